@@ -1,0 +1,3 @@
+//! The `sos` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Macros that declare languages and their equations.

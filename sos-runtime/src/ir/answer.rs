@@ -1,0 +1,49 @@
+//! A unifier, as plain data.
+
+use super::{ConstraintData, MetaDecl, TermId, Terms};
+
+/// An idempotent substitution for the metavariables of one problem.
+///
+/// `Head::Meta(i)` is the problem's metavariable `i` if `i < bindings.len()`, and else
+/// `fresh[i - bindings.len()]`. Fresh ones are numbered in order of first occurrence.
+#[derive(Clone, Debug, Default)]
+pub struct AnswerData {
+    /// Subterms may be shared, and a value's size as a tree may be exponential.
+    pub terms: Terms,
+    /// For each of the problem's metavariables and type variables, its value if it has one.
+    pub bindings: Vec<Option<TermId>>,
+    /// Their names are empty.
+    pub fresh: Vec<MetaDecl>,
+    /// The flexible pairs that pre-unification left. Their variables' names are empty.
+    pub remaining: Vec<ConstraintData>,
+    /// Filled when proofs are requested, for an answer that rewriting alone may not confirm.
+    /// Such an answer's `bindings` are the values that the hints speak of.
+    pub hints: Vec<Hint>,
+    /// The leaf of the search tree that gave this answer, when the tree is recorded.
+    pub leaf: Option<u32>,
+}
+
+/// A lemma `left = right`, by way of `left = near`, `near = far` and `far = right`.
+///
+/// The unifier is applied to all four terms, and `vars` types their loose variables. What `step`
+/// does not give follows from earlier hints, possibly under more binders, by congruence.
+#[derive(Clone, Debug)]
+pub struct Hint {
+    pub vars: Vec<TermId>,
+    pub left: TermId,
+    pub near: TermId,
+    pub far: TermId,
+    pub right: TermId,
+    pub step: HintStep,
+}
+
+#[derive(Clone, Debug)]
+pub enum HintStep {
+    /// `near = far` is an instance of an axiom, read right to left if `reversed`.
+    ///
+    /// `values` has one entry for each of the axiom's `metas`. The innermost loose variables of a
+    /// value are its parameters, and the others are `vars`.
+    Axiom { axiom: usize, reversed: bool, values: Vec<TermId> },
+    /// `left` and `near` have one normal form, and so have `far` and `right`.
+    Normalize,
+}

@@ -1,0 +1,52 @@
+//! The Rust values that literals carry.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+/// A constant that carries a value. Two literals are equal only if sort and value are.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Literal {
+    /// A sort without parameters whose `carries` is set.
+    pub sort: u32,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    Integer(i128),
+    Text(Arc<str>),
+    /// Any other Rust value. Only macros declare sorts that carry these.
+    Other(Arc<dyn Payload>),
+}
+
+/// Equality and hashing behind a trait object.
+pub trait Payload: Any + Debug + Send + Sync {
+    fn equals(&self, other: &dyn Payload) -> bool;
+    fn feed(&self, state: &mut dyn Hasher);
+}
+
+impl<T: Any + Debug + Eq + Hash + Send + Sync> Payload for T {
+    fn equals(&self, other: &dyn Payload) -> bool {
+        (other as &dyn Any).downcast_ref() == Some(self)
+    }
+
+    fn feed(&self, mut state: &mut dyn Hasher) {
+        self.hash(&mut state);
+    }
+}
+
+impl PartialEq for dyn Payload {
+    fn eq(&self, other: &Self) -> bool {
+        self.equals(other)
+    }
+}
+
+impl Eq for dyn Payload {}
+
+impl Hash for dyn Payload {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.feed(state);
+    }
+}

@@ -1,0 +1,205 @@
+//! What the shapes of a theory's axioms say: structural laws, and which way an equation can run.
+
+use crate::ir::{AxiomData, AxiomKind, Head, SignatureData, TermId, TheoryData};
+
+/// The structural laws of one binary operator, each with the number of its axiom.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct OpLaws {
+    pub commutativity: Option<usize>,
+    pub associativity: Option<usize>,
+    /// `f(e, X) = X`, with the constant `e`.
+    pub left_unit: Option<(usize, u32)>,
+    /// `f(X, e) = X`, with the constant `e`.
+    pub right_unit: Option<(usize, u32)>,
+}
+
+impl OpLaws {
+    /// The constant that is a unit on both sides.
+    pub fn unit(&self) -> Option<u32> {
+        match (self.left_unit, self.right_unit) {
+            (Some((_, left)), Some((_, right))) => (left == right).then_some(left),
+            (Some((_, unit)), None) | (None, Some((_, unit))) => self.commutativity.map(|_| unit),
+            (None, None) => None,
+        }
+    }
+}
+
+/// A theory's `=` axioms, sorted by shape.
+///
+/// A law counts only if it holds at every instance of its operator's generics.
+#[derive(Clone, Debug)]
+pub struct Laws {
+    /// One entry for each operator.
+    pub ops: Vec<OpLaws>,
+    /// The `=` axioms that are neither such a law nor a repetition of one.
+    pub general: Vec<usize>,
+}
+
+impl Laws {
+    pub fn of(theory: &TheoryData) -> Laws {
+        let signature = &*theory.signature;
+        let mut ops = vec![OpLaws::default(); signature.ops.len()];
+        let mut general = Vec::new();
+        for (number, axiom) in theory.axioms.iter().enumerate() {
+            if axiom.kind != AxiomKind::Equation || axiom.terms.equal(axiom.left, axiom.right) {
+                continue;
+            }
+            let shape = Shape { signature, axiom };
+            let found = shape.law(axiom.left, axiom.right).or(shape.law(axiom.right, axiom.left));
+            let fits = found.is_some_and(|(op, law)| {
+                let laws = &mut ops[op as usize];
+                match law {
+                    Law::Commutativity => _ = laws.commutativity.get_or_insert(number),
+                    Law::Associativity => _ = laws.associativity.get_or_insert(number),
+                    Law::LeftUnit(e) => return laws.left_unit.get_or_insert((number, e)).1 == e,
+                    Law::RightUnit(e) => return laws.right_unit.get_or_insert((number, e)).1 == e,
+                }
+                true
+            });
+            if !fits {
+                general.push(number);
+            }
+        }
+        Laws { ops, general }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Law {
+    Commutativity,
+    Associativity,
+    LeftUnit(u32),
+    RightUnit(u32),
+}
+
+/// Reads the shape of one axiom's terms.
+pub(crate) struct Shape<'a> {
+    pub(crate) signature: &'a SignatureData,
+    pub(crate) axiom: &'a AxiomData,
+}
+
+impl Shape<'_> {
+    /// An operator and its arguments, without the types.
+    pub(crate) fn op(&self, term: TermId) -> Option<(u32, &[TermId])> {
+        let Head::Op(op) = self.axiom.terms.head(term) else { return None };
+        Some((op, &self.axiom.terms.args(term)[self.signature.ops[op as usize].generics.len()..]))
+    }
+
+    /// A metavariable without parameters.
+    pub(crate) fn unknown(&self, term: TermId) -> Option<u32> {
+        match self.axiom.terms.head(term) {
+            Head::Meta(meta) if self.axiom.terms.arity(term) == 0 => Some(meta),
+            _ => None,
+        }
+    }
+
+    /// An operator without arguments, whose type determines its generics.
+    pub(crate) fn constant(&self, term: TermId) -> Option<u32> {
+        let (op, []) = self.op(term)? else { return None };
+        let (decl, types) = (&self.signature.ops[op as usize], &self.signature.terms);
+        let used = types.reachable(&[decl.result]);
+        let occurs = |generic| used.iter().any(|&ty| types.head(ty) == Head::Meta(generic));
+        (0..decl.generics.len() as u32).all(occurs).then_some(op)
+    }
+
+    /// Whether the types of the operator at the root are distinct variables.
+    pub(crate) fn is_generic(&self, term: TermId) -> bool {
+        let Some((op, _)) = self.op(term) else { return false };
+        let types = &self.axiom.terms.args(term)[..self.signature.ops[op as usize].generics.len()];
+        let unknowns: Option<Vec<u32>> = types.iter().map(|&ty| self.unknown(ty)).collect();
+        unknowns.is_some_and(|all| (1..all.len()).all(|i| !all[..i].contains(&all[i])))
+    }
+
+    /// `op(a, b)` at the same types as `root`.
+    pub(crate) fn binary(&self, root: TermId, term: TermId) -> Option<(TermId, TermId)> {
+        let terms = &self.axiom.terms;
+        let (_, &[a, b]) = self.op(term).filter(|_| terms.head(term) == terms.head(root))? else {
+            return None;
+        };
+        let mut types = terms.args(term).iter().zip(terms.args(root)).rev().skip(2);
+        types.all(|(&s, &t)| terms.equal(s, t)).then_some((a, b))
+    }
+
+    /// The law that `left = right` states, if `left` has the operator at its root.
+    pub(crate) fn law(&self, left: TermId, right: TermId) -> Option<(u32, Law)> {
+        let (op, _) = self.op(left).filter(|_| self.is_generic(left))?;
+        let (a, b) = self.binary(left, left)?;
+        let unknown = |term| self.unknown(term);
+        if let Some(x) = unknown(right) {
+            let law = if unknown(a) == Some(x) {
+                Law::RightUnit(self.constant(b)?)
+            } else if unknown(b) == Some(x) {
+                Law::LeftUnit(self.constant(a)?)
+            } else {
+                return None;
+            };
+            let decl = &self.signature.ops[op as usize];
+            let closed =
+                decl.args.iter().all(|arg| self.signature.terms.equal(arg.body, decl.result));
+            return closed.then_some((op, law));
+        }
+        let (c, d) = self.binary(left, right)?;
+        if let Some((a1, a2)) = self.binary(left, a) {
+            let (d1, d2) = self.binary(left, d)?;
+            let (x, y, z) = (unknown(a1)?, unknown(a2)?, unknown(b)?);
+            let same = (unknown(c)?, unknown(d1)?, unknown(d2)?) == (x, y, z);
+            return (same && x != y && y != z && x != z).then_some((op, Law::Associativity));
+        }
+        let (x, y) = (unknown(a)?, unknown(b)?);
+        (x != y && (unknown(c)?, unknown(d)?) == (y, x)).then_some((op, Law::Commutativity))
+    }
+}
+
+/// Whether `left => right` is a rule: a Miller pattern with an operator at its root, which holds
+/// every metavariable and type variable of `right`.
+pub fn is_rule(axiom: &AxiomData, left: TermId, right: TermId) -> bool {
+    let terms = &axiom.terms;
+    let mut held = vec![false; axiom.metas.len()];
+    for term in terms.reachable(&[left]) {
+        if let Head::Meta(meta) = terms.head(term) {
+            held[meta as usize] = true;
+            let mut params: Vec<Head> = terms.args(term).iter().map(|&a| terms.head(a)).collect();
+            params.sort_unstable();
+            params.dedup();
+            if params.len() < terms.arity(term) || params.iter().any(|p| !matches!(p, Head::Var(_)))
+            {
+                return false;
+            }
+        }
+    }
+    matches!(terms.head(left), Head::Op(_))
+        && terms.reachable(&[right]).into_iter().all(|term| match terms.head(term) {
+            Head::Meta(meta) => held[meta as usize],
+            _ => true,
+        })
+}
+
+/// The sides of an axiom as the rule that guides the search, and whether they are swapped.
+///
+/// A `=>` rule runs as written. So does an equation, unless only the other way is a rule, or
+/// that way leads to a proper subterm. An equation that only permutes has no direction.
+pub fn orient(axiom: &AxiomData) -> Option<(TermId, TermId, bool)> {
+    let (terms, left, right) = (&axiom.terms, axiom.left, axiom.right);
+    if axiom.kind != AxiomKind::Equation {
+        return Some((left, right, false));
+    }
+    let skeleton = |side: TermId| {
+        let heads = terms.reachable(&[side]).into_iter().map(|term| terms.head(term));
+        let mut ops: Vec<Head> = heads.filter(|head| matches!(head, Head::Op(_))).collect();
+        ops.sort_unstable();
+        ops
+    };
+    let same_place = |(&a, &b): (&TermId, &TermId)| terms.size(a) == terms.size(b);
+    if terms.head(left) == terms.head(right)
+        && skeleton(left) == skeleton(right)
+        && terms.args(left).iter().zip(terms.args(right)).all(same_place)
+    {
+        return None;
+    }
+    let grows = terms.reachable(&[right]).into_iter().any(|part| terms.equal(part, left));
+    if !grows && is_rule(axiom, left, right) {
+        Some((left, right, false))
+    } else {
+        is_rule(axiom, right, left).then_some((right, left, true))
+    }
+}

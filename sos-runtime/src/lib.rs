@@ -1,0 +1,18 @@
+//! Equational unification for languages with binders.
+
+mod options;
+mod outcome;
+mod stack;
+
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod engine;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod ir;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod laws;
+
+pub use options::{Cancel, Measure, Options, Strategy, Weights};
+pub use outcome::{Outcome, Statistics, StopReason};

@@ -6,6 +6,9 @@ mod stack;
 
 #[doc(hidden)]
 #[allow(missing_docs)]
+pub mod check;
+#[doc(hidden)]
+#[allow(missing_docs)]
 pub mod engine;
 #[doc(hidden)]
 #[allow(missing_docs)]
@@ -13,6 +16,15 @@ pub mod ir;
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod laws;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod load;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod print;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod syntax;
 
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};

@@ -1,0 +1,170 @@
+//! Reads a `.sos` file into its signatures, theories and problems.
+
+mod decode;
+mod resolve;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub use decode::decode;
+
+use crate::check::{self, Checker, duplicate};
+use crate::ir::{ProblemData, SignatureData, TheoryData};
+use crate::syntax::{
+    self, Ast, Diagnostic, FileDecl, MAX_ERRORS, Parsed, ProblemDecl, SignatureDecl, Span,
+    TheoryDecl,
+};
+use resolve::Table;
+
+/// The checked contents of a file, each kind in the order of the source.
+#[derive(Clone, Debug, Default)]
+pub struct File {
+    pub signatures: Vec<Arc<SignatureData>>,
+    pub theories: Vec<Arc<TheoryData>>,
+    pub problems: Vec<Problem>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub theory: Arc<TheoryData>,
+    pub data: Arc<ProblemData>,
+    /// Where each constraint stands.
+    pub spans: Vec<Span>,
+}
+
+impl File {
+    pub fn signature(&self, name: &str) -> Option<&Arc<SignatureData>> {
+        self.signatures.iter().find(|signature| signature.name == name)
+    }
+
+    pub fn theory(&self, name: &str) -> Option<&Arc<TheoryData>> {
+        self.theories.iter().find(|theory| theory.name == name)
+    }
+
+    pub fn problem(&self, name: &str) -> Option<&Problem> {
+        self.problems.iter().find(|problem| problem.data.name == name)
+    }
+}
+
+/// Parses and checks a file. The errors are in the order of the source.
+pub fn load(text: &str) -> Result<File, Vec<Diagnostic>> {
+    load_with(text, true)
+}
+
+/// The same as [`load`], but takes what `=>` promises on trust.
+pub fn load_unchecked(text: &str) -> Result<File, Vec<Diagnostic>> {
+    load_with(text, false)
+}
+
+fn load_with(text: &str, check_promises: bool) -> Result<File, Vec<Diagnostic>> {
+    let tokens = syntax::lex(text).map_err(|error| vec![error])?;
+    let Parsed { ast, item, errors } = syntax::parse_file(tokens);
+    let declared = item.unwrap_or_default();
+    let mut loader = Loader {
+        ast: &ast,
+        check_promises,
+        signatures: Table::new("signature", &ast, &errors, File::signature),
+        theories: Table::new("theory", &ast, &errors, File::theory),
+        file: File::default(),
+        errors,
+    };
+    loader.run(&declared);
+    let Loader { file, mut errors, .. } = loader;
+    errors.sort_by_key(|error| error.span.start);
+    errors.truncate(MAX_ERRORS);
+    if errors.is_empty() { Ok(file) } else { Err(errors) }
+}
+
+/// What depends on a declaration that has errors is skipped, so one mistake gives one error.
+struct Loader<'a> {
+    ast: &'a Ast,
+    check_promises: bool,
+    signatures: Table<'a, SignatureData>,
+    theories: Table<'a, TheoryData>,
+    file: File,
+    errors: Vec<Diagnostic>,
+}
+
+impl Loader<'_> {
+    fn run(&mut self, declared: &FileDecl) {
+        for signature in &declared.signatures {
+            self.signatures.announce(signature.header.name, &mut self.errors);
+        }
+        for theory in &declared.theories {
+            self.theories.announce(theory.header.name, &mut self.errors);
+        }
+        for signature in &declared.signatures {
+            let name = signature.header.name;
+            let checked =
+                self.signature(signature).filter(|_| !declared.damaged.contains(&name.symbol));
+            self.file.signatures.extend(checked.clone());
+            self.signatures.define(name, checked);
+        }
+        for theory in &declared.theories {
+            let checked = self.theory(theory);
+            self.file.theories.extend(checked.clone());
+            self.theories.define(theory.header.name, checked);
+        }
+        self.problems(&declared.problems);
+    }
+
+    fn signature(&mut self, declared: &SignatureDecl) -> Option<Arc<SignatureData>> {
+        let parents = self.signatures.find_all(&declared.extends, &mut self.errors)?;
+        let parents: Vec<&SignatureData> = parents.iter().map(|parent| &**parent).collect();
+        let checked = check::signature(self.ast, declared, &parents);
+        checked.map_err(|errors| self.errors.extend(errors)).ok().map(Arc::new)
+    }
+
+    fn theory(&mut self, declared: &TheoryDecl) -> Option<Arc<TheoryData>> {
+        let signature = self.signatures.find(&declared.signature, &mut self.errors)?;
+        let parents = self.theories.find_all(&declared.extends, &mut self.errors)?;
+        let parents: Vec<&TheoryData> = parents.iter().map(|parent| &**parent).collect();
+        match check::theory(self.ast, declared, Arc::clone(&signature), &parents) {
+            Ok(theory) => {
+                let _ = self.check_promises;
+                Some(Arc::new(theory))
+            }
+            Err(errors) => {
+                self.errors.extend(errors);
+                // The problems need only the signature, so they can still be checked.
+                let name = self.ast.text(declared.header.name.symbol).to_owned();
+                Some(Arc::new(TheoryData {
+                    name,
+                    signature,
+                    axioms: Vec::new(),
+                    not_confluent: true,
+                }))
+            }
+        }
+    }
+
+    fn problems(&mut self, declared: &[ProblemDecl]) {
+        let mut names = FxHashMap::default();
+        let mut found = Vec::new();
+        for problem in declared {
+            if let Some(name) = problem.name
+                && let Some(first) = names.insert(name.symbol, name.span)
+            {
+                self.errors.push(duplicate(self.ast, "problem", name, first));
+            }
+            found.extend(self.theories.find(&problem.theory, &mut self.errors).zip(Some(problem)));
+        }
+        let mut checkers = FxHashMap::default();
+        for (theory, problem) in &found {
+            let signature = &theory.signature;
+            let checker =
+                checkers.entry(Arc::as_ptr(signature)).or_insert_with(|| Checker::new(signature));
+            let sides = problem.constraints.iter().map(|pair| [pair.left, pair.right]);
+            let spans = sides.map(|[left, right]| self.ast.span(left).to(self.ast.span(right)));
+            match checker.problem(self.ast, problem) {
+                Ok(data) => {
+                    let (theory, data) = (Arc::clone(theory), Arc::new(data));
+                    self.file.problems.push(Problem { theory, data, spans: spans.collect() });
+                }
+                Err(_) if self.errors.len() >= MAX_ERRORS => return,
+                Err(error) => self.errors.push(error),
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Unifiers as text.
+
+use std::fmt;
+
+use smallvec::SmallVec;
+
+use super::Printer;
+use super::names::MetaNames;
+use super::writer::Writer;
+use crate::ir::{AnswerData, ProblemData, TermId};
+
+/// `meta[params] := body`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binding {
+    pub meta: String,
+    pub params: Vec<String>,
+    pub body: String,
+}
+
+impl fmt::Display for Binding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.meta)?;
+        if !self.params.is_empty() {
+            write!(f, "[{}]", self.params.join(", "))?;
+        }
+        f.write_str(" := ")?;
+        f.write_str(&self.body)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct PrintedAnswer {
+    /// In the order of the problem's declarations.
+    pub bindings: Vec<Binding>,
+    /// Empty unless the plain form would be huge. A part uses only those before it.
+    pub shared: Vec<Binding>,
+    /// The pairs that pre-unification left.
+    pub remaining: Vec<String>,
+}
+
+fn write_list(f: &mut impl fmt::Write, first: &str, bindings: &[Binding]) -> fmt::Result {
+    bindings.iter().enumerate().try_for_each(|(place, binding)| {
+        f.write_str(if place == 0 { first } else { ", " })?;
+        write!(f, "{binding}")
+    })
+}
+
+pub(super) fn append_shared(text: &mut String, shared: &[Binding]) {
+    _ = write_list(text, " where ", shared);
+}
+
+impl fmt::Display for PrintedAnswer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.bindings.is_empty() {
+            f.write_str("{}")?;
+        }
+        write_list(f, "", &self.bindings)?;
+        if !self.remaining.is_empty() {
+            write!(f, " if {}", self.remaining.join("; "))?;
+        }
+        write_list(f, " where ", &self.shared)
+    }
+}
+
+/// Prints the unifiers of one problem.
+#[derive(Clone, Debug)]
+pub struct AnswerPrinter<'a> {
+    printer: Printer<'a>,
+    problem: &'a ProblemData,
+    /// The names of the problem's metavariables, even of those that have none of their own.
+    given: Option<Vec<String>>,
+    names: MetaNames<'a>,
+}
+
+impl<'s> Printer<'s> {
+    pub fn answers<'a>(&self, problem: &'a ProblemData) -> AnswerPrinter<'a>
+    where
+        's: 'a,
+    {
+        let names = MetaNames::of(&problem.metas);
+        let is_nameless = |meta: &crate::ir::MetaDecl| meta.name.is_empty() && !meta.is_type();
+        let given = problem.metas.iter().any(is_nameless).then(|| {
+            let mut places = 0..;
+            let name = |meta| match is_nameless(meta) {
+                true => names.fresh.name(places.next().unwrap_or_default()),
+                false => meta.name.clone(),
+            };
+            problem.metas.iter().map(name).collect()
+        });
+        AnswerPrinter { printer: self.clone(), problem, given, names }
+    }
+
+    /// `M[z1, z2] := app(z2, z1), N := H1`, or `{}` for the identity.
+    pub fn answer(&self, problem: &ProblemData, answer: &AnswerData) -> String {
+        self.answers(problem).parts(answer).to_string()
+    }
+}
+
+impl AnswerPrinter<'_> {
+    pub fn parts(&self, answer: &AnswerData) -> PrintedAnswer {
+        let completed = self
+            .given
+            .as_ref()
+            .map(|given| MetaNames::new(given.iter().map(|name| &**name).collect()));
+        let bound = || {
+            let metas = (0..).zip(&self.problem.metas).zip(&answer.bindings);
+            metas.filter_map(|((id, meta), &value)| {
+                Some((id, meta.params.len(), value.filter(|_| !meta.is_type())?))
+            })
+        };
+        let sides = answer.remaining.iter().flat_map(|pair| [pair.left, pair.right]);
+        let roots: SmallVec<[TermId; 16]> = bound().map(|(.., value)| value).chain(sides).collect();
+        let names = completed.as_ref().unwrap_or(&self.names);
+        let mut writer = Writer::new(&self.printer, &answer.terms, names, &roots);
+        let bindings = bound().map(|(id, arity, value)| writer.binding(id, arity, value)).collect();
+        let remaining = answer.remaining.iter().map(|pair| writer.constraint(pair)).collect();
+        PrintedAnswer { bindings, remaining, shared: writer.shared_parts() }
+    }
+}

@@ -1,0 +1,261 @@
+//! The walk that turns one arena's terms and types into text.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::names::{Context, MetaNames, Supply};
+use super::sharing::{Sharing, shown};
+use super::{Binding, Printer};
+use crate::ir::{Associativity, ConstraintData, Head, Infix, MetaDecl, TermId, Terms, Value};
+
+/// A type is never abbreviated, so one of exponential size is cut at this many bytes.
+const LONGEST_TYPE: usize = 16 << 20;
+
+enum Task<'a> {
+    Term { term: TermId, depth: u32 },
+    Text(&'a str),
+}
+
+/// Prints with one choice of names for the metavariables that have none.
+pub(super) struct Writer<'a> {
+    printer: &'a Printer<'a>,
+    terms: &'a Terms,
+    names: &'a MetaNames<'a>,
+    /// Places in order of first occurrence.
+    fresh_metas: FxHashMap<u32, u32>,
+    fresh_types: FxHashMap<u32, u32>,
+    sharing: Option<(Sharing, Supply)>,
+    tasks: Vec<Task<'a>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Term,
+    /// The body of a shared part, whose root must not be replaced by its own name.
+    Definition,
+    Type,
+}
+
+fn place(places: &mut FxHashMap<u32, u32>, id: u32) -> u32 {
+    let next = places.len() as u32;
+    *places.entry(id).or_insert(next)
+}
+
+impl<'a> Writer<'a> {
+    /// `roots` are all the terms that will be printed.
+    pub(super) fn new(
+        printer: &'a Printer<'a>,
+        terms: &'a Terms,
+        names: &'a MetaNames<'a>,
+        roots: &[TermId],
+    ) -> Writer<'a> {
+        let sharing = Sharing::find(printer.signature, terms, roots, printer.huge)
+            .map(|sharing| (sharing, Supply::new('S', names.given.iter().copied())));
+        let (fresh_metas, fresh_types, tasks) = Default::default();
+        Writer { printer, terms, names, fresh_metas, fresh_types, sharing, tasks }
+    }
+
+    pub(super) fn term(&mut self, context: &Context<'_>, root: TermId) -> String {
+        self.walk(context, root, Mode::Term)
+    }
+
+    pub(super) fn ty(&mut self, ty: TermId) -> String {
+        self.walk(&self.value_context(0), ty, Mode::Type)
+    }
+
+    fn value_context(&self, count: u32) -> Context<'a> {
+        Context::Value { count, params: &self.printer.params, binders: &self.printer.binders }
+    }
+
+    fn params(&self, count: usize) -> Vec<String> {
+        (0..count as u32).map(|place| self.printer.params.name(place)).collect()
+    }
+
+    pub(super) fn binding(&mut self, id: u32, arity: usize, value: TermId) -> Binding {
+        let mut meta = String::new();
+        self.write_meta(id, &mut meta);
+        let body = self.term(&self.value_context(arity as u32), value);
+        Binding { meta, params: self.params(arity), body }
+    }
+
+    /// `M: [A, B]C`
+    pub(super) fn declaration(&mut self, id: u32, meta: &MetaDecl) -> String {
+        let mut text = String::new();
+        self.write_meta(id, &mut text);
+        text.push_str(": ");
+        if !meta.params.is_empty() {
+            let params: Vec<String> = meta.params.iter().map(|&ty| self.ty(ty)).collect();
+            _ = write!(text, "[{}]", params.join(", "));
+        }
+        text + &self.ty(meta.result)
+    }
+
+    pub(super) fn constraint(&mut self, pair: &ConstraintData) -> String {
+        let context = self.printer.context(pair.vars.iter().map(|(name, _)| &**name));
+        let mut text = String::new();
+        for (place, &(_, ty)) in pair.vars.iter().enumerate() {
+            text.push_str(if place == 0 { "forall " } else { " " });
+            context.write_variable((pair.vars.len() - 1 - place) as u32, 0, &mut text);
+            match pair.vars.get(place + 1) {
+                Some(&(_, next)) if self.terms.equal(ty, next) => {}
+                Some(_) => _ = write!(text, ": {},", self.ty(ty)),
+                None => _ = write!(text, ": {}. ", self.ty(ty)),
+            }
+        }
+        format!("{text}{} =? {}", self.term(&context, pair.left), self.term(&context, pair.right))
+    }
+
+    /// The definitions of the shared parts that the printed terms use.
+    pub(super) fn shared_parts(&mut self) -> Vec<Binding> {
+        let mut definitions = Vec::new();
+        while let Some((sharing, supply)) = &self.sharing
+            && let Some(part) = sharing.parts.get(definitions.len())
+        {
+            let meta = supply.name(definitions.len() as u32);
+            let (term, loose) = (part.term, part.loose.clone());
+            let Printer { params, binders, .. } = self.printer;
+            let context = Context::Part { loose: &loose, params, binders };
+            let body = self.walk(&context, term, Mode::Definition);
+            definitions.push(Binding { meta, params: self.params(loose.len()), body });
+        }
+        definitions
+    }
+
+    fn walk(&mut self, context: &Context<'_>, root: TermId, mode: Mode) -> String {
+        let limit = self.printer.limit;
+        let limit = if mode == Mode::Type { limit.min(LONGEST_TYPE) } else { limit };
+        let mut out = String::with_capacity(32);
+        self.tasks.push(Task::Term { term: root, depth: 0 });
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Text(text) => out.push_str(text),
+                Task::Term { .. } if out.len() > limit => {
+                    out.push('…');
+                    self.tasks.clear();
+                }
+                Task::Term { term, depth } => {
+                    let is_defined_here = mode == Mode::Definition && term == root;
+                    if is_defined_here || !self.write_part(context, term, depth, &mut out) {
+                        self.write_node(context, term, depth, mode, &mut out);
+                    }
+                }
+            }
+        }
+        out
+    }
+
+    fn part(&self, term: TermId) -> Option<u32> {
+        self.sharing.as_ref()?.0.number(term)
+    }
+
+    fn write_part(
+        &self,
+        context: &Context<'_>,
+        term: TermId,
+        depth: u32,
+        out: &mut String,
+    ) -> bool {
+        let (Some(number), Some((sharing, supply))) = (self.part(term), &self.sharing) else {
+            return false;
+        };
+        supply.write(number, out);
+        let loose = &sharing.parts[number as usize].loose;
+        for (place, &index) in loose.iter().rev().enumerate() {
+            out.push_str(if place == 0 { "[" } else { ", " });
+            context.write_variable(index, depth, out);
+        }
+        out.push_str(if loose.is_empty() { "" } else { "]" });
+        true
+    }
+
+    fn write_meta(&mut self, id: u32, out: &mut String) {
+        match self.names.get(id) {
+            Some(name) => out.push_str(name),
+            None => self.names.fresh.write(place(&mut self.fresh_metas, id), out),
+        }
+    }
+
+    /// Appends the root of `term`, and leaves the rest as tasks.
+    fn write_node(
+        &mut self,
+        context: &Context<'_>,
+        term: TermId,
+        depth: u32,
+        mode: Mode,
+        out: &mut String,
+    ) {
+        let (signature, terms) = (self.printer.signature, self.terms);
+        let args = shown(signature, terms, term);
+        if let (Some(infix), &[left, right]) = (self.infix(term), args) {
+            self.push_operand(right, depth, infix, Associativity::Right);
+            self.tasks.extend([" ", &infix.symbol, " "].map(Task::Text));
+            return self.push_operand(left, depth, infix, Associativity::Left);
+        }
+        let [open, close] = match terms.head(term) {
+            Head::Var(index) => return context.write_variable(index, depth, out),
+            Head::Literal(id) => {
+                return match &terms.literal(id).value {
+                    Value::Integer(number) => _ = write!(out, "{number}"),
+                    Value::Text(text) => _ = write!(out, "{text:?}"),
+                    Value::Other(value) => _ = write!(out, "{value:?}"),
+                };
+            }
+            Head::Bind(count) => {
+                for level in depth..depth + count {
+                    context.write_binder(level, out);
+                    out.push_str(if level + 1 == depth + count { ". " } else { " " });
+                }
+                return self.tasks.push(Task::Term { term: args[0], depth: depth + count });
+            }
+            Head::Meta(id) if mode == Mode::Type && self.names.get(id).is_none() => {
+                _ = write!(out, "?{}", place(&mut self.fresh_types, id) + 1);
+                return;
+            }
+            Head::Meta(id) => {
+                self.write_meta(id, out);
+                ["[", "]"]
+            }
+            Head::Op(op) => {
+                out.push_str(&signature.ops[op as usize].name);
+                ["(", ")"]
+            }
+            Head::Sort(sort) => {
+                out.push_str(&signature.sorts[sort as usize].name);
+                ["<", ">"]
+            }
+        };
+        if !args.is_empty() {
+            out.push_str(open);
+        }
+        for (place, &term) in args.iter().rev().enumerate() {
+            self.tasks.push(Task::Text(if place == 0 { close } else { ", " }));
+            self.tasks.push(Task::Term { term, depth });
+        }
+    }
+
+    fn infix(&self, term: TermId) -> Option<&'a Infix> {
+        let signature = self.printer.signature;
+        match self.terms.head(term) {
+            _ if !self.printer.infix => None,
+            Head::Op(op) => signature.ops[op as usize].infix.as_ref(),
+            Head::Sort(sort) => signature.sorts[sort as usize].infix.as_ref(),
+            _ => None,
+        }
+    }
+
+    fn push_operand(&mut self, term: TermId, depth: u32, outer: &Infix, side: Associativity) {
+        let needs_parentheses = self.part(term).is_none()
+            && self.infix(term).is_some_and(|inner| {
+                let associates = inner.associativity == side && outer.associativity == side;
+                inner.precedence < outer.precedence
+                    || (inner.precedence == outer.precedence && !associates)
+            });
+        let operand = Task::Term { term, depth };
+        if needs_parentheses {
+            self.tasks.extend([Task::Text(")"), operand, Task::Text("(")]);
+        } else {
+            self.tasks.push(operand);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Rust's tokens, flat: a group is its two delimiters and what lies between them.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Ast, Span, Symbol};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Token {
+    Ident(Symbol),
+    /// `joint` if the next token is punctuation with no space before it.
+    Punct {
+        mark: char,
+        joint: bool,
+    },
+    /// The source text of a literal.
+    Literal(Symbol),
+    End,
+}
+
+/// The parser's input, from [`lex`](super::lex) or from a macro.
+#[derive(Clone, Debug, Default)]
+pub struct Tokens {
+    pub(super) list: Vec<(Token, Span)>,
+    pub(super) ast: Ast,
+}
+
+impl Tokens {
+    pub fn new() -> Tokens {
+        Tokens::default()
+    }
+
+    /// As in Rust, `r#` is no part of a name, and accents are composed.
+    pub fn ident(&mut self, text: &str, span: Span) {
+        let text = text.strip_prefix("r#").unwrap_or(text);
+        let symbol = if text.is_ascii() {
+            self.ast.symbol(text)
+        } else {
+            self.ast.symbol(&text.nfc().collect::<String>())
+        };
+        self.list.push((Token::Ident(symbol), span));
+    }
+
+    /// One punctuation character or delimiter.
+    pub fn punct(&mut self, mark: char, joint: bool, span: Span) {
+        self.list.push((Token::Punct { mark, joint }, span));
+    }
+
+    pub fn literal(&mut self, source: &str, span: Span) {
+        self.list.push((Token::Literal(self.ast.symbol(source)), span));
+    }
+}

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::inference::{Inference, Meta, Role, Undeclared};
 use super::output::dropped_id;
-use super::{Check, Checker, duplicate, wrong_arity};
+use super::{Check, Checker, wrong_arity};
 use crate::ir::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms};
 use crate::stack::grow;
 use crate::syntax::{AnswerDecl, Ast, BindingDecl, Diagnostic, Span};
@@ -35,7 +35,10 @@ pub(super) fn check(
     for binding in &answer.bindings {
         let id = inference.bound_by(problem, binding)?;
         if let Some(first) = spans.insert(id, binding.name.span) {
-            return Err(duplicate(ast, "value of", binding.name, first));
+            let message = format!("`{}` is given two values", problem.metas[id].name);
+            return Err(
+                Diagnostic::new(binding.name.span, message).with_related(first, "the first")
+            );
         }
         let (params, result) = (inference.metas[id].params.clone(), inference.metas[id].result);
         inference.value(binding, &params, result)?;

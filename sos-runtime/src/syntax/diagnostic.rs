@@ -29,6 +29,8 @@ impl Span {
 pub struct Diagnostic {
     pub message: String,
     pub span: Span,
+    /// Further facts, one on a line.
+    pub notes: Vec<String>,
     /// How to mend it.
     pub help: Option<String>,
     /// A second place that explains it.
@@ -37,7 +39,7 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { message: message.into(), span, help: None, related: None }
+        Diagnostic { message: message.into(), span, notes: Vec::new(), help: None, related: None }
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Diagnostic {
@@ -87,6 +89,7 @@ fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Opt
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
+        self.notes.iter().try_for_each(|note| write!(f, "\n{note}"))?;
         self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
     }
 }

@@ -1,0 +1,133 @@
+//! Printing and parsing substitutions.
+
+use sos_runtime::check::Checker;
+use sos_runtime::ir::{AnswerData, Head, TermId};
+use sos_runtime::load::{File, Problem};
+use sos_runtime::print::Printer;
+
+use crate::{LAMBDA, TERMS, file};
+
+fn read(file: &File, text: &str) -> Result<AnswerData, String> {
+    let Problem { theory, data, .. } = &file.problems[0];
+    Checker::new(&theory.signature).parse_answer(data, text).map_err(|error| error.message)
+}
+
+fn show(file: &File, answer: &AnswerData) -> String {
+    let Problem { theory, data, .. } = &file.problems[0];
+    Printer::new(&theory.signature).answer(data, answer)
+}
+
+#[track_caller]
+fn assert_canonical(file: &File, written: &str, printed: &str) {
+    assert_eq!(show(file, &read(file, written).unwrap()), printed);
+    assert_eq!(show(file, &read(file, printed).unwrap()), printed);
+}
+
+#[test]
+fn names_are_canonical_and_types_hidden() {
+    let file =
+        file(&format!("{LAMBDA} problem p in Lambda {{ exists M: [S, Fun<S, T>]T, N: S, O: S; }}"));
+    assert_canonical(&file, "", "{}");
+    assert_canonical(
+        &file,
+        "N[] := first(pair(J, K[O, L])), M[u, v] := app(abs(w. app(v, K[u, w])), L)",
+        "M[z1, z2] := app(abs(x1. app(z2, H1[z1, x1])), H2), N := first(pair(H3, H1[O, H2]))",
+    );
+}
+
+#[test]
+fn canonical_names_avoid_the_users() {
+    let file = file(
+        "signature L { type I; op z1, z3, x1, x02 -> I; op f(I, I) -> I; op all(I.I) -> I; }
+         theory T for L {} problem p in T { exists H2: [I, I]I, H1: I; }",
+    );
+    assert_canonical(
+        &file,
+        "H2[u, v] := all(w. f(K[u, v, w], f(H1, f(z1, x1))))",
+        "H2[z2, z4] := all(x2. f(H3[z2, z4, x2], f(H1, f(z1, x1))))",
+    );
+}
+
+#[test]
+fn bad_substitutions_are_refused() {
+    let file = file(&format!("{LAMBDA} problem p in Lambda {{ exists M: [S]T, X: S, Y: S; }}"));
+    for (text, message) in [
+        ("Z := unit", "the problem has no metavariable `Z`"),
+        ("X := K, K := unit", "the problem has no metavariable `K`"),
+        ("M := K", "`M` takes 1 parameter, but is given none"),
+        ("M[z] := z", "type mismatch: expected `T`, found `S`"),
+        ("X := z", "unknown variable or operator `z`"),
+        ("X := unit, X := unit", "`X` is given two values"),
+        ("X := Y, Y := unit", "`Y` has a value, so it cannot occur in one"),
+        ("X := S1 where S1 := first(S1)", "the metavariable `S1` is declared twice"),
+        ("X := Y where Y := unit", "the metavariable `Y` is declared twice"),
+        ("X := S1[unit] where S1[z] := z", "a shared part takes only variables"),
+        ("X := unit Y", "expected nothing more, found `Y`"),
+    ] {
+        assert_eq!(read(&file, text).unwrap_err(), message, "{text}");
+    }
+}
+
+/// An answer that gives the first metavariable `step` applied 200 times to `leaf`.
+fn tower(leaf: Head, step: impl Fn(&mut AnswerData, TermId) -> TermId) -> AnswerData {
+    let mut answer = AnswerData::default();
+    let leaf = answer.terms.add(leaf, &[]);
+    let top = (0..200).fold(leaf, |below, _| step(&mut answer, below));
+    answer.bindings = vec![Some(top), None];
+    answer
+}
+
+#[track_caller]
+fn assert_round_trip(file: &File, answer: &AnswerData) -> String {
+    let text = show(file, answer);
+    assert!(text.len() < 20_000, "{} bytes", text.len());
+    let mut again = read(file, &text).unwrap();
+    let keep =
+        |terms: &mut sos_runtime::ir::Terms, id, args: &[TermId]| terms.add(Head::Meta(id), args);
+    let original = again.terms.import(&answer.terms, &[answer.bindings[0].unwrap()], keep);
+    assert!(again.terms.equal(original[0], again.bindings[0].unwrap()));
+    text
+}
+
+#[test]
+fn an_exponential_answer_names_its_shared_parts() {
+    let file = file(&format!("{TERMS} problem p in Free {{ exists M: [I, I]I, S2: I; }}"));
+    let (f, all) = (Head::Op(3), Head::Op(4));
+    let closed = tower(Head::Meta(1), |answer, below| answer.terms.add(f, &[below, below]));
+    let text = assert_round_trip(&file, &closed);
+    let start =
+        "M[z1, z2] := f(S200, S200) where S1 := f(S2, S2), S3 := f(S1, S1), S4 := f(S3, S3),";
+    assert!(text.starts_with(start), "{text}");
+
+    // Each level is used under a binder and outside it, so its variables differ between the uses.
+    let open = tower(Head::Var(1), |answer, below| {
+        let scope = answer.terms.bind(1, below);
+        let quantified = answer.terms.add(all, &[scope]);
+        let twice = answer.terms.add(all, &[scope]);
+        let both = answer.terms.add(f, &[quantified, twice]);
+        answer.terms.add(f, &[below, both])
+    });
+    assert_round_trip(&file, &open);
+}
+
+#[test]
+fn a_large_answer_without_sharing_stays_plain() {
+    let file = file(&format!("{TERMS} problem p in Free {{ exists X: I; }}"));
+    let text = format!("X := {}a{}", "f(g(b), ".repeat(30_000), ")".repeat(30_000));
+    assert!(show(&file, &read(&file, &text).unwrap()) == text);
+}
+
+#[test]
+fn shared_parts_cannot_exhaust_memory() {
+    let file = file(&format!("{TERMS} problem p in Free {{ exists X: I; }}"));
+    // Each part permutes its 12 parameters in two ways, so it has up to 12! instances.
+    let params = "a, b, c, d, e, h, i, j, k, l, m, n";
+    let (rotated, swapped) =
+        ("b, c, d, e, h, i, j, k, l, m, n, a", "b, a, c, d, e, h, i, j, k, l, m, n");
+    let binders: String = params.split(", ").map(|name| format!("all({name}. ")).collect();
+    let mut text = format!("X := {binders}P99[{params}]{} where P0[{params}] := a", ")".repeat(12));
+    for n in 1..100 {
+        text += &format!(", P{n}[{params}] := f(P{0}[{rotated}], P{0}[{swapped}])", n - 1);
+    }
+    assert_eq!(read(&file, &text).unwrap_err(), "the shared parts expand to too large a term");
+}

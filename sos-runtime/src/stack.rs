@@ -1,7 +1,7 @@
 //! Recursion that cannot overflow the stack.
 
-const RED_ZONE: usize = 128 << 10;
-const SEGMENT: usize = 2 << 20;
+const RED_ZONE: usize = 256 << 10;
+const SEGMENT: usize = 4 << 20;
 
 /// Runs `f`, on a new stack segment if the current one is nearly full.
 ///

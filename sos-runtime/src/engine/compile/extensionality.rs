@@ -1,0 +1,169 @@
+//! Recognises the rules which say that every value of a type has one shape.
+
+use super::{Compiled, Extension, Rule, Structure};
+use crate::ir::{Head, TermId};
+
+/// An eta rule's destructors, each with the argument that it takes apart.
+type Destructors = Vec<(u32, usize)>;
+
+impl Compiled {
+    /// Takes each eta rule out of `rules` where expanding by type can stand in for it.
+    pub(super) fn find_extensions(&mut self, rules: &mut Vec<Rule>) {
+        let shaped: Vec<u32> =
+            rules.iter().filter_map(|rule| Some(self.eta_shape(rule)?.0)).collect();
+        // A sort may hold others that expand, so those go first; a cycle of them never qualifies.
+        while let Some((index, sort, destructors)) = (0..rules.len()).find_map(|index| {
+            let (sort, destructors) = self.eta_shape(&rules[index])?;
+            (self.is_well_founded(&rules[index], &shaped)
+                && self.is_self_contained(index, sort, &destructors, rules))
+            .then_some((index, sort, destructors))
+        }) {
+            let eta = rules.remove(index);
+            let (Head::Op(constructor), Head::Meta(subject)) =
+                (self.base.head(eta.left), self.base.head(eta.right))
+            else {
+                continue;
+            };
+            let number = Some(self.extensions.len() as u32);
+            self.extension_of[sort as usize] = number;
+            self.ops[constructor as usize].constructs = number;
+            for (op, position) in destructors {
+                self.ops[op as usize].principal = Some(position);
+            }
+            self.extensions.push(Extension { constructor, eta, subject: subject as usize });
+        }
+    }
+
+    /// Matches `c(xs. d(M, xs), ...) => M` at every instance of one sort.
+    fn eta_shape(&self, rule: &Rule) -> Option<(u32, Destructors)> {
+        let base = &self.base;
+        let (Head::Op(constructor), Head::Meta(_), Head::Sort(sort)) =
+            (base.head(rule.left), base.head(rule.right), base.head(rule.ty))
+        else {
+            return None;
+        };
+        let generics = self.op(constructor).generics;
+        let type_slots = rule.slots.iter().filter(|slot| slot.result == TermId::KIND).count();
+        if !self.are_distinct_slots(base.args(rule.ty))
+            || !self.are_distinct_slots(&base.args(rule.left)[..generics])
+            || base.arity(rule.ty) != generics
+            || type_slots != generics
+            || base.arity(rule.right) > 0
+        {
+            return None;
+        }
+        let destructor = |&arg: &TermId| {
+            let (binders, body) = base.open(arg);
+            let Head::Op(op) = base.head(body) else { return None };
+            let skip = self.op(op).generics;
+            let operands = &base.args(body)[skip..];
+            let position = operands.iter().position(|&a| base.head(a) == base.head(rule.right))?;
+            let uses_each =
+                (0..binders).all(|v| operands.iter().any(|&a| base.head(a) == Head::Var(v)));
+            (uses_each && operands.len() == binders as usize + 1).then_some((op, skip + position))
+        };
+        Some((
+            sort,
+            base.args(rule.left)[generics..].iter().map(destructor).collect::<Option<_>>()?,
+        ))
+    }
+
+    fn are_distinct_slots(&self, templates: &[TermId]) -> bool {
+        let heads: Vec<Head> = templates.iter().map(|&t| self.base.head(t)).collect();
+        (0..heads.len())
+            .all(|i| matches!(heads[i], Head::Meta(_)) && !heads[..i].contains(&heads[i]))
+    }
+
+    /// Whether expanding a value of the rule's type ends.
+    fn is_well_founded(&self, rule: &Rule, shaped: &[u32]) -> bool {
+        let Head::Op(constructor) = self.base.head(rule.left) else { return false };
+        let args = &self.decl(constructor).args;
+        let types: Vec<TermId> =
+            args.iter().flat_map(|a| a.binders.iter().chain([&a.body])).copied().collect();
+        self.base.reachable(&types).into_iter().all(|ty| match self.base.head(ty) {
+            Head::Sort(sort) => {
+                !shaped.contains(&sort) || self.extension_of[sort as usize].is_some()
+            }
+            _ => true,
+        })
+    }
+
+    /// Whether each destructor has just its beta rule, and no other axiom looks into a value of
+    /// the sort. Only then is it all one whether such a value is expanded.
+    fn is_self_contained(
+        &self,
+        eta: usize,
+        sort: u32,
+        destructors: &Destructors,
+        rules: &[Rule],
+    ) -> bool {
+        let base = &self.base;
+        let constructor = base.head(rules[eta].left);
+        let may_be_sort = |ty: TermId| !matches!(base.head(ty), Head::Sort(other) if other != sort);
+        let mut with_beta = vec![false; destructors.len()];
+        for (_, rule) in rules.iter().enumerate().filter(|&(index, _)| index != eta) {
+            let root = base.head(rule.left);
+            if let Some(field) = destructors.iter().position(|&(op, _)| Head::Op(op) == root) {
+                if !self.is_beta(rule, constructor, field, destructors[field].1) {
+                    return false;
+                }
+                with_beta[field] = true;
+                continue;
+            }
+            // The left side of another eta rule, or of its beta rules, takes any value whole.
+            let is_transparent = self.eta_shape(rule).is_some();
+            let inspects = |term: TermId| {
+                let Head::Op(op) = base.head(term) else { return false };
+                let result = match base.head(self.decl(op).result) {
+                    Head::Meta(generic) => base.arg(term, generic as usize),
+                    _ => self.decl(op).result,
+                };
+                let binds_sort =
+                    self.decl(op).args.iter().flat_map(|a| &a.binders).any(|&t| may_be_sort(t));
+                Head::Op(op) == constructor
+                    || destructors.iter().any(|&(destructor, _)| destructor == op)
+                    || (term != rule.left && !is_transparent && may_be_sort(result))
+                    || (binds_sort && !is_transparent && self.matches_variable(rule.left))
+            };
+            if base.reachable(&[rule.left]).into_iter().any(inspects) {
+                return false;
+            }
+        }
+        let has_laws = |op: usize| {
+            self.ops[op].structure != Structure::Free && may_be_sort(self.decl(op as u32).result)
+        };
+        let is_free = |op| self.op(op).structure == Structure::Free;
+        with_beta.iter().all(|&found| found)
+            && destructors.iter().all(|&(op, _)| is_free(op))
+            && !(0..self.ops.len()).any(has_laws)
+    }
+
+    /// Whether a left side has a bound variable other than as a slot's parameter.
+    pub(super) fn matches_variable(&self, left: TermId) -> bool {
+        let base = &self.base;
+        base.reachable(&[left]).into_iter().any(|term| {
+            !matches!(base.head(term), Head::Meta(_))
+                && base.args(term).iter().any(|&arg| matches!(base.head(arg), Head::Var(_)))
+        })
+    }
+
+    /// Matches `d(c(..., xs. M[xs], ...), Ns) => M[Ns]`, where `M` is argument number `field`.
+    fn is_beta(&self, rule: &Rule, constructor: Head, field: usize, position: usize) -> bool {
+        let base = &self.base;
+        let value = base.arg(rule.left, position);
+        let (Some(outer), Some(inner)) = (self.info(base.head(rule.left)), self.info(constructor))
+        else {
+            return false;
+        };
+        if base.head(value) != constructor || self.is_wild(rule) {
+            return false;
+        }
+        let others = base.args(rule.left)[outer.generics..].iter().filter(|&&arg| arg != value);
+        let fields = base.args(value)[inner.generics..].iter().map(|&arg| base.open(arg).1);
+        let slots: Vec<TermId> = fields.chain(others.copied()).collect();
+        self.are_distinct_slots(&slots)
+            && self.are_distinct_slots(&base.args(value)[..inner.generics])
+            && base.head(rule.right) == base.head(slots[field])
+            && self.are_distinct_slots(base.args(rule.right))
+    }
+}

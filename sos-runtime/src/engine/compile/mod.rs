@@ -1,0 +1,255 @@
+//! Reads a theory once, into the tables that the solver consults.
+
+mod extensionality;
+mod frames;
+mod groups;
+mod rules;
+
+use std::sync::Arc;
+
+use crate::ir::{Head, OpDecl, TermId, Terms, TheoryData};
+
+/// Variables up to this index have a node in the base arena.
+pub(crate) const SHARED_VARS: u32 = 64;
+
+/// A theory with everything that the solver derives from it.
+#[derive(Debug)]
+pub struct Compiled {
+    theory: Arc<TheoryData>,
+    /// The start of every solver's arena: the signature's types under their own ids, and the
+    /// axioms as templates, in which `Head::Meta(i)` is slot `i`.
+    pub(crate) base: Terms,
+    pub(crate) templates: Vec<Template>,
+    pub(crate) first_var: u32,
+    pub(crate) ops: Vec<OpInfo>,
+    /// The rules that rewrite and narrow.
+    pub(crate) rules: Vec<Rule>,
+    /// The directions in which (mutate) may use the axioms.
+    pub(crate) mutations: Vec<Rule>,
+    pub(crate) frames: Vec<Frame>,
+    /// Operators whose rules can be set off by a change anywhere in their arguments.
+    pub(crate) wild: Vec<u32>,
+    pub(crate) extensions: Vec<Extension>,
+    /// For each sort, its entry in `extensions`.
+    pub(crate) extension_of: Vec<Option<u32>>,
+    /// The rules and structural laws are the whole theory, and confluent. Otherwise they only
+    /// guide the search, and the paper's rules make it complete.
+    pub(crate) exact: bool,
+    /// Some term may have no normal form.
+    pub(crate) diverges: bool,
+    /// (mutate) uses some rule in one direction only, as confluence allows.
+    pub(crate) oriented: bool,
+    pub(crate) has_commutative: bool,
+    pub(crate) has_laws: bool,
+}
+
+/// Facts about one node of the base arena.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Template {
+    /// It has no slot and no redex, so instances can point at it.
+    pub(crate) shared: bool,
+    pub(crate) operators: u16,
+    pub(crate) slots: u16,
+}
+
+/// The structural laws that are built in for an operator.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Structure {
+    #[default]
+    Free,
+    Commutative,
+    /// Associative only.
+    Word,
+    /// Associative and commutative.
+    Sum,
+    /// The sum or the inverse of a group.
+    Group(Group),
+}
+
+/// An Abelian group, or exclusive-or if there is no inverse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Group {
+    pub(crate) plus: u32,
+    pub(crate) zero: u32,
+    pub(crate) inverse: Option<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct OpInfo {
+    pub(crate) generics: usize,
+    pub(crate) structure: Structure,
+    /// The unit of a word or a sum.
+    pub(crate) unit: Option<u32>,
+    /// Its rules. Those of a unit come last, from `matched` on, and serve narrowing only.
+    pub(crate) rules: Vec<u32>,
+    pub(crate) matched: usize,
+    /// Nothing rewrites at this root.
+    pub(crate) stable: bool,
+    /// Two terms with this root are equal exactly if their arguments are, and it binds nothing.
+    pub(crate) plain: bool,
+    pub(crate) binds: bool,
+    /// No term of its sort equals a proper subterm of itself through this root.
+    pub(crate) finite: bool,
+    /// No step of (mutate) can change this root.
+    pub(crate) immutable: bool,
+    /// The extension that it is the constructor of.
+    pub(crate) constructs: Option<u32>,
+    /// The argument that it takes apart, if it is a destructor of an extension.
+    pub(crate) principal: Option<usize>,
+}
+
+/// An axiom in one direction, in the base arena.
+#[derive(Clone, Debug)]
+pub(crate) struct Rule {
+    pub(crate) axiom: usize,
+    pub(crate) reversed: bool,
+    pub(crate) left: TermId,
+    pub(crate) right: TermId,
+    pub(crate) ty: TermId,
+    pub(crate) slots: Vec<Slot>,
+    pub(crate) diverges: bool,
+    /// It is the unit law of a word or a sum, and applies to the nodes as they stand.
+    pub(crate) collapses: bool,
+}
+
+/// A metavariable or type variable of an axiom.
+#[derive(Clone, Debug)]
+pub(crate) struct Slot {
+    pub(crate) params: Vec<TermId>,
+    pub(crate) result: TermId,
+}
+
+/// An argument of an operator at which some rule waits for one of `wants`.
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    pub(crate) op: u32,
+    /// Counts the type arguments too.
+    pub(crate) position: usize,
+    pub(crate) wants: Vec<Head>,
+}
+
+/// A sort whose every value equals its constructor over its destructors.
+#[derive(Clone, Debug)]
+pub(crate) struct Extension {
+    pub(crate) constructor: u32,
+    pub(crate) eta: Rule,
+    /// The slot of `eta` that stands for the value.
+    pub(crate) subject: usize,
+}
+
+impl Compiled {
+    pub fn new(theory: Arc<TheoryData>) -> Arc<Compiled> {
+        let signature = Arc::clone(&theory.signature);
+        let mut base = signature.terms.clone();
+        let first_var = base.len() as u32;
+        for index in 0..SHARED_VARS {
+            base.var(index);
+        }
+        let info = |op: &OpDecl| OpInfo {
+            generics: op.generics.len(),
+            binds: op.args.iter().any(|arg| !arg.binders.is_empty()),
+            ..OpInfo::default()
+        };
+        let mut compiled = Compiled {
+            theory,
+            base,
+            templates: Vec::new(),
+            first_var,
+            ops: signature.ops.iter().map(info).collect(),
+            rules: Vec::new(),
+            mutations: Vec::new(),
+            frames: Vec::new(),
+            wild: Vec::new(),
+            extensions: Vec::new(),
+            extension_of: vec![None; signature.sorts.len()],
+            exact: true,
+            diverges: false,
+            oriented: false,
+            has_commutative: false,
+            has_laws: false,
+        };
+        compiled.read_axioms();
+        compiled.find_frames();
+        compiled.classify_ops();
+        compiled.measure_templates();
+        Arc::new(compiled)
+    }
+
+    pub fn theory(&self) -> &Arc<TheoryData> {
+        &self.theory
+    }
+
+    pub(crate) fn decl(&self, op: u32) -> &OpDecl {
+        &self.theory.signature.ops[op as usize]
+    }
+
+    #[inline]
+    pub(crate) fn op(&self, op: u32) -> &OpInfo {
+        &self.ops[op as usize]
+    }
+
+    /// The facts about a head, if it is an operator.
+    #[inline]
+    pub(crate) fn info(&self, head: Head) -> Option<&OpInfo> {
+        match head {
+            Head::Op(op) => Some(self.op(op)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn structure(&self, head: Head) -> Structure {
+        self.info(head).map_or(Structure::Free, |info| info.structure)
+    }
+
+    /// Whether two types of the base arena can have the same root.
+    fn may_share_sort(&self, a: TermId, b: TermId) -> bool {
+        match (self.base.head(a), self.base.head(b)) {
+            (Head::Sort(a), Head::Sort(b)) => a == b,
+            _ => true,
+        }
+    }
+
+    fn classify_ops(&mut self) {
+        // Equations beside the rules void the rules' promise to terminate.
+        let loops = self.diverges && self.exact;
+        for op in 0..self.ops.len() {
+            let result = self.decl(op as u32).result;
+            let finite = !loops || !self.rules.iter().any(|r| self.may_share_sort(r.ty, result));
+            let immutable = self.mutations.iter().all(|m| match self.base.head(m.left) {
+                Head::Op(root) => root as usize != op,
+                _ => !self.may_share_sort(m.ty, result),
+            });
+            let info = &mut self.ops[op];
+            info.stable = info.rules.is_empty() && !matches!(info.structure, Structure::Group(_));
+            info.plain = info.stable
+                && !info.binds
+                && info.structure == Structure::Free
+                && info.constructs.is_none();
+            info.finite = finite;
+            info.immutable = immutable;
+        }
+    }
+
+    fn measure_templates(&mut self) {
+        for id in (0..self.base.len() as u32).map(TermId) {
+            let head = self.base.head(id);
+            let is_slot = matches!(head, Head::Meta(_));
+            let mut template = Template {
+                shared: !is_slot && self.info(head).is_none_or(|info| info.stable),
+                operators: u16::from(matches!(head, Head::Op(_) | Head::Literal(_))),
+                slots: u16::from(is_slot),
+            };
+            let generics = self.info(head).map_or(0, |info| info.generics);
+            for (position, arg) in self.base.args(id).iter().enumerate() {
+                let part = self.templates[arg.index()];
+                template.shared &= part.shared;
+                if position >= generics {
+                    template.operators = template.operators.saturating_add(part.operators);
+                    template.slots = template.slots.saturating_add(part.slots);
+                }
+            }
+            self.templates.push(template);
+        }
+    }
+}

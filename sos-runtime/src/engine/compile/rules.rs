@@ -1,0 +1,209 @@
+//! Sorts the axioms into structural laws, rules and general equations.
+
+use std::sync::Arc;
+
+use super::{Compiled, Rule, Slot, Structure};
+use crate::ir::{AxiomKind, Head, TermId};
+use crate::laws::{Laws, OpLaws, orient};
+
+impl Compiled {
+    pub(super) fn read_axioms(&mut self) {
+        let theory = Arc::clone(&self.theory);
+        let Laws { ops: laws, general } = Laws::of(&theory);
+        self.exact = general.is_empty() && !theory.not_confluent;
+        for (info, laws) in self.ops.iter_mut().zip(&laws) {
+            info.structure = match (laws.associativity, laws.commutativity) {
+                (None, None) => Structure::Free,
+                (None, Some(_)) => Structure::Commutative,
+                (Some(_), None) => Structure::Word,
+                (Some(_), Some(_)) => Structure::Sum,
+            };
+            self.has_commutative |= laws.commutativity.is_some();
+            self.has_laws |= *laws != OpLaws::default();
+        }
+
+        let mut rules = Vec::new();
+        for (number, axiom) in theory.axioms.iter().enumerate() {
+            let is_equation = axiom.kind == AxiomKind::Equation;
+            let forward = self.import_axiom(number);
+            if is_equation || theory.not_confluent {
+                self.mutations.extend([forward.clone(), forward.flipped()]);
+            } else {
+                self.mutations.push(forward.clone());
+                self.oriented = true;
+            }
+            self.diverges |= axiom.kind == AxiomKind::DivergingRule;
+            if (!is_equation || general.contains(&number))
+                && let Some((_, _, reversed)) = orient(axiom)
+            {
+                rules.push(if reversed { forward.flipped() } else { forward });
+            }
+        }
+
+        self.find_groups(&laws, &mut rules);
+        let units = self.read_units(&laws, &mut rules);
+        self.find_extensions(&mut rules);
+        // A rule with a plain left side is cheaper to try, and needs less of its arguments.
+        rules.sort_by_cached_key(|rule| self.is_wild(rule));
+        for mut rule in rules {
+            // Nothing promises that a guide terminates.
+            rule.diverges |= !self.exact;
+            for variant in self.with_extensions(rule) {
+                self.add_rule(variant);
+            }
+        }
+        self.ops.iter_mut().for_each(|info| info.matched = info.rules.len());
+        units.into_iter().for_each(|rule| self.add_rule(Rule { collapses: true, ..rule }));
+    }
+
+    fn add_rule(&mut self, rule: Rule) {
+        if let Head::Op(op) = self.base.head(rule.left) {
+            self.ops[op as usize].rules.push(self.rules.len() as u32);
+            self.rules.push(rule);
+        }
+    }
+
+    fn import_axiom(&mut self, number: usize) -> Rule {
+        let theory = Arc::clone(&self.theory);
+        let axiom = &theory.axioms[number];
+        let mut copy = |roots: &[TermId]| {
+            self.base.import(&axiom.terms, roots, |to, slot, args| to.add(Head::Meta(slot), args))
+        };
+        let slots = axiom.metas.iter();
+        let slots = slots.map(|m| Slot { params: copy(&m.params), result: copy(&[m.result])[0] });
+        let slots = slots.collect();
+        let parts = copy(&[axiom.left, axiom.right, axiom.ty]);
+        Rule {
+            axiom: number,
+            reversed: false,
+            left: parts[0],
+            right: parts[1],
+            ty: parts[2],
+            slots,
+            diverges: axiom.kind == AxiomKind::DivergingRule,
+            collapses: false,
+        }
+    }
+
+    /// Builds in each unit that it can, and gives the rules that narrow with those of words and
+    /// sums. Any other unit law joins `rules`.
+    fn read_units(&mut self, laws: &[OpLaws], rules: &mut Vec<Rule>) -> Vec<Rule> {
+        let mut narrowing = Vec::new();
+        let mut plain = Vec::new();
+        for (op, laws) in (0u32..).zip(laws) {
+            let stated: Vec<(usize, u32)> =
+                laws.left_unit.into_iter().chain(laws.right_unit).collect();
+            let structure = self.op(op).structure;
+            if stated.is_empty() || matches!(structure, Structure::Group(_)) {
+                continue;
+            }
+            let unit = stated[0].1;
+            let mut collapsing: Vec<Rule> = Vec::new();
+            for &(axiom, _) in &stated {
+                let rule = self.import_axiom(axiom);
+                let is_backwards = matches!(self.base.head(rule.left), Head::Meta(_));
+                collapsing.push(if is_backwards { rule.flipped() } else { rule });
+            }
+            let is_settled = stated.iter().all(|law| law.1 == unit)
+                && rules.iter().all(|rule| self.base.head(rule.left) != Head::Op(unit));
+            if !matches!(structure, Structure::Word | Structure::Sum) {
+                // As a rule the law loses nothing, unless another rule matches modulo it.
+                self.exact &= is_settled && !rules.iter().any(|rule| self.mentions(rule.left, op));
+                plain.extend(collapsing);
+            } else if is_settled
+                && laws.unit().is_some()
+                && !rules.iter().any(|rule| self.may_collapse(rule.left, op, unit))
+            {
+                self.ops[op as usize].unit = Some(unit);
+                if collapsing.len() == 1 {
+                    let mut mirrored = collapsing[0].clone();
+                    let mut args = self.base.args(mirrored.left).to_vec();
+                    args[self.op(op).generics..].reverse();
+                    mirrored.left = self.base.add(Head::Op(op), &args);
+                    collapsing.push(mirrored);
+                }
+                narrowing.extend(collapsing);
+            } else {
+                self.exact = false;
+                plain.extend(collapsing);
+            }
+        }
+        rules.extend(plain);
+        narrowing
+    }
+
+    pub(super) fn mentions(&self, template: TermId, op: u32) -> bool {
+        self.base.reachable(&[template]).into_iter().any(|t| self.base.head(t) == Head::Op(op))
+    }
+
+    /// Whether a left side rooted at `op` can, modulo the unit, match a term with another root.
+    fn may_collapse(&self, left: TermId, op: u32, unit: u32) -> bool {
+        let is_solid = |&&part: &&TermId| match self.base.head(part) {
+            Head::Meta(_) => false,
+            head => head != Head::Op(unit),
+        };
+        self.base.head(left) == Head::Op(op)
+            && self.parts(op, left).iter().filter(is_solid).count() < 2
+    }
+
+    /// The operands of nested uses of `op` in a template, in order.
+    pub(crate) fn parts(&self, op: u32, template: TermId) -> Vec<TermId> {
+        let (mut parts, mut pending) = (Vec::new(), vec![template]);
+        while let Some(part) = pending.pop() {
+            if self.base.head(part) == Head::Op(op) {
+                pending.extend(self.base.args(part)[self.op(op).generics..].iter().rev());
+            } else {
+                parts.push(part);
+            }
+        }
+        parts
+    }
+
+    /// The rule, and the variants of it that apply to part of a sum or a word.
+    fn with_extensions(&mut self, rule: Rule) -> Vec<Rule> {
+        let Head::Op(op) = self.base.head(rule.left) else { return Vec::new() };
+        let (structure, has_unit) = (self.op(op).structure, self.op(op).unit.is_some());
+        if !matches!(structure, Structure::Word | Structure::Sum) {
+            return vec![rule];
+        }
+        let parts = self.parts(op, rule.left);
+        let all = self.base.reachable(&[rule.left]);
+        let takes_rest = |&part: &TermId| {
+            let head = self.base.head(part);
+            matches!(head, Head::Meta(_))
+                && all.iter().filter(|&&t| self.base.head(t) == head).count() == 1
+        };
+        let open_ends = match structure {
+            Structure::Sum => [false, !parts.iter().any(takes_rest)],
+            _ => [!takes_rest(&parts[0]), !takes_rest(&parts[parts.len() - 1])],
+        };
+        let mut variants = vec![rule];
+        for (end, _) in open_ends.into_iter().enumerate().filter(|&(_, open)| open) {
+            let longer: Vec<Rule> = variants.iter().map(|v| self.lengthen(v, op, end)).collect();
+            if has_unit {
+                variants.clear();
+            }
+            variants.extend(longer);
+        }
+        variants
+    }
+
+    /// Puts a new slot before (`end` is 0) or after both sides.
+    fn lengthen(&mut self, rule: &Rule, op: u32, end: usize) -> Rule {
+        let mut longer = rule.clone();
+        let rest = self.base.add(Head::Meta(rule.slots.len() as u32), &[]);
+        longer.slots.push(Slot { params: Vec::new(), result: rule.ty });
+        let types = self.base.args(rule.left)[..self.op(op).generics].to_vec();
+        for side in [&mut longer.left, &mut longer.right] {
+            let operands = if end == 0 { [rest, *side] } else { [*side, rest] };
+            *side = self.base.add(Head::Op(op), &[&types[..], &operands].concat());
+        }
+        longer
+    }
+}
+
+impl Rule {
+    fn flipped(&self) -> Rule {
+        Rule { left: self.right, right: self.left, reversed: !self.reversed, ..self.clone() }
+    }
+}

@@ -1,0 +1,162 @@
+//! Counts work, and stops it at the limits.
+
+use std::time::Instant;
+
+use super::{Halt, Machine, Res};
+use crate::stack::grow;
+use crate::{Cancel, Options, StopReason};
+
+/// The units of work that count as one step.
+pub(crate) const WORK_PER_STEP: u64 = 128;
+/// The units of work between two looks at the clock.
+const CHECK_EVERY: u64 = 2048;
+/// A generous size for the stack that one level of recursion takes.
+const FRAME_BYTES: usize = 1024;
+/// A limit is blamed on a rule once this many rewrite steps came without a guess between them.
+const RUNAWAY: u64 = 1000;
+
+#[derive(Debug)]
+pub(crate) struct Budget {
+    pub(crate) work: u64,
+    next_check: u64,
+    work_limit: u64,
+    pub(crate) deadline: Option<Instant>,
+    /// The bytes that the machine may take.
+    pub(crate) memory: usize,
+    cancel: Option<Cancel>,
+    /// The steps left to rules that may diverge.
+    pub(crate) fuel: u64,
+    depth: usize,
+    /// The rewrite steps since the work began, and the axiom of the last one.
+    rewrites: u64,
+    last_axiom: usize,
+    pub(crate) reason: Option<StopReason>,
+}
+
+impl Budget {
+    pub(crate) fn new(options: &Options) -> Budget {
+        Budget {
+            work: 0,
+            next_check: CHECK_EVERY,
+            work_limit: u64::MAX,
+            deadline: None,
+            memory: options.max_memory,
+            cancel: options.cancel.clone(),
+            fuel: 0,
+            depth: 0,
+            rewrites: 0,
+            last_axiom: 0,
+            reason: None,
+        }
+    }
+
+    /// Begins a piece of work that may take this many steps.
+    #[inline]
+    pub(crate) fn allow(&mut self, steps: u64) {
+        self.work_limit = self.work.saturating_add(steps.saturating_mul(WORK_PER_STEP));
+        self.next_check = self.work_limit.min(self.work + CHECK_EVERY);
+        self.rewrites = 0;
+    }
+
+    /// The steps that the current piece of work may still take.
+    pub(crate) fn steps_left(&self) -> u64 {
+        self.work_limit.saturating_sub(self.work) / WORK_PER_STEP
+    }
+
+    /// The limit on time that has been reached, if any.
+    pub(crate) fn interruption(&self) -> Option<StopReason> {
+        if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            return Some(StopReason::Cancelled);
+        }
+        self.deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| StopReason::Timeout)
+    }
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub(crate) fn tick(&mut self) -> Res {
+        self.spend(1)
+    }
+
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize) -> Res {
+        let budget = &mut self.state.budget;
+        budget.work += work as u64;
+        if budget.work >= budget.next_check { self.check_limits(0) } else { Ok(()) }
+    }
+
+    /// Checks every limit, with `extra` bytes held outside the machine's tables.
+    #[cold]
+    pub(crate) fn check_limits(&mut self, extra: usize) -> Res {
+        // Ids have 32 bits, so no cap may let the arena outgrow them.
+        let is_full = self.terms.bytes() > u32::MAX as usize * 2;
+        let bytes = (self.bytes() + self.state.budget.depth * FRAME_BYTES).saturating_add(extra);
+        let budget = &mut self.state.budget;
+        budget.next_check = budget.work_limit.min(budget.work + CHECK_EVERY);
+        let limit = if budget.work >= budget.work_limit {
+            StopReason::MaxSteps
+        } else if bytes > budget.memory || is_full {
+            StopReason::MaxMemory
+        } else if let Some(reason) = budget.interruption() {
+            reason
+        } else {
+            return Ok(());
+        };
+        budget.reason = Some(if budget.rewrites >= RUNAWAY && limit != StopReason::Cancelled {
+            let rule = self.theory.theory().axioms[budget.last_axiom].name.clone();
+            StopReason::Rewriting { rule, limit: Box::new(limit) }
+        } else {
+            limit
+        });
+        Err(Halt::Limit)
+    }
+
+    /// The limit behind the last [`Halt::Limit`].
+    pub(crate) fn stop_reason(&mut self) -> StopReason {
+        self.state.budget.reason.take().unwrap_or(StopReason::MaxSteps)
+    }
+
+    /// Pays for one rewrite step.
+    #[inline]
+    pub(crate) fn count_rewrite(&mut self, axiom: usize, diverges: bool) -> Res {
+        let budget = &mut self.state.budget;
+        if diverges {
+            budget.fuel = budget.fuel.checked_sub(1).ok_or(Halt::Fuel)?;
+        }
+        budget.rewrites += 1;
+        budget.last_axiom = axiom;
+        Ok(())
+    }
+
+    /// Runs `f` with its own supply of fuel. `None` means that it ran out.
+    pub(crate) fn with_fuel<T>(
+        &mut self,
+        fuel: u64,
+        f: impl FnOnce(&mut Self) -> Res<T>,
+    ) -> Res<Option<T>> {
+        let saved = std::mem::replace(&mut self.state.budget.fuel, fuel);
+        let result = f(self);
+        self.state.budget.fuel = saved;
+        if_fuelled(result)
+    }
+
+    /// One level of recursion over a term.
+    #[inline]
+    pub(crate) fn deeper<T>(&mut self, f: impl FnOnce(&mut Self) -> T) -> T {
+        self.state.budget.depth += 1;
+        let result =
+            if self.state.budget.depth.is_multiple_of(8) { grow(|| f(self)) } else { f(self) };
+        self.state.budget.depth -= 1;
+        result
+    }
+}
+
+/// Turns running out of fuel into `None`.
+#[inline]
+pub(crate) fn if_fuelled<T>(result: Res<T>) -> Res<Option<T>> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(Halt::Fuel) => Ok(None),
+        Err(halt) => Err(halt),
+    }
+}

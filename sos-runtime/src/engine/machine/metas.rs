@@ -1,0 +1,323 @@
+//! Metavariables and their bindings, which are triangular and resolved on demand.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Args, Machine, Res, State, UNSET, Undo};
+use crate::engine::rewrite::Root;
+use crate::ir::{Head, TermId, Terms};
+
+pub(super) const NO_WATCH: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Meta {
+    pub(crate) value: TermId,
+    pub(crate) result: TermId,
+    first_param: u32,
+    pub(crate) arity: u32,
+    /// The latest goal that waits for it.
+    pub(super) watch: u32,
+    pub(crate) rigid: bool,
+    /// It occurs in some binding. Otherwise an occurs check need not look through bindings.
+    pub(super) referenced: bool,
+    /// Only values that take a parameter apart are sought; a sibling branch has the others.
+    pub(crate) projective: bool,
+    /// The last walk that looked through it.
+    walk: u32,
+}
+
+impl State {
+    #[inline]
+    pub(crate) fn params(&self, meta: u32) -> &[TermId] {
+        let meta = &self.metas[meta as usize];
+        &self.params[meta.first_param as usize..][..meta.arity as usize]
+    }
+
+    #[inline]
+    pub(crate) fn fresh(&mut self, params: &[TermId], result: TermId) -> u32 {
+        let first_param = self.params.len() as u32;
+        self.params.extend(params.iter().copied());
+        self.metas.push(Meta {
+            value: UNSET,
+            result,
+            first_param,
+            arity: params.len() as u32,
+            watch: NO_WATCH,
+            rigid: false,
+            referenced: false,
+            projective: false,
+            walk: 0,
+        });
+        self.metas.len() as u32 - 1
+    }
+
+    /// A number that no metavariable is marked with.
+    fn new_walk(&mut self) -> u32 {
+        self.walk += 1;
+        if self.walk as u32 == 0 {
+            self.metas.iter_mut().for_each(|meta| meta.walk = 0);
+            self.walk += 1;
+        }
+        self.walk as u32
+    }
+}
+
+/// Results of [`Machine::resolve_with`] for bindings and large terms.
+pub(crate) type Resolved = FxHashMap<TermId, TermId>;
+
+impl Machine<'_> {
+    #[inline]
+    pub(crate) fn meta(&self, meta: u32) -> &Meta {
+        &self.state.metas[meta as usize]
+    }
+
+    pub(crate) fn params(&self, meta: u32) -> Args {
+        Args::from_slice(self.state.params(meta))
+    }
+
+    /// The metavariable at the root of a resolved term, if it can be bound.
+    #[inline]
+    pub(crate) fn flex(&self, term: TermId) -> Option<u32> {
+        match self.terms.head(term) {
+            Head::Meta(meta) if !self.meta(meta).rigid => Some(meta),
+            _ => None,
+        }
+    }
+
+    /// Applies bindings at the root.
+    #[inline]
+    pub(crate) fn head(&mut self, term: TermId) -> TermId {
+        match self.terms.head(term) {
+            Head::Meta(meta) if self.meta(meta).value != UNSET => self.follow(term),
+            _ => term,
+        }
+    }
+
+    fn follow(&mut self, start: TermId) -> TermId {
+        let (mut term, mut hops) = (start, 0);
+        while let Head::Meta(meta) = self.terms.head(term) {
+            let Meta { value, arity, .. } = *self.meta(meta);
+            if value == UNSET {
+                break;
+            }
+            hops += 1;
+            term = if arity == 0 || self.terms.loose(value) == 0 {
+                value
+            } else {
+                self.unfold(term, value)
+            };
+        }
+        if hops > 2 {
+            self.shorten(start, term);
+        }
+        term
+    }
+
+    /// The value of a bound metavariable at the arguments of `term`.
+    fn unfold(&mut self, term: TermId, value: TermId) -> TermId {
+        if let Root::Reduct(known) = self.memo(term).root {
+            return known;
+        }
+        let (args, before) = (Args::from_slice(self.terms.args(term)), self.terms.len());
+        let instance = self.terms.instantiate(value, &args, 0);
+        self.state.budget.work += (self.terms.len() - before) as u64;
+        self.remember(term, |memo| memo.root = Root::Reduct(instance));
+        instance
+    }
+
+    /// Path compression: points a chain of metavariables straight at its end.
+    fn shorten(&mut self, mut term: TermId, end: TermId) {
+        while let Head::Meta(meta) = self.terms.head(term)
+            && term != end
+        {
+            let Meta { value, arity, .. } = *self.meta(meta);
+            if arity > 0 {
+                self.remember(term, |memo| memo.root = Root::Reduct(end));
+                return;
+            }
+            self.state.trail.push(Undo::Value(meta, value));
+            self.state.metas[meta as usize].value = end;
+            term = value;
+        }
+    }
+
+    /// Binds a metavariable that cannot occur in `value`.
+    #[inline]
+    pub(crate) fn bind(&mut self, meta: u32, value: TermId) {
+        if self.terms.has_metas(value) {
+            self.scan(None, value, true);
+        }
+        self.set_value(meta, value);
+    }
+
+    /// Replaces a value by an equal one whose metavariables are all unbound.
+    pub(crate) fn rebind(&mut self, meta: u32, value: TermId) {
+        let old = std::mem::replace(&mut self.state.metas[meta as usize].value, value);
+        self.state.trail.push(Undo::Value(meta, old));
+    }
+
+    /// Binds a metavariable unless it occurs in `value`.
+    #[inline]
+    pub(crate) fn bind_checked(&mut self, meta: u32, value: TermId) -> bool {
+        let is_acyclic = !self.terms.has_metas(value) || !self.scan(Some(meta), value, true);
+        if is_acyclic {
+            self.set_value(meta, value);
+        }
+        is_acyclic
+    }
+
+    #[inline]
+    fn set_value(&mut self, meta: u32, value: TermId) {
+        let state = &mut *self.state;
+        let entry = &mut state.metas[meta as usize];
+        debug_assert!(entry.value == UNSET && self.terms.loose(value) <= entry.arity);
+        entry.value = value;
+        let watch = entry.watch;
+        state.trail.push(Undo::Value(meta, UNSET));
+        state.registers.epoch = state.registers.epoch.wrapping_add(1);
+        if watch != NO_WATCH {
+            state.wake(watch);
+        }
+    }
+
+    /// Whether `meta` occurs in `term` or in the bindings that it reaches.
+    pub(crate) fn occurs(&mut self, meta: u32, term: TermId) -> bool {
+        self.scan(Some(meta), term, false)
+    }
+
+    /// Looks for `sought`, and with `mark` notes each metavariable met as referenced.
+    fn scan(&mut self, sought: Option<u32>, term: TermId, mark: bool) -> bool {
+        let through = sought.is_some_and(|meta| self.meta(meta).referenced);
+        self.any_meta(term, through, |state, meta| {
+            let entry = &mut state.metas[meta as usize];
+            if Some(meta) == sought {
+                return true;
+            }
+            if mark && !entry.referenced {
+                entry.referenced = true;
+                state.trail.push(Undo::Referenced(meta));
+            }
+            false
+        })
+    }
+
+    /// Whether `test` holds for a metavariable of `term`, looking `through` bindings or not.
+    #[inline]
+    pub(crate) fn any_meta(
+        &mut self,
+        term: TermId,
+        through: bool,
+        mut test: impl FnMut(&mut State, u32) -> bool,
+    ) -> bool {
+        let (terms, state) = (&*self.terms, &mut *self.state);
+        let walk = if through { state.new_walk() } else { 0 };
+        let mut seen: Option<FxHashSet<TermId>> = None;
+        let mut pending: SmallVec<[TermId; 16]> = SmallVec::new();
+        let mut next = Some(term);
+        while let Some(term) = next {
+            state.budget.work += 1;
+            if terms.size(term) < Terms::LARGE || seen.get_or_insert_default().insert(term) {
+                if let Head::Meta(meta) = terms.head(term) {
+                    if test(state, meta) {
+                        return true;
+                    }
+                    let entry = &mut state.metas[meta as usize];
+                    if through && entry.value != UNSET && entry.walk != walk {
+                        entry.walk = walk;
+                        pending.push(entry.value);
+                    }
+                }
+                for &arg in terms.args(term) {
+                    if terms.has_metas(arg) {
+                        pending.push(arg);
+                    }
+                }
+            }
+            next = pending.pop();
+        }
+        false
+    }
+
+    /// Whether a binding can still change `term`.
+    pub(crate) fn has_unknowns(&mut self, term: TermId) -> bool {
+        self.terms.has_metas(term)
+            && self.any_meta(term, true, |state, meta| {
+                let entry = &state.metas[meta as usize];
+                entry.value == UNSET && !entry.rigid
+            })
+    }
+
+    /// Applies all bindings. The result shares its subterms.
+    pub(crate) fn resolve(&mut self, term: TermId) -> Res<TermId> {
+        self.resolve_with(term, &mut Resolved::default())
+    }
+
+    pub(crate) fn resolve_with(&mut self, term: TermId, known: &mut Resolved) -> Res<TermId> {
+        if term == TermId::KIND || !self.terms.has_metas(term) {
+            return Ok(term);
+        }
+        self.tick()?;
+        let value = match self.terms.head(term) {
+            Head::Meta(meta) => self.meta(meta).value,
+            _ => UNSET,
+        };
+        if value == UNSET {
+            if self.terms.size(term) >= Terms::LARGE {
+                return self.resolve_once(term, known);
+            }
+            return self.map_args(term, |this, arg| this.resolve_with(arg, known));
+        }
+        let value = self.deeper(|this| this.resolve_once(value, known))?;
+        if self.terms.loose(value) == 0 {
+            return Ok(value);
+        }
+        let mut args = Args::from_slice(self.terms.args(term));
+        for arg in &mut args {
+            *arg = self.deeper(|this| this.resolve_with(*arg, known))?;
+        }
+        let before = self.terms.len();
+        let mut instance = self.terms.instantiate(value, &args, 0);
+        // Copies of one value at equal arguments would otherwise double at each level.
+        if instance != value && self.terms.size(instance) == Terms::HUGE {
+            instance = self.terms.share(&[instance])[0];
+        }
+        self.spend(self.terms.len() - before)?;
+        Ok(instance)
+    }
+
+    fn resolve_once(&mut self, term: TermId, known: &mut Resolved) -> Res<TermId> {
+        if !self.terms.has_metas(term) {
+            return Ok(term);
+        }
+        if let Some(&result) = known.get(&term) {
+            return Ok(result);
+        }
+        let result = match self.terms.head(term) {
+            Head::Meta(meta) if self.meta(meta).value != UNSET => self.resolve_with(term, known)?,
+            _ => self.map_args(term, |this, arg| this.resolve_with(arg, known))?,
+        };
+        known.insert(term, result);
+        Ok(result)
+    }
+
+    /// Rebuilds `term` from `f` of each child, one level deeper. Keeps it if no child changes.
+    #[inline]
+    pub(crate) fn map_args(
+        &mut self,
+        term: TermId,
+        mut f: impl FnMut(&mut Self, TermId) -> Res<TermId>,
+    ) -> Res<TermId> {
+        if self.terms.arity(term) == 0 {
+            return Ok(term);
+        }
+        let mut args = Args::from_slice(self.terms.args(term));
+        self.deeper(|this| {
+            args.iter_mut().try_for_each(|arg| f(this, *arg).map(|new| *arg = new))
+        })?;
+        Ok(if args[..] == *self.terms.args(term) {
+            term
+        } else {
+            self.terms.add(self.terms.head(term), &args)
+        })
+    }
+}

@@ -1,0 +1,246 @@
+//! Unification modulo commutativity, associativity, units and the laws of Abelian groups.
+//!
+//! Each algorithm sees the operands of its operator as atoms, and leaves goals about them to the
+//! other rules. That is how they combine with each other, with binders and with rewriting.
+
+mod diophantine;
+mod groups;
+mod sums;
+mod words;
+
+pub(crate) use sums::{Selection, System};
+
+use super::compile::Structure;
+use super::machine::{Goal, Machine, Res, Tier};
+use super::rewrite::{Form, Relation};
+use super::rules::{Price, Script};
+use crate::ir::{Cause, Head, TermId};
+
+/// A goal between two lists of operands of an associative operator.
+struct Operands {
+    goal: Goal,
+    op: u32,
+    /// A side that has the operator at its root.
+    model: TermId,
+    left: Vec<TermId>,
+    right: Vec<TermId>,
+}
+
+impl Machine<'_> {
+    /// Handles a goal between head normal forms, if a structural law bears on it.
+    pub(crate) fn simplify_modulo(&mut self, goal: Goal) -> Res<bool> {
+        let theory = self.theory;
+        if !theory.has_laws {
+            return Ok(false);
+        }
+        let sides = [goal.left, goal.right];
+        let heads = sides.map(|side| self.terms.head(side));
+        for (side, head) in sides.into_iter().zip(heads) {
+            if let Structure::Group(group) = theory.structure(head) {
+                return self.solve_in_group(goal, group, side).map(|()| true);
+            }
+        }
+        for (model, head) in sides.into_iter().zip(heads) {
+            let Head::Op(op) = head else { continue };
+            let info = theory.op(op);
+            let may_collapse = info.unit.is_some() && !self.is_rigid(model);
+            // A rule may still apply to the whole; narrowing comes first.
+            let waits =
+                info.matched > 0 && (0..2).any(|i| heads[i] == head && !self.is_rigid(sides[i]));
+            if info.structure == Structure::Free || waits || !(heads[0] == heads[1] || may_collapse)
+            {
+                continue;
+            }
+            for position in 0..if heads[0] == heads[1] { info.generics } else { 0 } {
+                if !self.unify_types(
+                    self.terms.arg(goal.left, position),
+                    self.terms.arg(goal.right, position),
+                ) {
+                    return self.fail(Cause::Clash, goal);
+                }
+            }
+            if info.structure == Structure::Commutative {
+                return self.solve_commutative(goal).map(|()| true);
+            }
+            let operands = self.cancel(goal, op, model)?;
+            return self.solve_operands(operands);
+        }
+        Ok(false)
+    }
+
+    fn solve_commutative(&mut self, goal: Goal) -> Res {
+        let generics = self.generics(goal.left);
+        let pair = |term| [self.terms.arg(term, generics), self.terms.arg(term, generics + 1)];
+        let ([a, b], [c, d]) = (pair(goal.left), pair(goal.right));
+        let mut orders = Vec::new();
+        for (c, d) in [(c, d), (d, c)] {
+            let relations = [self.compare(a, c)?, self.compare(b, d)?];
+            let goals = [goal.child(a, c), goal.child(b, d)];
+            // With one pair equal, the other order can only make all four equal.
+            if relations.contains(&Relation::Equal) {
+                orders = vec![goals];
+                break;
+            }
+            if !relations.contains(&Relation::Apart) {
+                orders.push(goals);
+            }
+        }
+        if orders.len() == 2
+            && (self.compare(a, b)? == Relation::Equal || self.compare(c, d)? == Relation::Equal)
+        {
+            orders.pop();
+        }
+        match orders[..] {
+            [] => self.fail(Cause::Clash, goal),
+            [goals] => {
+                self.note("commute", goal);
+                self.state.work.extend(goals.into_iter().rev());
+                Ok(())
+            }
+            _ => {
+                let start = self.offers();
+                orders.into_iter().for_each(|goals| {
+                    self.offer_script(Script::new("commute", goals), Price::FREE)
+                });
+                self.park_on_all(goal, start, Tier::Open)
+            }
+        }
+    }
+
+    /// The normal operands of both sides, less those that cancel.
+    fn cancel(&mut self, goal: Goal, op: u32, model: TermId) -> Res<Operands> {
+        let (mut left, mut right) =
+            (self.normal_operands(op, goal.left)?, self.normal_operands(op, goal.right)?);
+        if self.theory.op(op).structure == Structure::Sum {
+            self.cancel_sorted(&mut left, &mut right);
+        } else {
+            for _ in 0..2 {
+                while left.last().zip(right.last()).is_some_and(|(&a, &b)| self.terms.equal(a, b)) {
+                    left.pop();
+                    right.pop();
+                }
+                left.reverse();
+                right.reverse();
+            }
+        }
+        Ok(Operands { goal, op, model, left, right })
+    }
+
+    fn solve_operands(&mut self, mut operands: Operands) -> Res<bool> {
+        if operands.left.len() > operands.right.len() {
+            std::mem::swap(&mut operands.left, &mut operands.right);
+        }
+        let Operands { goal, op, model, ref left, ref right } = operands;
+        let has_unit = self.theory.op(op).unit.is_some();
+        if left.is_empty() {
+            if !right.is_empty() && !has_unit {
+                return self.fail(Cause::Clash, goal);
+            }
+            self.note("cancel", goal);
+            for &operand in right.iter().rev() {
+                let unit = self.join(op, model, &[]);
+                self.push(goal.child(operand, unit));
+            }
+            return Ok(true);
+        }
+        if let [only] = left[..]
+            && (right.len() == 1 || self.flex(only).is_some())
+        {
+            let rest = self.join(op, model, right);
+            // A metavariable against a whole side is for the other rules, unless they sent it here.
+            let was_flex = self.flex(goal.left).is_some();
+            if was_flex
+                && self.normal_operands(op, goal.right)?.len() == right.len()
+                && right.len() > 1
+            {
+                return Ok(false);
+            }
+            self.note("cancel", goal);
+            self.push(goal.child(only, rest));
+            return Ok(true);
+        }
+        let is_word = self.theory.op(op).structure == Structure::Word;
+        for (own, others) in [(left, right), (right, left)] {
+            let mut looked_at = own.iter().take(if is_word { 1 } else { usize::MAX });
+            if let Some(index) =
+                looked_at.position(|&atom| matches!(self.form(atom), Form::Stuck(_)))
+            {
+                let mut own = own.clone();
+                own.swap(0, index);
+                let goal = self.rejoin(&operands, &own, others);
+                return self
+                    .narrow_at(goal, (own.len() > 1).then_some(self.generics(model)))
+                    .map(|()| true);
+            }
+        }
+        if is_word {
+            self.solve_words(&operands)?
+        } else {
+            self.park_sums(&operands)?
+        }
+        Ok(true)
+    }
+
+    /// A goal between parts of the two sides. No rule applies to a part if none does to the whole.
+    fn rejoin(&mut self, operands: &Operands, left: &[TermId], right: &[TermId]) -> Goal {
+        let Operands { goal, op, model, .. } = *operands;
+        let goal = goal.child(self.join(op, model, left), self.join(op, model, right));
+        if self.theory.op(op).matched > 0 && left.len() > 1 && right.len() > 1 {
+            self.freeze(goal.left);
+            self.freeze(goal.right);
+        }
+        goal
+    }
+
+    /// (imitate) for a sum or a word on the right, one rigid operand at a time: that operand is
+    /// the instance of one operand of the value, or part of the instance of a spine.
+    pub(crate) fn offer_first_operand(
+        &mut self,
+        goal: Goal,
+        meta: u32,
+        is_settled: bool,
+    ) -> Res<bool> {
+        let Head::Op(op) = self.terms.head(goal.right) else { return Ok(false) };
+        let mut rest = self.operands(op, goal.right)?;
+        let mut looked_at = rest.iter().take(if self.theory.op(op).structure == Structure::Word {
+            1
+        } else {
+            usize::MAX
+        });
+        let Some(index) = looked_at.position(|&operand| self.is_rigid(operand)) else {
+            return Ok(false);
+        };
+        let first = rest.remove(index);
+        let (params, ty) = (self.params(meta), self.meta(meta).result);
+        let split = |this: &mut Self| {
+            let parts = [this.fresh_value(&params, ty), this.fresh_value(&params, ty)];
+            (parts, this.join(op, goal.right, &parts))
+        };
+        let (parts, value) = split(self);
+        let [head, tail] = parts.map(|part| self.at_args_of(part, goal.left));
+        let goals = [goal.child(head, first), goal.child(tail, self.join(op, goal.right, &rest))];
+        self.offer_script(
+            Script::new("imitate", goals).binding(meta, value),
+            Price::operator(2).unless(is_settled),
+        );
+
+        let mut may_splice = !self.has_inert_args(goal.left)?;
+        for position in 0..params.len() {
+            let arg = self.whnf(self.terms.arg(goal.left, position))?;
+            may_splice |= !self.is_rigid(arg) || self.terms.head(arg) == Head::Op(op);
+        }
+        if may_splice {
+            let (parts, value) = split(self);
+            if let Some(spine) = self.flex(parts[0]) {
+                self.state.metas[spine as usize].projective = true;
+            }
+            let instance = self.at_args_of(value, goal.left);
+            self.freeze(instance);
+            self.offer_script(
+                Script::new("imitate", [goal.child(instance, goal.right)]).binding(meta, value),
+                Price::operator(2),
+            );
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,267 @@
+//! AC and ACU unification, after Stickel and Fages.
+//!
+//! Each minimal solution of the equation between the atoms' multiplicities stands for a summand
+//! that they share. A unifier is a set of those that covers each rigid atom exactly once, and each
+//! metavariable at least once unless there is a unit. The sets are enumerated lazily, one basis
+//! vector to a guess.
+
+use std::cmp::Ordering;
+
+use super::Operands;
+use super::diophantine::Vector;
+use crate::engine::machine::{Args, Goal, Machine, Res, Tier};
+use crate::engine::rewrite::{Relation, order};
+use crate::engine::rules::{Choice, Focus, Price};
+use crate::ir::{Cause, Head, TermId};
+
+#[derive(Clone, Copy, Debug)]
+struct Column {
+    atom: TermId,
+    is_rigid: bool,
+    /// It must be in some chosen vector, and this is the last that has it.
+    last_chance: Option<u32>,
+    covered: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct System {
+    columns: Vec<Column>,
+    basis: Vec<Vector>,
+    chosen: Vec<u32>,
+}
+
+/// A system, and the first vector that is still to be decided.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Selection {
+    pub(crate) goal: Goal,
+    op: u32,
+    model: TermId,
+    system: u32,
+    next: u32,
+    /// Each set is an answer, so they are best listed depth first.
+    is_last: bool,
+}
+
+impl System {
+    fn include(&mut self, vector: u32) {
+        self.chosen.push(vector);
+        self.basis[vector as usize]
+            .iter()
+            .for_each(|entry| self.columns[entry.0 as usize].covered += 1);
+    }
+
+    pub(crate) fn exclude_last(&mut self) {
+        if let Some(vector) = self.chosen.pop() {
+            self.basis[vector as usize]
+                .iter()
+                .for_each(|entry| self.columns[entry.0 as usize].covered -= 1);
+        }
+    }
+
+    /// Whether a vector may be left out, and whether it may be taken.
+    fn freedom(&self, vector: u32, has_unit: bool) -> (bool, bool) {
+        let columns =
+            || self.basis[vector as usize].iter().map(|entry| &self.columns[entry.0 as usize]);
+        // With a unit, a summand between metavariables can be empty, so taking it loses nothing.
+        let is_needed = columns()
+            .any(|column| column.covered == 0 && column.last_chance == Some(vector))
+            || (has_unit && columns().all(|column| !column.is_rigid));
+        (!is_needed, columns().all(|column| !column.is_rigid || column.covered == 0))
+    }
+}
+
+impl Machine<'_> {
+    /// Removes the common part of two sorted lists.
+    pub(super) fn cancel_sorted(&self, left: &mut Vec<TermId>, right: &mut Vec<TermId>) {
+        let (mut lefts, mut rights) = (
+            std::mem::take(left).into_iter().peekable(),
+            std::mem::take(right).into_iter().peekable(),
+        );
+        while let (Some(&a), Some(&b)) = (lefts.peek(), rights.peek()) {
+            match order(self.terms, a, b) {
+                Ordering::Less => left.extend(lefts.next()),
+                Ordering::Greater => right.extend(rights.next()),
+                Ordering::Equal => _ = (lefts.next(), rights.next()),
+            }
+        }
+        left.extend(lefts);
+        right.extend(rights);
+    }
+
+    pub(super) fn park_sums(&mut self, operands: &Operands) -> Res {
+        let (goal, start) = (operands.goal, self.offers());
+        self.offer(Choice::Diophantine, Price::FREE);
+        let width = operands.left.len().saturating_mul(operands.right.len()).min(1 << 20);
+        self.store(goal, start..self.offers(), Tier::Finite, width as u32);
+        self.watch_all(goal.left);
+        self.watch_all(goal.right);
+        Ok(())
+    }
+
+    pub(crate) fn begin_selection(&mut self, goal: Goal) -> Res {
+        let is_sum = |side: &TermId| {
+            let info = self.theory.info(self.terms.head(*side));
+            info.is_some_and(|info| info.structure == crate::engine::compile::Structure::Sum)
+                && (self.terms.head(goal.left) == self.terms.head(goal.right)
+                    || !self.is_rigid(*side))
+        };
+        let model = [goal.left, goal.right].into_iter().find(is_sum).unwrap_or(goal.right);
+        let Head::Op(op) = self.terms.head(model) else { return self.fail(Cause::NoRule, goal) };
+        let Operands { left, right, .. } = self.cancel(goal, op, model)?;
+        let (mut columns, mut coefficients) = (Vec::new(), Vec::new());
+        for (atoms, sign) in [(&left, 1), (&right, -1)] {
+            for run in atoms.chunk_by(|&a, &b| self.terms.equal(a, b)) {
+                columns.push(Column {
+                    atom: run[0],
+                    is_rigid: self.flex(run[0]).is_none(),
+                    last_chance: None,
+                    covered: 0,
+                });
+                coefficients.push(sign * run.len() as i64);
+            }
+        }
+        let mut basis = self.basis(&coefficients, |this, vector, column| {
+            let new = columns[column as usize];
+            for &(other, _) in vector {
+                if !this.may_share(new, columns[other as usize])? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        })?;
+        // The vectors that compete for a rigid atom are decided one after the other.
+        basis.sort_by_key(|vector| {
+            vector
+                .iter()
+                .map(|entry| entry.0)
+                .find(|&c| columns[c as usize].is_rigid)
+                .unwrap_or(u32::MAX)
+        });
+        let has_unit = self.theory.op(op).unit.is_some();
+        for (number, vector) in (0..).zip(&basis) {
+            for &(column, _) in vector {
+                let column = &mut columns[column as usize];
+                column.last_chance = (column.is_rigid || !has_unit).then_some(number);
+            }
+        }
+        if columns
+            .iter()
+            .any(|column| column.last_chance.is_none() && (column.is_rigid || !has_unit))
+        {
+            return self.fail(Cause::Clash, goal);
+        }
+        let mut is_last = self.state.open.is_empty();
+        for column in &columns {
+            is_last &= self.pattern(column.atom).is_some() || !self.has_unknowns(column.atom);
+        }
+        // No minimal solution is a sum of others, so no set's unifier is an instance of another's.
+        let own = self.state.own_metas;
+        let is_unknown = |column: &Column| {
+            self.terms.arity(column.atom) == 0
+                && self.flex(column.atom).is_some_and(|meta| meta < own)
+        };
+        let is_elementary =
+            is_last && columns.len() == own as usize && columns.iter().all(is_unknown);
+        self.state.registers.elementary =
+            is_elementary && !self.state.registers.branched && self.theory.op(op).matched == 0;
+        let system = self.state.systems.len() as u32;
+        self.state.systems.push(System { columns, basis, chosen: Vec::new() });
+        self.advance(Selection { goal, op, model, system, next: 0, is_last })
+    }
+
+    /// Whether two atoms can have a summand in common. A rigid atom is its own only summand.
+    fn may_share(&mut self, a: Column, b: Column) -> Res<bool> {
+        let (rigid, flex) = match (a.is_rigid, b.is_rigid) {
+            (false, false) => return Ok(true),
+            (true, true) => {
+                return Ok(a.atom != b.atom && self.compare(a.atom, b.atom)? != Relation::Apart);
+            }
+            (true, false) => (a.atom, b.atom),
+            (false, true) => (b.atom, a.atom),
+        };
+        let reach = self.terms.free_vars(flex);
+        Ok(!self.has_rigid_var(rigid, &|var| !reach.contains(&var))?)
+    }
+
+    pub(crate) fn offer_selection(&mut self, selection: Selection) -> Goal {
+        self.offer(Choice::Exclude, Price::FREE);
+        self.offer(Choice::Include, Price(0, 0, 1).unless(selection.is_last));
+        selection.goal
+    }
+
+    pub(crate) fn choose_vector(&mut self, include: bool) -> Res {
+        let Focus::Selection(selection) = self.state.registers.focus else { return Ok(()) };
+        if include {
+            self.state.systems[selection.system as usize].include(selection.next);
+            self.trail_inclusion(selection.system);
+        }
+        self.advance(Selection { next: selection.next + 1, ..selection })
+    }
+
+    /// Decides vectors for as long as there is no choice.
+    fn advance(&mut self, mut selection: Selection) -> Res {
+        let has_unit = self.theory.op(selection.op).unit.is_some();
+        loop {
+            self.tick()?;
+            let system = &mut self.state.systems[selection.system as usize];
+            if selection.next as usize == system.basis.len() {
+                self.state.registers.focus = Focus::None;
+                let system = std::mem::take(system);
+                self.distribute(selection, &system);
+                self.state.systems[selection.system as usize] = system;
+                return Ok(());
+            }
+            match system.freedom(selection.next, has_unit) {
+                (true, true) => {
+                    self.state.registers.focus = Focus::Selection(selection);
+                    return Ok(());
+                }
+                (false, false) => return self.fail(Cause::NoRule, selection.goal),
+                (true, false) => {}
+                (false, true) => {
+                    system.include(selection.next);
+                    self.trail_inclusion(selection.system);
+                }
+            }
+            selection.next += 1;
+        }
+    }
+
+    /// Gives each metavariable the summands of the chosen vectors.
+    fn distribute(&mut self, selection: Selection, system: &System) {
+        let Selection { goal, op, model, .. } = selection;
+        let ty = self.type_of(goal.context, model);
+        let mut shares: smallvec::SmallVec<[Args; 8]> =
+            system.columns.iter().map(|_| Args::new()).collect();
+        for &vector in &system.chosen {
+            let vector = &system.basis[vector as usize];
+            let columns = || vector.iter().map(|entry| system.columns[entry.0 as usize]);
+            let mut rigid = columns().filter(|column| column.is_rigid).map(|column| column.atom);
+            let summand = rigid.next().unwrap_or_else(|| {
+                // A shared summand has only the variables that all its owners have.
+                let mut vars = smallvec::SmallVec::new();
+                if columns().all(|column| self.terms.loose(column.atom) > 0) {
+                    vars = self.terms.free_vars(system.columns[vector[0].0 as usize].atom);
+                    for column in columns().skip(1) {
+                        let reach = self.terms.free_vars(column.atom);
+                        vars.retain(|var| reach.contains(var));
+                    }
+                }
+                self.fresh_over(goal.context, &vars, &[], ty)
+            });
+            rigid.for_each(|other| self.push(goal.child(summand, other)));
+            for &(column, count) in vector {
+                (0..count).for_each(|_| shares[column as usize].push(summand));
+            }
+        }
+        for (column, share) in
+            system.columns.iter().zip(&shares).rev().filter(|(column, _)| !column.is_rigid)
+        {
+            let sum = self.join(op, model, share);
+            match self.flex(column.atom).filter(|_| self.state.registers.elementary) {
+                Some(meta) => self.bind(meta, sum),
+                None => self.push(goal.child(column.atom, sum)),
+            }
+        }
+    }
+}

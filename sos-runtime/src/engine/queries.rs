@@ -1,0 +1,208 @@
+//! Normal forms, equality and subsumption.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::compile::{Compiled, Structure};
+use super::machine::{Engine, Exporter};
+use super::search::Search;
+use crate::ir::{AnswerData, ConstraintData, Head, MetaDecl, OpenTerm, ProblemData, TermId, Terms};
+use crate::{Options, Outcome, StopReason};
+
+/// The normal form: eta-short, and canonical modulo the structural laws.
+pub fn normalize(
+    theory: &Arc<Compiled>,
+    term: &OpenTerm,
+    options: &Options,
+) -> Result<OpenTerm, StopReason> {
+    let mut engine = Engine::new(Arc::clone(theory), options);
+    let mut machine = engine.machine();
+    let budget = &mut machine.state.budget;
+    budget.deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    budget.fuel = u64::MAX;
+    budget.allow(options.step_limit());
+    machine.declare(&term.terms, &term.metas, |meta| meta);
+    let root = machine.import(&term.terms, &[term.root], |meta| meta)[0];
+    let normal = machine.normalize(root).map_err(|_| machine.stop_reason())?;
+    let mut exporter = Exporter::keeping(term.metas.len(), 0);
+    exporter.terms = term.terms.clone();
+    let root = exporter.copy(machine.terms, &[normal])[0];
+    Ok(OpenTerm {
+        terms: exporter.terms,
+        metas: term.metas.clone(),
+        vars: term.vars.clone(),
+        ty: term.ty,
+        root,
+    })
+}
+
+/// Whether the constraints hold as they stand, with no term metavariable bound. `Err` is unknown.
+pub fn equal(
+    theory: &Arc<Compiled>,
+    problem: &ProblemData,
+    options: &Options,
+) -> Result<bool, StopReason> {
+    let mut problem = problem.clone();
+    problem.metas.iter_mut().for_each(|meta| meta.rigid |= !meta.is_type());
+    has_unifier(existence_search(theory, problem, options))
+}
+
+/// Whether `special` is an instance of `general`. `Err` is unknown.
+pub fn subsumes(
+    theory: &Arc<Compiled>,
+    problem: &ProblemData,
+    general: &AnswerData,
+    special: &AnswerData,
+    options: &Options,
+) -> Result<bool, StopReason> {
+    has_unifier(instance_search(theory, problem, general, special, options))
+}
+
+fn has_unifier(mut search: Search) -> Result<bool, StopReason> {
+    match (search.next(), search.outcome()) {
+        (None, Some(Outcome::Stopped(reason))) => Err(reason.clone()),
+        (answer, _) => Ok(answer.is_some()),
+    }
+}
+
+/// A search that only asks whether there is a unifier. Flexible pairs always have one.
+fn existence_search(theory: &Arc<Compiled>, problem: ProblemData, options: &Options) -> Search {
+    let options = Options {
+        preunify: true,
+        minimal: false,
+        proofs: false,
+        trace: None,
+        progress: None,
+        max_unifiers: None,
+        ..options.clone()
+    };
+    Search::new(Arc::clone(theory), Arc::new(problem), options)
+}
+
+/// Matches the values of `general` against those of `special`, whose metavariables are rigid.
+pub(super) fn instance_search(
+    theory: &Arc<Compiled>,
+    problem: &ProblemData,
+    general: &AnswerData,
+    special: &AnswerData,
+    options: &Options,
+) -> Search {
+    let mut matching = ProblemData::default();
+    let subjects = adopt(&mut matching, problem, special, true);
+    let patterns = adopt(&mut matching, problem, general, false);
+    // Types come first, so that the terms are well typed when they meet.
+    for is_type in [true, false] {
+        for meta in
+            (0..problem.metas.len()).filter(|&meta| problem.metas[meta].is_type() == is_type)
+        {
+            let decl = &matching.metas[meta];
+            let vars = decl.params.iter().map(|&ty| (String::new(), ty)).collect();
+            matching.constraints.push(ConstraintData {
+                vars,
+                ty: decl.result,
+                left: patterns[meta],
+                right: subjects[meta],
+            });
+        }
+    }
+    existence_search(theory, matching, options)
+}
+
+/// Adds a copy of an answer's metavariables to `to`, and gives its value for each of the problem's.
+fn adopt(
+    to: &mut ProblemData,
+    problem: &ProblemData,
+    answer: &AnswerData,
+    rigid: bool,
+) -> Vec<TermId> {
+    let offset = to.metas.len() as u32;
+    // The problem's rigid metavariables are constants, which both copies share.
+    let id = |meta: u32| {
+        if problem.metas.get(meta as usize).is_some_and(|decl| decl.rigid) {
+            meta
+        } else {
+            offset + meta
+        }
+    };
+    let rename = |terms: &mut Terms, meta, args: &[TermId]| terms.add(Head::Meta(id(meta)), args);
+    let bound: Vec<TermId> = answer.bindings.iter().flatten().copied().collect();
+    let mut bound = to.terms.import(&answer.terms, &bound, rename).into_iter();
+    let value = |(meta, (decl, binding)): (u32, (&MetaDecl, &Option<TermId>))| {
+        binding.and_then(|_| bound.next()).unwrap_or_else(|| {
+            let params: Vec<TermId> =
+                (0..decl.params.len() as u32).rev().map(|index| to.terms.var(index)).collect();
+            rename(&mut to.terms, meta, &params)
+        })
+    };
+    let values: Vec<TermId> =
+        (0..).zip(problem.metas.iter().zip(&answer.bindings)).map(value).collect();
+    for (index, decl) in problem.metas.iter().chain(&answer.fresh).enumerate() {
+        let types = [&decl.params[..], &[decl.result]].concat();
+        let mut params = match index < problem.metas.len() {
+            true => {
+                to.terms.import(&problem.terms, &types, |_, variable, _| values[variable as usize])
+            }
+            false => to.terms.import(&answer.terms, &types, rename),
+        };
+        let result = params.pop().unwrap_or(TermId::KIND);
+        to.metas.push(MetaDecl { name: String::new(), params, result, rigid });
+    }
+    values
+}
+
+/// A quick test by roots and sizes, false only if `special` is no instance of `general`.
+pub(super) fn may_subsume(theory: &Compiled, general: &AnswerData, special: &AnswerData) -> bool {
+    if !theory.exact {
+        return true;
+    }
+    // Without rules and units, an instance of a term whose unknowns take no parameters is no smaller.
+    let only_grows = theory.rules.is_empty()
+        && theory.wild.is_empty()
+        && theory.ops.iter().all(|info| info.generics == 0)
+        && general.fresh.iter().all(|decl| decl.params.is_empty());
+    let (patterns, subjects) = (&general.terms, &special.terms);
+    let is_fixed = |head| {
+        matches!(head, Head::Var(_))
+            || theory.info(head).is_some_and(|info| info.stable && info.constructs.is_none())
+    };
+    general.bindings.iter().zip(&special.bindings).all(|pair| match pair {
+        (None, _) => true,
+        (&Some(pattern), None) => !is_fixed(patterns.head(pattern)),
+        (&Some(pattern), &Some(subject)) => {
+            if only_grows
+                && patterns.loose(pattern) == 0
+                && patterns.size(pattern) > subjects.size(subject)
+                && !has_parameters(patterns)
+            {
+                return false;
+            }
+            let mut pending = smallvec::SmallVec::<[_; 8]>::from_slice(&[(pattern, subject)]);
+            for _ in 0..64 {
+                let Some((pattern, subject)) = pending.pop() else { break };
+                let (head, other) = (patterns.head(pattern), subjects.head(subject));
+                let is_binder = matches!(head, Head::Bind(_));
+                if is_fixed(head) && head != other && !theory.diverges {
+                    return false;
+                }
+                if head == other
+                    && (is_binder || (is_fixed(head) && theory.structure(head) == Structure::Free))
+                {
+                    pending.extend(
+                        patterns
+                            .args(pattern)
+                            .iter()
+                            .copied()
+                            .zip(subjects.args(subject).iter().copied()),
+                    );
+                }
+            }
+            true
+        }
+    })
+}
+
+fn has_parameters(terms: &Terms) -> bool {
+    (0..terms.len() as u32)
+        .map(TermId)
+        .any(|term| matches!(terms.head(term), Head::Meta(_)) && terms.arity(term) > 0)
+}

@@ -1,0 +1,231 @@
+//! Matches a rule's left side, reducing only the subterms that it looks at.
+
+use smallvec::SmallVec;
+
+use super::{Form, Relation};
+use crate::engine::compile::{Rule, Structure};
+use crate::engine::machine::{Args, Machine, Res, UNSET};
+use crate::ir::{Head, TermId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Match {
+    Yes,
+    /// No instance of the term matches.
+    No,
+    /// Some instance may match.
+    Blocked,
+}
+
+/// A part of a left side, the term that it must match, and the rule's binders above both.
+pub(super) type Task = (TermId, TermId, u32);
+
+#[derive(Debug, Default)]
+pub(crate) struct Matcher {
+    pub(crate) slots: Args,
+    /// The parts whose roots have laws. They need backtracking, so they come last.
+    pub(super) modulo: SmallVec<[Task; 2]>,
+    pub(super) blocks: u32,
+    /// The one metavariable that the match waits for.
+    pub(crate) blocker: Option<u32>,
+    /// The first subterm that the match waits for, unless it is under a binder.
+    pub(crate) demand: Option<TermId>,
+    /// The operators and slots in the parts that wait.
+    pub(crate) missing: (u16, u16),
+}
+
+impl Machine<'_> {
+    /// Matches at the root of `term`, which has the rule's operator.
+    #[inline]
+    pub(crate) fn match_rule(
+        &mut self,
+        rule: &Rule,
+        term: TermId,
+        matcher: &mut Matcher,
+    ) -> Res<Match> {
+        self.tick()?;
+        matcher.slots.clear();
+        matcher.slots.resize(rule.slots.len(), UNSET);
+        matcher.modulo.clear();
+        (matcher.blocks, matcher.blocker, matcher.demand, matcher.missing) =
+            (0, None, None, (0, 0));
+        if self.theory.structure(self.terms.head(term)) != Structure::Free {
+            matcher.modulo.push((rule.left, term, 0));
+        } else if !self.match_args(rule.left, term, 0, matcher)? {
+            return Ok(Match::No);
+        }
+        if matcher.blocks == 0 && !matcher.modulo.is_empty() {
+            let tasks = matcher.modulo.clone();
+            if !self.match_modulo(matcher)? {
+                let Some(&(pattern, ..)) = tasks.iter().find(|task| self.has_unknowns(task.1))
+                else {
+                    return Ok(Match::No);
+                };
+                matcher.blocks = 0;
+                self.block(pattern, None, None, matcher);
+            }
+        }
+        Ok(if matcher.blocks == 0 { Match::Yes } else { Match::Blocked })
+    }
+
+    fn block(
+        &self,
+        pattern: TermId,
+        blocker: Option<u32>,
+        demand: Option<TermId>,
+        matcher: &mut Matcher,
+    ) {
+        if matcher.blocks == 0 {
+            (matcher.blocker, matcher.demand) = (blocker, demand);
+        } else if matcher.blocker != blocker {
+            matcher.blocker = None;
+        }
+        matcher.blocks += 1;
+        let template = self.theory.templates[pattern.index()];
+        matcher.missing.0 = matcher.missing.0.saturating_add(template.operators);
+        matcher.missing.1 = matcher.missing.1.saturating_add(template.slots);
+    }
+
+    #[inline]
+    fn match_args(
+        &mut self,
+        pattern: TermId,
+        term: TermId,
+        depth: u32,
+        matcher: &mut Matcher,
+    ) -> Res<bool> {
+        for (position, &part) in self.theory.base.args(pattern).iter().enumerate() {
+            let arg = self.terms.arg(term, position);
+            let matches = match self.theory.base.head(part) {
+                Head::Meta(slot) if depth == 0 && matcher.slots[slot as usize] == UNSET => {
+                    matcher.slots[slot as usize] = arg;
+                    true
+                }
+                _ => self.deeper(|this| this.match_part(part, arg, depth, matcher))?,
+            };
+            if !matches {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// False if no instance matches. True with a new block in `matcher` if that is undecided.
+    pub(super) fn match_part(
+        &mut self,
+        pattern: TermId,
+        term: TermId,
+        depth: u32,
+        matcher: &mut Matcher,
+    ) -> Res<bool> {
+        let head = self.theory.base.head(pattern);
+        match head {
+            Head::Meta(slot) => {
+                return self.match_slot(pattern, slot as usize, term, depth, matcher);
+            }
+            Head::Bind(count) => return self.match_args(pattern, term, depth + count, matcher),
+            _ => {}
+        }
+        let term = self.whnf(term)?;
+        let (form, has_head) = (self.form(term), self.terms.head(term) == head);
+        if let Some(info) = self.theory.info(head)
+            && info.structure != Structure::Free
+            && (has_head || info.unit.is_some())
+        {
+            matcher.modulo.push((pattern, term, depth));
+            return Ok(true);
+        }
+        if form == Form::Rigid {
+            return Ok(has_head && self.match_args(pattern, term, depth, matcher)?);
+        }
+        // Rules may overlap, so a stuck subterm can match as it stands.
+        if has_head {
+            let before = (
+                matcher.blocks,
+                matcher.blocker,
+                matcher.demand,
+                matcher.missing,
+                matcher.modulo.len(),
+            );
+            if self.match_args(pattern, term, depth, matcher)? && matcher.blocks == before.0 {
+                return Ok(true);
+            }
+            let same_blocker = matcher.blocks == before.0 || matcher.blocker == form.blocker();
+            (matcher.blocks, matcher.blocker, matcher.demand, matcher.missing) =
+                (before.0, before.1, before.2, before.3);
+            matcher.modulo.truncate(before.4);
+            self.block(
+                pattern,
+                form.blocker().filter(|_| same_blocker),
+                (depth == 0).then_some(term),
+                matcher,
+            );
+        } else if matches!(head, Head::Var(var) if !self.terms.free_vars(term).contains(&var)) {
+            return Ok(false);
+        } else {
+            self.block(pattern, form.blocker(), (depth == 0).then_some(term), matcher);
+        }
+        Ok(true)
+    }
+
+    fn match_slot(
+        &mut self,
+        pattern: TermId,
+        slot: usize,
+        term: TermId,
+        depth: u32,
+        matcher: &mut Matcher,
+    ) -> Res<bool> {
+        let value = match self.slot_value(pattern, term, depth) {
+            Some(value) => value,
+            None => {
+                let base = &self.theory.base;
+                let is_forbidden = |var| {
+                    var < depth
+                        && base.args(pattern).iter().all(|&a| base.head(a) != Head::Var(var))
+                };
+                if self.has_rigid_var(term, &is_forbidden)? {
+                    return Ok(false);
+                }
+                let normal = self.normalize(term)?;
+                let Some(value) = self.slot_value(pattern, normal, depth) else {
+                    self.block(pattern, None, None, matcher);
+                    return Ok(self.has_unknowns(normal));
+                };
+                value
+            }
+        };
+        if matcher.slots[slot] == UNSET {
+            matcher.slots[slot] = value;
+            return Ok(true);
+        }
+        let relation = self.compare(matcher.slots[slot], value)?;
+        if relation == Relation::Unknown {
+            self.block(pattern, None, None, matcher);
+        }
+        Ok(relation != Relation::Apart)
+    }
+
+    /// The value that makes the slot `pattern` equal `term`, unless a variable would escape.
+    pub(crate) fn slot_value(
+        &mut self,
+        pattern: TermId,
+        term: TermId,
+        depth: u32,
+    ) -> Option<TermId> {
+        let base = &self.theory.base;
+        let (params, count) = (base.args(pattern), base.arity(pattern) as u32);
+        let place = |var| params.iter().rev().position(|&param| base.head(param) == Head::Var(var));
+        if count == depth && (0..depth).all(|var| place(var) == Some(var as usize)) {
+            return Some(term);
+        }
+        let (mut escapes, before) = (false, self.terms.len());
+        let value = self.terms.map_vars(term, |terms, var, under| {
+            let index =
+                if var < depth { place(var).map(|p| p as u32) } else { Some(var - depth + count) };
+            escapes |= index.is_none();
+            terms.var(index.unwrap_or(0) + under)
+        });
+        self.state.budget.work += (self.terms.len() - before) as u64;
+        (!escapes).then_some(value)
+    }
+}

@@ -1,0 +1,234 @@
+//! The best-first search, as a lazy iterator.
+
+mod answer;
+mod cursor;
+mod fingerprint;
+mod minimal;
+mod parallel;
+mod queue;
+mod trace;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use rustc_hash::FxHashSet;
+pub(crate) use trace::Log;
+
+use self::cursor::{Cursor, Found, Visit};
+use self::parallel::Crew;
+use self::queue::Queue;
+use self::trace::Tracer;
+use super::compile::Compiled;
+use crate::ir::{AnswerData, ProblemData, RefutationData, TreeData};
+use crate::{Options, Outcome, Statistics, StopReason};
+
+/// The steps between two reports of progress.
+const REPORT_EVERY: u64 = 4096;
+
+/// The unifiers of one problem, cheapest first.
+#[derive(Debug)]
+pub struct Search {
+    theory: Arc<Compiled>,
+    problem: Arc<ProblemData>,
+    options: Options,
+    cursor: Cursor,
+    queue: Queue,
+    crew: Crew,
+    tracer: Option<Tracer>,
+    /// The fingerprints of the answers so far.
+    seen: FxHashSet<u128>,
+    /// In minimal mode, the answers that no other has subsumed.
+    kept: minimal::Kept,
+    deadline: Option<Instant>,
+    next_report: u64,
+    /// Why some path was not followed.
+    cut: Option<StopReason>,
+    /// How the walk over the tree ended. Answers may still be waiting in `kept`.
+    ending: Option<Outcome>,
+    outcome: Option<Outcome>,
+    refutation: Option<RefutationData>,
+    statistics: Statistics,
+}
+
+impl Search {
+    pub fn new(theory: Arc<Compiled>, problem: Arc<ProblemData>, options: Options) -> Search {
+        let cursor = || Cursor::new(Arc::clone(&theory), Arc::clone(&problem), &options);
+        Search {
+            cursor: cursor(),
+            tracer: options.trace.map(|max_nodes| Tracer::new(cursor(), max_nodes)),
+            queue: Queue::new(),
+            crew: Crew::default(),
+            seen: FxHashSet::default(),
+            kept: minimal::Kept::default(),
+            deadline: None,
+            next_report: REPORT_EVERY,
+            cut: theory.theory().not_confluent.then_some(StopReason::NotConfluent),
+            ending: None,
+            outcome: None,
+            refutation: None,
+            statistics: Statistics::default(),
+            theory,
+            problem,
+            options,
+        }
+    }
+
+    /// How the search ended, once the iterator has.
+    pub fn outcome(&self) -> Option<&Outcome> {
+        self.outcome.as_ref()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        Statistics { states: self.queue.states(), ..self.statistics }
+    }
+
+    /// Why the problem has no unifier, if that showed before any guess.
+    pub fn refutation(&self) -> Option<&RefutationData> {
+        self.refutation.as_ref()
+    }
+
+    pub fn tree(&self) -> Option<&TreeData> {
+        self.tracer.as_ref().map(Tracer::tree)
+    }
+
+    fn is_full(&self) -> bool {
+        self.options.max_unifiers.is_some_and(|most| self.statistics.unifiers >= most)
+    }
+
+    /// The bytes held outside the machine.
+    fn held(&self) -> usize {
+        self.queue.bytes() + self.seen.capacity() * 2 * size_of::<u128>() + self.kept.bytes()
+    }
+
+    fn steps_left(&self) -> u64 {
+        self.options.step_limit().saturating_sub(self.statistics.steps)
+    }
+
+    fn interruption(&self) -> Option<StopReason> {
+        if self.options.cancel.as_ref().is_some_and(|cancel| cancel.is_cancelled()) {
+            return Some(StopReason::Cancelled);
+        }
+        self.deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| StopReason::Timeout)
+    }
+
+    /// Visits states until one gives a new answer.
+    fn find(&mut self, streams: bool) -> Result<Found, Outcome> {
+        let mut visits = 0u32;
+        loop {
+            if self.queue.is_exhausted() {
+                return Err(self.cut.take().map_or(Outcome::Complete, Outcome::Stopped));
+            }
+            let limit = match () {
+                () if streams && self.is_full() => Some(StopReason::MaxUnifiers),
+                () if self.steps_left() == 0 => Some(StopReason::MaxSteps),
+                () if self.statistics.memory > self.options.max_memory => {
+                    Some(StopReason::MaxMemory)
+                }
+                () => visits.is_multiple_of(8).then(|| self.interruption()).flatten(),
+            };
+            if let Some(reason) = limit {
+                return Err(Outcome::Stopped(reason));
+            }
+            visits = visits.wrapping_add(1);
+            if let Some(found) = self.step().map_err(Outcome::Stopped)? {
+                return Ok(found);
+            }
+        }
+    }
+
+    fn step(&mut self) -> Result<Option<Found>, StopReason> {
+        let Some((node, cost)) = self.queue.pop() else { return Ok(None) };
+        let held = self.held();
+        let allowance = cursor::Allowance {
+            steps: self.steps_left(),
+            memory: self.options.max_memory.saturating_sub(held),
+            deadline: self.deadline,
+        };
+        let report = match self.look_ahead(node, cost, allowance) {
+            Some(report) => report,
+            None => self.cursor.visit(&self.queue, node, cost, &self.options, allowance),
+        };
+        self.statistics.steps =
+            self.statistics.steps.saturating_add(report.steps.min(allowance.steps));
+        self.statistics.memory = held + report.memory;
+        if self.statistics.steps >= self.next_report {
+            self.next_report = self.statistics.steps + REPORT_EVERY;
+            if let Some(progress) = &self.options.progress {
+                progress.0(&self.statistics());
+            }
+        }
+        let mut visit = report.visit;
+        if let Visit::Answer(found) = &visit
+            && found.fingerprint.is_some_and(|fingerprint| !self.seen.insert(fingerprint))
+        {
+            visit = Visit::Redundant;
+        }
+        let leaf = self.tracer.as_mut().and_then(|tracer| {
+            tracer.record(&self.queue, node, cost, &visit, &self.options, allowance)
+        });
+        match visit {
+            Visit::Halted(reason) => return Err(reason),
+            Visit::Answer(mut found) => {
+                found.answer.leaf = leaf;
+                return Ok(Some(*found));
+            }
+            Visit::Branch(children, cut) => {
+                self.queue.push_children(node, &children);
+                self.cut = self.cut.take().or(cut);
+            }
+            Visit::DeadEnd if node == queue::ROOT => self.refutation = self.cursor.refutation(),
+            Visit::DeadEnd | Visit::Redundant => {}
+        }
+        Ok(None)
+    }
+
+    fn produce(&mut self) -> Option<AnswerData> {
+        while self.ending.is_none() {
+            match self.find(!self.options.minimal) {
+                Ok(found) if !self.options.minimal => return Some(found.answer),
+                Ok(found) if found.is_incomparable && !self.is_full() => return Some(found.answer),
+                Ok(found) if found.is_incomparable => {
+                    self.ending = Some(Outcome::Stopped(StopReason::MaxUnifiers))
+                }
+                Ok(found) => self.keep(found.answer),
+                Err(outcome) => self.ending = Some(outcome),
+            }
+        }
+        let next = self.kept.pop();
+        if next.is_some() && !self.is_full() {
+            return next;
+        }
+        let is_cut_short = next.is_some() && self.ending == Some(Outcome::Complete);
+        self.outcome = if is_cut_short {
+            Some(Outcome::Stopped(StopReason::MaxUnifiers))
+        } else {
+            self.ending.clone()
+        };
+        None
+    }
+}
+
+impl Iterator for Search {
+    type Item = AnswerData;
+
+    fn next(&mut self) -> Option<AnswerData> {
+        if self.outcome.is_some() {
+            return None;
+        }
+        let start = Instant::now();
+        let time_left =
+            self.options.timeout.map(|timeout| timeout.saturating_sub(self.statistics.elapsed));
+        self.deadline = time_left.and_then(|left| start.checked_add(left));
+        let answer = self.produce();
+        if let Some(answer) = &answer {
+            if let (Some(tracer), Some(leaf)) = (&mut self.tracer, answer.leaf) {
+                tracer.credit(leaf, self.statistics.unifiers);
+            }
+            self.statistics.unifiers += 1;
+        }
+        self.statistics.elapsed += start.elapsed();
+        answer
+    }
+}
+
+impl std::iter::FusedIterator for Search {}

@@ -28,3 +28,15 @@ pub mod syntax;
 
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};
+
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod confluence;
+
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod kernel;
+
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod proof;

@@ -1,0 +1,180 @@
+//! The saved form of a proof. `docs/proofs.md` describes it.
+//!
+//! It refers to declarations by name, and to unnamed unknowns by their order of occurrence,
+//! so it does not depend on how the checker numbers them.
+
+use std::collections::{HashMap, HashSet};
+
+use serde_json::{Map, Value as Json, json};
+use sos_runtime::ir::{AxiomData, Head, Literal, ProblemData, TermId, Terms, TheoryData, Value};
+use sos_runtime::kernel::{Fresh, Id, Node, Proof, Symbol};
+
+/// The numbers below `count`: those of the metavariables in `roots` from left to right, then the rest.
+fn by_occurrence(terms: &Terms, mut roots: Vec<TermId>, count: usize) -> Vec<usize> {
+    let (mut order, mut seen) = (Vec::new(), HashSet::new());
+    roots.reverse();
+    while let Some(term) = roots.pop() {
+        if seen.insert(term) {
+            if let Head::Meta(meta) = terms.head(term) {
+                order.push(meta as usize);
+            }
+            roots.extend(terms.args(term).iter().rev());
+        }
+    }
+    let mut listed = HashSet::new();
+    order.into_iter().chain(0..count).filter(|&meta| listed.insert(meta)).collect()
+}
+
+fn value_order(axiom: &AxiomData) -> Vec<usize> {
+    by_occurrence(&axiom.terms, vec![axiom.left, axiom.right], axiom.metas.len())
+}
+
+/// The name of each of the problem's unknowns. Types that inference left open are `?1`, `?2`, ...
+fn meta_names(problem: &ProblemData) -> Vec<String> {
+    let mut names: Vec<String> = problem.metas.iter().map(|meta| meta.name.clone()).collect();
+    let sides = problem.constraints.iter().flat_map(|goal| [goal.left, goal.right]).collect();
+    let order = by_occurrence(&problem.terms, sides, names.len());
+    for (number, meta) in (1..).zip(order.into_iter().filter(|&m| problem.metas[m].is_type())) {
+        names[meta] = format!("?{number}");
+    }
+    names
+}
+
+/// The value of an answer's `proof` key.
+pub fn write(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Json {
+    let (signature, metas) = (&*theory.signature, meta_names(problem));
+    let mut orders = HashMap::new();
+    let node = |node: &Node| {
+        let mut children = node.children.clone();
+        let (kind, label) = match node.symbol {
+            Symbol::Var(index) => ("var", Some(json!(index))),
+            Symbol::Bind(count) => ("bind", Some(json!(count))),
+            Symbol::Op(op) => ("op", Some(json!(signature.ops[op as usize].name))),
+            Symbol::Sort(sort) => ("type", Some(json!(signature.sorts[sort as usize].name))),
+            Symbol::Meta(meta) => match metas.get(meta as usize) {
+                Some(name) => ("meta", Some(json!(name))),
+                None => ("fresh", Some(json!(meta as usize - metas.len()))),
+            },
+            Symbol::Literal(ref literal) => {
+                let sort = &signature.sorts[literal.sort as usize].name;
+                match &literal.value {
+                    Value::Integer(value) => ("integer", Some(json!([sort, value.to_string()]))),
+                    Value::Text(text) => ("string", Some(json!([sort, **text]))),
+                    Value::Other(value) => ("value", Some(json!([sort, format!("{value:?}")]))),
+                }
+            }
+            Symbol::Axiom(number) => {
+                let axiom = &theory.axioms[number as usize];
+                let order = orders.entry(number).or_insert_with(|| value_order(axiom));
+                children = order.iter().map(|&meta| node.children[meta]).collect();
+                ("axiom", Some(json!(axiom.name)))
+            }
+            Symbol::Symmetry => ("sym", None),
+            Symbol::Transitivity => ("trans", None),
+        };
+        Json::from_iter([json!(kind)].into_iter().chain(label).chain(children.into_iter().map(Json::from)))
+    };
+    let fresh = |fresh: &Fresh| json!({ "params": fresh.params, "result": fresh.result });
+    let bound = |(name, value): (&String, &Option<Id>)| Some((name.clone(), json!((*value)?)));
+    json!({
+        "version": Proof::VERSION,
+        "bindings": metas.iter().zip(&proof.bindings).filter_map(bound).collect::<Map<_, _>>(),
+        "constraints": proof.constraints,
+        "fresh": Json::from_iter(proof.fresh.iter().map(fresh)),
+        "nodes": Json::from_iter(proof.nodes.iter().map(node)),
+    })
+}
+
+fn number(json: &Json) -> Result<u32, String> {
+    let number = json.as_u64().and_then(|number| number.try_into().ok());
+    number.ok_or_else(|| "the proof has something else where a number belongs".to_owned())
+}
+
+fn list<'a>(json: &'a Json, key: &str) -> Result<&'a [Json], String> {
+    json[key].as_array().map(Vec::as_slice).ok_or_else(|| format!("the proof has no list `{key}`"))
+}
+
+fn numbers(list: &[Json]) -> Result<Vec<u32>, String> {
+    list.iter().map(number).collect()
+}
+
+/// Finds declarations of one kind by name.
+struct Names<'a>(&'static str, HashMap<&'a str, u32>);
+
+impl<'a> Names<'a> {
+    fn new(kind: &'static str, names: impl Iterator<Item = &'a String>) -> Self {
+        Names(kind, names.map(String::as_str).zip(0..).collect())
+    }
+
+    fn find(&self, name: &str) -> Result<u32, String> {
+        let unknown = || format!("the proof uses an unknown {} `{}`", self.0, name.escape_debug());
+        self.1.get(name).copied().ok_or_else(unknown)
+    }
+}
+
+/// Reads a saved proof. Only the kernel can tell whether it proves anything.
+pub fn read(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<Proof, String> {
+    let version = json["version"].as_u64().ok_or("the proof has no format version")?;
+    if version != u64::from(Proof::VERSION) {
+        let known = Proof::VERSION;
+        return Err(format!("the proof has format version {version}, and this sos reads {known}"));
+    }
+    let (signature, meta_names) = (&*theory.signature, meta_names(problem));
+    let ops = Names::new("operator", signature.ops.iter().map(|op| &op.name));
+    let sorts = Names::new("type", signature.sorts.iter().map(|sort| &sort.name));
+    let axioms = Names::new("axiom", theory.axioms.iter().map(|axiom| &axiom.name));
+    let metas = Names::new("metavariable", meta_names.iter());
+    let mut orders = HashMap::new();
+
+    let node = |(place, json): (usize, &Json)| {
+        let unreadable = || format!("node {place} of the proof is of no known form");
+        let (kind, parts) = json.as_array().and_then(|all| all.split_first()).ok_or_else(unreadable)?;
+        let (label, kind) = (&json[1], kind.as_str().unwrap_or_default());
+        let name = || label.as_str().ok_or_else(unreadable);
+        let symbol = match kind {
+            "var" => Symbol::Var(number(label)?),
+            "bind" => Symbol::Bind(number(label)?),
+            "op" => Symbol::Op(ops.find(name()?)?),
+            "type" => Symbol::Sort(sorts.find(name()?)?),
+            "meta" => Symbol::Meta(metas.find(name()?)?),
+            "fresh" => Symbol::Meta(number(label)?.saturating_add(meta_names.len() as u32)),
+            "integer" | "string" => {
+                let (sort, text) = label[0].as_str().zip(label[1].as_str()).ok_or_else(unreadable)?;
+                let value = match kind {
+                    "integer" => Value::Integer(text.parse().map_err(|_| unreadable())?),
+                    _ => Value::Text(text.into()),
+                };
+                Symbol::Literal(Box::new(Literal { sort: sorts.find(sort)?, value }))
+            }
+            "axiom" => Symbol::Axiom(axioms.find(name()?)?),
+            "sym" => Symbol::Symmetry,
+            "trans" => Symbol::Transitivity,
+            _ => return Err(unreadable()),
+        };
+        let labelled = !matches!(symbol, Symbol::Symmetry | Symbol::Transitivity);
+        let mut children = numbers(&parts[usize::from(labelled)..])?;
+        if let Symbol::Axiom(number) = symbol {
+            let axiom = &theory.axioms[number as usize];
+            let order = orders.entry(number).or_insert_with(|| value_order(axiom));
+            if order.len() != children.len() {
+                return Err(format!("the proof uses `{}` with other unknowns than it has", axiom.name));
+            }
+            for (&meta, value) in order.iter().zip(children.clone()) {
+                children[meta] = value;
+            }
+        }
+        Ok(Node { symbol, children })
+    };
+    let nodes = list(json, "nodes")?.iter().enumerate().map(node).collect::<Result<_, _>>()?;
+
+    let fresh = |json: &Json| {
+        let result = Some(&json["result"]).filter(|result| !result.is_null());
+        Ok(Fresh { params: numbers(list(json, "params")?)?, result: result.map(number).transpose()? })
+    };
+    let fresh = list(json, "fresh")?.iter().map(fresh).collect::<Result<_, String>>()?;
+    let mut bindings = vec![None; meta_names.len()];
+    for (name, value) in json["bindings"].as_object().ok_or("the proof has no `bindings`")? {
+        bindings[metas.find(name)? as usize] = Some(number(value)?);
+    }
+    Ok(Proof { nodes, fresh, bindings, constraints: numbers(list(json, "constraints")?)? })
+}

@@ -1,0 +1,163 @@
+//! Checks the promise that `=>` makes: the rules are confluent and terminate, modulo the laws.
+//!
+//! A fault is a counterexample. Without one, the report says what a theorem gives and what is
+//! taken on trust. All work is bounded by counts, never by time.
+
+mod loops;
+mod overlaps;
+mod pairs;
+mod shape;
+mod termination;
+
+use std::fmt;
+use std::sync::Arc;
+
+use self::pairs::Pairs;
+use self::shape::Shape;
+use crate::Options;
+use crate::ir::{MetaDecl, TermId, TheoryData};
+use crate::kernel::Id;
+use crate::print::Printer;
+use crate::proof::{Rewriter, export};
+
+/// What the check found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// At most one for each axiom, in their order. The theory is accepted if there are none.
+    pub faults: Vec<Fault>,
+    /// `None` if the theory has no rule, or a fault.
+    pub confluence: Option<Verdict>,
+    pub termination: Option<Verdict>,
+}
+
+/// How far a property is known to hold, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Established(String),
+    /// Confluence, which follows once termination is trusted.
+    IfTerminating(String),
+    Trusted(String),
+    NotPromised(&'static str),
+}
+
+/// A counterexample to the promise.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    /// The rule to report it on.
+    pub axiom: usize,
+    /// Another rule that takes part.
+    pub other: Option<usize>,
+    pub message: String,
+    /// The term, and what it rewrites to.
+    pub notes: Vec<String>,
+    /// The ways out.
+    pub help: String,
+}
+
+impl Report {
+    /// One line on confluence and one on termination, if the theory has rules.
+    pub fn summary(&self) -> Vec<String> {
+        let verdicts = [("confluence", &self.confluence), ("termination", &self.termination)];
+        let line =
+            |(name, verdict): (_, &Option<_>)| Some(format!("{name}: {}", verdict.as_ref()?));
+        verdicts.into_iter().filter_map(line).collect()
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Verdict::Established(why) => write!(f, "established ({why})"),
+            Verdict::IfTerminating(why) => write!(f, "holds if the rules terminate ({why})"),
+            Verdict::Trusted(why) => write!(f, "taken on trust ({why})"),
+            Verdict::NotPromised(mark) => write!(f, "not promised (`{mark}`)"),
+        }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        self.notes.iter().try_for_each(|note| write!(f, "\n  {note}"))?;
+        write!(f, "\nhelp: {}", self.help)
+    }
+}
+
+/// Looks for rules that loop and for critical pairs with two normal forms.
+pub fn check(theory: &Arc<TheoryData>) -> Report {
+    let shape = Shape::of(theory);
+    if shape.rules.is_empty() {
+        return Report::default();
+    }
+    if theory.not_confluent {
+        let verdict = Some(Verdict::NotPromised("#[not_confluent]"));
+        return Report { faults: Vec::new(), confluence: verdict.clone(), termination: verdict };
+    }
+    let order = termination::order(&shape);
+    let mut faults = if order.is_ok() { Vec::new() } else { loops::find(&shape) };
+    let pairs = pairs::examine(&shape, &mut faults, false);
+    if !faults.is_empty() {
+        faults.sort_by_key(|fault| fault.axiom);
+        return Report { faults, confluence: None, termination: None };
+    }
+    let termination = match order {
+        _ if shape.may_diverge() => Verdict::NotPromised("#[may_diverge]"),
+        Ok(order) => Verdict::Established(order.to_owned()),
+        Err(why) => Verdict::Trusted(why),
+    };
+    let confluence = Some(confluence(&shape, &pairs, &termination));
+    Report { faults, confluence, termination: Some(termination) }
+}
+
+/// Whether the `=>` rules are proved confluent and terminating modulo the laws, whatever the
+/// theory's attributes say. A general equation makes it false.
+pub fn is_convergent(theory: &Arc<TheoryData>) -> bool {
+    let (shape, mut faults) = (Shape::of(theory), Vec::new());
+    termination::order(&shape).is_ok()
+        && pairs::examine(&shape, &mut faults, true).doubt.is_none()
+        && faults.is_empty()
+}
+
+fn confluence(shape: &Shape, pairs: &Pairs, termination: &Verdict) -> Verdict {
+    if let Some(doubt) = shape.obstacle().or(pairs.doubt.clone()) {
+        return Verdict::Trusted(doubt);
+    }
+    let joinable = match pairs.count {
+        0 => "there is no critical pair".to_owned(),
+        1 => "the one critical pair is joinable".to_owned(),
+        count => format!("all {count} critical pairs are joinable"),
+    };
+    match termination {
+        // Weakly orthogonal pattern rewrite systems are confluent, terminating or not.
+        _ if shape.is_apart() && pairs.trivial == pairs.count => {
+            let kind = if pairs.count == 0 { "orthogonal" } else { "weakly orthogonal" };
+            Verdict::Established(format!("the rules are {kind}"))
+        }
+        // The critical pair lemma and Newman's lemma.
+        Verdict::Established(_) => {
+            Verdict::Established(format!("the rules terminate and {joinable}"))
+        }
+        Verdict::NotPromised(_) => Verdict::Trusted(format!("{joinable}, but a rule may diverge")),
+        _ => Verdict::IfTerminating(joinable),
+    }
+}
+
+/// Prints closed terms. The first metavariables of the rewriter have these `names`.
+fn print(rewriter: &Rewriter, names: &[String], roots: &[Id]) -> Vec<String> {
+    let (terms, roots) = export(&rewriter.table, roots);
+    let decl = |(number, meta): (usize, &crate::kernel::Fresh)| MetaDecl {
+        name: names.get(number).cloned().unwrap_or_default(),
+        params: Vec::new(),
+        result: meta.result.map_or(TermId::KIND, |_| TermId(0)),
+        rigid: false,
+    };
+    let metas: Vec<_> = rewriter.metas.iter().enumerate().map(decl).collect();
+    Printer::new(&rewriter.theory.signature).terms(&terms, &metas, &[], &roots)
+}
+
+/// Options without a time limit, so that a verdict is the same on every machine.
+fn options() -> &'static Options {
+    static OPTIONS: once_cell::sync::Lazy<Options> = once_cell::sync::Lazy::new(Options::new);
+    &OPTIONS
+}

@@ -1,0 +1,207 @@
+//! Turns an overlap of two rules into a unification problem.
+
+use crate::ir::{ConstraintData, MetaDecl, ProblemData, TermId};
+use crate::kernel::table::{Checked, Ids};
+use crate::kernel::{Fresh, Id, Symbol};
+use crate::laws::OpLaws;
+use crate::proof::{Rewriter, Rule, export};
+use crate::stack::grow;
+
+/// A subterm of a left side with an operator at its root.
+pub(super) struct Position {
+    pub(super) path: Vec<usize>,
+    pub(super) term: Id,
+}
+
+/// Whether other items stand before and after a rule's sum or word.
+pub(super) type Extension = (bool, bool);
+
+/// A term that two rules rewrite once the problem is solved, and their results.
+/// The metavariables are the rewriter's, and the problem's.
+pub(super) struct Overlap {
+    pub(super) problem: ProblemData,
+    pub(super) peak: Id,
+    pub(super) results: [Id; 2],
+}
+
+/// The positions of `root`. A sum counts once: its parts are covered by extended rules.
+pub(super) fn positions(rewriter: &Rewriter, root: Id) -> Vec<Position> {
+    let (mut found, mut pending) = (Vec::new(), vec![(Vec::new(), root, false)]);
+    while let Some((path, term, is_part)) = pending.pop() {
+        let is_sum = rewriter.laws_of(term).associativity.is_some();
+        for (place, &child) in rewriter.table[term].children.iter().enumerate() {
+            if matches!(rewriter.table[child].symbol, Symbol::Op(_) | Symbol::Bind(_)) {
+                let path = path.iter().copied().chain([place]).collect();
+                pending.push((path, child, is_sum && rewriter.is_like(term, child)));
+            }
+        }
+        if !is_part && matches!(rewriter.table[term].symbol, Symbol::Op(_)) {
+            found.push(Position { path, term });
+        }
+    }
+    found
+}
+
+/// The ways in which a rule with this left side applies to part of a sum or word.
+pub(super) fn extensions(rewriter: &Rewriter, left: Id) -> &'static [Extension] {
+    let laws = rewriter.laws_of(left);
+    match (laws.associativity, laws.commutativity) {
+        (None, _) => &[(false, false)],
+        (Some(_), Some(_)) => &[(false, false), (false, true)],
+        (Some(_), None) => &[(false, false), (false, true), (true, false), (true, true)],
+    }
+}
+
+/// False only if the two terms have no unifier modulo the laws.
+pub(super) fn may_unify(rewriter: &Rewriter, a: Id, b: Id) -> bool {
+    let (left, right) = (&rewriter.table[a], &rewriter.table[b]);
+    if left.symbol != right.symbol {
+        return rewriter.is_flexible(a) || rewriter.is_flexible(b);
+    }
+    let laws = rewriter.laws_of(a);
+    if laws.commutativity.is_some() && laws.associativity.is_none() && !rewriter.is_flexible(a) {
+        let ((a1, a2), (b1, b2)) = (rewriter.operands(a), rewriter.operands(b));
+        let fits = |a, b| grow(|| may_unify(rewriter, a, b));
+        return (fits(a1, b1) && fits(a2, b2)) || (fits(a1, b2) && fits(a2, b1));
+    }
+    if matches!(left.symbol, Symbol::Meta(_)) || laws != OpLaws::default() {
+        return true;
+    }
+    let mut pairs = left.children.iter().zip(&right.children);
+    grow(|| pairs.all(|(&a, &b)| may_unify(rewriter, a, b)))
+}
+
+/// The overlap of `inner` with `outer` at `path`, unless their types rule it out.
+/// `outer` is extended only if the path is empty.
+pub(super) fn overlap(
+    rewriter: &mut Rewriter,
+    (outer, outer_extension): (usize, Extension),
+    path: &[usize],
+    (inner, inner_extension): (usize, Extension),
+) -> Checked<Option<Overlap>> {
+    rewriter.metas.clear();
+    let mut names = Vec::new();
+    let (peak, first, _) = copy(rewriter, outer, outer_extension, &[], &mut names)?;
+    let (mut part, mut binders, mut ancestors) = (peak, Vec::new(), Vec::new());
+    let signature = &*rewriter.theory.signature;
+    for &place in path {
+        if let Symbol::Op(op) = rewriter.table[part].symbol {
+            let decl = &signature.ops[op as usize];
+            let types: Vec<_> = rewriter.table[part].children.iter().copied().map(Some).collect();
+            for &binder in &decl.args[place - decl.generics.len()].binders {
+                binders.push(rewriter.instance(&signature.terms, binder, &types)?);
+            }
+        }
+        ancestors.push((part, place));
+        part = rewriter.table[part].children[place];
+    }
+    let (redex, mut second, ty) = copy(rewriter, inner, inner_extension, &binders, &mut names)?;
+    for (ancestor, place) in ancestors.into_iter().rev() {
+        let mut children = rewriter.table[ancestor].children.clone();
+        children[place] = second;
+        second = rewriter.table.add(rewriter.table[ancestor].symbol.clone(), &children)?;
+    }
+
+    // The engine takes well-typed problems, so the two sides get one type first.
+    let mut types = vec![None; rewriter.metas.len()];
+    let expected = rewriter.type_of(part)?.expect("an operator has a type");
+    if !unify_types(rewriter, expected, ty, &mut types)? {
+        return Ok(None);
+    }
+    let mut metas = std::mem::take(&mut rewriter.metas);
+    let mut roots = [peak, first, second, part, redex, ty];
+    let declared = metas.iter_mut().flat_map(|meta| meta.params.iter_mut().chain(&mut meta.result));
+    for id in roots.iter_mut().chain(&mut binders).chain(declared) {
+        *id = rewriter.table.substitute(*id, &types)?;
+    }
+    let declared = metas.iter().flat_map(|meta| meta.params.iter().chain(&meta.result));
+    let wanted: Vec<Id> = roots[3..].iter().chain(&binders).chain(declared).copied().collect();
+    let (terms, copies) = export(&rewriter.table, &wanted);
+    let (left, right, ty) = (copies[0], copies[1], copies[2]);
+    let mut copies = copies[3..].iter().copied();
+    let vars = copies.by_ref().take(binders.len()).map(|ty| (String::new(), ty)).collect();
+    let decl = |(meta, name): (&Fresh, String)| MetaDecl {
+        name,
+        params: copies.by_ref().take(meta.params.len()).collect(),
+        result: meta.result.and_then(|_| copies.next()).unwrap_or(TermId::KIND),
+        rigid: false,
+    };
+    let problem = ProblemData {
+        name: String::new(),
+        terms,
+        metas: metas.iter().zip(names).map(decl).collect(),
+        constraints: vec![ConstraintData { vars, ty, left, right }],
+    };
+    Ok(Some(Overlap { problem, peak: roots[0], results: [roots[1], roots[2]] }))
+}
+
+/// The sides and type of a rule, with new metavariables that also take the variables in scope.
+fn copy(
+    rewriter: &mut Rewriter,
+    axiom: usize,
+    (before, after): Extension,
+    scope: &[Id],
+    names: &mut Vec<String>,
+) -> Checked<(Id, Id, Id)> {
+    let data = &rewriter.theory.axioms[axiom];
+    let unknown = |rewriter: &mut Rewriter, number: usize, arity: usize| {
+        let params = (0..arity as u32).rev().map(|i| rewriter.table.add(Symbol::Var(i), &[]));
+        let params = params.collect::<Checked<Ids>>()?;
+        rewriter.table.add(Symbol::Meta(number as u32), &params)
+    };
+    let first = rewriter.metas.len();
+    let mut values = Vec::new();
+    for (number, meta) in data.metas.iter().enumerate() {
+        let arity = if meta.is_type() { 0 } else { scope.len() + meta.params.len() };
+        values.push(Some(unknown(rewriter, first + number, arity)?));
+        names.push(if names.contains(&meta.name) { String::new() } else { meta.name.clone() });
+    }
+    rewriter.declare(&data.terms, &data.metas, &values)?;
+    for meta in rewriter.metas[first..].iter_mut().filter(|meta| meta.result.is_some()) {
+        meta.params.splice(..0, scope.iter().copied());
+    }
+    let ty = rewriter.instance(&data.terms, data.ty, &values)?;
+    let (left, right) = rewriter.sides(Rule { axiom, reversed: false })?;
+    let mut sides =
+        [rewriter.table.substitute(left, &values)?, rewriter.table.substitute(right, &values)?];
+    let like = sides[0];
+    for is_before in [(before, true), (after, false)].iter().filter(|e| e.0).map(|e| e.1) {
+        let others = unknown(rewriter, rewriter.metas.len(), scope.len())?;
+        rewriter.metas.push(Fresh { params: scope.to_vec(), result: Some(ty) });
+        names.push(String::new());
+        for side in &mut sides {
+            let (left, right) = if is_before { (others, *side) } else { (*side, others) };
+            *side = rewriter.binary(like, left, right)?;
+        }
+    }
+    Ok((sides[0], sides[1], ty))
+}
+
+/// Extends the idempotent substitution `values` so that it makes two types equal.
+fn unify_types(rewriter: &mut Rewriter, a: Id, b: Id, values: &mut [Option<Id>]) -> Checked<bool> {
+    let table = &mut rewriter.table;
+    let mut pending = vec![(a, b)];
+    while let Some((a, b)) = pending.pop() {
+        let (a, b) = (table.substitute(a, values)?, table.substitute(b, values)?);
+        let (variable, ty) = match (&table[a].symbol, &table[b].symbol) {
+            _ if a == b => continue,
+            (_, &Symbol::Meta(variable)) => (variable as usize, a),
+            (&Symbol::Meta(variable), _) => (variable as usize, b),
+            (left, right) if left == right => {
+                table.spend(1)?;
+                pending
+                    .extend(table[a].children.clone().into_iter().zip(table[b].children.clone()));
+                continue;
+            }
+            _ => return Ok(false),
+        };
+        values[variable] = Some(ty);
+        if table.substitute(ty, values)? != ty {
+            return Ok(false);
+        }
+        for place in 0..values.len() {
+            values[place] = values[place].map(|old| table.substitute(old, values)).transpose()?;
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,107 @@
+//! The conditions on a theory that the theorems need.
+
+use crate::ir::{AxiomData, AxiomKind, Head, TermId, TheoryData};
+use crate::laws::{Laws, OpLaws};
+
+/// A rule with a larger side is not examined.
+const MAX_SIDE: u32 = 1000;
+
+pub(super) struct Shape<'a> {
+    pub(super) theory: &'a TheoryData,
+    pub(super) laws: Laws,
+    /// The numbers of the `=>` rules.
+    pub(super) rules: Vec<usize>,
+}
+
+/// Each node of a small term, as often as it occurs.
+pub(super) fn nodes(axiom: &AxiomData, root: TermId) -> Vec<TermId> {
+    let (mut nodes, mut next) = (vec![root], 0);
+    while let Some(&node) = nodes.get(next) {
+        nodes.extend(axiom.terms.args(node));
+        next += 1;
+    }
+    nodes
+}
+
+pub(super) fn is_small(axiom: &AxiomData) -> bool {
+    axiom.terms.size(axiom.left).max(axiom.terms.size(axiom.right)) <= MAX_SIDE
+}
+
+pub(super) fn has_unit(laws: &OpLaws) -> bool {
+    laws.left_unit.or(laws.right_unit).is_some()
+}
+
+impl<'a> Shape<'a> {
+    pub(super) fn of(theory: &'a TheoryData) -> Self {
+        let is_rule = |&number: &usize| theory.axioms[number].kind != AxiomKind::Equation;
+        let rules = (0..theory.axioms.len()).filter(is_rule).collect();
+        Shape { theory, laws: Laws::of(theory), rules }
+    }
+
+    pub(super) fn axioms(&self) -> impl Iterator<Item = &'a AxiomData> {
+        self.rules.iter().map(|&number| &self.theory.axioms[number])
+    }
+
+    pub(super) fn may_diverge(&self) -> bool {
+        self.axioms().any(|rule| rule.kind == AxiomKind::DivergingRule)
+    }
+
+    /// Whether the left side of a small rule has an operator whose laws pass `test`.
+    pub(super) fn matches_on(&self, rule: &AxiomData, test: impl Fn(&OpLaws) -> bool) -> bool {
+        nodes(rule, rule.left).into_iter().any(|node| match rule.terms.head(node) {
+            Head::Op(op) => test(&self.laws.ops[op as usize]),
+            _ => false,
+        })
+    }
+
+    /// Whether terms that the laws make equal have one canonical form in the rewriter.
+    pub(super) fn has_canonical_forms(&self) -> bool {
+        self.laws.ops.iter().all(|laws| {
+            !has_unit(laws)
+                || laws.unit().is_some()
+                || laws.left_unit.and(laws.right_unit).is_none()
+        })
+    }
+
+    /// Why neither critical pairs nor orders prove anything about this theory.
+    pub(super) fn obstacle(&self) -> Option<String> {
+        if let Some(&equation) = self.laws.general.first() {
+            let name = &self.theory.axioms[equation].name;
+            return Some(format!("nothing is proved modulo the equation `{name}`"));
+        }
+        if !self.has_canonical_forms() {
+            return Some("an operator has two different units".to_owned());
+        }
+        let units = self.laws.ops.iter().flat_map(|laws| [laws.left_unit, laws.right_unit]);
+        let units: Vec<Head> = units.flatten().map(|(_, unit)| Head::Op(unit)).collect();
+        self.axioms().find_map(|rule| {
+            if !is_small(rule) {
+                Some(format!("`{}` is too large to examine", rule.name))
+            } else if units.is_empty() {
+                None
+            } else {
+                let collapses =
+                    self.matches_on(rule, has_unit) || units.contains(&rule.terms.head(rule.left));
+                collapses.then(|| format!("`{}` matches modulo a unit", rule.name))
+            }
+        })
+    }
+
+    /// Whether the rules are left-linear and overlap no law. A step by a law can then be put off
+    /// until after a step by a rule, so the rules can be judged without the laws.
+    /// There must be no [`Shape::obstacle`].
+    pub(super) fn is_apart(&self) -> bool {
+        let is_linear = |rule: &AxiomData| {
+            let mut seen = vec![false; rule.metas.len()];
+            nodes(rule, rule.left).into_iter().all(|node| match rule.terms.head(node) {
+                Head::Meta(meta) if !rule.metas[meta as usize].is_type() => {
+                    !std::mem::replace(&mut seen[meta as usize], true)
+                }
+                _ => true,
+            })
+        };
+        let has_laws = |laws: &OpLaws| *laws != OpLaws::default();
+        !self.laws.ops.iter().any(has_unit)
+            && self.axioms().all(|rule| is_linear(rule) && !self.matches_on(rule, has_laws))
+    }
+}

@@ -1,0 +1,200 @@
+//! A proof as a chain of equalities, for people to read.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::rewriter::{Rewriter, Rule};
+use crate::Options;
+use crate::ir::{AxiomKind, ConstraintData, MetaDecl, ProblemData, TermId, TheoryData};
+use crate::kernel::table::Checked;
+use crate::kernel::{Id, Proof, Symbol};
+use crate::print::Printer;
+use crate::stack::grow;
+
+/// A chain is cut after this many steps, or sooner if its terms have this many nodes in all.
+const MAX_LINKS: usize = 500;
+const MAX_NODES: usize = 200_000;
+
+/// A step to `term`, by one axiom or by any number of laws.
+struct Link {
+    axioms: Vec<usize>,
+    reversed: bool,
+    term: Id,
+}
+
+struct Reader<'a> {
+    rewriter: Rewriter<'a>,
+    /// What each node that is not a term proves.
+    sides: FxHashMap<Id, (Id, Id)>,
+    /// The laws that a node uses, if it uses nothing else.
+    laws: FxHashMap<Id, Vec<usize>>,
+}
+
+/// One chain for each constraint, with the axiom of each step. The kernel must accept `proof`.
+///
+/// Steps that only commute, reassociate and drop units are shown as one.
+pub fn render(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> String {
+    let options = Options::new();
+    let rewriter = Rewriter::new(theory, &options);
+    let mut reader = Reader { rewriter, sides: FxHashMap::default(), laws: FxHashMap::default() };
+    let chains = reader.load(proof).and_then(|nodes| {
+        let mut chains = problem.constraints.iter().zip(&proof.constraints);
+        let metas = names(problem, proof);
+        chains.try_fold(String::new(), |text, (goal, &root)| {
+            Ok(text + &reader.chain(goal, &metas, nodes[root as usize])?)
+        })
+    });
+    chains.unwrap_or_else(|_| "(the proof is too large to show)\n".to_owned())
+}
+
+/// The metavariables, with the fresh ones named as in the printed unifier.
+fn names(problem: &ProblemData, proof: &Proof) -> Vec<MetaDecl> {
+    let taken = |name: &String| problem.metas.iter().any(|meta| meta.name == *name);
+    let mut names = (1..).map(|number| format!("H{number}")).filter(|name| !taken(name));
+    let fresh = proof.fresh.iter().map(|fresh| match fresh.result {
+        Some(_) => (names.next().unwrap_or_default(), TermId(0)),
+        None => (String::new(), TermId::KIND),
+    });
+    let declared = problem.metas.iter().map(|meta| (meta.name.clone(), meta.result));
+    let decl = |(name, result)| MetaDecl { name, params: Vec::new(), result, rigid: false };
+    declared.chain(fresh).map(decl).collect()
+}
+
+impl Reader<'_> {
+    fn ends(&self, node: Id) -> (Id, Id) {
+        self.sides.get(&node).copied().unwrap_or((node, node))
+    }
+
+    fn is_law(&self, axiom: usize) -> bool {
+        self.rewriter.theory.axioms[axiom].kind == AxiomKind::Equation
+            && !self.rewriter.laws.general.contains(&axiom)
+    }
+
+    fn load(&mut self, proof: &Proof) -> Checked<Vec<Id>> {
+        let mut nodes: Vec<Id> = Vec::new();
+        for node in &proof.nodes {
+            let children: Vec<Id> = node.children.iter().map(|&id| nodes[id as usize]).collect();
+            let id = self.rewriter.table.add(node.symbol.clone(), &children)?;
+            nodes.push(id);
+            if self.rewriter.table[id].is_term {
+                continue;
+            }
+            let (mut sides, mut laws) = ((id, id), Some(Vec::new()));
+            if let Symbol::Axiom(axiom) = node.symbol {
+                let axiom = axiom as usize;
+                sides = self.rewriter.sides(Rule { axiom, reversed: false })?;
+                laws = self.is_law(axiom).then(|| vec![axiom]);
+            }
+            for child in children.iter().filter(|&&child| !self.rewriter.table[child].is_term) {
+                laws = laws.zip(self.laws.get(child)).map(|(own, more)| union(own, more));
+            }
+            let premises: Vec<_> = children.iter().map(|&child| self.ends(child)).collect();
+            let ends = self.rewriter.table.conclusion(&node.symbol, &premises, |_, _| Ok(sides))?;
+            self.sides.insert(id, ends);
+            self.laws.extend(laws.map(|laws| (id, laws)));
+        }
+        Ok(nodes)
+    }
+
+    /// Appends the steps of `node` until there are `limit`.
+    fn walk(
+        &mut self,
+        node: Id,
+        reversed: bool,
+        links: &mut Vec<Link>,
+        limit: usize,
+    ) -> Checked<()> {
+        if self.rewriter.table[node].is_term || links.len() >= limit {
+            return Ok(());
+        }
+        let (left, right) = self.ends(node);
+        let (start, term) = if reversed { (right, left) } else { (left, right) };
+        let entry = &self.rewriter.table[node];
+        let (symbol, mut children) = (entry.symbol.clone(), entry.children.clone());
+        match symbol {
+            _ if self.laws.contains_key(&node) => {
+                links.push(Link { axioms: self.laws[&node].clone(), reversed: false, term });
+            }
+            Symbol::Axiom(axiom) => {
+                links.push(Link { axioms: vec![axiom as usize], reversed, term })
+            }
+            Symbol::Symmetry => grow(|| self.walk(children[0], !reversed, links, limit))?,
+            Symbol::Transitivity => {
+                if reversed {
+                    children.reverse();
+                }
+                for child in children {
+                    grow(|| self.walk(child, reversed, links, limit))?;
+                }
+            }
+            _ => {
+                let mut current = self.rewriter.table[start].children.clone();
+                for (place, child) in children.into_iter().enumerate() {
+                    let first = links.len();
+                    grow(|| self.walk(child, reversed, links, limit))?;
+                    for link in &mut links[first..] {
+                        current[place] = link.term;
+                        link.term = self.rewriter.table.add(symbol.clone(), &current)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops the steps between two visits to one term, and merges runs of laws.
+    fn shorten(&self, start: Id, links: Vec<Link>) -> Vec<Link> {
+        let mut kept: Vec<Link> = Vec::new();
+        for mut link in links {
+            if link.term == start {
+                kept.clear();
+            } else if let Some(place) = kept.iter().position(|other| other.term == link.term) {
+                kept.truncate(place + 1);
+            } else {
+                let both =
+                    |last: &mut Link| self.is_law(last.axioms[0]) && self.is_law(link.axioms[0]);
+                if let Some(last) = kept.pop_if(both) {
+                    link.axioms = union(link.axioms, &last.axioms);
+                }
+                kept.push(link);
+            }
+        }
+        kept
+    }
+
+    fn chain(&mut self, goal: &ConstraintData, metas: &[MetaDecl], root: Id) -> Checked<String> {
+        let (left, right) = self.ends(root);
+        let size = |term: Id| self.rewriter.table[term].size as usize;
+        let limit = (MAX_NODES / size(left).max(size(right))).clamp(1, MAX_LINKS);
+        let mut links = Vec::new();
+        self.walk(root, false, &mut links, limit)?;
+        let mut links = self.shorten(left, links);
+        if links.last().map_or(left, |link| link.term) != right {
+            links.push(Link { axioms: Vec::new(), reversed: false, term: right });
+        }
+
+        let theory = self.rewriter.theory;
+        let roots: Vec<Id> = [left].into_iter().chain(links.iter().map(|link| link.term)).collect();
+        let (terms, roots) = super::export(&self.rewriter.table, &roots);
+        let printed = Printer::new(&theory.signature).terms(&terms, metas, &goal.vars, &roots);
+        let mut text = format!("  {}", printed[0]);
+        if links.is_empty() {
+            text += "    is both sides";
+        }
+        for (link, term) in links.iter().zip(&printed[1..]) {
+            let names: Vec<&str> = link.axioms.iter().map(|&n| &*theory.axioms[n].name).collect();
+            let names = if names.is_empty() { "more steps".to_owned() } else { names.join(", ") };
+            let direction = if link.reversed { ", backwards" } else { "" };
+            _ = write!(text, "\n= {term}    by {names}{direction}");
+        }
+        Ok(text + "\n")
+    }
+}
+
+fn union(mut axioms: Vec<usize>, more: &[usize]) -> Vec<usize> {
+    axioms.extend(more);
+    axioms.sort_unstable();
+    axioms.dedup();
+    axioms
+}

@@ -1,0 +1,138 @@
+//! Lemmas, for the answers that (mutate) found and that rewriting alone may not confirm.
+
+use super::join::Joined;
+use super::rewriter::{Rewriter, Rule, Step};
+use crate::ir::{Hint, HintStep, Terms};
+use crate::kernel::table::Checked;
+use crate::kernel::{Id, Symbol};
+use crate::stack::grow;
+
+/// The most work spent on one gap in a hint. A hint that fails is left out.
+const HINT_FUEL: u64 = 1 << 20;
+
+/// A proved equation.
+#[derive(Clone, Copy)]
+pub(super) struct Lemma {
+    left: Id,
+    step: Step,
+}
+
+type Fallback<'f, 'a> = &'f dyn Fn(&mut Rewriter<'a>, Id, Id) -> Checked<Option<Id>>;
+
+impl<'a> Rewriter<'a> {
+    /// Proves a hint and keeps it.
+    pub(super) fn learn(&mut self, from: &Terms, hint: &Hint) -> Checked<()> {
+        let ends = self.table.import(from, &[hint.left, hint.near, hint.far, hint.right])?;
+        let (left, mut near, mut far, right) = (ends[0], ends[1], ends[2], ends[3]);
+        let middle = match &hint.step {
+            &HintStep::Axiom { axiom, reversed, ref values } => {
+                let values: Vec<_> =
+                    self.table.import(from, values)?.into_iter().map(Some).collect();
+                let (start, step) = self.apply(Rule { axiom, reversed }, &values)?;
+                (near, far) = (start, step.to);
+                Some(step.proof)
+            }
+            HintStep::Normalize => self.fill(near, far)?,
+        };
+        let Some(middle) = middle else { return Ok(()) };
+        let Some(first) = self.fill(left, near)? else { return Ok(()) };
+        let Some(last) = self.fill(right, far)? else { return Ok(()) };
+        let proof = self.meet(first, middle, last)?;
+        let back = self.symmetry(proof)?;
+        self.lemmas.push(Lemma { left, step: Step { proof, to: right } });
+        self.lemmas.push(Lemma { left: right, step: Step { proof: back, to: left } });
+        Ok(())
+    }
+
+    fn fill(&mut self, left: Id, right: Id) -> Checked<Option<Id>> {
+        Ok(self.within(HINT_FUEL, |this| this.equate(left, right))?.flatten())
+    }
+
+    /// The lemmas that start from `term`, perhaps under more binders.
+    pub(super) fn lemmas_at(&mut self, term: Id) -> Checked<Vec<Step>> {
+        let mut found = Vec::new();
+        for lemma in self.lemmas.clone() {
+            let by = self.table[term].loose.saturating_sub(self.table[lemma.left].loose);
+            if let Some(step) = self.moved(lemma, term, by)? {
+                found.push(self.then(step, Self::canonical)?);
+            }
+        }
+        Ok(found)
+    }
+
+    /// The lemma under `by` more binders, if it then starts from `term`.
+    fn moved(&mut self, lemma: Lemma, term: Id, by: u32) -> Checked<Option<Step>> {
+        if self.table[lemma.left].size != self.table[term].size
+            || self.table.instantiate(lemma.left, &[], by)? != term
+        {
+            return Ok(None);
+        }
+        let proof = self.shift(lemma.step.proof, by, 0, &mut Default::default())?;
+        Ok(Some(Step { proof, to: self.table.instantiate(lemma.step.to, &[], by)? }))
+    }
+
+    /// Moves a proof under more binders. The parameters of an axiom's values count as bound.
+    fn shift(
+        &mut self,
+        proof: Id,
+        by: u32,
+        depth: u32,
+        seen: &mut rustc_hash::FxHashMap<(Id, u32), Id>,
+    ) -> Checked<Id> {
+        if by == 0 || self.table[proof].loose <= depth {
+            return Ok(proof);
+        }
+        if let Some(&known) = seen.get(&(proof, depth)) {
+            return Ok(known);
+        }
+        let (mut symbol, mut children) =
+            (self.table[proof].symbol.clone(), self.table[proof].children.clone());
+        for (place, child) in children.iter_mut().enumerate() {
+            let bound = match symbol {
+                Symbol::Bind(count) => count,
+                Symbol::Axiom(n) => self.theory.axioms[n as usize].metas[place].params.len() as u32,
+                _ => 0,
+            };
+            *child = grow(|| self.shift(*child, by, depth + bound, seen))?;
+        }
+        if let Symbol::Var(index) = &mut symbol {
+            *index += by;
+        }
+        let result = self.table.add(symbol, &children)?;
+        seen.insert((proof, depth), result);
+        Ok(result)
+    }
+
+    /// A proof from lemmas and congruence, with `fallback` for the pairs that those leave.
+    pub(super) fn congruent(
+        &mut self,
+        left: Id,
+        right: Id,
+        joined: &mut Joined,
+        fallback: Fallback<'_, 'a>,
+    ) -> Checked<Option<Id>> {
+        if left == right {
+            return Ok(Some(left));
+        }
+        if let Some(&known) = joined.get(&(left, right)) {
+            return Ok(known);
+        }
+        self.tick()?;
+        for lemma in self.lemmas.clone() {
+            let loose = |a: Id, b: Id| self.table[a].loose.max(self.table[b].loose);
+            let by = loose(left, right).saturating_sub(loose(lemma.left, lemma.step.to));
+            if self.table[lemma.step.to].size == self.table[right].size
+                && let Some(step) = self.moved(lemma, left, by)?.filter(|step| step.to == right)
+            {
+                return Ok(Some(step.proof));
+            }
+        }
+        let mut result =
+            self.descend(left, right, |this, a, b| this.congruent(a, b, joined, fallback))?;
+        if result.is_none() && !matches!(self.table[left].symbol, Symbol::Bind(_)) {
+            result = fallback(self, left, right)?;
+        }
+        joined.insert((left, right), result);
+        Ok(result)
+    }
+}

@@ -58,11 +58,6 @@ impl Budget {
         self.rewrites = 0;
     }
 
-    /// The steps that the current piece of work may still take.
-    pub(crate) fn steps_left(&self) -> u64 {
-        self.work_limit.saturating_sub(self.work) / WORK_PER_STEP
-    }
-
     /// The limit on time that has been reached, if any.
     pub(crate) fn interruption(&self) -> Option<StopReason> {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {

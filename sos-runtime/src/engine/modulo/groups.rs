@@ -332,8 +332,8 @@ impl Machine<'_> {
                 }
             }
         }
-        for index in 0..atoms.len() {
-            let Some(meta) = self.flex(atoms[index].0) else { continue };
+        for &(atom, _) in atoms {
+            let Some(meta) = self.flex(atom) else { continue };
             for (place, ty) in (0..).zip(self.params(meta).into_iter().rev()) {
                 if self.same(ty, self.meta(meta).result)? {
                     let value = self.var(place);

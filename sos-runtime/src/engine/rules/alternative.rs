@@ -89,7 +89,6 @@ pub(crate) struct Price(pub(crate) u16, pub(crate) u16, pub(crate) u16);
 impl Price {
     /// For a guess that cannot repeat for ever.
     pub(crate) const FREE: Price = Price(0, 0, 0);
-    pub(crate) const REWRITE: Price = Price(1, 0, 0);
     pub(crate) const OPERATOR: Price = Price(0, 1, 0);
 
     /// One operator over this many new metavariables.

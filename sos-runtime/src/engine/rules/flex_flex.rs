@@ -315,8 +315,8 @@ impl Machine<'_> {
         }
         for (op, info) in (0..).zip(&theory.ops) {
             let price = Price(1, 1, theory.decl(op).args.len() as u16);
-            for side in 0..2 {
-                if is_sought[side] && theory.wild.contains(&op) && !(patterns[0] && patterns[1]) {
+            for (side, is_sought) in is_sought.into_iter().enumerate() {
+                if is_sought && theory.wild.contains(&op) && !(patterns[0] && patterns[1]) {
                     kinds.push((kind + side as u32, price));
                 }
             }

@@ -69,6 +69,8 @@ pub(crate) struct Registers {
     /// Guessed mutations, growing bindings and bindings, for the pragmatic limits.
     pub(crate) guesses: [u32; 3],
     pub(crate) branched: bool,
+    /// Guesses with a price were made since the state left the queue, so its cost is out of date.
+    pub(crate) owes: bool,
     /// The problem is one equation between sums of unknowns, whose answers are incomparable.
     pub(crate) elementary: bool,
 }
@@ -161,6 +163,7 @@ impl Engine {
                 refuels: 0,
                 guesses: [0; 3],
                 branched: false,
+                owes: false,
                 elementary: false,
             },
             strategy: options.strategy,

@@ -43,8 +43,11 @@ impl Machine<'_> {
         matcher: &mut Matcher,
     ) -> Res<Match> {
         self.tick()?;
-        matcher.slots.clear();
-        matcher.slots.resize(rule.slots.len(), UNSET);
+        if rule.slots.len() <= 8 {
+            matcher.slots = Args::from_buf_and_len([UNSET; 8], rule.slots.len());
+        } else {
+            matcher.slots = Args::from_elem(UNSET, rule.slots.len());
+        }
         matcher.modulo.clear();
         (matcher.blocks, matcher.blocker, matcher.demand, matcher.missing) =
             (0, None, None, (0, 0));

@@ -11,7 +11,7 @@ pub(crate) use matching::{Match, Matcher};
 pub(crate) use operands::{Combination, order};
 
 use super::compile::Structure;
-use super::machine::{Halt, Machine, Res, UNSET};
+use super::machine::{Halt, Machine, Res, UNSET, if_fuelled};
 use crate::ir::{Head, TermId};
 
 /// What is known about the root of a node.
@@ -26,6 +26,8 @@ pub(crate) enum Root {
     StuckOn(u32),
     /// Rules wait for several things, as of this epoch.
     StuckAt(u32),
+    /// It needs fuel to go on, as of this epoch.
+    Starved(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -107,11 +109,20 @@ impl Machine<'_> {
                 Root::Rigid => break,
                 Root::StuckOn(meta) if self.meta(meta).value == UNSET => break,
                 Root::StuckAt(epoch) if epoch == self.state.registers.epoch => break,
+                Root::Starved(epoch)
+                    if epoch == self.state.registers.epoch && self.state.budget.fuel == 0 =>
+                {
+                    return Err(Halt::Fuel);
+                }
                 reduct @ Root::Reduct(_) => reduct,
                 _ => {
-                    let root = self.deeper(|this| this.contract(term, op))?;
-                    self.remember(term, |memo| memo.root = root);
-                    root
+                    let root = if_fuelled(self.deeper(|this| this.contract(term, op)))?;
+                    let starved = Root::Starved(self.state.registers.epoch);
+                    self.remember(term, |memo| memo.root = root.unwrap_or(starved));
+                    if root.is_none() && steps > 1 {
+                        self.remember(start, |memo| memo.root = Root::Reduct(term));
+                    }
+                    root.ok_or(Halt::Fuel)?
                 }
             };
             let Root::Reduct(reduct) = root else { break };

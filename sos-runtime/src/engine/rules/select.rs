@@ -54,8 +54,8 @@ impl Machine<'_> {
             let Some(mut branch) = self.select(options.preunify)? else { return Ok(None) };
             let only = self.state.alternatives[branch.alternatives.start as usize];
             let is_forced = branch.alternatives.len() == 1 && only.choice != Choice::Refuel;
-            run += u32::from(only.price != Price::FREE);
-            if is_forced && run <= FORCED_RUN && self.cut(&only, options).is_none() {
+            if is_forced && run < FORCED_RUN && self.cut(&only, options).is_none() {
+                run += u32::from(only.price != Price::FREE);
                 self.take(branch.goal, only)?;
                 continue;
             }
@@ -66,6 +66,7 @@ impl Machine<'_> {
                 branch = Branch { goal: None, alternatives: start..self.offers() };
             }
             self.state.registers.branched = true;
+            self.state.registers.owes = run > 0;
             return Ok(Some(branch));
         }
     }

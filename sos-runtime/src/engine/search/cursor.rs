@@ -209,7 +209,7 @@ impl Cursor {
                 continue;
             }
             let cost = match alternative.price {
-                Price::FREE => cost,
+                Price::FREE if !machine.state.registers.owes => cost,
                 price => cost.max(
                     options.cost(&measure.get_or_insert_with(|| machine.measure()).plus(price)),
                 ),

@@ -1,0 +1,69 @@
+//! `sos verify`: reads saved answers line by line, and reports those that do not hold.
+
+use std::collections::HashMap;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::Path;
+
+use crate::console::Console;
+use crate::source::{self, Source, fail, is_standard_stream};
+use crate::verify::{self, Line};
+use crate::{Reported, Status, count};
+
+const LONGEST_LINE: u64 = 256 << 20;
+
+pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
+    if is_standard_stream(path) && is_standard_stream(answers) {
+        return Err(fail("only one of the two files can be standard input"));
+    }
+    let (_, file) = Source::load(path)?;
+    let problems: HashMap<&str, _> =
+        file.problems.iter().map(|p| (&*p.data.name, (&*p.theory, &*p.data))).collect();
+    let name = source::display_name(answers);
+    let mut input = reader(answers)?;
+    let (mut verified, mut refused, mut is_blank) = (0u64, 0u64, true);
+    let mut bytes = Vec::new();
+    for number in 1u64.. {
+        bytes.clear();
+        let read = input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes);
+        match read.map_err(|error| source::unreadable(answers, error))? as u64 {
+            0 => break,
+            LONGEST_LINE => {
+                let limit = LONGEST_LINE >> 20;
+                return Err(fail(format!("{name}:{number}: the line is longer than {limit} MiB")));
+            }
+            _ => {}
+        }
+        let text = std::str::from_utf8(&bytes).map_err(|_| "the line is not UTF-8".to_owned());
+        let text = text.map(|text| text.trim_start_matches('\u{feff}').trim());
+        is_blank &= text == Ok("");
+        match text.and_then(|text| verify::line(text, |name| problems.get(name).copied())) {
+            Ok(Line::Verified { .. }) => verified += 1,
+            Ok(Line::Skipped) => {}
+            Err(fault) => {
+                refused += 1;
+                _ = writeln!(io::stderr(), "{name}:{number}: refused: {fault}");
+            }
+        }
+    }
+    if is_blank {
+        return Err(fail(format!("`{name}` is empty; `sos solve --json --proof` writes answers")));
+    }
+    Console::run(|console| {
+        console.print(&match (verified, refused) {
+            (0, 0) => format!("{name} holds no unifier, so nothing was verified\n"),
+            (_, 0) => format!("{} verified\n", count(verified, "unifier")),
+            _ => format!("{} verified, {} refused\n", count(verified, "unifier"), count(refused, "line")),
+        });
+        Ok(if refused == 0 { Status::Success } else { Status::Refuted })
+    })
+}
+
+/// UTF-8 is streamed, so it may have any size. UTF-16, which some shells write, is decoded first.
+fn reader(path: &Path) -> Result<Box<dyn BufRead>, Reported> {
+    let mut input = BufReader::new(source::open(path)?);
+    let start = input.fill_buf().map_err(|error| source::unreadable(path, error))?;
+    if start.iter().take(2).any(|byte| matches!(byte, 0 | 0xfe | 0xff)) {
+        return Ok(Box::new(io::Cursor::new(source::read_text(path, input)?)));
+    }
+    Ok(Box::new(input))
+}

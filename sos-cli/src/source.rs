@@ -1,0 +1,133 @@
+//! Reads a file, and reports errors with their place in it.
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use sos_runtime::load::{self, File};
+use sos_runtime::syntax::{Diagnostic, MAX_BYTES, MAX_ERRORS, Span};
+
+use crate::Reported;
+
+/// The bytes of a line that are shown before a place, and of the place itself.
+const WINDOW: usize = 2_000;
+
+/// Prints an error that has no place in a file.
+pub fn fail(message: impl Into<String>) -> Reported {
+    print(Group::with_title(Level::ERROR.primary_title(message.into())));
+    Reported
+}
+
+fn print(group: Group<'_>) {
+    _ = writeln!(anstream::stderr(), "{}", Renderer::styled().render(&[group]));
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn display_name(path: &Path) -> String {
+    if is_standard_stream(path) { "<stdin>".to_owned() } else { path.display().to_string() }
+}
+
+pub fn unreadable(path: &Path, fault: impl std::fmt::Display) -> Reported {
+    fail(format!("cannot read `{}`: {fault}", display_name(path)))
+}
+
+pub fn open(path: &Path) -> Result<Box<dyn Read>, Reported> {
+    if is_standard_stream(path) {
+        return Ok(Box::new(io::stdin()));
+    }
+    Ok(Box::new(std::fs::File::open(path).map_err(|error| unreadable(path, error))?))
+}
+
+/// All of `input`, decoded.
+pub fn read_text(path: &Path, input: impl Read) -> Result<String, Reported> {
+    let mut bytes = Vec::new();
+    let read = input.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(|error| unreadable(path, error))?;
+    load::decode(&bytes).map_err(|fault| unreadable(path, fault))
+}
+
+pub struct Source {
+    pub name: String,
+    text: String,
+    line_starts: Vec<usize>,
+}
+
+impl Source {
+    /// Reads, parses and checks a file.
+    pub fn load(path: &Path) -> Result<(Source, File), Reported> {
+        let text = read_text(path, open(path)?)?;
+        let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        let source = Source { name: display_name(path), text, line_starts };
+        let file = load::load(&source.text).map_err(|errors| {
+            errors.iter().for_each(|error| _ = source.report(error));
+            let more = if errors.len() >= MAX_ERRORS { ", and perhaps more" } else { "" };
+            fail(format!("`{}` has {}{more}", source.name, crate::count(errors.len(), "error")))
+        })?;
+        if file.signatures.is_empty() && file.theories.is_empty() && file.problems.is_empty() {
+            let name = &source.name;
+            return Err(fail(format!("`{name}` is empty: it declares no signature, theory or problem")));
+        }
+        Ok((source, file))
+    }
+
+    /// The line of a byte, counted from 1.
+    pub fn line(&self, at: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= at as usize)
+    }
+
+    /// `FILE:LINE:COLUMN`
+    fn place(&self, span: Span) -> String {
+        let line = self.line(span.start);
+        let column = self.text[self.line_starts[line - 1]..span.start as usize].chars().count() + 1;
+        format!("{}:{line}:{column}", self.name)
+    }
+
+    /// The lines of `span`, or a window on them if they are very long, and where that starts.
+    fn excerpt(&self, span: Span) -> (usize, &str) {
+        let first = self.line_starts[self.line(span.start) - 1];
+        let after = self.line_starts.get(self.line(span.end.saturating_sub(1).max(span.start)));
+        let boundary = |at: usize| (0..=at).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0);
+        let start = boundary(first.max((span.start as usize).saturating_sub(WINDOW)));
+        let end = after.map_or(self.text.len(), |after| after - 1);
+        let end = boundary(end.min(span.start as usize + WINDOW));
+        (start, &self.text[start..end])
+    }
+
+    pub fn report(&self, error: &Diagnostic) -> Reported {
+        let mut group = Group::with_title(Level::ERROR.primary_title(&error.message));
+        let mut related = error.related.as_ref();
+        if error.span != Span::default() {
+            let (start, text) = self.excerpt(error.span);
+            let within = |span: Span| {
+                let from = (span.start as usize).checked_sub(start).filter(|&at| at <= text.len())?;
+                Some(from..text.len().min(span.end as usize - start))
+            };
+            let line = self.line(error.span.start);
+            let mut snippet = Snippet::source(text).line_start(line);
+            // The renderer counts columns from the start of the excerpt.
+            if start == self.line_starts[line - 1] {
+                snippet = snippet.path(&self.name);
+            } else {
+                group = group.element(annotate_snippets::Origin::path(self.place(error.span)));
+            }
+            snippet = snippet.annotations(within(error.span).map(|at| AnnotationKind::Primary.span(at)));
+            if let Some((span, label)) = related
+                && let Some(at) = within(*span)
+            {
+                snippet = snippet.annotation(AnnotationKind::Context.span(at).label(label));
+                related = None;
+            }
+            group = group.element(snippet);
+        }
+        if let Some((span, label)) = related.filter(|(span, _)| *span != Span::default()) {
+            group = group.element(Level::NOTE.message(format!("{label}: {}", self.place(*span))));
+        }
+        group = group.elements(error.notes.iter().map(|note| Level::NOTE.message(note)));
+        print(group.elements(error.help.iter().map(|help| Level::HELP.message(help))));
+        _ = writeln!(io::stderr()); Reported
+    }
+}

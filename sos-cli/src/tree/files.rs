@@ -1,0 +1,65 @@
+//! Where `--html` and `--dot` write.
+
+use std::fs;
+use std::path::Path;
+
+use super::{Tree, dot, html};
+use crate::Reported;
+use crate::arguments::Output;
+use crate::console::Console;
+use crate::source::{fail, is_standard_stream};
+
+type Render = fn(&[Tree]) -> String;
+
+pub struct Drawings<'a> {
+    targets: Vec<(&'a Path, Render)>,
+}
+
+fn unwritable(path: &Path, fault: impl std::fmt::Display) -> Reported {
+    fail(format!("cannot write `{}`: {fault}", path.display()))
+}
+
+fn is_same_file(left: &Path, right: &Path) -> bool {
+    left == right || left.canonicalize().is_ok_and(|left| right.canonicalize().ok() == Some(left))
+}
+
+impl<'a> Drawings<'a> {
+    /// Tries each file now, so that no search is wasted on one that cannot be written.
+    pub fn open(output: &'a Output, input: &Path) -> Result<Drawings<'a>, Reported> {
+        if output.html.as_ref().zip(output.dot.as_ref()).is_some_and(|(a, b)| is_same_file(a, b)) {
+            return Err(fail("--html and --dot cannot write to the same place"));
+        }
+        let targets = [(&output.html, html::render as Render), (&output.dot, dot::render)];
+        let targets: Vec<(&Path, Render)> =
+            targets.into_iter().filter_map(|(path, render)| Some((path.as_deref()?, render))).collect();
+        for &(path, _) in &targets {
+            if is_standard_stream(path) {
+                if output.json || output.trace || output.proof {
+                    let flags = "--json, --trace or --proof";
+                    return Err(fail(format!("with {flags}, the tree needs a file of its own")));
+                }
+            } else if is_same_file(path, input) || path.extension().is_some_and(|end| end == "sos") {
+                return Err(unwritable(path, "the tree would replace a source file"));
+            } else {
+                let opened = fs::OpenOptions::new().create(true).append(true).open(path);
+                opened.map_err(|error| unwritable(path, error))?;
+            }
+        }
+        Ok(Drawings { targets })
+    }
+
+    pub fn use_standard_output(&self) -> bool {
+        self.targets.iter().any(|(path, _)| is_standard_stream(path))
+    }
+
+    pub fn write(&self, trees: &[Tree], console: &Console) -> Result<(), Reported> {
+        for &(path, render) in &self.targets {
+            if is_standard_stream(path) {
+                console.print(&render(trees));
+            } else {
+                fs::write(path, render(trees)).map_err(|error| unwritable(path, error))?;
+            }
+        }
+        Ok(())
+    }
+}

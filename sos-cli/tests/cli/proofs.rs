@@ -1,0 +1,48 @@
+//! `--proof` and `sos verify`.
+
+use crate::{CLASH, MATCHING, Run, TERMS, exponential, solve, sos};
+
+const REWRITING: &str = "problem p in Twice { exists X: I; all(y. g(g(X + y))) =? all(y. a + y); }";
+
+fn verify(problems: &str, answers: impl AsRef<[u8]>) -> Run {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("problems.sos");
+    std::fs::write(&path, format!("{TERMS}{problems}")).unwrap();
+    sos(&["verify", path.to_str().unwrap(), "-"], answers)
+}
+
+#[test]
+fn a_proof_is_a_chain_with_axiom_names() {
+    let out = solve(REWRITING, &["--proof"]).out;
+    insta::assert_snapshot!(out.split("  complete").next().unwrap());
+}
+
+#[test]
+fn saved_answers_are_verified() {
+    let problems = format!("{REWRITING}{MATCHING}{CLASH}{}", exponential());
+    let saved = solve(&problems, &["--json", "--proof"]).out;
+    let windows = format!("\u{feff}{}", saved.replace('\n', "\r\n"));
+    let utf16: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for answers in [saved.as_bytes(), windows.as_bytes(), &utf16] {
+        let run = verify(&problems, answers);
+        assert_eq!((run.status, &*run.out, &*run.err), (0, "4 unifiers verified\n", ""));
+    }
+}
+
+#[test]
+fn what_does_not_hold_is_refused_with_its_line() {
+    let saved = solve(REWRITING, &["--json", "--proof"]).out;
+    for (problem, answers) in [
+        (REWRITING, &saved.replace(r#""body":"a""#, r#""body":"b""#)),
+        (&REWRITING.replace("a + y", "b + y"), &saved),
+        (&REWRITING.replace("Twice", "Free"), &saved),
+        (MATCHING, &saved),
+        (REWRITING, &solve(REWRITING, &["--json"]).out),
+        (REWRITING, &saved[..60].to_owned()),
+    ] {
+        let run = verify(problem, format!("\n{answers}"));
+        assert_eq!((run.status, &*run.out), (1, "0 unifiers verified, 1 line refused\n"));
+        assert!(run.err.starts_with("<stdin>:2: refused: "), "{}", run.err);
+    }
+    assert_eq!(verify(REWRITING, "").status, 2);
+}

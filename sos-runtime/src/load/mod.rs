@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 pub use decode::decode;
 
 use crate::check::{self, Checker, duplicate};
+use crate::confluence::{self, Fault, Report};
 use crate::ir::{ProblemData, SignatureData, TheoryData};
 use crate::syntax::{
     self, Ast, Diagnostic, FileDecl, MAX_ERRORS, Parsed, ProblemDecl, SignatureDecl, Span,
@@ -22,7 +23,9 @@ use resolve::Table;
 pub struct File {
     pub signatures: Vec<Arc<SignatureData>>,
     pub theories: Vec<Arc<TheoryData>>,
-    pub problems: Vec<Problem>,
+    /// For each theory, what is known of its rules.
+pub reports: Vec<Report>,
+pub problems: Vec<Problem>,
 }
 
 #[derive(Clone, Debug)]
@@ -120,23 +123,20 @@ impl Loader<'_> {
         let signature = self.signatures.find(&declared.signature, &mut self.errors)?;
         let parents = self.theories.find_all(&declared.extends, &mut self.errors)?;
         let parents: Vec<&TheoryData> = parents.iter().map(|parent| &**parent).collect();
-        match check::theory(self.ast, declared, Arc::clone(&signature), &parents) {
+        match check::theory(self.ast, declared, Arc::clone(&signature), &parents).map(Arc::new) {
             Ok(theory) => {
-                let _ = self.check_promises;
-                Some(Arc::new(theory))
+                let report = if self.check_promises { confluence::check(&theory) } else { Report::default() };
+                if report.faults.is_empty() {
+                    self.file.reports.push(report);
+                    return Some(theory);
+                }
+                self.errors.extend(report.faults.into_iter().map(|fault| locate(declared, &theory, fault)));
             }
-            Err(errors) => {
-                self.errors.extend(errors);
-                // The problems need only the signature, so they can still be checked.
-                let name = self.ast.text(declared.header.name.symbol).to_owned();
-                Some(Arc::new(TheoryData {
-                    name,
-                    signature,
-                    axioms: Vec::new(),
-                    not_confluent: true,
-                }))
-            }
+            Err(errors) => self.errors.extend(errors),
         }
+        // The problems need only the signature, so they can still be checked.
+        let name = self.ast.text(declared.header.name.symbol).to_owned();
+        Some(Arc::new(TheoryData { name, signature, axioms: Vec::new(), not_confluent: true }))
     }
 
     fn problems(&mut self, declared: &[ProblemDecl]) {
@@ -167,4 +167,15 @@ impl Loader<'_> {
             }
         }
     }
+}
+
+/// Puts a false promise on its rule, or on the theory's name if only inherited rules take part.
+fn locate(declared: &TheoryDecl, theory: &TheoryData, fault: Fault) -> Diagnostic {
+    let inherited = theory.axioms.len() - declared.axioms.len();
+    let span = |axiom: usize| Some(declared.axioms[axiom.checked_sub(inherited)?].span);
+    let mut spans = [Some(fault.axiom), fault.other].into_iter().flatten().filter_map(span);
+    let place = spans.next().unwrap_or(declared.header.name.span);
+    let related = spans.find(|&other| other != place).map(|other| (other, "the other rule".into()));
+    let error = Diagnostic::new(place, fault.message).with_help(fault.help);
+    Diagnostic { notes: fault.notes, related, ..error }
 }

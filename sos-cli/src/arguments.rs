@@ -30,7 +30,9 @@ pub enum Command {
     #[command(after_help = EXIT_STATUS)]
     Solve(Box<Solve>),
     /// Check saved unifiers and their proofs against a file's problems
-    #[command(after_help = "Exit status: 2 for invalid input or usage; else 1 if a line is refused; else 0.")]
+    #[command(
+        after_help = "Exit status: 2 for invalid input or usage; else 1 if a line is refused; else 0."
+    )]
     Verify {
         /// A .sos file, or - for standard input
         file: PathBuf,
@@ -178,15 +180,24 @@ impl Solve {
         fn given<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
             value.into_iter().fold(options, set)
         }
-        let nodes = if output.draws_tree() { Some(output.max_nodes) } else { output.trace.then_some(1) };
+        let nodes =
+            if output.draws_tree() { Some(output.max_nodes) } else { output.trace.then_some(1) };
         options = given(options, nodes, Options::with_trace);
-        options = given(options, (!limits.all).then_some(limits.max_unifiers), Options::with_max_unifiers);
+        options = given(
+            options,
+            (!limits.all).then_some(limits.max_unifiers),
+            Options::with_max_unifiers,
+        );
         options = given(options, limits.max_steps, Options::with_max_steps);
         options = given(options, limits.timeout, Options::with_timeout);
         options = given(options, search.weights, Options::with_weights);
         for (flag, limit, set) in [
             ("--max-mutations", search.max_mutations, Options::with_max_mutations as fn(_, _) -> _),
-            ("--max-growing-bindings", search.max_growing_bindings, Options::with_max_growing_bindings),
+            (
+                "--max-growing-bindings",
+                search.max_growing_bindings,
+                Options::with_max_growing_bindings,
+            ),
             ("--max-bindings", search.max_bindings, Options::with_max_bindings),
         ] {
             if limit.is_some() && search.strategy != Rules::Pragmatic {

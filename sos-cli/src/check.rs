@@ -10,7 +10,11 @@ pub fn run(path: &Path) -> Result<Status, Reported> {
     let (source, file) = Source::load(path)?;
     Console::run(|console| {
         for (theory, report) in file.theories.iter().zip(&file.reports) {
-            console.print(&format!("theory {}: {}\n", theory.name, count(theory.axioms.len(), "axiom")));
+            console.print(&format!(
+                "theory {}: {}\n",
+                theory.name,
+                count(theory.axioms.len(), "axiom")
+            ));
             report.summary().iter().for_each(|line| console.print(&format!("  {line}\n")));
         }
         console.print(&format!(

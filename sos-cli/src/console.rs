@@ -33,7 +33,9 @@ struct State {
 
 impl Console {
     /// Runs `work` with a console, and flushes it. A reader that went away is no error.
-    pub fn run(work: impl FnOnce(&Arc<Console>) -> Result<Status, Reported>) -> Result<Status, Reported> {
+    pub fn run(
+        work: impl FnOnce(&Arc<Console>) -> Result<Status, Reported>,
+    ) -> Result<Status, Reported> {
         let console = &Arc::new(Console { state: Mutex::default(), cancel: Cancel::new() });
         let status = std::thread::scope(|scope| {
             let (_running, stopped) = mpsc::channel::<()>();
@@ -70,7 +72,8 @@ impl Console {
     fn flush(&self, state: &mut State) {
         if !state.buffer.is_empty() && state.error.is_none() {
             let write = || io::stdout().write_all(state.buffer.as_bytes());
-            state.error = state.progress.as_ref().map_or_else(write, |bar| bar.suspend(write)).err();
+            state.error =
+                state.progress.as_ref().map_or_else(write, |bar| bar.suspend(write)).err();
         }
         state.buffer.clear();
         if state.error.is_some() {

@@ -49,7 +49,7 @@ fn main() -> ExitCode {
     let status = match Arguments::parse().command {
         Command::Check { file } => check::run(&file),
         Command::Solve(arguments) => solve::run(&arguments),
-Command::Verify { file, answers } => saved::run(&file, &answers),
+        Command::Verify { file, answers } => saved::run(&file, &answers),
     };
     ExitCode::from(status.unwrap_or(Status::Invalid).code())
 }

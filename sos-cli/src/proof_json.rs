@@ -72,7 +72,9 @@ pub fn write(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Json 
             Symbol::Symmetry => ("sym", None),
             Symbol::Transitivity => ("trans", None),
         };
-        Json::from_iter([json!(kind)].into_iter().chain(label).chain(children.into_iter().map(Json::from)))
+        Json::from_iter(
+            [json!(kind)].into_iter().chain(label).chain(children.into_iter().map(Json::from)),
+        )
     };
     let fresh = |fresh: &Fresh| json!({ "params": fresh.params, "result": fresh.result });
     let bound = |(name, value): (&String, &Option<Id>)| Some((name.clone(), json!((*value)?)));
@@ -128,7 +130,8 @@ pub fn read(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<P
 
     let node = |(place, json): (usize, &Json)| {
         let unreadable = || format!("node {place} of the proof is of no known form");
-        let (kind, parts) = json.as_array().and_then(|all| all.split_first()).ok_or_else(unreadable)?;
+        let (kind, parts) =
+            json.as_array().and_then(|all| all.split_first()).ok_or_else(unreadable)?;
         let (label, kind) = (&json[1], kind.as_str().unwrap_or_default());
         let name = || label.as_str().ok_or_else(unreadable);
         let symbol = match kind {
@@ -139,7 +142,8 @@ pub fn read(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<P
             "meta" => Symbol::Meta(metas.find(name()?)?),
             "fresh" => Symbol::Meta(number(label)?.saturating_add(meta_names.len() as u32)),
             "integer" | "string" => {
-                let (sort, text) = label[0].as_str().zip(label[1].as_str()).ok_or_else(unreadable)?;
+                let (sort, text) =
+                    label[0].as_str().zip(label[1].as_str()).ok_or_else(unreadable)?;
                 let value = match kind {
                     "integer" => Value::Integer(text.parse().map_err(|_| unreadable())?),
                     _ => Value::Text(text.into()),
@@ -157,7 +161,10 @@ pub fn read(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<P
             let axiom = &theory.axioms[number as usize];
             let order = orders.entry(number).or_insert_with(|| value_order(axiom));
             if order.len() != children.len() {
-                return Err(format!("the proof uses `{}` with other unknowns than it has", axiom.name));
+                return Err(format!(
+                    "the proof uses `{}` with other unknowns than it has",
+                    axiom.name
+                ));
             }
             for (&meta, value) in order.iter().zip(children.clone()) {
                 children[meta] = value;
@@ -169,7 +176,10 @@ pub fn read(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<P
 
     let fresh = |json: &Json| {
         let result = Some(&json["result"]).filter(|result| !result.is_null());
-        Ok(Fresh { params: numbers(list(json, "params")?)?, result: result.map(number).transpose()? })
+        Ok(Fresh {
+            params: numbers(list(json, "params")?)?,
+            result: result.map(number).transpose()?,
+        })
     };
     let fresh = list(json, "fresh")?.iter().map(fresh).collect::<Result<_, String>>()?;
     let mut bindings = vec![None; meta_names.len()];

@@ -52,7 +52,11 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
         console.print(&match (verified, refused) {
             (0, 0) => format!("{name} holds no unifier, so nothing was verified\n"),
             (_, 0) => format!("{} verified\n", count(verified, "unifier")),
-            _ => format!("{} verified, {} refused\n", count(verified, "unifier"), count(refused, "line")),
+            _ => format!(
+                "{} verified, {} refused\n",
+                count(verified, "unifier"),
+                count(refused, "line")
+            ),
         });
         Ok(if refused == 0 { Status::Success } else { Status::Refuted })
     })

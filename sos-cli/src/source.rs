@@ -69,7 +69,9 @@ impl Source {
         })?;
         if file.signatures.is_empty() && file.theories.is_empty() && file.problems.is_empty() {
             let name = &source.name;
-            return Err(fail(format!("`{name}` is empty: it declares no signature, theory or problem")));
+            return Err(fail(format!(
+                "`{name}` is empty: it declares no signature, theory or problem"
+            )));
         }
         Ok((source, file))
     }
@@ -90,7 +92,8 @@ impl Source {
     fn excerpt(&self, span: Span) -> (usize, &str) {
         let first = self.line_starts[self.line(span.start) - 1];
         let after = self.line_starts.get(self.line(span.end.saturating_sub(1).max(span.start)));
-        let boundary = |at: usize| (0..=at).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0);
+        let boundary =
+            |at: usize| (0..=at).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0);
         let start = boundary(first.max((span.start as usize).saturating_sub(WINDOW)));
         let end = after.map_or(self.text.len(), |after| after - 1);
         let end = boundary(end.min(span.start as usize + WINDOW));
@@ -103,7 +106,8 @@ impl Source {
         if error.span != Span::default() {
             let (start, text) = self.excerpt(error.span);
             let within = |span: Span| {
-                let from = (span.start as usize).checked_sub(start).filter(|&at| at <= text.len())?;
+                let from =
+                    (span.start as usize).checked_sub(start).filter(|&at| at <= text.len())?;
                 Some(from..text.len().min(span.end as usize - start))
             };
             let line = self.line(error.span.start);
@@ -114,7 +118,8 @@ impl Source {
             } else {
                 group = group.element(annotate_snippets::Origin::path(self.place(error.span)));
             }
-            snippet = snippet.annotations(within(error.span).map(|at| AnnotationKind::Primary.span(at)));
+            snippet =
+                snippet.annotations(within(error.span).map(|at| AnnotationKind::Primary.span(at)));
             if let Some((span, label)) = related
                 && let Some(at) = within(*span)
             {
@@ -128,6 +133,7 @@ impl Source {
         }
         group = group.elements(error.notes.iter().map(|note| Level::NOTE.message(note)));
         print(group.elements(error.help.iter().map(|help| Level::HELP.message(help))));
-        _ = writeln!(io::stderr()); Reported
+        _ = writeln!(io::stderr());
+        Reported
     }
 }

@@ -17,7 +17,9 @@ const WORK_PER_NODE: usize = 16;
 /// What a line that holds turned out to be.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Line {
-    Verified { problem: String },
+    Verified {
+        problem: String,
+    },
     /// It is blank or gives an outcome, which no proof backs.
     Skipped,
 }
@@ -37,7 +39,9 @@ pub fn line<'a>(
     match (json.get("unifier"), json.get("proof")) {
         (None, None) if json["outcome"].is_string() => Ok(Line::Skipped),
         (None, _) => Err("the line holds no unifier".to_owned()),
-        (_, None) => Err("the unifier has no proof; save it with `sos solve --json --proof`".to_owned()),
+        (_, None) => {
+            Err("the unifier has no proof; save it with `sos solve --json --proof`".to_owned())
+        }
         (_, Some(proof)) => {
             let proof = proof_json::read(theory, problem, proof)?;
             kernel::check(theory, problem, &proof).map_err(|refusal| refusal.to_string())?;
@@ -64,20 +68,28 @@ fn is_contained(field: &str) -> bool {
         match (this, chars.peek()) {
             ('"', _) => in_string = !in_string,
             ('\\', _) if in_string => _ = chars.next(),
-            (':', Some('=')) | ('/', Some('/' | '*')) | ('#' | '≔', _) if !in_string => return false,
+            (':', Some('=')) | ('/', Some('/' | '*')) | ('#' | '≔', _) if !in_string => {
+                return false;
+            }
             _ => {}
         }
     }
     !in_string
 }
 
-fn printed_unifier(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<AnswerData, String> {
+fn printed_unifier(
+    theory: &TheoryData,
+    problem: &ProblemData,
+    json: &Json,
+) -> Result<AnswerData, String> {
     let shared = json.get("shared").map_or(Some(Vec::new()), bindings);
     let (bindings, shared) = bindings(&json["unifier"])
         .zip(shared)
         .filter(|(bindings, shared)| {
             let parts = bindings.iter().chain(shared);
-            parts.flat_map(|it| it.params.iter().chain([&it.meta, &it.body])).all(|it| is_contained(it))
+            parts
+                .flat_map(|it| it.params.iter().chain([&it.meta, &it.body]))
+                .all(|it| is_contained(it))
         })
         .ok_or("the unifier is not a list of `meta`, `params` and `body`")?;
     let text = PrintedAnswer { bindings, shared, ..PrintedAnswer::default() }.to_string();
@@ -96,7 +108,8 @@ fn compare(problem: &ProblemData, printed: &AnswerData, proof: &Proof) -> Result
     let (mut forth, mut back, mut seen) = (HashMap::new(), HashMap::new(), HashSet::new());
     let budget = BASE_WORK + WORK_PER_NODE * (proof.nodes.len() + printed.terms.len());
     for (number, decl) in problem.metas.iter().enumerate().filter(|(_, decl)| !decl.is_type()) {
-        let differs = || format!("the printed value of `{}` is not the one that is proved", decl.name);
+        let differs =
+            || format!("the printed value of `{}` is not the one that is proved", decl.name);
         let mut pending = match (printed.bindings[number], proof.bindings[number]) {
             (Some(term), Some(node)) => vec![(term, node)],
             (None, None) => continue,
@@ -120,7 +133,9 @@ fn compare(problem: &ProblemData, printed: &AnswerData, proof: &Proof) -> Result
                 | (Head::Op(a), &Symbol::Op(b))
                 | (Head::Bind(a), &Symbol::Bind(b))
                 | (Head::Sort(a), &Symbol::Sort(b)) => a == b,
-                (Head::Literal(id), Symbol::Literal(literal)) => *printed.terms.literal(id) == **literal,
+                (Head::Literal(id), Symbol::Literal(literal)) => {
+                    *printed.terms.literal(id) == **literal
+                }
                 _ => false,
             };
             if !agrees || args.len() != node.children.len() {

@@ -33,7 +33,8 @@ struct BindingObject<'a> {
 }
 
 fn bindings<S: Serializer>(bindings: &[Binding], serializer: S) -> Result<S::Ok, S::Error> {
-    let objects = bindings.iter().map(|Binding { meta, params, body }| BindingObject { meta, params, body });
+    let objects =
+        bindings.iter().map(|Binding { meta, params, body }| BindingObject { meta, params, body });
     serializer.collect_seq(objects)
 }
 

@@ -75,7 +75,10 @@ pub fn run(arguments: &Solve) -> Result<Status, Reported> {
             arguments,
             source: &source,
             options: options.with_threads(threads / workers).with_cancel(console.cancel.clone()),
-            compiled: problems.iter().map(|problem| (key(&problem.theory), OnceLock::new())).collect(),
+            compiled: problems
+                .iter()
+                .map(|problem| (key(&problem.theory), OnceLock::new()))
+                .collect(),
             console,
             prints_answers: !drawings.use_standard_output(),
         };
@@ -93,7 +96,11 @@ fn key(theory: &Arc<TheoryData>) -> usize {
     Arc::as_ptr(theory).addr()
 }
 
-fn select<'f>(source: &Source, file: &'f File, name: Option<&str>) -> Result<Vec<&'f Problem>, Reported> {
+fn select<'f>(
+    source: &Source,
+    file: &'f File,
+    name: Option<&str>,
+) -> Result<Vec<&'f Problem>, Reported> {
     if file.problems.is_empty() {
         return Err(fail(format!("`{}` has no problem to solve", source.name)));
     }
@@ -104,8 +111,11 @@ fn select<'f>(source: &Source, file: &'f File, name: Option<&str>) -> Result<Vec
         let names = file.problems.iter().map(|problem| &*problem.data.name);
         let mut listed: Vec<&str> = names.clone().take(20).collect();
         listed.extend((listed.len() < file.problems.len()).then_some("…"));
-        let error = Diagnostic::new(Span::default(), format!("`{}` has no problem `{name}`", source.name));
-        source.report(&error.with_nearest(&name, names).or_help(format!("it has {}", listed.join(", "))))
+        let error =
+            Diagnostic::new(Span::default(), format!("`{}` has no problem `{name}`", source.name));
+        source.report(
+            &error.with_nearest(&name, names).or_help(format!("it has {}", listed.join(", "))),
+        )
     })
 }
 
@@ -165,7 +175,9 @@ impl Session<'_> {
             let path = search.tree().zip(answer.leaf).filter(|_| output.trace);
             let found = Found {
                 answer: answers.parts(&answer),
-                proof: output.proof.then(|| proof::prove(&problem.theory, data, &answer, &self.options)),
+                proof: output
+                    .proof
+                    .then(|| proof::prove(&problem.theory, data, &answer, &self.options)),
                 trace: path.map(|(tree, leaf)| tree::path(&printer, problem, tree, leaf)),
             };
             lines.clear();
@@ -176,7 +188,11 @@ impl Session<'_> {
         self.console.hide_progress();
         let ending = self.ending(problem, &printer, &search, unifiers);
         if self.prints_answers {
-            print(&if output.json { json::ending(problem, &ending) } else { text::ending(&ending) });
+            print(&if output.json {
+                json::ending(problem, &ending)
+            } else {
+                text::ending(&ending)
+            });
         }
         let status = match &ending.outcome {
             _ if unifiers > 0 => Status::Success,
@@ -187,7 +203,13 @@ impl Session<'_> {
         (status, tree.map(|tree| Tree::new(&printer, problem, tree, drawn, text::summary(&ending))))
     }
 
-    fn ending(&self, problem: &Problem, printer: &Printer<'_>, search: &Search, unifiers: u64) -> Ending {
+    fn ending(
+        &self,
+        problem: &Problem,
+        printer: &Printer<'_>,
+        search: &Search,
+        unifiers: u64,
+    ) -> Ending {
         let outcome = search.outcome().cloned().expect("the search has ended");
         let refutation = search.refutation().filter(|_| outcome.is_complete()).map(|refutation| {
             let span = problem.spans.get(refutation.constraint).copied().unwrap_or_default();

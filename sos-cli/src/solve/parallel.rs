@@ -41,7 +41,8 @@ pub fn in_order<J: Sync, R: Send>(
             };
             scope.spawn(move || {
                 while let Some((job, sender)) = take() {
-                    let result = run(job, &mut |lines| _ = sender.send(Message::Lines(lines.into())));
+                    let result =
+                        run(job, &mut |lines| _ = sender.send(Message::Lines(lines.into())));
                     _ = sender.send(Message::Done(result));
                 }
             });

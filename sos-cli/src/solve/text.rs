@@ -23,7 +23,9 @@ pub(super) fn unifier(problem: &Problem, found: &Found, out: &mut String) {
         indent("derivation", &tree::derivation(path), out);
     }
     match &found.proof {
-        Some(Ok(proof)) => indent("proof", &proof::render(&problem.theory, &problem.data, proof), out),
+        Some(Ok(proof)) => {
+            indent("proof", &proof::render(&problem.theory, &problem.data, proof), out)
+        }
         Some(Err(error)) => _ = writeln!(out, "    no proof: {error}"),
         None => {}
     }
@@ -31,7 +33,8 @@ pub(super) fn unifier(problem: &Problem, found: &Found, out: &mut String) {
 
 /// The outcome on one line.
 pub(super) fn summary(ending: &Ending) -> String {
-    let (unifiers, steps) = (count(ending.unifiers, "unifier"), count(ending.statistics.steps, "step"));
+    let (unifiers, steps) =
+        (count(ending.unifiers, "unifier"), count(ending.statistics.steps, "step"));
     match (&ending.outcome, &ending.refutation) {
         (Outcome::Stopped(reason), _) => format!("stopped after {unifiers} and {steps}: {reason}"),
         (_, Some(Refutation { constraint, line, message, .. })) => {

@@ -30,15 +30,18 @@ impl<'a> Drawings<'a> {
             return Err(fail("--html and --dot cannot write to the same place"));
         }
         let targets = [(&output.html, html::render as Render), (&output.dot, dot::render)];
-        let targets: Vec<(&Path, Render)> =
-            targets.into_iter().filter_map(|(path, render)| Some((path.as_deref()?, render))).collect();
+        let targets: Vec<(&Path, Render)> = targets
+            .into_iter()
+            .filter_map(|(path, render)| Some((path.as_deref()?, render)))
+            .collect();
         for &(path, _) in &targets {
             if is_standard_stream(path) {
                 if output.json || output.trace || output.proof {
                     let flags = "--json, --trace or --proof";
                     return Err(fail(format!("with {flags}, the tree needs a file of its own")));
                 }
-            } else if is_same_file(path, input) || path.extension().is_some_and(|end| end == "sos") {
+            } else if is_same_file(path, input) || path.extension().is_some_and(|end| end == "sos")
+            {
                 return Err(unwritable(path, "the tree would replace a source file"));
             } else {
                 let opened = fs::OpenOptions::new().create(true).append(true).open(path);

@@ -98,7 +98,14 @@ impl Node {
             ir::Status::Cut => (Status::Cut, "cut by a limit".into()),
         };
         let constraints = shorten(printer.scene(&problem.data, &node.state).pairs);
-        Node { parent: node.parent, cost: node.cost, steps: steps.collect(), constraints, status, note }
+        Node {
+            parent: node.parent,
+            cost: node.cost,
+            steps: steps.collect(),
+            constraints,
+            status,
+            note,
+        }
     }
 }
 
@@ -111,7 +118,8 @@ impl Tree {
         unifiers: HashMap<u32, String>,
         outcome: String,
     ) -> Tree {
-        let mut nodes: Vec<Node> = tree.nodes.iter().map(|node| Node::new(printer, problem, node)).collect();
+        let mut nodes: Vec<Node> =
+            tree.nodes.iter().map(|node| Node::new(printer, problem, node)).collect();
         for (leaf, node) in (0..).zip(&mut nodes) {
             if let Some(unifier) = unifiers.get(&leaf) {
                 node.note = format!("{}: {unifier}", node.note);
@@ -120,12 +128,19 @@ impl Tree {
         let statement = printer.clone().abridged(400).problem(&problem.data);
         let lines = statement.lines().map(|line| line.chars().take(1_000).collect());
         let statement = shorten(lines.collect()).join("\n");
-        Tree { problem: problem.data.name.clone(), statement, outcome, nodes, omitted: tree.omitted }
+        Tree {
+            problem: problem.data.name.clone(),
+            statement,
+            outcome,
+            nodes,
+            omitted: tree.omitted,
+        }
     }
 
     /// For each node, whether a unifier lies at it or below it.
     fn successes(&self) -> Vec<bool> {
-        let mut successes: Vec<bool> = self.nodes.iter().map(|node| node.status == Status::Unifier).collect();
+        let mut successes: Vec<bool> =
+            self.nodes.iter().map(|node| node.status == Status::Unifier).collect();
         for (id, node) in self.nodes.iter().enumerate().rev() {
             if let Some(parent) = node.parent.filter(|_| successes[id]) {
                 successes[parent as usize] = true;

@@ -35,7 +35,8 @@ fn ctrl_c_keeps_what_was_printed_and_gives_the_outcome() {
         assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
         output.read_to_string(&mut text).unwrap();
         assert_eq!(child.wait().unwrap().code(), Some(130));
-        let outcome: serde_json::Value = serde_json::from_str(text.lines().last().unwrap()).unwrap();
+        let outcome: serde_json::Value =
+            serde_json::from_str(text.lines().last().unwrap()).unwrap();
         assert_eq!([&outcome["problem"], &outcome["reason"]], ["endless", "cancelled"]);
         assert_eq!(outcome["unifiers"], text.lines().count() - 1);
     }

@@ -69,7 +69,8 @@ fn a_refuted_problem_says_why() {
 
 #[test]
 fn threads_do_not_change_the_output() {
-    let problems = (0..40).map(|n| [ENDLESS, MATCHING, CLASH][n % 3].replace(" in ", &format!("{n} in ")));
+    let problems =
+        (0..40).map(|n| [ENDLESS, MATCHING, CLASH][n % 3].replace(" in ", &format!("{n} in ")));
     let problems: String = problems.collect();
     let alone = solve(&problems, &["--max-unifiers", "40"]);
     for threads in ["2", "5", "100"] {
@@ -89,6 +90,9 @@ fn an_exponential_answer_prints_with_shared_parts() {
 fn a_deep_term_is_solved_and_printed() {
     let deep = |inner: &str| "g(".repeat(100_000) + inner + &")".repeat(100_000);
     let (open, ground) = (deep("X"), deep("a"));
-    let run = solve(&format!("problem p in Free {{ exists X: I, Y: I; Y =? {open}; Y =? {ground}; }}"), &[]);
+    let run = solve(
+        &format!("problem p in Free {{ exists X: I, Y: I; Y =? {open}; Y =? {ground}; }}"),
+        &[],
+    );
     assert!(run.out.contains(&format!("X := a, Y := {ground}\n")));
 }

@@ -93,7 +93,11 @@ fn the_page_works_in_a_browser() {
     fs::write(&path, format!("{page}<script>{}</script>", include_str!("visit.js"))).unwrap();
     let mut browser = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
     browser.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--dump-dom"]);
-    browser.args(["--disable-background-networking", "--disable-component-update", "--disable-sync"]);
+    browser.args([
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]);
     browser.arg(format!("--user-data-dir={}", directory.path().join("profile").display()));
     // Chromium does not start as root with its sandbox.
     #[cfg(unix)]

@@ -24,8 +24,8 @@ pub struct File {
     pub signatures: Vec<Arc<SignatureData>>,
     pub theories: Vec<Arc<TheoryData>>,
     /// For each theory, what is known of its rules.
-pub reports: Vec<Report>,
-pub problems: Vec<Problem>,
+    pub reports: Vec<Report>,
+    pub problems: Vec<Problem>,
 }
 
 #[derive(Clone, Debug)]
@@ -125,12 +125,18 @@ impl Loader<'_> {
         let parents: Vec<&TheoryData> = parents.iter().map(|parent| &**parent).collect();
         match check::theory(self.ast, declared, Arc::clone(&signature), &parents).map(Arc::new) {
             Ok(theory) => {
-                let report = if self.check_promises { confluence::check(&theory) } else { Report::default() };
+                let report = if self.check_promises {
+                    confluence::check(&theory)
+                } else {
+                    Report::default()
+                };
                 if report.faults.is_empty() {
                     self.file.reports.push(report);
                     return Some(theory);
                 }
-                self.errors.extend(report.faults.into_iter().map(|fault| locate(declared, &theory, fault)));
+                self.errors.extend(
+                    report.faults.into_iter().map(|fault| locate(declared, &theory, fault)),
+                );
             }
             Err(errors) => self.errors.extend(errors),
         }

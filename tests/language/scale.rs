@@ -100,3 +100,11 @@ fn limits_are_stated() {
     let axioms: String = (0..10_000).map(|n| format!("e{n}: h(X) = X;")).collect();
     assert_eq!(errors(&format!("{TERMS} theory T for Terms {{ {axioms} }}")).len(), MAX_ERRORS);
 }
+
+#[test]
+fn a_short_text_cannot_ask_for_a_huge_signature() {
+    let names: Vec<String> = (0..10_000).map(|n| format!("o{n}")).collect();
+    let text =
+        format!("signature L {{ type I; op {}({}) -> I; }}", names.join(","), "I,".repeat(10_000));
+    assert!(errors(&text)[0].ends_with("passes the limit of 10000000 tokens"));
+}

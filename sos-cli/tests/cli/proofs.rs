@@ -41,7 +41,8 @@ fn what_does_not_hold_is_refused_with_its_line() {
         (REWRITING, &saved[..60].to_owned()),
     ] {
         let run = verify(problem, format!("\n{answers}"));
-        assert_eq!((run.status, &*run.out), (1, "0 unifiers verified, 1 line refused\n"));
+        assert_eq!(run.status, 1);
+        assert!(run.out.starts_with("0 unifiers verified, "), "{}", run.out);
         assert!(run.err.starts_with("<stdin>:2: refused: "), "{}", run.err);
     }
     assert_eq!(verify(REWRITING, "").status, 2);

@@ -25,6 +25,9 @@ enum Task {
     Emit(Code),
 }
 
+/// Each use of an operator copies its types, so a short text can ask for very many.
+const MAX_TYPE_NODES: usize = 100_000_000;
+
 type Tasks = SmallVec<[Task; 16]>;
 
 impl Inference<'_> {
@@ -139,7 +142,10 @@ impl Inference<'_> {
         let vars = self.scope.iter().rev().map(|var| self.ast.text(var.name.symbol));
         let unknown = |what| Diagnostic::new(span, format!("unknown {what} `{name}`"));
         if !self.ast.children(node).is_empty() {
-            return unknown("operator").with_nearest(name, ops);
+            // Of two names equally near, the first wins, so those of the right arity go first.
+            let arity = self.ast.children(node).len();
+            let fitting = self.checker.signature.ops.iter().filter(|op| op.args.len() == arity);
+            return unknown("operator").with_nearest(name, fitting.map(|op| &*op.name).chain(ops));
         }
         if let Some(binder) = self.past_binders.iter().rfind(|binder| binder.symbol == symbol) {
             return unknown("variable")
@@ -175,6 +181,12 @@ impl Inference<'_> {
                 wrong_arity(span, &declared.name, "argument", declared.args.len(), args.len());
             return Err(error.with_help(shape(declared)));
         }
+        if self.types.arena.work > MAX_TYPE_NODES {
+            let message =
+                format!("the types here have more than the limit of {MAX_TYPE_NODES} nodes");
+            return Err(Diagnostic::new(span, message));
+        }
+        self.types.arena.work += declared.generics.len();
         let types = TermId(self.types.arena.terms.len() as u32);
         for _ in &declared.generics {
             self.types.fresh();

@@ -15,12 +15,15 @@ type Children = SmallVec<[TermId; 4]>;
 #[derive(Default)]
 pub(super) struct Arena {
     pub(super) terms: Terms,
+    /// The nodes that were asked for, new or not.
+    pub(super) work: usize,
     constants: Vec<Option<TermId>>,
     applied: FxHashMap<(Head, Children), TermId>,
 }
 
 impl Arena {
     pub(super) fn add(&mut self, head: Head, args: &[TermId]) -> TermId {
+        self.work += 1;
         match head {
             Head::Sort(sort) if args.is_empty() && sort < 256 => {
                 let sort = sort as usize;

@@ -9,6 +9,8 @@ use crate::syntax::{
     TheoryDecl, TypeDecl,
 };
 
+/// Operators that are declared together each get a copy of their type.
+const MAX_COPIED_TOKENS: usize = 10_000_000;
 const ITEMS: [&str; 3] = ["signature", "theory", "problem"];
 
 impl Parser {
@@ -150,12 +152,19 @@ impl Parser {
                 break;
             }
         }
+        let (first, start) = (self.at, self.span());
         let generics = self.generics()?;
         let args = self.group(["(", ")"], Parser::argument_type)?;
         self.expect("->").map_err(|error| {
             error.with_help("an operator has a result type: `op name(A, B) -> C;`")
         })?;
         let result = self.ty()?;
+        if (names.len() - 1).saturating_mul(self.at - first) > MAX_COPIED_TOKENS {
+            let message = format!(
+                "repeating this type for each operator passes the limit of {MAX_COPIED_TOKENS} tokens"
+            );
+            return Err(Diagnostic::new(self.since(start), message));
+        }
         ops.extend(names.into_iter().map(|(attributes, name, infix)| {
             let (generics, args) = (generics.clone(), args.clone());
             OpDecl { attributes, name, generics, args, result, infix }

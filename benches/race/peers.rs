@@ -1,0 +1,134 @@
+//! The peers' side. Each peer reads its own clock around the unification alone.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::support::problems::nested;
+
+/// The best time, or why there is none.
+pub type Time = Result<Duration, String>;
+
+struct Peer {
+    program: &'static str,
+    package: &'static str,
+    flags: &'static [&'static str],
+    file: &'static str,
+    source: &'static str,
+}
+
+const PROLOG: Peer = Peer {
+    program: "swipl",
+    package: "swi-prolog-nox",
+    flags: &["-q", "-f", "none", "-g", "main", "-t", "halt"],
+    file: "race.pl",
+    source: include_str!("peers/first_order.pl"),
+};
+
+const ELPI: Peer = Peer {
+    program: "elpi",
+    package: "elpi",
+    flags: &["-no-tc", "-test"],
+    file: "race.elpi",
+    source: include_str!("peers/patterns.elpi"),
+};
+
+const MAUDE: Peer = Peer {
+    program: "maude",
+    package: "maude",
+    flags: &["-no-banner", "-no-wrap", "-no-advise", "-batch"],
+    file: "race.maude",
+    source: include_str!("peers/algebra.maude"),
+};
+
+const MAUDE_ROUNDS: usize = 3;
+
+impl Peer {
+    /// What the peer prints for its source followed by `main`.
+    fn run(&self, main: &str) -> Result<String, String> {
+        let Peer { program, package, .. } = self;
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(self.file);
+        fs::write(&path, format!("{}\n{main}\n", self.source))
+            .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        let output =
+            Command::new(program).args(self.flags).arg(&path).stdin(Stdio::null()).output();
+        let output = output.map_err(|error| match error.kind() {
+            ErrorKind::NotFound => {
+                format!("`{program}` is not on the PATH; on Debian, run `apt install {package}`")
+            }
+            _ => format!("cannot run `{program}`: {error}"),
+        })?;
+        if !output.status.success() {
+            let errors = String::from_utf8_lossy(&output.stderr);
+            return Err(format!("`{program}` failed ({}): {}", output.status, errors.trim()));
+        }
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+}
+
+/// The least of the times that follow `label`. A round with a wrong answer prints none.
+fn least(output: &str, label: &str, rounds: usize) -> Time {
+    let parse = |line: &str| line.strip_prefix(label)?.trim().parse().ok();
+    let times: Vec<_> = output.lines().filter_map(parse).map(Duration::from_secs_f64).collect();
+    let best = times.iter().copied().min().filter(|_| times.len() == rounds);
+    best.ok_or_else(|| format!("only {} of {rounds} rounds gave the right answer", times.len()))
+}
+
+pub fn prolog(problem: &str, size: usize, rounds: usize) -> Time {
+    least(&PROLOG.run(&format!("main :- race({problem}, {size}, {rounds})."))?, "seconds", rounds)
+}
+
+pub fn elpi_wide(count: usize, rounds: usize) -> Time {
+    let binders: String = (0..count).map(|i| format!("pi x{i}\\ ")).collect();
+    let params: String = (0..count).rev().map(|i| format!(" x{i}")).collect();
+    let body = nested(count, |i| format!("(f x{i} "), "a");
+    let main = format!("wide :- {binders}timed (M{params}) {body}.\nmain :- rounds {rounds} wide.");
+    least(&ELPI.run(&main)?, "seconds", rounds)
+}
+
+pub fn elpi_small(count: usize, rounds: usize) -> Time {
+    let output = ELPI.run(&format!("main :- rounds {rounds} (repeated {count})."))?;
+    Ok(least(&output, "seconds", rounds)?.saturating_sub(least(&output, "idle", rounds)?))
+}
+
+/// Runs `commands` in new processes, since Maude caches unifiers, and takes the first one's time.
+fn maude(commands: &str, is_right: impl Fn(&str) -> bool) -> Time {
+    let mut best = Duration::MAX;
+    for _ in 0..MAUDE_ROUNDS {
+        let output = MAUDE.run(&format!("{commands}\nquit"))?;
+        if !is_right(&output) {
+            return Err("`maude` gave an unexpected answer".into());
+        }
+        let millis =
+            output.split_once("ms cpu").and_then(|(text, _)| text.rsplit(' ').next()?.parse().ok());
+        best = best.min(Duration::from_millis(millis.ok_or("`maude` printed no time")?));
+    }
+    Ok(best)
+}
+
+fn maude_unifiers(output: &str) -> usize {
+    output.lines().filter(|line| line.starts_with("Unifier ")).count()
+}
+
+/// Asks for the last unifier, so Maude finds all but makes a term of only that one.
+pub fn maude_all(count: usize) -> Time {
+    let unifier = |number: usize| {
+        let problem = "'_+_['X:I, 'Y:I, 'Z:I, 'W:I] =? '_+_['A:I, 'B:I, 'C:I, 'D:I]";
+        format!("red in META-LEVEL : metaUnify(upModule('AC, false), {problem}, '#, {number}) .\n")
+    };
+    maude(&(unifier(count - 1) + &unifier(count)), |output| {
+        output.contains("result UnificationPair:") && output.contains("(noUnifier)")
+    })
+}
+
+pub fn maude_minimal(count: usize) -> Time {
+    let command = "irredundant unify in AC : X:I + X:I + Y:I =? A:I + B:I + C:I .";
+    maude(command, |output| maude_unifiers(output) == count)
+}
+
+pub fn maude_xor() -> Time {
+    let command = "filtered variant unify in XOR : X:I + Y:I =? U:I + V:I .";
+    maude(command, |output| maude_unifiers(output) == 1)
+}

@@ -47,10 +47,20 @@ function walk(enters) {
   return order;
 }
 
+/** The guess that leads to a node, and the step after it if only that one binds the same constraint.
+ * @type {(node: TreeNode) => Step[]} */
+function guessOf(node) {
+  if (node.parent === undefined) return [];
+  const [first, second] = node.steps;
+  const continues = second?.bindings.length && !first.bindings.length && second.constraint === first.constraint;
+  return node.steps.slice(0, continues ? 2 : 1);
+}
+
 /** @type {(id: number, place: number) => HTMLElement} */
 function row(id, place) {
   const node = nodes[id];
-  const guess = node.parent === undefined ? undefined : node.steps[0];
+  const guess = guessOf(node);
+  const bindings = guess.flatMap((step) => step.bindings).join(", ");
   const folds = node.children.length > 0;
   const guides = element("span", "guides");
   guides.style.width = `${node.depth * INDENT}px`;
@@ -59,8 +69,8 @@ function row(id, place) {
     element("span", "cost", `cost ${node.cost}`),
     guides,
     element("span", "toggle", folds ? (node.open ? "▾" : "▸") : MARKS[node.status]),
-    element("span", "rule", guess ? ruleName(guess) : id ? "" : "start"),
-    element("span", "binding", guess ? guess.bindings.join(", ") || guess.constraint || "" : node.constraints[0] ?? ""),
+    element("span", "rule", id ? guess.map(ruleName).join(" ") : "start"),
+    element("span", "binding", bindings || (guess[0]?.constraint ?? node.constraints[0] ?? "")),
     element("span", "note", node.note),
   );
   made.id = `node-${id}`;

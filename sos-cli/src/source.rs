@@ -101,7 +101,8 @@ impl Source {
     }
 
     pub fn report(&self, error: &Diagnostic) -> Reported {
-        let mut group = Group::with_title(Level::ERROR.primary_title(&error.message));
+        let mut title = error.message.clone();
+        let mut shown = None;
         let mut related = error.related.as_ref();
         if error.span != Span::default() {
             let (start, text) = self.excerpt(error.span);
@@ -116,7 +117,7 @@ impl Source {
             if start == self.line_starts[line - 1] {
                 snippet = snippet.path(&self.name);
             } else {
-                group = group.element(annotate_snippets::Origin::path(self.place(error.span)));
+                title = format!("{}: {title}", self.place(error.span));
             }
             snippet =
                 snippet.annotations(within(error.span).map(|at| AnnotationKind::Primary.span(at)));
@@ -126,8 +127,9 @@ impl Source {
                 snippet = snippet.annotation(AnnotationKind::Context.span(at).label(label));
                 related = None;
             }
-            group = group.element(snippet);
+            shown = Some(snippet);
         }
+        let mut group = Group::with_title(Level::ERROR.primary_title(title)).elements(shown);
         if let Some((span, label)) = related.filter(|(span, _)| *span != Span::default()) {
             group = group.element(Level::NOTE.message(format!("{label}: {}", self.place(*span))));
         }

@@ -91,9 +91,12 @@ fn many_metavariables() {
 #[test]
 fn limits_are_stated() {
     on_small_stack(|| {
-        let term = nest("g(", "a", ")", MAX_DEPTH as usize);
+        let term = nest("g(", "a", ")", MAX_DEPTH as usize + 1);
         let found = errors(&format!("{TERMS} problem p in Free {{ {term} =? a; }}"));
-        assert_eq!(found, ["[a] this is nested deeper than the limit of 500000"]);
+        assert_eq!(found, ["[(] this is nested deeper than the limit of 500000"]);
+        let chain = nest("a + ", "a", "", MAX_DEPTH as usize + 1);
+        let found = errors(&format!("{TERMS} problem p in Free {{ {chain} =? a; }}"));
+        assert_eq!(found, ["[+] this is nested deeper than the limit of 500000"]);
     });
     let refusal = load::decode(&vec![b' '; MAX_BYTES + 1]).unwrap_err();
     assert_eq!(refusal, "the file is larger than the limit of 64 MiB");

@@ -66,7 +66,10 @@ struct RefutationObject<'a> {
 }
 
 fn line(object: &impl Serialize) -> String {
-    serde_json::to_string(object).expect("strings and numbers are JSON") + "\n"
+    let mut bytes = Vec::with_capacity(1024);
+    serde_json::to_writer(&mut bytes, object).expect("strings and numbers are JSON");
+    bytes.push(b'\n');
+    String::from_utf8(bytes).expect("JSON is UTF-8")
 }
 
 pub(super) fn unifier(problem: &Problem, found: &Found, out: &mut String) {

@@ -15,6 +15,7 @@ const LONGEST_TYPE: usize = 16 << 20;
 enum Task<'a> {
     Term { term: TermId, depth: u32 },
     Text(&'a str),
+    Symbol(&'a str),
 }
 
 /// Prints with one choice of names for the metavariables that have none.
@@ -52,7 +53,8 @@ impl<'a> Writer<'a> {
     ) -> Writer<'a> {
         let sharing = Sharing::find(printer.signature, terms, roots, printer.huge)
             .map(|sharing| (sharing, Supply::new('S', names.given.iter().copied())));
-        let (fresh_metas, fresh_types, tasks) = Default::default();
+        let fresh_metas = FxHashMap::with_capacity_and_hasher(28, Default::default());
+        let (fresh_types, tasks) = (FxHashMap::default(), Vec::with_capacity(40));
         Writer { printer, terms, names, fresh_metas, fresh_types, sharing, tasks }
     }
 
@@ -125,11 +127,17 @@ impl<'a> Writer<'a> {
     fn walk(&mut self, context: &Context<'_>, root: TermId, mode: Mode) -> String {
         let limit = self.printer.limit;
         let limit = if mode == Mode::Type { limit.min(LONGEST_TYPE) } else { limit };
-        let mut out = String::with_capacity(32);
+        // Room for most terms, so that the text is not moved as it grows.
+        let mut out = String::with_capacity(8 * self.terms.size(root).min(Terms::LARGE) as usize);
         self.tasks.push(Task::Term { term: root, depth: 0 });
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Text(text) => out.push_str(text),
+                Task::Symbol(symbol) => {
+                    out.push(' ');
+                    out.push_str(symbol);
+                    out.push(' ');
+                }
                 Task::Term { .. } if out.len() > limit => {
                     out.push('…');
                     self.tasks.clear();
@@ -189,7 +197,7 @@ impl<'a> Writer<'a> {
         let args = shown(signature, terms, term);
         if let (Some(infix), &[left, right]) = (self.infix(term), args) {
             self.push_operand(right, depth, infix, Associativity::Right);
-            self.tasks.extend([" ", &infix.symbol, " "].map(Task::Text));
+            self.tasks.push(Task::Symbol(&infix.symbol));
             return self.push_operand(left, depth, infix, Associativity::Left);
         }
         let [open, close] = match terms.head(term) {

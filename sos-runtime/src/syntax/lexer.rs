@@ -28,7 +28,9 @@ fn ascii_for(c: char) -> Option<&'static str> {
 
 fn unexpected(c: char, span: Span) -> Diagnostic {
     let code = u32::from(c);
-    let error = if c.is_control() {
+    let error = if c == '`' {
+        Diagnostic::new(span, "unexpected backquote")
+    } else if c.is_control() {
         Diagnostic::new(span, format!("unexpected control character U+{code:04X}"))
     } else {
         Diagnostic::new(span, format!("unexpected character `{}` (U+{code:04X})", c.escape_debug()))

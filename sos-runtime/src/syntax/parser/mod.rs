@@ -7,7 +7,7 @@ mod terms;
 
 use super::tokens::Token;
 use super::{
-    AnswerDecl, Ast, Diagnostic, FileDecl, MAX_ERRORS, Name, NodeId, Path, ProblemDecl,
+    AnswerDecl, Ast, Diagnostic, FileDecl, MAX_DEPTH, MAX_ERRORS, Name, NodeId, Path, ProblemDecl,
     SignatureDecl, Span, TermDecl, TheoryDecl, Tokens, is_capitalized,
 };
 
@@ -97,7 +97,8 @@ pub(crate) fn parse_answer(tokens: Tokens) -> Parsed<AnswerDecl> {
 fn run<T>(tokens: Tokens, origin: Origin, rule: impl FnOnce(&mut Parser) -> Parse<T>) -> Parsed<T> {
     let Tokens { list, ast } = tokens;
     let mut parser = Parser { tokens: list, at: 0, ast, origin, depth: 0, errors: Vec::new() };
-    let item = rule(&mut parser).map_err(|error| parser.report(error)).ok();
+    let item = parser.check_brackets().and_then(|()| rule(&mut parser));
+    let item = item.map_err(|error| parser.report(error)).ok();
     if parser.errors.is_empty() && parser.peek() != Token::End {
         parser.report(parser.expected("nothing more"));
     }
@@ -263,6 +264,22 @@ impl Parser {
         item: impl FnMut(&mut Parser) -> Parse<T>,
     ) -> Parse<Vec<T>> {
         if self.eat(open) { self.list(close, item) } else { Ok(Vec::new()) }
+    }
+
+    /// Refuses what is plainly too deep before any stack is spent on it.
+    fn check_brackets(&self) -> Parse<()> {
+        let mut depth = 0;
+        for &(token, span) in &self.tokens {
+            match token {
+                Token::Punct { mark: '(' | '[', .. } if depth == MAX_DEPTH => {
+                    return Err(terms::too_deep(span));
+                }
+                Token::Punct { mark: '(' | '[', .. } => depth += 1,
+                Token::Punct { mark: ')' | ']', .. } => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// The number of tokens in the group that opens here, or `None` if it never closes.

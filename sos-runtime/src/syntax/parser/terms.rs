@@ -45,7 +45,7 @@ pub(super) fn check_symbol(symbol: &str, span: Span) -> Parse<()> {
 }
 
 #[cold]
-fn too_deep(span: Span) -> Diagnostic {
+pub(super) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::new(span, format!("this is nested deeper than the limit of {MAX_DEPTH}"))
 }
 

@@ -35,6 +35,8 @@ pub struct Compiled {
     /// The rules and structural laws are the whole theory, and confluent. Otherwise they only
     /// guide the search, and the paper's rules make it complete.
     pub(crate) exact: bool,
+    /// Every axiom is a rule that promises confluence and termination.
+    pub(crate) has_rules_only: bool,
     /// Some term may have no normal form.
     pub(crate) diverges: bool,
     /// (mutate) uses some rule in one direction only, as confluence allows.
@@ -163,6 +165,7 @@ impl Compiled {
             extensions: Vec::new(),
             extension_of: vec![None; signature.sorts.len()],
             exact: true,
+            has_rules_only: false,
             diverges: false,
             oriented: false,
             has_commutative: false,

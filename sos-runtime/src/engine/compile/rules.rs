@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use super::{Compiled, Rule, Slot, Structure};
-use crate::ir::{AxiomKind, Head, TermId};
+use crate::ir::{AxiomKind, Head, TermId, TheoryData};
 use crate::laws::{Laws, OpLaws, orient};
 
 impl Compiled {
     pub(super) fn read_axioms(&mut self) {
         let theory = Arc::clone(&self.theory);
         let Laws { ops: laws, general } = Laws::of(&theory);
-        self.exact = general.is_empty() && !theory.not_confluent;
+        self.exact =
+            !theory.not_confluent && (general.is_empty() || orients_well(&theory, &general));
+        self.has_rules_only = !theory.not_confluent
+            && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule);
         for (info, laws) in self.ops.iter_mut().zip(&laws) {
             info.structure = match (laws.associativity, laws.commutativity) {
                 (None, None) => Structure::Free,
@@ -200,6 +203,18 @@ impl Compiled {
         }
         longer
     }
+}
+
+/// Whether the theory is provably confluent and terminating once its general equations are
+/// oriented. Then they are as good as rules.
+fn orients_well(theory: &TheoryData, general: &[usize]) -> bool {
+    let mut oriented = theory.clone();
+    for &number in general {
+        let axiom = &mut oriented.axioms[number];
+        let Some((left, right, _)) = orient(axiom) else { return false };
+        (axiom.left, axiom.right, axiom.kind) = (left, right, AxiomKind::Rule);
+    }
+    crate::confluence::is_convergent(&Arc::new(oriented))
 }
 
 impl Rule {

@@ -29,7 +29,7 @@ pub(crate) struct Budget {
     depth: usize,
     /// The rewrite steps since the work began, and the axiom of the last one.
     rewrites: u64,
-    last_axiom: usize,
+    pub(crate) last_axiom: usize,
     pub(crate) reason: Option<StopReason>,
 }
 
@@ -115,11 +115,11 @@ impl Machine<'_> {
     #[inline]
     pub(crate) fn count_rewrite(&mut self, axiom: usize, diverges: bool) -> Res {
         let budget = &mut self.state.budget;
+        budget.last_axiom = axiom;
         if diverges {
             budget.fuel = budget.fuel.checked_sub(1).ok_or(Halt::Fuel)?;
         }
         budget.rewrites += 1;
-        budget.last_axiom = axiom;
         Ok(())
     }
 

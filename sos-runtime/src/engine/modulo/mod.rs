@@ -14,7 +14,7 @@ use super::compile::Structure;
 use super::machine::{Goal, Machine, Res, Tier};
 use super::rewrite::{Form, Relation};
 use super::rules::{Price, Script};
-use crate::ir::{Cause, Head, TermId};
+use crate::ir::{Cause, Head, TermId, Terms};
 
 /// A goal between two lists of operands of an associative operator.
 struct Operands {
@@ -74,14 +74,22 @@ impl Machine<'_> {
         let ([a, b], [c, d]) = (pair(goal.left), pair(goal.right));
         let mut orders = Vec::new();
         for (c, d) in [(c, d), (d, c)] {
-            let relations = [self.compare(a, c)?, self.compare(b, d)?];
+            // The smaller pair often settles the matter alone.
+            let mut pairs = [(a, c), (b, d)];
+            pairs.sort_by_key(|&(s, t)| self.terms.size(s).min(self.terms.size(t)));
+            let mut relation = self.compare(pairs[0].0, pairs[0].1)?;
+            if relation == Relation::Unknown
+                && self.terms.size(pairs[1].0).min(self.terms.size(pairs[1].1)) < Terms::LARGE
+            {
+                relation = self.compare(pairs[1].0, pairs[1].1)?;
+            }
             let goals = [goal.child(a, c), goal.child(b, d)];
             // With one pair equal, the other order can only make all four equal.
-            if relations.contains(&Relation::Equal) {
+            if relation == Relation::Equal {
                 orders = vec![goals];
                 break;
             }
-            if !relations.contains(&Relation::Apart) {
+            if relation != Relation::Apart {
                 orders.push(goals);
             }
         }

@@ -3,10 +3,13 @@
 //! It assumes nothing about the axioms but the confluence that `=>` promises.
 
 use super::simplify::Decomposed;
-use super::{Choice, Price};
+use super::{Alternative, Choice, Price};
 use crate::Strategy;
 use crate::engine::machine::{Args, Goal, Lane, Machine, Res, Tier};
 use crate::ir::{Cause, Head, TermId};
+
+/// How many times dearer the paper's rules are where they run beside the shortcuts.
+const MARKUP: u16 = 3;
 
 /// One use of (mutate), kept so that an answer can say why it unifies.
 #[derive(Clone, Debug)]
@@ -25,9 +28,7 @@ impl Machine<'_> {
             Goal { left: self.head(goal.left), right: self.head(goal.right), slots: None, ..goal };
         let theory = self.theory;
         // Normal forms would undo a mutation by an equation, so they need a theory of rules alone.
-        let normalizes =
-            theory.exact && !theory.diverges && !theory.has_laws && !theory.mutations.is_empty();
-        if normalizes && !goal.direct {
+        if theory.has_rules_only && theory.oriented && !goal.direct {
             let normal = Goal {
                 left: self.normalize(goal.left)?,
                 right: self.normalize(goal.right)?,
@@ -51,8 +52,8 @@ impl Machine<'_> {
                 return self.fail(Cause::Clash, goal);
             }
             self.note("decompose", goal);
-            let is_done = goal.left == goal.right
-                || decomposed.repeats(goal.left, goal.right, self.terms.len());
+            let is_done =
+                goal.left == goal.right || decomposed.repeats(goal.left, goal.right, self.terms);
             return if is_done { Ok(()) } else { self.decompose(goal) };
         }
         if self.same(goal.left, goal.right)? {
@@ -84,6 +85,14 @@ impl Machine<'_> {
             self.offer_mutations(goal, near, true);
             if theory.oriented {
                 self.offer_mutations(goal, !near, false);
+            }
+        }
+        // These rules branch far more than the shortcuts, and at equal prices would take all the steps.
+        if self.state.strategy == Strategy::Default {
+            for Alternative { price, .. } in &mut self.state.alternatives[start as usize..] {
+                let [rewrites, operators, metas] =
+                    [price.0, price.1, price.2].map(|part| part.saturating_mul(MARKUP));
+                *price = Price(rewrites, operators, metas);
             }
         }
         self.park_on_all(goal, start, if is_flexible { Tier::Flexible } else { Tier::Open })
@@ -197,8 +206,7 @@ impl Machine<'_> {
         let (head, ty) = (self.terms.head(term), self.type_of(goal.context, term));
         let is_flex = self.flex(term).is_some();
         // A pattern's normal value stays normal.
-        let is_normal =
-            theory.exact && !theory.diverges && !theory.has_laws && self.pattern(term).is_some();
+        let is_normal = theory.has_rules_only && self.pattern(term).is_some();
         for (mutation, rule) in (0..).zip(&theory.mutations) {
             let root = theory.base.head(rule.left);
             let collapses = matches!(root, Head::Meta(_));

@@ -1,34 +1,55 @@
 //! The steps that need no guess: (delete), (decompose), (eliminate*), (normalize) and expansion.
 
-use rustc_hash::FxHashSet;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Choice, Elimination, Price};
 use crate::engine::compile::{Extension, Structure};
 use crate::engine::machine::{Goal, Halt, Lane, Machine, Res, Tier};
 use crate::engine::rewrite::{Form, Relation};
-use crate::ir::{Cause, Head, TermId};
+use crate::ir::{Cause, Head, TermId, Terms};
 
 /// Keeps shared subterms from being decomposed once for each path to them. It remembers nothing
 /// until more pairs have come by than a problem without sharing could have.
-#[derive(Default)]
 pub(super) struct Decomposed {
-    count: usize,
-    seen: Option<FxHashSet<(TermId, TermId)>>,
+    /// The pairs that may still come by unremembered.
+    unchecked: usize,
+    seen: FxHashMap<(u64, u64), (TermId, TermId)>,
 }
 
 impl Decomposed {
     #[inline]
-    pub(super) fn repeats(&mut self, left: TermId, right: TermId, nodes: usize) -> bool {
-        self.count += 1;
-        (self.seen.is_some() || self.count > nodes)
-            && !self.seen.get_or_insert_default().insert((left, right))
+    pub(super) fn repeats(&mut self, left: TermId, right: TermId, terms: &Terms) -> bool {
+        self.unchecked = self.unchecked.saturating_sub(1);
+        self.unchecked == 0 && self.is_known(left, right, terms)
+    }
+
+    #[cold]
+    fn is_known(&mut self, left: TermId, right: TermId, terms: &Terms) -> bool {
+        let key = (Self::key(left, terms), Self::key(right, terms));
+        self.seen
+            .insert(key, (left, right))
+            .is_some_and(|old| terms.equal(old.0, left) && terms.equal(old.1, right))
+    }
+
+    /// Each unfolding of a metavariable makes new nodes, so small terms go by their structure.
+    fn key(term: TermId, terms: &Terms) -> u64 {
+        if terms.size(term) > 32 {
+            return term.0.into();
+        }
+        let root = FxBuildHasher.hash_one(terms.head(term));
+        terms
+            .args(term)
+            .iter()
+            .fold(root, |key, &arg| FxBuildHasher.hash_one((key, Self::key(arg, terms))))
     }
 }
 
 impl Machine<'_> {
     /// Simplifies until every goal is solved or parked.
     pub(crate) fn propagate(&mut self) -> Res {
-        let mut decomposed = Decomposed::default();
+        let mut decomposed = Decomposed { unchecked: self.terms.len(), seen: FxHashMap::default() };
         while let Some(goal) = self.state.work.pop().or_else(|| self.state.woken.pop()) {
             let result = match self.state.registers.lane {
                 Lane::Shortcuts => self.first_order(goal, &mut decomposed),
@@ -56,7 +77,7 @@ impl Machine<'_> {
                 {
                     self.note("decompose", goal);
                     let (lefts, rights) = (self.terms.args(left), self.terms.args(right));
-                    if lefts.is_empty() || decomposed.repeats(left, right, self.terms.len()) {
+                    if lefts.is_empty() || decomposed.repeats(left, right, self.terms) {
                         return Ok(());
                     }
                     for position in (1..lefts.len()).rev() {
@@ -152,11 +173,7 @@ impl Machine<'_> {
             return self.fail(Cause::Clash, goal);
         }
         self.note("decompose", goal);
-        if decomposed.repeats(left, right, self.terms.len()) {
-            Ok(())
-        } else {
-            self.decompose(goal)
-        }
+        if decomposed.repeats(left, right, self.terms) { Ok(()) } else { self.decompose(goal) }
     }
 
     /// (decompose), for two terms with one root.

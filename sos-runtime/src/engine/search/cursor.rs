@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::queue::{Child, Queue, ROOT};
 use crate::engine::compile::Compiled;
 use crate::engine::machine::{Checkpoint, Engine, Goal, Halt, Res, WORK_PER_STEP};
-use crate::engine::rules::{Branch, Price};
+use crate::engine::rules::{Branch, Choice, Price};
 use crate::ir::{AnswerData, ProblemData, RefutationData};
 use crate::{Options, StopReason};
 
@@ -40,6 +40,8 @@ pub(super) struct Report {
     /// Replaying is not counted, so these do not depend on where the cursor came from.
     pub(super) steps: u64,
     pub(super) memory: usize,
+    /// The axiom that was rewriting, if the state only waits for more fuel.
+    pub(super) starved: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -163,6 +165,7 @@ impl Cursor {
                 visit: Visit::Halted(self.engine.machine().stop_reason()),
                 steps: 0,
                 memory: 0,
+                starved: None,
             };
         }
         let entry = queue.node(node);
@@ -195,8 +198,18 @@ impl Cursor {
             Halt::Fail => Visit::DeadEnd,
             Halt::Fuel | Halt::Limit => Visit::Halted(machine.stop_reason()),
         });
+        let first =
+            self.frames.get(at.0 as usize).map(|frame| frame.branch.alternatives.start as usize);
+        let is_starved =
+            first.is_some_and(|first| machine.state.alternatives[first].choice == Choice::Refuel);
+        let starved = is_starved.then_some(machine.state.budget.last_axiom);
         let memory = machine.bytes() + size_of_val(&self.frames[..]);
-        Report { visit, steps: 1 + (machine.state.budget.work - before) / WORK_PER_STEP, memory }
+        Report {
+            visit,
+            steps: 1 + (machine.state.budget.work - before) / WORK_PER_STEP,
+            memory,
+            starved,
+        }
     }
 
     fn children(&mut self, branch: &Branch, cost: u64, options: &Options) -> Visit {

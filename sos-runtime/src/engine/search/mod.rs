@@ -41,6 +41,8 @@ pub struct Search {
     kept: minimal::Kept,
     deadline: Option<Instant>,
     next_report: u64,
+    /// The axiom that keeps rewriting, if no other state is left that the outcome depends on.
+    runaway: Option<usize>,
     /// Why some path was not followed.
     cut: Option<StopReason>,
     /// How the walk over the tree ended. Answers may still be waiting in `kept`.
@@ -64,6 +66,7 @@ impl Search {
             next_report: REPORT_EVERY,
             cut: theory.theory().not_confluent.then_some(StopReason::NotConfluent),
             ending: None,
+            runaway: None,
             outcome: None,
             refutation: None,
             statistics: Statistics::default(),
@@ -157,6 +160,9 @@ impl Search {
                 progress.0(&self.statistics());
             }
         }
+        if !self.queue.node(node).optional && !matches!(report.visit, Visit::Halted(_)) {
+            self.runaway = report.starved.filter(|_| self.queue.is_exhausted());
+        }
         let mut visit = report.visit;
         if let Visit::Answer(found) = &visit
             && found.fingerprint.is_some_and(|fingerprint| !self.seen.insert(fingerprint))
@@ -182,6 +188,21 @@ impl Search {
         Ok(None)
     }
 
+    fn blame(&self, outcome: Outcome) -> Outcome {
+        match (outcome, self.runaway) {
+            (
+                Outcome::Stopped(
+                    limit @ (StopReason::MaxSteps | StopReason::MaxMemory | StopReason::Timeout),
+                ),
+                Some(axiom),
+            ) => {
+                let rule = self.theory.theory().axioms[axiom].name.clone();
+                Outcome::Stopped(StopReason::Rewriting { rule, limit: Box::new(limit) })
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
     fn produce(&mut self) -> Option<AnswerData> {
         while self.ending.is_none() {
             match self.find(!self.options.minimal) {
@@ -191,7 +212,7 @@ impl Search {
                     self.ending = Some(Outcome::Stopped(StopReason::MaxUnifiers))
                 }
                 Ok(found) => self.keep(found.answer),
-                Err(outcome) => self.ending = Some(outcome),
+                Err(outcome) => self.ending = Some(self.blame(outcome)),
             }
         }
         let next = self.kept.pop();

@@ -10,7 +10,7 @@ pub(super) struct Node {
     pub(super) choice: u32,
     pub(super) depth: u32,
     /// It lies under an optional alternative, so the set can be complete without it.
-    optional: bool,
+    pub(super) optional: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

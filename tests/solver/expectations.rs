@@ -1,0 +1,77 @@
+//! Solves each problem in `problems/`, proves each unifier, and checks the problem's comments:
+//!
+//! - `//~ complete N`: the minimal set is complete and has N unifiers.
+//! - `//~ covers S`: the substitution S is an instance of one of the first unifiers.
+//! - `//~ finds N`: there are N unifiers at least.
+//! - `//~ take N`: look at N unifiers, not at 30.
+//! - `//~ infinite`: the outcome is not `complete`.
+
+use std::sync::Arc;
+
+use sos_runtime::check::Checker;
+use sos_runtime::engine::{Compiled, Search, subsumes};
+use sos_runtime::print::Printer;
+use sos_runtime::{Options, load, proof};
+
+fn check(problem: &load::Problem, comments: &[(&str, &str)]) -> Result<(), String> {
+    let number = |key| comments.iter().find(|c| c.0 == key).map(|c| c.1.parse::<u64>().unwrap());
+    let options = Options::new().with_max_steps(200_000).with_proofs(true);
+    let options = match number("complete") {
+        Some(_) => options.with_minimal(true),
+        None => options.with_max_unifiers(number("take").or(number("finds")).unwrap_or(30)),
+    };
+    let (theory, data) = (Compiled::new(Arc::clone(&problem.theory)), &problem.data);
+    let mut search = Search::new(Arc::clone(&theory), Arc::clone(data), options);
+    let answers: Vec<_> = search.by_ref().collect();
+    let (outcome, count) = (search.outcome().unwrap(), answers.len() as u64);
+    let signature = &problem.theory.signature;
+    for answer in &answers {
+        proof::prove(&problem.theory, data, answer, &Options::new()).map_err(|error| {
+            format!("{}: {error}", Printer::new(signature).answer(data, answer))
+        })?;
+    }
+    for &(key, value) in comments {
+        let holds = match key {
+            "complete" => outcome.is_complete() && Some(count) == number(key),
+            "finds" => Some(count) >= number(key),
+            "infinite" => !outcome.is_complete(),
+            "take" => true,
+            "covers" => {
+                let wanted = Checker::new(signature).parse_answer(data, value).unwrap();
+                let options = Options::new().with_max_steps(2000);
+                answers.iter().any(|a| subsumes(&theory, data, a, &wanted, &options) == Ok(true))
+            }
+            _ => false,
+        };
+        if !holds {
+            return Err(format!("not `{key} {value}`: {count} unifiers, {outcome}"));
+        }
+    }
+    if comments.is_empty() { Err("expects nothing".into()) } else { Ok(()) }
+}
+
+fn check_file(source: &str) {
+    let file = load::load(source).unwrap_or_else(|errors| panic!("{errors:?}"));
+    let bodies: Vec<&str> = source.split("\nproblem ").skip(1).collect();
+    assert_eq!(bodies.len(), file.problems.len());
+    let mut faults = Vec::new();
+    for (problem, body) in file.problems.iter().zip(bodies) {
+        let comments = body.lines().filter_map(|line| line.trim().strip_prefix("//~ "));
+        let comments: Vec<_> = comments.map(|c| c.split_once(' ').unwrap_or((c, ""))).collect();
+        if let Err(fault) = check(problem, &comments) {
+            faults.push(format!("{}: {fault}", problem.data.name));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+macro_rules! files {
+    ($($name:ident),*) => {$(
+        #[test]
+        fn $name() {
+            check_file(include_str!(concat!("problems/", stringify!($name), ".sos")));
+        }
+    )*};
+}
+
+files!(oracles, rules, laws, groups, equations, synthesis);

@@ -1,0 +1,200 @@
+//! Limits, strategies, costs, threads and very large terms.
+
+use std::time::Duration;
+
+use sos_runtime::engine::Search;
+use sos_runtime::ir::Status;
+use sos_runtime::{Cancel, Options, Outcome, StopReason, Strategy, Weights};
+
+use crate::search;
+
+const TREES: &str =
+    "signature S { type I; op a, b -> I; op g(I) -> I; op f, plus(I, I) -> I; op all(I.I) -> I; }";
+const ENDLESS: &str = "theory T for S {} problem p in T { exists M: [I]I; M[g(a)] =? g(M[a]); }";
+
+fn run(mut search: Search) -> (usize, Outcome) {
+    (search.by_ref().count(), search.outcome().unwrap().clone())
+}
+
+fn solve(source: &str, options: Options) -> (usize, Outcome) {
+    run(search(&format!("{TREES} {source}"), options))
+}
+
+fn stopped(outcome: Outcome) -> StopReason {
+    match outcome {
+        Outcome::Stopped(reason) => reason,
+        other => panic!("{other}"),
+    }
+}
+
+#[test]
+fn each_limit_names_itself() {
+    let reason = |options| stopped(solve(ENDLESS, options).1);
+    let cancel = Cancel::new();
+    cancel.cancel();
+    assert_eq!(reason(Options::new().with_max_unifiers(3)), StopReason::MaxUnifiers);
+    assert_eq!(reason(Options::new().with_max_steps(50)), StopReason::MaxSteps);
+    assert_eq!(reason(Options::new().with_timeout(Duration::ZERO)), StopReason::Timeout);
+    assert_eq!(reason(Options::new().with_max_memory(50_000)), StopReason::MaxMemory);
+    assert_eq!(reason(Options::new().with_cancel(cancel)), StopReason::Cancelled);
+    let pragmatic = Options::new().with_strategy(Strategy::Pragmatic);
+    assert_eq!(reason(pragmatic.clone()), StopReason::MaxGrowingBindings);
+    assert_eq!(reason(pragmatic.with_max_bindings(2)), StopReason::MaxBindings);
+}
+
+#[test]
+fn the_last_unifier_within_the_limit_still_ends_complete() {
+    let source = "theory T for S {} problem p in T { exists M: [I]I; M[a] =? a; }";
+    assert_eq!(solve(source, Options::new().with_max_unifiers(2)), (2, Outcome::Complete));
+}
+
+#[test]
+fn a_rule_that_loops_or_doubles_is_named() {
+    for rule in ["g(X) => g(X)", "g(X) => g(f(X, X))", "g(X) => f(g(X), g(X))"] {
+        for attribute in ["", "#[may_diverge]"] {
+            let source = format!(
+                "theory T for S {{ {attribute} runaway: {rule}; }} problem p in T {{ g(a) =? g(f(a, b)); }}"
+            );
+            for options in
+                [Options::new().with_max_steps(5000), Options::new().with_max_memory(4 << 20)]
+            {
+                match solve(&source, options) {
+                    (0, Outcome::Stopped(reason)) => {
+                        assert_eq!(reason.rule(), Some("runaway"), "{source}")
+                    }
+                    other => panic!("{other:?} for {source}"),
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_theory_that_is_not_confluent_is_never_complete() {
+    let source =
+        "#[not_confluent] theory T for S { r: g(a) => b; } problem p in T { f(a, a) =? a; }";
+    assert_eq!(solve(source, Options::new()), (0, Outcome::Stopped(StopReason::NotConfluent)));
+}
+
+#[test]
+fn the_cost_orders_the_unifiers() {
+    let source = format!(
+        "{TREES} theory T for S {{}} problem p in T {{ exists M: [I]I, X: I, Y: I; M[X] =? f(Y, g(Y)); }}"
+    );
+    let order = |options: Options| {
+        format!(
+            "{:?}",
+            search(&source, options.with_max_steps(2000))
+                .take(6)
+                .map(|a| a.terms.len())
+                .collect::<Vec<_>>()
+        )
+    };
+    let by_weights = order(Options::new().with_weights(Weights::new(1, 1, 50, 0)));
+    let by_function = order(
+        Options::new().with_cost(|m| u64::from(m.rewrites + m.operators + 50 * m.metavariables)),
+    );
+    assert_eq!(by_weights, by_function);
+    assert_ne!(by_weights, order(Options::new().with_cost(|_| 0)));
+}
+
+#[test]
+fn threads_and_tracing_change_nothing() {
+    let source = "signature S { type T; op lam(T.T) -> T; op ap(T, T) -> T; }
+        theory B for S { #[may_diverge] beta: ap(lam(x. M[x]), N) => M[N]; }
+        problem p in B { exists M: [T, T]T; forall u v: T. M[u, lam(x. ap(x, v))] =? ap(u, v); }";
+    let record = |options: Options| {
+        let mut search = search(source, options.with_max_steps(20_000));
+        let answers: Vec<_> =
+            search.by_ref().map(|a| format!("{:?} {:?}", a.terms, a.bindings)).collect();
+        (answers, search.statistics().steps, search.statistics().states, search.outcome().cloned())
+    };
+    let alone = record(Options::new());
+    assert!(alone.0.len() > 20);
+    assert!(alone == record(Options::new().with_threads(3)));
+    assert!(alone == record(Options::new().with_trace(100)));
+}
+
+#[test]
+fn the_tree_has_the_path_to_each_unifier_beyond_its_size() {
+    let mut search =
+        search(&format!("{TREES} {ENDLESS}"), Options::new().with_max_unifiers(8).with_trace(3));
+    let leaves: Vec<u32> = search.by_ref().map(|answer| answer.leaf.unwrap()).collect();
+    let nodes = &search.tree().unwrap().nodes;
+    for (number, leaf) in (0..).zip(leaves) {
+        assert_eq!(nodes[leaf as usize].status, Status::Unifier(number));
+        let path = std::iter::successors(Some(leaf), |&node| nodes[node as usize].parent);
+        assert_eq!(path.last(), Some(0));
+    }
+}
+
+#[test]
+fn deep_terms_need_no_stack_and_few_steps() {
+    const DEPTH: usize = 100_000;
+    let nest =
+        |open: &str, core: &str| format!("{}{core}{}", open.repeat(DEPTH), ")".repeat(DEPTH));
+    let commutative = "c: plus(X, Y) = plus(Y, X);";
+    let sums = format!("{commutative} a: plus(plus(X, Y), Z) = plus(X, plus(Y, Z));");
+    let cases = [
+        ("", format!("exists X: I; {} =? {};", nest("g(", "X"), nest("g(", "a")), 1),
+        ("", format!("exists X: I; X =? {};", nest("g(", "X")), 0),
+        (
+            "",
+            format!(
+                "exists M: [I]I, N: [I, I]I; forall x y: I. M[x] =? {};",
+                nest("all(z. ", "N[x, y]")
+            ),
+            1,
+        ),
+        ("", format!("exists M: [I]I; M[a] =? {};", nest("g(", "a")), 2),
+        ("r: g(a) => a;", format!("{} =? a;", nest("g(", "a")), 1),
+        (
+            "r: g(a) => b;",
+            format!(
+                "exists X: I; forall x: I. {} =? {};",
+                nest("g(", "f(x, X)"),
+                nest("g(", "f(x, a)")
+            ),
+            1,
+        ),
+        (
+            commutative,
+            format!("exists X: I; {} =? {};", nest("plus(a, ", "g(X)"), nest("plus(a, ", "g(b)")),
+            1,
+        ),
+        (&sums, format!("exists X: I; {} =? {};", nest("plus(a, ", "X"), nest("plus(a, ", "b")), 1),
+    ]
+    .map(|(axioms, body, count)| {
+        (format!("theory T for S {{ {axioms} }} problem p in T {{ {body} }}"), count)
+    });
+    let solve_all = move || {
+        for (number, (source, count)) in cases.into_iter().enumerate() {
+            let options = Options::new().with_max_steps(3 * DEPTH as u64);
+            assert_eq!(solve(&source, options), (count, Outcome::Complete), "case {number}");
+        }
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(solve_all).unwrap().join().unwrap();
+}
+
+#[test]
+fn exponential_answers_stay_shared() {
+    for (params, args, swapped) in [("", "", ""), ("[I, I]", "[x, y]", "[y, x]")] {
+        let mut body = String::new();
+        for i in 0..=200 {
+            body += &format!("exists X{i}: {params}I, Y{i}: {params}I;");
+        }
+        for i in 0..200 {
+            for v in ["X", "Y"] {
+                body += &format!(
+                    "forall x y: I. {v}{}{args} =? f({v}{i}{args}, {v}{i}{swapped});",
+                    i + 1
+                );
+            }
+        }
+        body += &format!("forall x y: I. X200{args} =? Y200{args};");
+        let source = format!("{TREES} theory T for S {{}} problem p in T {{ {body} }}");
+        let answers: Vec<_> = search(&source, Options::new().with_max_steps(100_000)).collect();
+        assert_eq!(answers.len(), 1, "{params}");
+        assert!(answers[0].terms.len() < 1_000_000);
+    }
+}

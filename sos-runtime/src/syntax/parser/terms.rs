@@ -8,6 +8,9 @@ use crate::syntax::{Diagnostic, MAX_DEPTH, Node, NodeId, Span, Symbol, is_capita
 /// The symbols that end a term.
 const RESERVED: [&str; 5] = ["=", "=>", "=?", ":", ":="];
 
+/// Without a bound, each `>` that closes a deep type would read all those after it.
+const LONGEST_SYMBOL: usize = 8;
+
 pub(super) fn is_symbol_mark(mark: char) -> bool {
     matches!(
         mark,
@@ -35,6 +38,8 @@ pub(super) fn check_symbol(symbol: &str, span: Span) -> Parse<()> {
         "the grammar uses it"
     } else if symbol.len() > 1 && symbol.ends_with('-') {
         "its last `-` would be read as the sign of a number"
+    } else if symbol.len() > LONGEST_SYMBOL {
+        "it has more than 8 characters"
     } else if symbol.contains("//") || symbol.contains("/*") {
         "it would start a comment"
     } else {
@@ -55,6 +60,7 @@ impl Parser {
         let mut symbol = String::new();
         while let Token::Punct { mark, joint } = self.ahead(symbol.len())
             && is_symbol_mark(mark)
+            && symbol.len() <= LONGEST_SYMBOL
         {
             symbol.push(mark);
             if !joint {

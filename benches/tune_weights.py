@@ -12,7 +12,7 @@ import subprocess
 import sys
 
 LIMIT: int = 60_000
-CANDIDATES: list[str] = ["32,32,16,1", "32,32,16,0", "32,32,0,0", "32,32,32,0", "16,32,16,0", "64,32,16,0", "32,32,16,4"]
+CANDIDATES: list[str] = ["16,8,2,1", "8,8,2,1", "4,8,1,1", "16,8,1,1", "8,8,4,1", "8,8,0,1", "8,8,1,4"]
 THEORIES: str = """
 signature Birds { type E; op b, c, k, w -> E; op to(E, E) -> E; }
 theory Forest for Birds {

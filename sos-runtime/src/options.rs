@@ -30,7 +30,7 @@ pub struct Measure {
     pub operators: u32,
     /// The metavariables made so far.
     pub metavariables: u32,
-    /// The size of the constraints that remain.
+    /// The size of the constraints that remain, in units of 32 nodes.
     pub size: u32,
 }
 
@@ -61,7 +61,7 @@ impl Weights {
 
 impl Default for Weights {
     fn default() -> Self {
-        Weights::new(32, 32, 16, 1)
+        Weights::new(16, 8, 2, 1)
     }
 }
 
@@ -160,8 +160,9 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The step limit where neither a step limit nor a timeout is given.
-    pub const DEFAULT_MAX_STEPS: u64 = 2_000_000;
+    /// The step limit where neither a step limit nor a timeout is given. Listing the unifiers of
+    /// one equation between sums of unknowns, a finite set, does not count against it.
+    pub const DEFAULT_MAX_STEPS: u64 = 500_000;
     /// The default cap on a search's memory, in bytes.
     pub const DEFAULT_MAX_MEMORY: usize = 1 << 30;
 

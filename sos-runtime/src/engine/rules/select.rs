@@ -120,8 +120,10 @@ impl Machine<'_> {
     pub(crate) fn measure(&self) -> Measure {
         let goals =
             self.state.open.iter().take(256).map(|&goal| self.state.parked[goal as usize].goal);
-        let size = goals.map(|goal| self.terms.size(goal.left) + self.terms.size(goal.right)).sum();
-        Measure { size, ..self.state.registers.spent }
+        let nodes: u32 =
+            goals.map(|goal| self.terms.size(goal.left) + self.terms.size(goal.right)).sum();
+        // A finer unit would scatter neighbouring states over many costs, and each jump is a replay.
+        Measure { size: nodes / 32, ..self.state.registers.spent }
     }
 
     /// Which of the pragmatic counts a guess adds to: mutations, growing bindings, bindings.

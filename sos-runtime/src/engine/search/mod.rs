@@ -41,6 +41,8 @@ pub struct Search {
     kept: minimal::Kept,
     deadline: Option<Instant>,
     next_report: u64,
+    /// The steps that went into listing a finite set, which the default limit does not count.
+    excused: u64,
     /// The axiom that keeps rewriting, if no other state is left that the outcome depends on.
     runaway: Option<usize>,
     /// Why some path was not followed.
@@ -64,6 +66,7 @@ impl Search {
             kept: minimal::Kept::default(),
             deadline: None,
             next_report: REPORT_EVERY,
+            excused: 0,
             cut: theory.theory().not_confluent.then_some(StopReason::NotConfluent),
             ending: None,
             runaway: None,
@@ -104,7 +107,7 @@ impl Search {
     }
 
     fn steps_left(&self) -> u64 {
-        self.options.step_limit().saturating_sub(self.statistics.steps)
+        self.options.step_limit().saturating_sub(self.statistics.steps - self.excused)
     }
 
     fn interruption(&self) -> Option<StopReason> {
@@ -175,6 +178,9 @@ impl Search {
         match visit {
             Visit::Halted(reason) => return Err(reason),
             Visit::Answer(mut found) => {
+                if found.is_incomparable && self.options.max_steps.is_none() {
+                    self.excused = self.statistics.steps;
+                }
                 found.answer.leaf = leaf;
                 return Ok(Some(*found));
             }

@@ -1,6 +1,10 @@
 //! No text makes the library panic. Seeded mutations of a file that uses the whole grammar.
 
+use std::sync::Arc;
+
+use sos_runtime::Options;
 use sos_runtime::check::Checker;
+use sos_runtime::engine::{Compiled, Search};
 use sos_runtime::load;
 use sos_runtime::print::Printer;
 
@@ -46,7 +50,8 @@ impl Random {
     }
 }
 
-/// Whether the text loads. If so, each problem must print as text that reads back the same.
+/// Whether the text loads. If so, each problem and its first unifiers must print as text that reads
+/// back the same.
 fn load_and_print(text: &str) -> bool {
     let file = match load::load(text) {
         Ok(file) => file,
@@ -58,6 +63,19 @@ fn load_and_print(text: &str) -> bool {
     for problem in &file.problems {
         let printer = Printer::new(&problem.theory.signature);
         let printed = printer.problem(&problem.data);
+        let options =
+            Options::new().with_max_steps(40).with_max_unifiers(3).with_max_memory(8 << 20);
+        let compiled = Compiled::new(Arc::clone(&problem.theory));
+        for answer in Search::new(compiled, Arc::clone(&problem.data), options) {
+            let printed = printer.answer(&problem.data, &answer);
+            let again =
+                Checker::new(&problem.theory.signature).parse_answer(&problem.data, &printed);
+            assert_eq!(
+                again.map(|again| printer.answer(&problem.data, &again)),
+                Ok(printed),
+                "{text}"
+            );
+        }
         // A type that was left open has no spelling.
         if problem.data.metas.iter().all(|meta| !meta.is_type()) {
             let again = Checker::new(&problem.theory.signature).parse_problem(&printed);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::compile::{Compiled, Structure};
+use super::compile::Compiled;
 use super::machine::{Engine, Exporter};
 use super::search::Search;
 use crate::ir::{AnswerData, ConstraintData, Head, MetaDecl, OpenTerm, ProblemData, TermId, Terms};
@@ -148,61 +148,4 @@ fn adopt(
         to.metas.push(MetaDecl { name: String::new(), params, result, rigid });
     }
     values
-}
-
-/// A quick test by roots and sizes, false only if `special` is no instance of `general`.
-pub(super) fn may_subsume(theory: &Compiled, general: &AnswerData, special: &AnswerData) -> bool {
-    if !theory.exact {
-        return true;
-    }
-    // Without rules and units, an instance of a term whose unknowns take no parameters is no smaller.
-    let only_grows = theory.rules.is_empty()
-        && theory.wild.is_empty()
-        && theory.ops.iter().all(|info| info.generics == 0)
-        && general.fresh.iter().all(|decl| decl.params.is_empty());
-    let (patterns, subjects) = (&general.terms, &special.terms);
-    let is_fixed = |head| {
-        matches!(head, Head::Var(_))
-            || theory.info(head).is_some_and(|info| info.stable && info.constructs.is_none())
-    };
-    general.bindings.iter().zip(&special.bindings).all(|pair| match pair {
-        (None, _) => true,
-        (&Some(pattern), None) => !is_fixed(patterns.head(pattern)),
-        (&Some(pattern), &Some(subject)) => {
-            if only_grows
-                && patterns.loose(pattern) == 0
-                && patterns.size(pattern) > subjects.size(subject)
-                && !has_parameters(patterns)
-            {
-                return false;
-            }
-            let mut pending = smallvec::SmallVec::<[_; 8]>::from_slice(&[(pattern, subject)]);
-            for _ in 0..64 {
-                let Some((pattern, subject)) = pending.pop() else { break };
-                let (head, other) = (patterns.head(pattern), subjects.head(subject));
-                let is_binder = matches!(head, Head::Bind(_));
-                if is_fixed(head) && head != other && !theory.diverges {
-                    return false;
-                }
-                if head == other
-                    && (is_binder || (is_fixed(head) && theory.structure(head) == Structure::Free))
-                {
-                    pending.extend(
-                        patterns
-                            .args(pattern)
-                            .iter()
-                            .copied()
-                            .zip(subjects.args(subject).iter().copied()),
-                    );
-                }
-            }
-            true
-        }
-    })
-}
-
-fn has_parameters(terms: &Terms) -> bool {
-    (0..terms.len() as u32)
-        .map(TermId)
-        .any(|term| matches!(terms.head(term), Head::Meta(_)) && terms.arity(term) > 0)
 }

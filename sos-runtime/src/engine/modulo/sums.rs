@@ -7,12 +7,14 @@
 
 use std::cmp::Ordering;
 
+use smallvec::SmallVec;
+
 use super::Operands;
 use super::diophantine::Vector;
 use crate::engine::machine::{Args, Goal, Machine, Res, Tier};
 use crate::engine::rewrite::{Relation, order};
 use crate::engine::rules::{Choice, Focus, Price};
-use crate::ir::{Cause, Head, TermId};
+use crate::ir::{AnswerData, Cause, Head, MetaDecl, TermId, Terms};
 
 #[derive(Clone, Copy, Debug)]
 struct Column {
@@ -25,6 +27,8 @@ struct Column {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct System {
+    /// The operator, and a term with its type arguments.
+    sum: Option<(u32, TermId)>,
     columns: Vec<Column>,
     basis: Vec<Vector>,
     chosen: Vec<u32>,
@@ -162,10 +166,21 @@ impl Machine<'_> {
         };
         let is_elementary =
             is_last && columns.len() == own as usize && columns.iter().all(is_unknown);
-        self.state.registers.elementary =
-            is_elementary && !self.state.registers.branched && self.theory.op(op).matched == 0;
+        self.state.registers.elementary = is_elementary
+            && !has_unit
+            && !self.state.registers.branched
+            && self.theory.exact
+            && self.theory.op(op).matched == 0
+            && !self.terms.args(model)[..self.generics(model)]
+                .iter()
+                .any(|&ty| self.terms.has_metas(ty));
         let system = self.state.systems.len() as u32;
-        self.state.systems.push(System { columns, basis, chosen: Vec::new() });
+        self.state.systems.push(System {
+            sum: Some((op, model)),
+            columns,
+            basis,
+            chosen: Vec::new(),
+        });
         self.advance(Selection { goal, op, model, system, next: 0, is_last })
     }
 
@@ -206,6 +221,9 @@ impl Machine<'_> {
             let system = &mut self.state.systems[selection.system as usize];
             if selection.next as usize == system.basis.len() {
                 self.state.registers.focus = Focus::None;
+                if self.state.registers.elementary && self.state.log.is_none() {
+                    return Ok(());
+                }
                 let system = std::mem::take(system);
                 self.distribute(selection, &system);
                 self.state.systems[selection.system as usize] = system;
@@ -231,15 +249,14 @@ impl Machine<'_> {
     fn distribute(&mut self, selection: Selection, system: &System) {
         let Selection { goal, op, model, .. } = selection;
         let ty = self.type_of(goal.context, model);
-        let mut shares: smallvec::SmallVec<[Args; 8]> =
-            system.columns.iter().map(|_| Args::new()).collect();
+        let mut shares: SmallVec<[Args; 8]> = system.columns.iter().map(|_| Args::new()).collect();
         for &vector in &system.chosen {
             let vector = &system.basis[vector as usize];
             let columns = || vector.iter().map(|entry| system.columns[entry.0 as usize]);
             let mut rigid = columns().filter(|column| column.is_rigid).map(|column| column.atom);
             let summand = rigid.next().unwrap_or_else(|| {
                 // A shared summand has only the variables that all its owners have.
-                let mut vars = smallvec::SmallVec::new();
+                let mut vars = SmallVec::new();
                 if columns().all(|column| self.terms.loose(column.atom) > 0) {
                     vars = self.terms.free_vars(system.columns[vector[0].0 as usize].atom);
                     for column in columns().skip(1) {
@@ -258,10 +275,57 @@ impl Machine<'_> {
             system.columns.iter().zip(&shares).rev().filter(|(column, _)| !column.is_rigid)
         {
             let sum = self.join(op, model, share);
-            match self.flex(column.atom).filter(|_| self.state.registers.elementary) {
-                Some(meta) => self.bind(meta, sum),
-                None => self.push(goal.child(column.atom, sum)),
-            }
+            self.push(goal.child(column.atom, sum));
         }
+    }
+
+    /// The unifier of an elementary problem, read straight off the chosen vectors.
+    pub(crate) fn elementary_answer(&self) -> Option<AnswerData> {
+        let system = self.state.systems.last().filter(|_| self.state.registers.elementary)?;
+        let ((op, model), own) = (system.sum?, system.columns.len());
+        let vectors = || system.chosen.iter().map(|&vector| &system.basis[vector as usize]);
+        let mut order: SmallVec<[(u32, u32); 16]> = (0..)
+            .zip(&system.columns)
+            .filter_map(|(index, column)| Some((self.flex(column.atom)?, index)))
+            .collect();
+        order.sort_unstable();
+        let size: u32 = vectors().flatten().map(|entry| entry.1).sum();
+        let mut terms = Terms::with_capacity(2 * size as usize + 2);
+        let types =
+            [&[self.meta(0).result], &self.terms.args(model)[..self.generics(model)]].concat();
+        let types =
+            terms.import(self.terms, &types, |to, meta, args| to.add(Head::Meta(meta), args));
+        let (mut args, mut summands) = (
+            Args::from_slice(&types[1..]),
+            SmallVec::<[_; 32]>::from_elem(None, system.chosen.len()),
+        );
+        let (mut bindings, mut count, mut share) =
+            (Vec::with_capacity(own), own as u32, SmallVec::<[TermId; 32]>::new());
+        for (_, column) in order {
+            for (vector, summand) in vectors().zip(&mut summands) {
+                for _ in 0..vector.iter().find(|entry| entry.0 == column).map_or(0, |entry| entry.1)
+                {
+                    share.push(*summand.get_or_insert_with(|| {
+                        count += 1;
+                        terms.add(Head::Meta(count - 1), &[])
+                    }));
+                }
+            }
+            share.sort_unstable();
+            bindings.push(share.drain(..).rev().reduce(|tail, summand| {
+                args.truncate(types.len() - 1);
+                args.push(summand);
+                args.push(tail);
+                terms.add(Head::Op(op), &args)
+            }));
+        }
+        let fresh =
+            MetaDecl { name: String::new(), params: Vec::new(), result: types[0], rigid: false };
+        Some(AnswerData {
+            terms,
+            bindings,
+            fresh: vec![fresh; system.chosen.len()],
+            ..AnswerData::default()
+        })
     }
 }

@@ -14,14 +14,15 @@ impl Machine<'_> {
     /// The answer of a state that has no goal left, but for flexible pairs. `goals` are the
     /// problem's. `None` is an answer of the guide that its rules do not confirm.
     pub(super) fn answer(&mut self, goals: &[Goal], options: &Options) -> Res<Option<Found>> {
+        if let Some(answer) = self.elementary_answer() {
+            return Ok(Some(Found { answer, fingerprint: None, is_incomparable: true }));
+        }
         let (theory, registers, own) = (self.theory, self.state.registers, self.state.own_metas);
         let bound: Vec<u32> = (0..own).filter(|&meta| self.meta(meta).value != UNSET).collect();
-        let mut values: Vec<TermId> = bound.iter().map(|&meta| self.meta(meta).value).collect();
+        let values: Vec<TermId> = bound.iter().map(|&meta| self.meta(meta).value).collect();
+        let mut values = self.resolve_all(&values)?;
         let mut needs_hints = false;
-        if !registers.elementary {
-            values = self.resolve_all(&values)?;
-        }
-        if !registers.elementary && !theory.mutations.is_empty() {
+        if !theory.mutations.is_empty() {
             let normal = self.normal_values(&values)?;
             let is_guessed = registers.lane != Lane::Shortcuts && !self.state.mutations.is_empty();
             let is_in_doubt = if theory.exact {
@@ -54,7 +55,7 @@ impl Machine<'_> {
         let fresh = exporter.declarations(self)?;
         let answer =
             AnswerData { terms: exporter.terms, bindings, fresh, remaining, hints, leaf: None };
-        let may_repeat = registers.branched && !registers.elementary;
+        let may_repeat = registers.branched;
         let arities: Vec<u32> =
             (0..if may_repeat { own } else { 0 }).map(|meta| self.meta(meta).arity).collect();
         let is_type = |meta: usize| self.meta(meta as u32).result == TermId::KIND;

@@ -4,21 +4,28 @@ use std::collections::VecDeque;
 use std::time::Instant;
 
 use super::Search;
-use crate::engine::queries::{instance_search, may_subsume};
+use super::profile::{Profile, roots_agree};
+use crate::engine::queries::instance_search;
 use crate::ir::AnswerData;
 use crate::{Options, Strategy};
 
 /// The steps that one comparison may take. Two answers that it leaves undecided both stay.
 const STEPS_PER_PAIR: u64 = 2000;
 
+#[derive(Debug)]
+struct Entry {
+    answer: AnswerData,
+    profile: Option<Profile>,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Kept {
-    answers: VecDeque<AnswerData>,
+    answers: VecDeque<Entry>,
     bytes: usize,
 }
 
-fn bytes(answer: &AnswerData) -> usize {
-    size_of::<AnswerData>()
+fn bytes(Entry { answer, .. }: &Entry) -> usize {
+    size_of::<Entry>()
         + answer.terms.bytes()
         + size_of_val(&answer.fresh[..])
         + size_of_val(&answer.bindings[..])
@@ -26,7 +33,7 @@ fn bytes(answer: &AnswerData) -> usize {
 
 impl Kept {
     pub(super) fn pop(&mut self) -> Option<AnswerData> {
-        self.answers.pop_front()
+        self.answers.pop_front().map(|entry| entry.answer)
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -36,8 +43,9 @@ impl Kept {
 
 impl Search {
     pub(super) fn keep(&mut self, answer: AnswerData) {
+        let answer = Entry { profile: Profile::of(&self.theory, &self.problem, &answer), answer };
         let mut answers = std::mem::take(&mut self.kept.answers);
-        self.statistics.steps += answers.len() as u64 / 16;
+        self.statistics.steps += answers.len() as u64 / 64;
         if !answers.iter().any(|known| self.subsumes(known, &answer)) {
             answers.retain(|known| {
                 let is_redundant = self.subsumes(&answer, known);
@@ -50,10 +58,19 @@ impl Search {
         self.kept.answers = answers;
     }
 
-    fn subsumes(&mut self, general: &AnswerData, special: &AnswerData) -> bool {
+    fn subsumes(&mut self, general: &Entry, special: &Entry) -> bool {
+        if general
+            .profile
+            .as_ref()
+            .zip(special.profile.as_ref())
+            .is_some_and(|(a, b)| !a.may_subsume(b))
+        {
+            return false;
+        }
+        let (general, special) = (&general.answer, &special.answer);
         let is_conditional = !general.remaining.is_empty();
         if is_conditional
-            || !may_subsume(&self.theory, general, special)
+            || !roots_agree(&self.theory, general, special)
             || self.steps_left() == 0
             || self.interruption().is_some()
         {

@@ -5,6 +5,7 @@ mod cursor;
 mod fingerprint;
 mod minimal;
 mod parallel;
+mod profile;
 mod queue;
 mod trace;
 

@@ -35,14 +35,37 @@ pub enum Head {
     Sort(u32),
 }
 
+/// The variant of a [`Head`], in one byte.
+#[derive(Clone, Copy, Debug)]
+enum Tag {
+    Var,
+    Op,
+    Literal,
+    Meta,
+    Bind,
+    Sort,
+}
+
+/// Sixteen bytes, since a walk over a large term waits mostly for memory.
 #[derive(Clone, Copy, Debug)]
 struct Node {
-    head: Head,
+    id: u32,
     start: u32,
-    arity: u32,
     loose: u32,
     size: u16,
-    has_metas: bool,
+    tag: Tag,
+    /// The arity up to [`Node::WIDE`], doubled, plus one if a metavariable occurs.
+    shape: u8,
+}
+
+impl Node {
+    /// From this arity on, the children end where the next node's start.
+    const WIDE: usize = 127;
+
+    #[inline]
+    fn has_metas(&self) -> bool {
+        self.shape & 1 != 0
+    }
 }
 
 /// The extent of an arena, to cut it back to.
@@ -81,20 +104,12 @@ impl Terms {
 
     #[inline]
     pub fn add(&mut self, head: Head, args: &[TermId]) -> TermId {
-        let start = self.args.len();
-        self.args.extend(args.iter().copied());
-        self.seal(head, start)
-    }
-
-    /// Makes a node whose children are the entries of `args` from `start` on.
-    #[inline]
-    fn seal(&mut self, head: Head, start: usize) -> TermId {
         let (mut loose, mut size, mut has_metas) = (0, 1u16, false);
-        for arg in &self.args[start..] {
+        for arg in args {
             let node = &self.nodes[arg.index()];
             loose = node.loose.max(loose);
             size = size.saturating_add(node.size);
-            has_metas |= node.has_metas;
+            has_metas |= node.has_metas();
         }
         match head {
             Head::Var(index) => loose = index + 1,
@@ -102,11 +117,19 @@ impl Terms {
             Head::Meta(_) => has_metas = true,
             _ => {}
         }
-        let id = TermId(self.nodes.len() as u32);
-        let arity = (self.args.len() - start) as u32;
-        let start = start as u32;
-        self.nodes.push(Node { head, start, arity, loose, size, has_metas });
-        id
+        let (tag, id) = match head {
+            Head::Var(id) => (Tag::Var, id),
+            Head::Op(id) => (Tag::Op, id),
+            Head::Literal(id) => (Tag::Literal, id),
+            Head::Meta(id) => (Tag::Meta, id),
+            Head::Bind(id) => (Tag::Bind, id),
+            Head::Sort(id) => (Tag::Sort, id),
+        };
+        let (term, start) = (TermId(self.nodes.len() as u32), self.args.len() as u32);
+        let shape = (args.len().min(Node::WIDE) as u8) << 1 | u8::from(has_metas);
+        self.args.extend(args.iter().copied());
+        self.nodes.push(Node { id, start, loose, size, tag, shape });
+        term
     }
 
     #[inline]
@@ -137,18 +160,35 @@ impl Terms {
 
     #[inline]
     pub fn head(&self, term: TermId) -> Head {
-        self.nodes[term.index()].head
+        let Node { tag, id, .. } = self.nodes[term.index()];
+        match tag {
+            Tag::Var => Head::Var(id),
+            Tag::Op => Head::Op(id),
+            Tag::Literal => Head::Literal(id),
+            Tag::Meta => Head::Meta(id),
+            Tag::Bind => Head::Bind(id),
+            Tag::Sort => Head::Sort(id),
+        }
     }
 
     #[inline]
     pub fn args(&self, term: TermId) -> &[TermId] {
-        let node = &self.nodes[term.index()];
-        &self.args[node.start as usize..(node.start + node.arity) as usize]
+        let start = self.nodes[term.index()].start as usize;
+        &self.args[start..start + self.arity(term)]
     }
 
     #[inline]
     pub fn arity(&self, term: TermId) -> usize {
-        self.nodes[term.index()].arity as usize
+        match usize::from(self.nodes[term.index()].shape >> 1) {
+            Node::WIDE => self.wide_arity(term),
+            arity => arity,
+        }
+    }
+
+    #[cold]
+    fn wide_arity(&self, term: TermId) -> usize {
+        let end = self.nodes.get(term.index() + 1).map_or(self.args.len(), |it| it.start as usize);
+        end - self.nodes[term.index()].start as usize
     }
 
     #[inline]
@@ -172,7 +212,21 @@ impl Terms {
     /// Whether a metavariable or a type variable occurs.
     #[inline]
     pub fn has_metas(&self, term: TermId) -> bool {
-        self.nodes[term.index()].has_metas
+        self.nodes[term.index()].has_metas()
+    }
+
+    /// Reads the memory where the subterms of `term` probably are, to have it in the cache.
+    ///
+    /// A term is built from the leaves up, so its nodes lie just before its root. A walk from the
+    /// root meets them out of order and waits for each, while these reads overlap.
+    pub(crate) fn prefetch(&self, term: TermId) {
+        const LINE: usize = 64;
+        let (first, last) = (term.index().saturating_sub(self.size(term) as usize), term.index());
+        let nodes = self.nodes[first..last].iter().step_by(LINE / size_of::<Node>());
+        let args = &self.args[self.nodes[first].start as usize..self.nodes[last].start as usize];
+        let args = args.iter().step_by(LINE / size_of::<TermId>()).take(last - first);
+        std::hint::black_box(nodes.fold(0, |all, node| all ^ node.id));
+        std::hint::black_box(args.fold(0, |all, arg| all ^ arg.0));
     }
 
     /// The number of variables that an argument binds, and its body.
@@ -208,5 +262,25 @@ impl Terms {
     pub fn truncate(&mut self, mark: Mark) {
         self.nodes.truncate(mark.nodes as usize);
         self.args.truncate(mark.args as usize);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keeps_the_children_of_a_node_of_any_width() {
+        let mut terms = Terms::new();
+        for arity in [0, 1, Node::WIDE - 1, Node::WIDE, Node::WIDE + 1, 70_000] {
+            let args: Vec<_> = (0..arity as u32).map(|index| terms.var(index)).collect();
+            let (term, mark) = (terms.add(Head::Op(7), &args), terms.mark());
+            assert_eq!(terms.args(term), args);
+            terms.add(Head::Meta(0), &[term]);
+            assert_eq!(terms.args(term), args);
+            terms.truncate(mark);
+            assert_eq!((terms.head(term), terms.arity(term)), (Head::Op(7), arity));
+            assert!(!terms.has_metas(term));
+        }
     }
 }

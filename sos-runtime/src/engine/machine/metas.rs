@@ -51,6 +51,95 @@ impl State {
         self.metas.len() as u32 - 1
     }
 
+    /// [`Machine::head`] for at most two bindings without parameters, which builds nothing.
+    #[inline(always)]
+    pub(crate) fn near_head(&self, terms: &Terms, mut term: TermId) -> Option<(TermId, Head)> {
+        for _ in 0..3 {
+            let head = terms.head(term);
+            let Head::Meta(meta) = head else { return Some((term, head)) };
+            match self.metas[meta as usize] {
+                Meta { value: UNSET, .. } => return Some((term, head)),
+                Meta { value, arity: 0, .. } => term = value,
+                _ => break,
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub(crate) fn bind_checked(&mut self, terms: &Terms, meta: u32, value: TermId) -> bool {
+        let is_acyclic = !terms.has_metas(value) || !self.scan(terms, Some(meta), value, true);
+        if is_acyclic {
+            self.set_value(terms, meta, value);
+        }
+        is_acyclic
+    }
+
+    #[inline(always)]
+    fn set_value(&mut self, terms: &Terms, meta: u32, value: TermId) {
+        let entry = &mut self.metas[meta as usize];
+        debug_assert!(entry.value == UNSET && terms.loose(value) <= entry.arity);
+        entry.value = value;
+        let watch = entry.watch;
+        self.trail.push(Undo::Value(meta, UNSET));
+        self.registers.epoch = self.registers.epoch.wrapping_add(1);
+        if watch != NO_WATCH {
+            self.wake(watch);
+        }
+    }
+
+    /// Looks for `sought`, and with `mark` notes each metavariable met as referenced.
+    fn scan(&mut self, terms: &Terms, sought: Option<u32>, term: TermId, mark: bool) -> bool {
+        let through = sought.is_some_and(|meta| self.metas[meta as usize].referenced);
+        self.any_meta(terms, term, through, |state, meta| {
+            let entry = &mut state.metas[meta as usize];
+            if Some(meta) == sought {
+                return true;
+            }
+            if mark && !entry.referenced {
+                entry.referenced = true;
+                state.trail.push(Undo::Referenced(meta));
+            }
+            false
+        })
+    }
+
+    #[inline]
+    fn any_meta(
+        &mut self,
+        terms: &Terms,
+        term: TermId,
+        through: bool,
+        mut test: impl FnMut(&mut State, u32) -> bool,
+    ) -> bool {
+        let walk = if through { self.new_walk() } else { 0 };
+        let mut seen: Option<FxHashSet<TermId>> = None;
+        let mut pending: SmallVec<[TermId; 16]> = SmallVec::new();
+        let mut next = Some(term);
+        while let Some(term) = next {
+            self.budget.work += 1;
+            if terms.size(term) < Terms::LARGE || seen.get_or_insert_default().insert(term) {
+                if let Head::Meta(meta) = terms.head(term) {
+                    if test(self, meta) {
+                        return true;
+                    }
+                    let entry = &mut self.metas[meta as usize];
+                    if through && entry.value != UNSET && entry.walk != walk {
+                        entry.walk = walk;
+                        pending.push(entry.value);
+                    }
+                }
+                for &arg in terms.args(term) {
+                    if terms.has_metas(arg) {
+                        pending.push(arg);
+                    }
+                }
+            }
+            next = pending.pop();
+        }
+        false
+    }
+
     /// A number that no metavariable is marked with.
     fn new_walk(&mut self) -> u32 {
         self.walk += 1;
@@ -145,9 +234,9 @@ impl Machine<'_> {
     #[inline]
     pub(crate) fn bind(&mut self, meta: u32, value: TermId) {
         if self.terms.has_metas(value) {
-            self.scan(None, value, true);
+            self.state.scan(self.terms, None, value, true);
         }
-        self.set_value(meta, value);
+        self.state.set_value(self.terms, meta, value);
     }
 
     /// Replaces a value by an equal one whose metavariables are all unbound.
@@ -159,46 +248,12 @@ impl Machine<'_> {
     /// Binds a metavariable unless it occurs in `value`.
     #[inline]
     pub(crate) fn bind_checked(&mut self, meta: u32, value: TermId) -> bool {
-        let is_acyclic = !self.terms.has_metas(value) || !self.scan(Some(meta), value, true);
-        if is_acyclic {
-            self.set_value(meta, value);
-        }
-        is_acyclic
-    }
-
-    #[inline]
-    fn set_value(&mut self, meta: u32, value: TermId) {
-        let state = &mut *self.state;
-        let entry = &mut state.metas[meta as usize];
-        debug_assert!(entry.value == UNSET && self.terms.loose(value) <= entry.arity);
-        entry.value = value;
-        let watch = entry.watch;
-        state.trail.push(Undo::Value(meta, UNSET));
-        state.registers.epoch = state.registers.epoch.wrapping_add(1);
-        if watch != NO_WATCH {
-            state.wake(watch);
-        }
+        self.state.bind_checked(self.terms, meta, value)
     }
 
     /// Whether `meta` occurs in `term` or in the bindings that it reaches.
     pub(crate) fn occurs(&mut self, meta: u32, term: TermId) -> bool {
-        self.scan(Some(meta), term, false)
-    }
-
-    /// Looks for `sought`, and with `mark` notes each metavariable met as referenced.
-    fn scan(&mut self, sought: Option<u32>, term: TermId, mark: bool) -> bool {
-        let through = sought.is_some_and(|meta| self.meta(meta).referenced);
-        self.any_meta(term, through, |state, meta| {
-            let entry = &mut state.metas[meta as usize];
-            if Some(meta) == sought {
-                return true;
-            }
-            if mark && !entry.referenced {
-                entry.referenced = true;
-                state.trail.push(Undo::Referenced(meta));
-            }
-            false
-        })
+        self.state.scan(self.terms, Some(meta), term, false)
     }
 
     /// Whether `test` holds for a metavariable of `term`, looking `through` bindings or not.
@@ -207,35 +262,9 @@ impl Machine<'_> {
         &mut self,
         term: TermId,
         through: bool,
-        mut test: impl FnMut(&mut State, u32) -> bool,
+        test: impl FnMut(&mut State, u32) -> bool,
     ) -> bool {
-        let (terms, state) = (&*self.terms, &mut *self.state);
-        let walk = if through { state.new_walk() } else { 0 };
-        let mut seen: Option<FxHashSet<TermId>> = None;
-        let mut pending: SmallVec<[TermId; 16]> = SmallVec::new();
-        let mut next = Some(term);
-        while let Some(term) = next {
-            state.budget.work += 1;
-            if terms.size(term) < Terms::LARGE || seen.get_or_insert_default().insert(term) {
-                if let Head::Meta(meta) = terms.head(term) {
-                    if test(state, meta) {
-                        return true;
-                    }
-                    let entry = &mut state.metas[meta as usize];
-                    if through && entry.value != UNSET && entry.walk != walk {
-                        entry.walk = walk;
-                        pending.push(entry.value);
-                    }
-                }
-                for &arg in terms.args(term) {
-                    if terms.has_metas(arg) {
-                        pending.push(arg);
-                    }
-                }
-            }
-            next = pending.pop();
-        }
-        false
+        self.state.any_meta(self.terms, term, through, test)
     }
 
     /// Whether a binding can still change `term`.

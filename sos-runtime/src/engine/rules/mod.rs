@@ -9,6 +9,7 @@ mod flex_rigid;
 mod narrow;
 mod paper;
 mod pattern;
+mod plain_run;
 mod select;
 mod simplify;
 

@@ -65,6 +65,12 @@ impl Machine<'_> {
     #[inline]
     fn first_order(&mut self, mut goal: Goal, decomposed: &mut Decomposed) -> Res {
         loop {
+            if self.state.log.is_none() {
+                match self.state.plain_run(self.theory, self.terms, goal, decomposed) {
+                    Some(next) => goal = next,
+                    None => return self.spend(0),
+                }
+            }
             self.tick()?;
             let (left, right) = (self.head(goal.left), self.head(goal.right));
             if left == right {

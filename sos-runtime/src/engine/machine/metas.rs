@@ -307,8 +307,8 @@ impl Machine<'_> {
         let before = self.terms.len();
         let mut instance = self.terms.instantiate(value, &args, 0);
         // Copies of one value at equal arguments would otherwise double at each level.
-        if instance != value && self.terms.size(instance) == Terms::HUGE {
-            instance = self.terms.share(&[instance])[0];
+        if instance != value && self.terms.size(instance) >= 4 * Terms::LARGE {
+            instance = self.terms.share(&[value, instance])[1];
         }
         self.spend(self.terms.len() - before)?;
         Ok(instance)

@@ -15,6 +15,10 @@ use crate::ir::{Cause, Head, TermId, Terms};
 pub(super) struct Decomposed {
     /// The pairs that may still come by unremembered.
     unchecked: usize,
+    /// The nodes up to this size go by their structure, as each unfolding of a metavariable makes
+    /// new ones. It is zero if there are rules: one that loops can bring a pair back below itself,
+    /// where it is not solved yet.
+    small: u32,
     seen: FxHashMap<(u64, u64), (TermId, TermId)>,
 }
 
@@ -27,29 +31,32 @@ impl Decomposed {
 
     #[cold]
     fn is_known(&mut self, left: TermId, right: TermId, terms: &Terms) -> bool {
-        let key = (Self::key(left, terms), Self::key(right, terms));
+        let key = (self.key(left, terms), self.key(right, terms));
         self.seen
             .insert(key, (left, right))
             .is_some_and(|old| terms.equal(old.0, left) && terms.equal(old.1, right))
     }
 
-    /// Each unfolding of a metavariable makes new nodes, so small terms go by their structure.
-    fn key(term: TermId, terms: &Terms) -> u64 {
-        if terms.size(term) > 32 {
+    fn key(&self, term: TermId, terms: &Terms) -> u64 {
+        if terms.size(term) > self.small {
             return term.0.into();
         }
         let root = FxBuildHasher.hash_one(terms.head(term));
         terms
             .args(term)
             .iter()
-            .fold(root, |key, &arg| FxBuildHasher.hash_one((key, Self::key(arg, terms))))
+            .fold(root, |key, &arg| FxBuildHasher.hash_one((key, self.key(arg, terms))))
     }
 }
 
 impl Machine<'_> {
     /// Simplifies until every goal is solved or parked.
     pub(crate) fn propagate(&mut self) -> Res {
-        let mut decomposed = Decomposed { unchecked: self.terms.len(), seen: FxHashMap::default() };
+        let mut decomposed = Decomposed {
+            unchecked: self.terms.len(),
+            small: if self.theory.rules.is_empty() { 32 } else { 0 },
+            seen: FxHashMap::default(),
+        };
         while let Some(goal) = self.state.work.pop().or_else(|| self.state.woken.pop()) {
             let result = match self.state.registers.lane {
                 Lane::Shortcuts => self.first_order(goal, &mut decomposed),

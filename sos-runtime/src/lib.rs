@@ -1,5 +1,39 @@
 //! Equational unification for languages with binders.
+//!
+//! Declare a language and its equations, and ask which values of the unknowns make two terms equal.
+//! The procedure is that of Nikolai Kudasov, *E-unification for Second-Order Abstract Syntax*
+//! (FSCD 2023). Every unifier unifies, and a search says whether its set is complete.
+//!
+//! ```
+//! use sos_runtime::File;
+//!
+//! let file = File::parse(
+//!     "signature Stlc extends sos::Stlc { type S, T; }
+//!      theory BetaEta for Stlc extends sos::BetaEta {}
+//!      problem apply in BetaEta {
+//!          exists M: [S -> T, (S -> T) -> T]T;
+//!          forall g: S -> T, y: S. M[g, abs(x. app(x, y))] =? app(g, y);
+//!      }",
+//! )?;
+//! let first = file.problem("apply").unwrap().unifiers().next().unwrap();
+//! assert_eq!(first.to_string(), "M[z1, z2] := app(z2, z1)");
+//! # Ok::<(), sos_runtime::Error>(())
+//! ```
+//!
+//! The crate `sos-macros` takes the same declarations inside Rust, checks them at compile time, and
+//! generates enums for their terms.
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | Declare a language | `signature!` and `theory!`, or [`File`] |
+//! | Build and take apart terms | The generated enums or [`DynTerm`], with [`Var`], [`Meta`], [`Tree`] |
+//! | Check a term | [`Signature::type_of`], [`Signature::infer`] |
+//! | Normalise, compare, match | [`Theory`] |
+//! | Enumerate unifiers | [`Problem`], [`Unifiers`], [`Options`] |
+//! | Use an answer | [`Unifier`], [`Substitution`], [`Proof`] |
+//! | Add constraints as you go, and backtrack | [`Solver`] |
 
+mod api;
 mod options;
 mod outcome;
 mod stack;
@@ -26,6 +60,14 @@ pub mod print;
 #[allow(missing_docs)]
 pub mod syntax;
 
+#[doc(hidden)]
+pub use api::declared as __private;
+pub use api::{
+    Arguments, Binding, Cause, Constraint, Context, DynArgument, DynLiteral, DynOp, DynSignature,
+    DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File, Handle, Meta, MetaHandle, Problem,
+    ProblemBuilder, Proof, Refutation, Scope, Signature, Snapshot, Solver, Sub, Substitution,
+    Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View,
+};
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};
 

@@ -50,6 +50,11 @@ impl File {
     }
 }
 
+/// The ready-made signatures and theories.
+pub fn library() -> &'static File {
+    &resolve::LIBRARY
+}
+
 /// Parses and checks a file. The errors are in the order of the source.
 pub fn load(text: &str) -> Result<File, Vec<Diagnostic>> {
     load_with(text, true)

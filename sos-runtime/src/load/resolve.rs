@@ -8,7 +8,7 @@ use super::File;
 use crate::check::duplicate;
 use crate::syntax::{Ast, Diagnostic, MAX_ERRORS, Name, Path, Span, Symbol};
 
-static LIBRARY: LazyLock<File> = LazyLock::new(|| {
+pub(super) static LIBRARY: LazyLock<File> = LazyLock::new(|| {
     super::load_unchecked(include_str!("../library.sos")).expect("the library is well formed")
 });
 

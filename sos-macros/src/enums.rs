@@ -1,0 +1,360 @@
+//! The enums of a signature's terms, types and operators, with their trait implementations.
+//!
+//! Every path is absolute and every local name starts with `__`, as the user's items are in scope.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use sos_runtime::check::{LiteralKind, literal_kind};
+use sos_runtime::ir::{MetaDecl, OpDecl, SignatureData, TermId};
+use sos_runtime::print::Printer;
+
+use crate::names::{Namespace, camel_case, snake_case};
+
+pub struct Enums<'a> {
+    pub name: &'a Ident,
+    pub visibility: &'a TokenStream,
+    pub conditions: &'a TokenStream,
+    pub data: &'a SignatureData,
+    pub sort_docs: Vec<TokenStream>,
+    pub op_docs: Vec<TokenStream>,
+    /// For each sort, the Rust type of its literals.
+    pub carried: Vec<Option<TokenStream>>,
+}
+
+/// An operator or a sort, as a variant.
+struct Node {
+    variant: Ident,
+    constructor: Ident,
+    docs: TokenStream,
+    /// For each field, whether it is a binder.
+    fields: Vec<bool>,
+}
+
+/// The pieces of one enum and its implementations, with an entry for each variant.
+#[derive(Default)]
+struct Pieces {
+    variants: TokenStream,
+    constructors: TokenStream,
+    shapes: TokenStream,
+    /// The arms for `Parts::Node`, and for `Parts::Literal`.
+    nodes: TokenStream,
+    literals: TokenStream,
+    impls: TokenStream,
+}
+
+impl Enums<'_> {
+    /// The items, and the implementations, which need `__SOS_DATA` in scope.
+    pub fn expand(&self) -> (TokenStream, TokenStream) {
+        let Enums { name, visibility, conditions, .. } = self;
+        let [term, ty, op] = ["Term", "Type", "Op"].map(|suffix| format_ident!("{}{suffix}", name));
+        let mut term_variants = Namespace::new(&["Var", "Meta", "Typed"]);
+        let ops = self.ops(&mut term_variants);
+        let mut terms = pieces(&ops, &term, &quote!(Op), visibility);
+        self.add_literals(&mut terms, &term, &mut term_variants);
+        let types = pieces(&self.sorts(), &ty, &quote!(Sort), visibility);
+
+        let Pieces { variants, constructors, shapes, nodes, literals, impls } = terms;
+        let Pieces {
+            variants: sorts,
+            constructors: sort_constructors,
+            shapes: sort_shapes,
+            nodes: sort_nodes,
+            ..
+        } = types;
+        let op_variants: Vec<&Ident> = ops.iter().map(|op| &op.variant).collect();
+        let (op_docs, op_count) = (ops.iter().map(|op| &op.docs), ops.len());
+        let op_id = match op_count {
+            0 => quote!(match *__op {}),
+            _ => quote!(::core::option::Option::Some(*__op as ::core::primitive::u32)),
+        };
+        let [term_doc, type_doc, op_doc] =
+            ["A term", "A type", "An operator"].map(|what| format!("{what} of `{name}`."));
+        let lints = quote! {
+            #[allow(dead_code, non_camel_case_types, non_snake_case, clippy::all, clippy::pedantic)]
+        };
+        let items = quote! {
+            #[doc = #term_doc]
+            #conditions
+            #lints
+            #[derive(::core::clone::Clone)]
+            #visibility enum #term {
+                /// A variable.
+                Var(::sos_runtime::Var),
+                /// A metavariable with its parameters.
+                Meta(::sos_runtime::Meta, ::std::vec::Vec<::sos_runtime::Sub<#term>>),
+                /// A term with its type stated. No result of the solver has one.
+                Typed(::sos_runtime::Sub<#term>, #ty),
+                #variants
+            }
+
+            #[doc = #type_doc]
+            #conditions
+            #lints
+            #[derive(::core::clone::Clone)]
+            #visibility enum #ty {
+                /// A type that is left to inference. In a result, the number tells such types apart.
+                Unknown(::core::primitive::u32),
+                #sorts
+            }
+
+            #[doc = #op_doc]
+            #conditions
+            #lints
+            #[derive(
+                ::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug,
+                ::core::cmp::PartialEq, ::core::cmp::Eq, ::core::hash::Hash
+            )]
+            #visibility enum #op { #(#op_docs #op_variants,)* }
+        };
+        let impls = quote! {
+            use ::sos_runtime::__private::{Field as __Field, Parts as __Parts, Shape as __Shape};
+
+            #lints
+            impl #term { #constructors }
+
+            #lints
+            impl #ty { #sort_constructors }
+
+            #[allow(unreachable_code, clippy::all, clippy::pedantic)]
+            impl ::sos_runtime::Signature for #name {
+                type Term = #term;
+                type Type = #ty;
+                type Op = #op;
+
+                fn data(&self) -> &::std::sync::Arc<::sos_runtime::__private::SignatureData> {
+                    &__SOS_DATA
+                }
+
+                #[inline]
+                fn op_id(&self, __op: &#op) -> ::core::option::Option<::core::primitive::u32> {
+                    #op_id
+                }
+
+                #[inline]
+                fn op_at(&self, __id: ::core::primitive::u32) -> #op {
+                    static __ALL: [#op; #op_count] = [#(#op::#op_variants),*];
+                    *__ALL.as_slice().get(__id as ::core::primitive::usize).expect("the operator exists")
+                }
+            }
+
+            #[allow(unused_mut, clippy::all, clippy::pedantic)]
+            impl ::sos_runtime::Tree for #term {
+                type Type = #ty;
+
+                fn shape(&self) -> __Shape<'_, Self> {
+                    match self {
+                        Self::Var(__var) => __Shape::Var(__var),
+                        Self::Meta(__meta, __params) => __Shape::Meta(__meta, __params),
+                        Self::Typed(__term, __type) => __Shape::Typed(__term, __type),
+                        #shapes
+                    }
+                }
+
+                fn assemble(__parts: __Parts<'_, Self>) -> Self {
+                    match __parts {
+                        __Parts::Var(__var) => Self::Var(__var),
+                        __Parts::Meta(__meta, __params) => Self::Meta(__meta, __params),
+                        __Parts::Typed(__term, __type) => Self::Typed(__term, __type),
+                        __Parts::Node(_, __id, mut __fields) => match __id {
+                            #nodes
+                            _ => ::core::unreachable!(),
+                        },
+                        #literals
+                        _ => ::core::unreachable!(),
+                    }
+                }
+            }
+
+            #[allow(unused_mut, clippy::all, clippy::pedantic)]
+            impl ::sos_runtime::Tree for #ty {
+                type Type = Self;
+
+                fn shape(&self) -> __Shape<'_, Self> {
+                    match self {
+                        Self::Unknown(__number) => __Shape::Unknown(*__number),
+                        #sort_shapes
+                    }
+                }
+
+                fn assemble(__parts: __Parts<'_, Self>) -> Self {
+                    match __parts {
+                        __Parts::Unknown(__number) => Self::Unknown(__number),
+                        __Parts::Node(_, __id, mut __fields) => match __id {
+                            #sort_nodes
+                            _ => ::core::unreachable!(),
+                        },
+                        _ => ::core::unreachable!(),
+                    }
+                }
+            }
+
+            ::sos_runtime::__tree_traits!(#ty);
+            ::sos_runtime::__tree_traits!(#term);
+            ::sos_runtime::__term_conversions!(#term);
+            #impls
+        };
+        (items, impls)
+    }
+
+    fn ops(&self, variants: &mut Namespace) -> Vec<Node> {
+        let (mut constructors, printer) = (Namespace::new(&[]), Printer::new(self.data));
+        let node = |(op, docs): (&OpDecl, _)| Node {
+            variant: variants.claim(camel_case(&op.name), "Op"),
+            constructor: constructors.claim(op.name.clone(), "_"),
+            docs: documented(docs, &self.declaration(&printer, op)),
+            fields: op
+                .args
+                .iter()
+                .flat_map(|arg| arg.binders.iter().map(|_| true).chain([false]))
+                .collect(),
+        };
+        let mut nodes: Vec<Node> = self.data.ops.iter().zip(&self.op_docs).map(node).collect();
+        // A name without case, such as a Chinese one, would be both a variant and a function.
+        for node in nodes.iter_mut().filter(|node| node.variant == node.constructor) {
+            let name = node.constructor.to_string();
+            node.constructor = constructors.claim(name.trim_start_matches("r#").to_owned(), "_");
+        }
+        nodes
+    }
+
+    fn sorts(&self) -> Vec<Node> {
+        let (mut variants, mut constructors) = (Namespace::new(&["Unknown"]), Namespace::new(&[]));
+        let node = |(sort, docs): (&sos_runtime::ir::SortDecl, _)| Node {
+            variant: variants.claim(sort.name.clone(), "Type"),
+            constructor: constructors.claim(snake_case(&sort.name), "_"),
+            docs: documented(docs, &format!("type {}{}", sort.name, generics(&sort.generics))),
+            fields: vec![false; sort.generics.len()],
+        };
+        self.data.sorts.iter().zip(&self.sort_docs).map(node).collect()
+    }
+
+    /// `op abs<A, B>(A.B) -> Fun<A, B>`
+    fn declaration(&self, printer: &Printer<'_>, op: &OpDecl) -> String {
+        let generic = |name: &String| MetaDecl {
+            name: name.clone(),
+            params: Vec::new(),
+            result: TermId::KIND,
+            rigid: true,
+        };
+        let metas: Vec<MetaDecl> = op.generics.iter().map(generic).collect();
+        let ty = |ty: &TermId| printer.ty(&self.data.terms, &metas, *ty);
+        let args = op.args.iter().map(|arg| match &arg.binders[..] {
+            [] => ty(&arg.body),
+            [binder] => format!("{}.{}", ty(binder), ty(&arg.body)),
+            all => {
+                format!("({}).{}", all.iter().map(ty).collect::<Vec<_>>().join(", "), ty(&arg.body))
+            }
+        });
+        let args = args.collect::<Vec<_>>().join(", ");
+        let args = if args.is_empty() { args } else { format!("({args})") };
+        format!("op {}{}{args} -> {}", op.name, generics(&op.generics), ty(&op.result))
+    }
+
+    fn add_literals(&self, pieces: &mut Pieces, term: &Ident, variants: &mut Namespace) {
+        let (name, private) = (self.name, quote!(::sos_runtime::__private));
+        let kind_of = |sort: &sos_runtime::ir::SortDecl| sort.carries.as_deref().map(literal_kind);
+        for (id, (sort, carried)) in (0u32..).zip(self.data.sorts.iter().zip(&self.carried)) {
+            let (Some(kind), Some(carried)) = (kind_of(sort), carried) else { continue };
+            let variant = variants.claim(sort.name.clone(), "Literal");
+            let (value, back) = match kind {
+                LiteralKind::Integer { .. } => (
+                    quote!(Integer(*__value as ::core::primitive::i128)),
+                    quote!(#private::integer(__literal) as #carried),
+                ),
+                LiteralKind::Text => (
+                    quote!(Text(::core::convert::From::from(&**__value))),
+                    quote!(::core::convert::From::from(#private::text(__literal))),
+                ),
+                LiteralKind::Other => (
+                    quote!(Other(::std::sync::Arc::new(<#carried as ::core::clone::Clone>::clone(__value)))),
+                    quote!(#private::other(__literal)),
+                ),
+            };
+            let doc = format!("A literal of type `{}`.", sort.name);
+            pieces.variants.extend(quote!(#[doc = #doc] #variant(#carried),));
+            pieces.shapes.extend(quote! {
+                Self::#variant(__value) => __Shape::Literal(
+                    &__SOS_DATA,
+                    #private::Literal { sort: #id, value: #private::Value::#value },
+                ),
+            });
+            pieces.literals.extend(quote! {
+                __Parts::Literal(_, __literal) if __literal.sort == #id => Self::#variant(#back),
+            });
+            pieces.impls.extend(quote! {
+                impl #private::Carries<#id> for #name {
+                    type Value = #carried;
+                }
+            });
+            // A plain value converts only if it can mean one sort.
+            let alike = self.data.sorts.iter().filter(|other| kind_of(other) == Some(kind)).count();
+            let sources = match kind {
+                LiteralKind::Integer { .. } if alike == 1 => {
+                    sort.carries.as_deref().and_then(|it| it.parse().ok()).into_iter().collect()
+                }
+                LiteralKind::Text if alike == 1 => {
+                    vec![quote!(&::core::primitive::str), quote!(::std::string::String)]
+                }
+                _ => Vec::new(),
+            };
+            pieces.impls.extend(sources.iter().map(|source: &TokenStream| {
+                quote! {
+                    #[allow(clippy::all)]
+                    impl ::core::convert::From<#source> for #term {
+                        fn from(__value: #source) -> Self {
+                            Self::#variant(::core::convert::From::from(__value))
+                        }
+                    }
+                }
+            }));
+        }
+    }
+}
+
+fn generics(names: &[String]) -> String {
+    if names.is_empty() { String::new() } else { format!("<{}>", names.join(", ")) }
+}
+
+/// The user's doc comments, and then the declaration.
+fn documented(docs: &TokenStream, declaration: &str) -> TokenStream {
+    let separator = if docs.is_empty() { "" } else { "\n" };
+    let declaration = format!("{separator} `{declaration}`");
+    quote!(#docs #[doc = #declaration])
+}
+
+fn pieces(nodes: &[Node], tree: &Ident, shape: &TokenStream, visibility: &TokenStream) -> Pieces {
+    let mut pieces = Pieces::default();
+    // For a field that is a child, and for one that is a binder.
+    let types = [quote!(::sos_runtime::Sub<#tree>), quote!(::sos_runtime::Var)];
+    let targets = [quote!(Self), quote!(::sos_runtime::Var)];
+    let wrappers = [quote!(::sos_runtime::Sub::new), quote!(::core::convert::identity)];
+    let tags = [quote!(__Field::Child), quote!(__Field::Binder)];
+    let takers = [quote!(__fields.child()), quote!(__fields.binder())];
+    for (id, Node { variant, constructor, docs, fields }) in (0u32..).zip(nodes) {
+        if fields.is_empty() {
+            pieces.variants.extend(quote!(#docs #variant,));
+            pieces.shapes.extend(quote!(Self::#variant => __Shape::#shape(&__SOS_DATA, #id, ::std::vec::Vec::new()),));
+            pieces.nodes.extend(quote!(#id => Self::#variant,));
+            continue;
+        }
+        let [types, targets, wrappers, tags, takers] =
+            [&types, &targets, &wrappers, &tags, &takers].map(|choices| {
+                fields.iter().map(|&is_binder| &choices[usize::from(is_binder)]).collect::<Vec<_>>()
+            });
+        let names: Vec<Ident> = (0..fields.len()).map(|place| format_ident!("__{place}")).collect();
+        pieces.variants.extend(quote!(#docs #variant(#(#types),*),));
+        pieces.shapes.extend(quote! {
+            Self::#variant(#(#names),*) => {
+                __Shape::#shape(&__SOS_DATA, #id, ::core::convert::From::from([#(#tags(#names)),*]))
+            }
+        });
+        pieces.nodes.extend(quote!(#id => Self::#variant(#(#takers),*),));
+        pieces.constructors.extend(quote! {
+            #docs
+            #visibility fn #constructor(#(#names: impl ::core::convert::Into<#targets>),*) -> Self {
+                Self::#variant(#(#wrappers(::core::convert::Into::into(#names))),*)
+            }
+        });
+    }
+    pieces
+}

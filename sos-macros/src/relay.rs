@@ -1,0 +1,263 @@
+//! Finds the declarations that a macro refers to, by ordinary Rust paths.
+//!
+//! Each declaration also defines a `macro_rules!` macro under its own name. Called with some tokens,
+//! that calls `__resume!` with them and its [`Record`]. So a macro expands to a call of each of its
+//! paths in turn, and does its work once it has all their records.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use proc_macro2::{Group, Ident, TokenStream};
+use quote::{format_ident, quote};
+use sos_runtime::load;
+use sos_runtime::syntax::{self, Ast, Diagnostic, Header, Parsed, Path};
+use syn::parse::{ParseStream, Parser};
+
+use crate::input::Input;
+use crate::record::{Record, Role};
+use crate::{expression, signature, theory};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Signature,
+    Theory,
+    Problem,
+    Term,
+}
+
+const KINDS: [Kind; 4] = [Kind::Signature, Kind::Theory, Kind::Problem, Kind::Term];
+
+/// What a path must name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    Signature,
+    Theory,
+    Either,
+}
+
+/// A declaration that a macro refers to.
+pub struct Reference {
+    pub path: TokenStream,
+    pub record: Record,
+}
+
+impl Reference {
+    /// The Rust type of its signature.
+    pub fn signature_type(&self) -> TokenStream {
+        let path = &self.path;
+        match self.record.ready_name() {
+            Some(_) => quote!(::sos_runtime::DynSignature),
+            None => quote!(<#path as ::sos_runtime::__private::Declared>::Signature),
+        }
+    }
+
+    /// An expression for its signature.
+    pub fn signature_value(&self) -> TokenStream {
+        let (path, theory) = (&self.path, self.theory_value());
+        match self.record.ready_name() {
+            Some(_) if self.record.is_theory() => {
+                quote!(::core::clone::Clone::clone(#theory.signature()))
+            }
+            Some(name) => quote!(::sos_runtime::__private::ready_signature(#name)),
+            None => quote!(<#path as ::sos_runtime::__private::Declared>::signature()),
+        }
+    }
+
+    /// An expression for a reference to the theory.
+    pub fn theory_value(&self) -> TokenStream {
+        let path = &self.path;
+        match self.record.ready_name() {
+            Some(name) => quote!(::sos_runtime::__private::ready_theory(#name)),
+            None => quote!(::core::ops::Deref::deref(&#path)),
+        }
+    }
+}
+
+pub fn start(kind: Kind, tokens: TokenStream) -> TokenStream {
+    // Tells apart equal declarations, whose exported macros share the root of the crate.
+    let (mut hasher, site) = (DefaultHasher::new(), proc_macro::Span::call_site());
+    (site.file(), format!("{site:?}")).hash(&mut hasher);
+    advance(&State { kind, site: hasher.finish(), tokens, records: Vec::new() })
+}
+
+pub fn resume(tokens: TokenStream) -> syn::Result<TokenStream> {
+    let parser = |input: ParseStream<'_>| {
+        let misused = input.error("only a declaration's own macro may call this");
+        let kind = KINDS.get(input.parse::<syn::LitInt>()?.base10_parse::<usize>()?);
+        let site = input.parse::<syn::LitInt>()?.base10_parse()?;
+        let (tokens, mut records) = (input.parse::<Group>()?.stream(), Vec::new());
+        while !input.is_empty() {
+            let record = Record::decode(&input.parse::<syn::LitStr>()?.value());
+            records.push(record.ok_or_else(|| misused.clone())?);
+        }
+        Ok(State { kind: *kind.ok_or(misused)?, site, tokens, records })
+    };
+    Ok(advance(&parser.parse2(tokens)?))
+}
+
+pub struct State {
+    kind: Kind,
+    site: u64,
+    tokens: TokenStream,
+    /// For the paths that have been called so far.
+    records: Vec<Record>,
+}
+
+/// A macro whose references are known. They are `None` if one is at fault.
+pub struct Job<'a, T> {
+    pub input: &'a Input,
+    pub ast: Ast,
+    pub declared: T,
+    pub errors: Vec<Diagnostic>,
+    pub references: Option<Vec<Reference>>,
+    site: u64,
+}
+
+fn advance(state: &State) -> TokenStream {
+    let input = Input::new(state.tokens.clone());
+    let each = |paths: &[Path], wanted| {
+        paths.iter().map(|path| (path.clone(), wanted)).collect::<Vec<_>>()
+    };
+    match state.kind {
+        Kind::Signature => {
+            let paths = |it: &syntax::SignatureDecl| each(&it.extends, Wanted::Signature);
+            state.run(&input, input.parse(syntax::parse_signature), paths, signature::expand)
+        }
+        Kind::Theory => {
+            let paths = |it: &syntax::TheoryDecl| {
+                [vec![(it.signature.clone(), Wanted::Signature)], each(&it.extends, Wanted::Theory)]
+                    .concat()
+            };
+            state.run(&input, input.parse(syntax::parse_theory), paths, theory::expand)
+        }
+        Kind::Problem => {
+            let paths = |it: &syntax::ProblemDecl| vec![(it.theory.clone(), Wanted::Theory)];
+            state.run(&input, input.parse(syntax::parse_problem), paths, expression::problem)
+        }
+        Kind::Term => {
+            let paths = |it: &syntax::TermDecl| vec![(it.path.clone(), Wanted::Either)];
+            state.run(&input, input.parse(syntax::parse_term), paths, expression::term)
+        }
+    }
+}
+
+impl State {
+    fn run<T>(
+        &self,
+        input: &Input,
+        Parsed { ast, item, mut errors }: Parsed<T>,
+        paths: impl FnOnce(&T) -> Vec<(Path, Wanted)>,
+        expand: fn(Job<'_, T>) -> TokenStream,
+    ) -> TokenStream {
+        let Some(declared) = item else {
+            let errors = input.errors(&errors);
+            return match self.kind {
+                Kind::Signature | Kind::Theory => errors,
+                Kind::Problem | Kind::Term => quote!({ #errors }),
+            };
+        };
+        let (mut records, mut references, mut faulty) = (self.records.iter(), Vec::new(), false);
+        for (path, wanted) in paths(&declared) {
+            let tokens = input.stream(path.span);
+            let record = match ready_made(&ast, &path, wanted) {
+                Some(found) => found.map_err(|error| errors.push(error)).unwrap_or_default(),
+                None => match records.next() {
+                    Some(record) => record.clone(),
+                    None => return self.call(&tokens),
+                },
+            };
+            if record.has_failed() {
+                faulty = true;
+            } else if wanted != Wanted::Either && record.is_theory() != (wanted == Wanted::Theory) {
+                let message = match wanted {
+                    Wanted::Theory => "expected a theory, found a signature",
+                    _ => "expected a signature, found a theory",
+                };
+                errors.push(Diagnostic::new(path.span, message));
+                faulty = true;
+            }
+            references.push(Reference { path: tokens, record });
+        }
+        let references = (!faulty).then_some(references);
+        expand(Job { input, ast, declared, errors, references, site: self.site })
+    }
+
+    fn call(&self, path: &TokenStream) -> TokenStream {
+        let (kind, site, tokens) = (self.kind as usize, self.site, &self.tokens);
+        let records = self.records.iter().map(Record::encode);
+        quote!(#path! { #kind #site { #tokens } #(#records)* })
+    }
+}
+
+/// What a path `sos::Name` names.
+fn ready_made(ast: &Ast, path: &Path, wanted: Wanted) -> Option<Result<Record, Diagnostic>> {
+    let [root, name] = &path.segments[..] else { return None };
+    if ast.text(root.symbol) != "sos" {
+        return None;
+    }
+    let (library, name) = (load::library(), ast.text(name.symbol));
+    let signatures = library.signatures.iter().map(|it| (&*it.name, Role::ReadySignature));
+    let theories = library.theories.iter().map(|it| (&*it.name, Role::ReadyTheory));
+    let all = signatures.chain(theories);
+    if let Some((_, role)) = all.clone().find(|(own, _)| *own == name) {
+        return Some(Ok(Record::new(role, name.to_owned(), &[])));
+    }
+    let fitting = all.filter(|(_, role)| match wanted {
+        Wanted::Signature => *role == Role::ReadySignature,
+        Wanted::Theory => *role == Role::ReadyTheory,
+        Wanted::Either => true,
+    });
+    let names: Vec<&str> = fitting.map(|(name, _)| name).collect();
+    let unknown = Diagnostic::new(path.span, format!("`sos` has no `{name}`"));
+    let help = format!("it has {}", names.join(", "));
+    Some(Err(unknown.with_nearest(name, names).or_help(help)))
+}
+
+/// The name of a declaration, with what stands before it.
+pub struct Item {
+    pub name: Ident,
+    pub visibility: TokenStream,
+    /// The unit struct, and the macro of the same name that hands out its record.
+    pub definition: TokenStream,
+    /// The attributes that every generated item needs: `cfg`.
+    pub conditions: TokenStream,
+}
+
+impl<T> Job<'_, T> {
+    pub fn item(&self, header: &Header, what: &str, record: &Record) -> Item {
+        let name = self.input.ident(header.name.span);
+        let visibility = header.visibility.map(|span| self.input.stream(span)).unwrap_or_default();
+        let attributes = self.input.attributes(&header.attributes, |_| true);
+        let conditions = self.input.attributes(&header.attributes, |name| name == "cfg");
+        let is_documented = header.attributes.iter().any(|attribute| attribute.name == "doc");
+        let summary = format!("The {what} `{name}`.");
+        let summary = (!is_documented).then(|| quote!(#[doc = #summary]));
+        let relay = format_ident!("__sos_{}_{:016x}", name, self.site);
+        let is_public = visibility.to_string() == "pub";
+        let export = is_public.then(|| quote!(#[macro_export]));
+        let record = record.encode();
+        let definition = quote! {
+            #summary
+            #attributes
+            #[derive(
+                ::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug,
+                ::core::default::Default, ::core::cmp::PartialEq, ::core::cmp::Eq, ::core::hash::Hash
+            )]
+            #[allow(dead_code, non_camel_case_types, clippy::upper_case_acronyms)]
+            #visibility struct #name;
+
+            #conditions
+            #export
+            #[doc(hidden)]
+            #[allow(non_local_definitions, unused_macros)]
+            macro_rules! #relay {
+                ($($state:tt)*) => { ::sos_macros::__resume! { $($state)* #record } };
+            }
+
+            #conditions
+            #[doc(hidden)]
+            #[allow(unused_imports, clippy::single_component_path_imports)]
+            #visibility use #relay as #name;
+        };
+        Item { name, visibility, definition, conditions }
+    }
+}

@@ -1,0 +1,185 @@
+//! What can go wrong, and why a problem has no unifier.
+
+use std::fmt;
+
+use crate::StopReason;
+use crate::ir::{self, ProblemData, RefutationData, SignatureData};
+use crate::print::Printer;
+use crate::syntax::Diagnostic;
+
+/// The error of every fallible operation. Its text is in the object language's words.
+#[derive(Clone)]
+pub struct Error(Box<Inner>);
+
+#[derive(Clone)]
+enum Inner {
+    Message { kind: ErrorKind, text: String, location: Option<(usize, usize)> },
+    Refuted(Refutation),
+    Stopped(StopReason),
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A text, term or type is malformed, ill scoped, ill typed or too large.
+    Invalid,
+    /// The constraints have no unifier. [`Error::refutation`] says why.
+    Refuted,
+    /// A limit was reached. [`Error::stop_reason`] says which.
+    Stopped,
+    /// A handle, snapshot or unifier comes from another solver, or a rollback has undone it.
+    Stale,
+    /// No proof was found, or the kernel refused one.
+    Unproved,
+    /// A file could not be read.
+    Io,
+}
+
+impl Error {
+    #[cold]
+    pub(super) fn new(kind: ErrorKind, text: impl fmt::Display) -> Error {
+        Error(Box::new(Inner::Message { kind, text: text.to_string(), location: None }))
+    }
+
+    #[cold]
+    pub(super) fn invalid(text: impl fmt::Display) -> Error {
+        Error::new(ErrorKind::Invalid, text)
+    }
+
+    /// Errors in `source`, each on its own line after its place.
+    pub(super) fn located(file: Option<&str>, source: &str, errors: &[Diagnostic]) -> Error {
+        let prefix = file.map(|file| format!("{file}:")).unwrap_or_default();
+        let lines = errors.iter().map(|error| {
+            let (line, column) = locate(source, error);
+            format!("{prefix}{line}:{column}: {error}")
+        });
+        let text = lines.collect::<Vec<_>>().join("\n");
+        let location = errors.first().map(|error| locate(source, error));
+        Error(Box::new(Inner::Message { kind: ErrorKind::Invalid, text, location }))
+    }
+
+    /// Which kind of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        match *self.0 {
+            Inner::Message { kind, .. } => kind,
+            Inner::Refuted(_) => ErrorKind::Refuted,
+            Inner::Stopped(_) => ErrorKind::Stopped,
+        }
+    }
+
+    /// The line and column of the first error in a text, both counted from 1.
+    pub fn location(&self) -> Option<(usize, usize)> {
+        if let Inner::Message { location, .. } = *self.0 { location } else { None }
+    }
+
+    /// Why there is no unifier, for [`ErrorKind::Refuted`].
+    pub fn refutation(&self) -> Option<&Refutation> {
+        if let Inner::Refuted(refutation) = &*self.0 { Some(refutation) } else { None }
+    }
+
+    /// The limit, for [`ErrorKind::Stopped`].
+    pub fn stop_reason(&self) -> Option<&StopReason> {
+        if let Inner::Stopped(reason) = &*self.0 { Some(reason) } else { None }
+    }
+}
+
+fn locate(source: &str, error: &Diagnostic) -> (usize, usize) {
+    let before = source.get(..error.span.start as usize).unwrap_or(source);
+    let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+    let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
+    (breaks + 1, line.chars().count() + 1)
+}
+
+impl From<Refutation> for Error {
+    fn from(refutation: Refutation) -> Error {
+        Error(Box::new(Inner::Refuted(refutation)))
+    }
+}
+
+impl From<StopReason> for Error {
+    fn from(reason: StopReason) -> Error {
+        Error(Box::new(Inner::Stopped(reason)))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &*self.0 {
+            Inner::Message { text, .. } => f.write_str(text),
+            Inner::Refuted(refutation) => refutation.fmt(f),
+            Inner::Stopped(reason) => reason.fmt(f),
+        }
+    }
+}
+
+// `main` and `unwrap` print this form, so it is the readable one.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Why a problem fails before any guess is made.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refutation {
+    constraint: usize,
+    cause: Cause,
+    explanation: String,
+}
+
+/// Why two terms cannot be made equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// Their roots differ, and no axiom can change that.
+    Clash,
+    /// A metavariable would have to contain itself.
+    Cycle,
+    /// A metavariable would have to mention a variable that is not among its parameters.
+    Escape,
+    /// No rule of the procedure applies.
+    NoRule,
+}
+
+impl Refutation {
+    pub(super) fn new(
+        signature: &SignatureData,
+        problem: &ProblemData,
+        data: &RefutationData,
+    ) -> Refutation {
+        let cause = match data.cause {
+            ir::Cause::Clash => Cause::Clash,
+            ir::Cause::Cycle => Cause::Cycle,
+            ir::Cause::Escape(_) => Cause::Escape,
+            ir::Cause::NoRule => Cause::NoRule,
+        };
+        let explanation = Printer::new(signature).cause(problem, data.cause, &data.pair);
+        Refutation { constraint: data.constraint, cause, explanation }
+    }
+
+    /// The constraint that fails, counted from 0 in the order in which they were added.
+    pub fn constraint(&self) -> usize {
+        self.constraint
+    }
+
+    /// The kind of failure.
+    pub fn cause(&self) -> Cause {
+        self.cause
+    }
+
+    /// The failure in words, with the subterms that it concerns.
+    pub fn explanation(&self) -> &str {
+        &self.explanation
+    }
+}
+
+impl fmt::Display for Refutation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "in constraint {}, {}", self.constraint + 1, self.explanation)
+    }
+}
+
+impl std::error::Error for Refutation {}

@@ -1,0 +1,208 @@
+//! Unification problems.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::flat::Atom;
+use super::lower::{CheckedProblem, Lower};
+use super::raise::{self, Raise};
+use super::{Error, Meta, Signature, Theory, Tree, Unifiers, Var};
+use crate::Options;
+use crate::ir::{ConstraintData, ProblemData, SignatureData, Terms};
+use crate::print::Printer;
+use crate::syntax::Ast;
+
+/// Well-typed constraints to be solved together, modulo a theory. Clones share them.
+///
+/// One comes from `problem!`, [`Problem::builder`], [`Theory::parse_problem`] or a
+/// [`File`](crate::File).
+#[derive(Clone)]
+pub struct Problem<S: Signature>(pub(super) Arc<Shared<S>>);
+
+pub(super) struct Shared<S: Signature> {
+    theory: Theory<S>,
+    data: Arc<ProblemData>,
+    pub(super) atoms: Vec<Atom<S::Type>>,
+    pub(super) posed: Option<Posed>,
+}
+
+/// When a solver posed a problem, and the id that each metavariable has there.
+pub(super) struct Posed {
+    pub(super) epoch: u64,
+    pub(super) ids: Vec<u32>,
+}
+
+impl<S: Signature> Problem<S> {
+    /// Starts a problem whose terms are made at run time.
+    pub fn builder(theory: &Theory<S>) -> ProblemBuilder<S> {
+        ProblemBuilder { theory: theory.clone(), metas: Vec::new(), constraints: Vec::new() }
+    }
+
+    pub(super) fn new(theory: &Theory<S>, checked: CheckedProblem<S::Type>) -> Self {
+        Problem::posed(theory, checked, None)
+    }
+
+    pub(super) fn posed(
+        theory: &Theory<S>,
+        (data, atoms): CheckedProblem<S::Type>,
+        posed: Option<Posed>,
+    ) -> Self {
+        Problem(Arc::new(Shared { theory: theory.clone(), data: Arc::new(data), atoms, posed }))
+    }
+
+    pub(super) fn from_data(theory: &Theory<S>, data: Arc<ProblemData>) -> Self {
+        let atoms = raise::atoms(theory.signature().data(), &data.terms, &data.metas, &[]);
+        Problem(Arc::new(Shared { theory: theory.clone(), data, atoms, posed: None }))
+    }
+
+    #[doc(hidden)]
+    pub fn data(&self) -> &Arc<ProblemData> {
+        &self.0.data
+    }
+
+    pub(super) fn signature(&self) -> &Arc<SignatureData> {
+        self.0.theory.signature().data()
+    }
+
+    /// The name that it was declared with, if any.
+    pub fn name(&self) -> Option<&str> {
+        Some(&*self.data().name).filter(|name| !name.is_empty())
+    }
+
+    /// Its theory.
+    pub fn theory(&self) -> &Theory<S> {
+        &self.0.theory
+    }
+
+    /// The metavariables to be solved for, in the order of their declarations.
+    pub fn metas(&self) -> impl Iterator<Item = &Meta> {
+        self.unknowns().map(|(_, meta)| meta)
+    }
+
+    pub(super) fn unknowns(&self) -> impl Iterator<Item = (usize, &Meta)> {
+        self.0.atoms.iter().enumerate().filter_map(|(id, atom)| match atom {
+            Atom::Meta(meta) if !self.data().metas[id].rigid => Some((id, meta)),
+            _ => None,
+        })
+    }
+
+    /// Its constraints.
+    pub fn constraints(&self) -> Vec<Constraint<S>> {
+        let (data, atom) = (self.data(), |id: u32| self.0.atoms[id as usize].clone());
+        let raise = |pair| Constraint::raise(self.signature(), &data.terms, &atom, pair);
+        data.constraints.iter().map(raise).collect()
+    }
+
+    /// The unifiers, cheapest first, found as they are asked for within the default limits.
+    pub fn unifiers(&self) -> Unifiers<S> {
+        self.unifiers_with(Options::new())
+    }
+
+    /// The unifiers under this strategy and these limits.
+    pub fn unifiers_with(&self, options: Options) -> Unifiers<S> {
+        Unifiers::new(self, options)
+    }
+
+    /// Huet's pre-unifiers: the search stops once only pairs of metavariables are left, and
+    /// [`Unifier::remaining`](crate::Unifier::remaining) gives those.
+    pub fn pre_unifiers(&self) -> Unifiers<S> {
+        self.pre_unifiers_with(Options::new())
+    }
+
+    /// The same as [`Problem::pre_unifiers`], with these options.
+    pub fn pre_unifiers_with(&self, mut options: Options) -> Unifiers<S> {
+        options.preunify = true;
+        Unifiers::new(self, options)
+    }
+}
+
+/// The problem's body, which [`Theory::parse_problem`] reads.
+impl<S: Signature> fmt::Display for Problem<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Printer::new(self.signature()).problem(self.data()))
+    }
+}
+
+impl<S: Signature> fmt::Debug for Problem<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "in {} {{ {self} }}", self.theory().name())
+    }
+}
+
+/// Collects the constraints of a [`Problem`].
+///
+/// Types that [`Var::typed`] and [`Meta::typed`] do not give are inferred.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ProblemBuilder<S: Signature> {
+    theory: Theory<S>,
+    metas: Vec<Meta>,
+    constraints: Vec<(S::Term, S::Term)>,
+}
+
+impl<S: Signature> ProblemBuilder<S> {
+    /// Declares `name: [params]result`. Those that are not declared follow in order of occurrence.
+    pub fn exists(
+        mut self,
+        name: impl Into<Meta>,
+        params: impl IntoIterator<Item = S::Type>,
+        result: S::Type,
+    ) -> Self {
+        self.metas.push(name.into().typed(params, result));
+        self
+    }
+
+    /// Adds `left =? right`, for all values of the free variables of both.
+    pub fn equate(mut self, left: impl Into<S::Term>, right: impl Into<S::Term>) -> Self {
+        self.constraints.push((left.into(), right.into()));
+        self
+    }
+
+    /// Checks the types.
+    pub fn build(&self) -> Result<Problem<S>, Error> {
+        let mut lower = Lower::<S::Term>::new(self.theory.signature().data(), Ast::new());
+        let mut declared = rustc_hash::FxHashSet::default();
+        for meta in &self.metas {
+            if !declared.insert(meta) {
+                return Err(Error::invalid(format!("the metavariable `{meta}` is declared twice")));
+            }
+            lower.declare(meta, 0)?;
+        }
+        for (left, right) in &self.constraints {
+            let (left, right) = (lower.tree(left)?, lower.tree(right)?);
+            lower.constrain(Vec::new(), left, right);
+        }
+        Ok(Problem::new(&self.theory, lower.problem(None)?))
+    }
+}
+
+/// `forall vars. left =? right`
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Constraint<S: Signature> {
+    /// The variables in scope, outermost first.
+    pub vars: Vec<Var>,
+    /// One side.
+    pub left: S::Term,
+    /// The other side.
+    pub right: S::Term,
+}
+
+impl<S: Signature> Constraint<S> {
+    pub(super) fn raise(
+        signature: &Arc<SignatureData>,
+        terms: &Terms,
+        atom: &dyn Fn(u32) -> Atom<<S::Term as Tree>::Type>,
+        pair: &ConstraintData,
+    ) -> Self {
+        let vars = raise::vars::<S::Type>(signature, terms, &pair.vars);
+        let mut raise = Raise::new(signature, terms, atom, &vars);
+        Constraint { left: raise.tree(pair.left), right: raise.tree(pair.right), vars }
+    }
+}
+
+impl<S: Signature> fmt::Display for Constraint<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} =? {}", self.left, self.right)
+    }
+}

@@ -1,0 +1,174 @@
+//! From an arena to trees with named binders. Shared subterms stay shared.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::flat::Atom;
+use super::names::{Distinct, Name};
+use super::tree::{Field, Fields, Parts};
+use super::{Meta, Sub, Tree, Var};
+use crate::ir::{Head, MetaDecl, SignatureData, TermId, Terms};
+use crate::stack::grow;
+
+/// From this size on, a subterm is built once for each depth at which it occurs.
+const SHARED: u32 = 16;
+
+pub(super) struct Raise<'a, T: Tree> {
+    signature: &'a Arc<SignatureData>,
+    terms: &'a Terms,
+    atom: &'a dyn Fn(u32) -> Atom<T::Type>,
+    /// The variable of each level. All binders of one level have the same, which allows sharing.
+    levels: Vec<Var>,
+    context: u32,
+    names: Distinct,
+    /// The binders as they were written, from left to right, if they are known.
+    written: Option<std::vec::IntoIter<Var>>,
+    seen: FxHashMap<(TermId, u32), Sub<T>>,
+}
+
+impl<'a, T: Tree> Raise<'a, T> {
+    /// `context` has the loose variables, outermost first.
+    pub(super) fn new(
+        signature: &'a Arc<SignatureData>,
+        terms: &'a Terms,
+        atom: &'a dyn Fn(u32) -> Atom<T::Type>,
+        context: &[Var],
+    ) -> Self {
+        let mut names = Distinct::default();
+        context.iter().for_each(|var| _ = names.reserve(var.name()));
+        let (levels, context, seen) = (context.to_vec(), context.len() as u32, Default::default());
+        Raise { signature, terms, atom, levels, context, names, written: None, seen }
+    }
+
+    /// Keeps binders from having the names of these constants.
+    pub(super) fn avoiding(mut self, atoms: &[Atom<T::Type>]) -> Self {
+        for atom in atoms {
+            if let Atom::Var(var) = atom {
+                self.names.reserve(var.name());
+            }
+        }
+        self
+    }
+
+    pub(super) fn with_binders(self, written: Vec<Var>) -> Self {
+        Raise { written: Some(written.into_iter()), ..self }
+    }
+
+    pub(super) fn tree(&mut self, term: TermId) -> T {
+        self.node(term, self.context)
+    }
+
+    /// A metavariable's value, with its parameters.
+    pub(super) fn value(&mut self, arity: usize, body: TermId) -> (Vec<Var>, T) {
+        for _ in 0..arity {
+            self.levels.push(Var::fresh(&self.names.numbered("z")));
+        }
+        (self.levels.clone(), self.node(body, arity as u32))
+    }
+
+    fn binder(&mut self, level: u32) -> Var {
+        if let Some(var) = self.written.as_mut().and_then(Iterator::next) {
+            self.levels.truncate(level as usize);
+            self.levels.push(var);
+        } else if self.levels.len() <= level as usize {
+            self.levels.push(Var::fresh(&self.names.numbered("x")));
+        }
+        self.levels[level as usize].clone()
+    }
+
+    fn node(&mut self, term: TermId, depth: u32) -> T {
+        let (signature, terms) = (self.signature, self.terms);
+        let args = terms.args(term);
+        T::assemble(match terms.head(term) {
+            Head::Var(index) => Parts::Var(self.levels[(depth - 1 - index) as usize].clone()),
+            Head::Literal(id) => Parts::Literal(signature, terms.literal(id)),
+            Head::Meta(id) => match (self.atom)(id) {
+                Atom::Var(var) => Parts::Var(var),
+                Atom::Unknown(number) => Parts::Unknown(number),
+                Atom::Typed(ty) => Parts::Typed(self.sub(args[0], depth), ty),
+                Atom::Meta(meta) => {
+                    Parts::Meta(meta, args.iter().map(|&arg| self.sub(arg, depth)).collect())
+                }
+            },
+            Head::Sort(sort) => Parts::Node(signature, sort, self.fields(args, depth)),
+            Head::Op(op) => {
+                let args = &args[signature.ops[op as usize].generics.len()..];
+                Parts::Node(signature, op, self.fields(args, depth))
+            }
+            Head::Bind(_) => unreachable!("only an operator's argument binds"),
+        })
+    }
+
+    fn fields(&mut self, args: &[TermId], depth: u32) -> Fields<T> {
+        let mut fields = Vec::with_capacity(args.len());
+        for &arg in args {
+            let (count, body) = self.terms.open(arg);
+            fields.extend((depth..depth + count).map(|level| Field::Binder(self.binder(level))));
+            fields.push(Field::Child(self.sub(body, depth + count)));
+        }
+        Fields::new(fields)
+    }
+
+    fn sub(&mut self, term: TermId, depth: u32) -> Sub<T> {
+        if self.terms.size(term) < SHARED {
+            return Sub::new(self.node(term, depth));
+        }
+        let key = (term, if self.terms.loose(term) == 0 { 0 } else { depth });
+        if let Some(known) = self.seen.get(&key) {
+            return known.clone();
+        }
+        let sub = Sub::new(grow(|| self.node(term, depth)));
+        if self.written.is_none() {
+            self.seen.insert(key, sub.clone());
+        }
+        sub
+    }
+}
+
+pub(super) fn ty<Y: Tree>(signature: &Arc<SignatureData>, terms: &Terms, ty: TermId) -> Y {
+    Raise::new(signature, terms, &Atom::Unknown, &[]).tree(ty)
+}
+
+/// The variables of a `forall`, each with its type.
+pub(super) fn vars<Y: Tree<Type = Y>>(
+    signature: &Arc<SignatureData>,
+    terms: &Terms,
+    declared: &[(String, TermId)],
+) -> Vec<Var> {
+    let mut names = Distinct::default();
+    let var = |(name, of): &(String, TermId)| {
+        let name = if name.is_empty() { names.numbered("x") } else { names.like(name) };
+        Var::new(&name).typed(ty::<Y>(signature, terms, *of))
+    };
+    declared.iter().map(var).collect()
+}
+
+/// The metavariable with this name and the declared type, or the type variable `id`.
+pub(super) fn atom<Y: Tree<Type = Y>>(
+    signature: &Arc<SignatureData>,
+    terms: &Terms,
+    id: usize,
+    declared: &MetaDecl,
+    name: impl FnOnce() -> Name,
+) -> Atom<Y> {
+    if declared.is_type() {
+        return Atom::Unknown(id as u32);
+    }
+    let params = declared.params.iter().map(|&param| ty::<Y>(signature, terms, param));
+    Atom::Meta(Meta(name()).typed(params, ty(signature, terms, declared.result)))
+}
+
+/// The atoms of a table: those that are `known`, and else ones with the table's names.
+pub(super) fn atoms<Y: Tree<Type = Y>>(
+    signature: &Arc<SignatureData>,
+    terms: &Terms,
+    metas: &[MetaDecl],
+    known: &[Option<Atom<Y>>],
+) -> Vec<Atom<Y>> {
+    let entry = |(id, meta): (usize, &MetaDecl)| {
+        let known = known.get(id).cloned().flatten();
+        known.unwrap_or_else(|| atom(signature, terms, id, meta, || Name::new(&meta.name, 0)))
+    };
+    metas.iter().enumerate().map(entry).collect()
+}

@@ -1,0 +1,110 @@
+//! What a language is, whether it is declared in Rust or loaded from a text.
+
+use std::fmt;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use super::flat::Atom;
+use super::lower::{Checked, Lower};
+use super::{Error, Meta, Tree, Var, declared, raise};
+use crate::check::Checker;
+use crate::ir::SignatureData;
+use crate::syntax;
+
+/// A language: its types, and its operators with their binders.
+///
+/// `signature!` implements it for a unit struct, and [`DynSignature`](crate::DynSignature) for a
+/// signature that is loaded at run time. Other implementations are not supported.
+pub trait Signature: Clone + fmt::Debug + Send + Sync + 'static {
+    /// The terms.
+    type Term: Tree<Type = Self::Type> + From<Var> + From<Meta>;
+    /// The types.
+    type Type: Tree<Type = Self::Type>;
+    /// The operators, without their arguments.
+    type Op: Clone + Eq + Hash + fmt::Debug + Send + Sync + 'static;
+
+    #[doc(hidden)]
+    fn data(&self) -> &Arc<SignatureData>;
+
+    /// `None` for another signature's operator.
+    #[doc(hidden)]
+    fn op_id(&self, op: &Self::Op) -> Option<u32>;
+
+    #[doc(hidden)]
+    fn op_at(&self, id: u32) -> Self::Op;
+
+    /// The name that it was declared with.
+    fn name(&self) -> &str {
+        &self.data().name
+    }
+
+    /// The most general type of `term`, or why it has none.
+    fn type_of(&self, term: &Self::Term) -> Result<Self::Type, Error> {
+        let checked = Lower::check(self.data(), term)?.term;
+        Ok(raise::ty(self.data(), &checked.terms, checked.ty))
+    }
+
+    /// The most general context in which `term` has a type, with that type.
+    fn infer(&self, term: &Self::Term) -> Result<(Context<Self>, Self::Type), Error> {
+        let Checked { term, atoms, vars, .. } = Lower::check(self.data(), term)?;
+        let ty = |ty| raise::ty(self.data(), &term.terms, ty);
+        let vars = vars.into_iter().zip(&term.vars).map(|(var, (_, of))| (var, ty(*of))).collect();
+        let metas = atoms.into_iter().zip(&term.metas).filter_map(|(atom, declared)| {
+            let Atom::Meta(meta) = atom else { return None };
+            Some((meta, declared.params.iter().copied().map(ty).collect(), ty(declared.result)))
+        });
+        Ok((Context { vars, metas: metas.collect() }, ty(term.ty)))
+    }
+
+    /// Reads and checks `exists M: [A]B; forall x: A. term`. Both declarations are optional, but
+    /// each free variable needs one.
+    fn parse_term(&self, text: &str) -> Result<Self::Term, Error> {
+        let located = |error| Error::located(None, text, &[error]);
+        // Checked as it stands first, as only then do errors have places.
+        Checker::new(self.data()).parse_term(text).map_err(located)?;
+        let parsed = syntax::parse_term_body(syntax::lex(text).map_err(located)?);
+        let (ast, term) = parsed.into_result().map_err(located)?;
+        declared::fill_term(self, ast, &term, &[])
+    }
+
+    /// Reads and checks a type.
+    fn parse_type(&self, text: &str) -> Result<Self::Type, Error> {
+        let checked = Checker::new(self.data()).parse_type(text);
+        let (terms, ty) = checked.map_err(|error| Error::located(None, text, &[error]))?;
+        Ok(raise::ty(self.data(), &terms, ty))
+    }
+}
+
+/// The types of a term's free variables and metavariables, from [`Signature::infer`].
+#[derive(Clone, Debug)]
+pub struct Context<S: Signature> {
+    vars: Vec<(Var, S::Type)>,
+    metas: Vec<(Meta, Vec<S::Type>, S::Type)>,
+}
+
+impl<S: Signature> Context<S> {
+    /// Each free variable with its type, in order of first occurrence.
+    pub fn vars(&self) -> impl Iterator<Item = (&Var, &S::Type)> {
+        self.vars.iter().map(|(var, ty)| (var, ty))
+    }
+
+    /// Each metavariable with the types of its parameters and of its result.
+    pub fn metas(&self) -> impl Iterator<Item = (&Meta, &[S::Type], &S::Type)> {
+        self.metas.iter().map(|(meta, params, result)| (meta, &params[..], result))
+    }
+}
+
+pub(super) fn require_own(
+    found: &Arc<SignatureData>,
+    own: &Arc<SignatureData>,
+) -> Result<(), Error> {
+    if Arc::ptr_eq(found, own) { Ok(()) } else { Err(foreign(found, own)) }
+}
+
+pub(super) fn foreign(found: &SignatureData, own: &SignatureData) -> Error {
+    let (found, own) = (&found.name, &own.name);
+    Error::invalid(match found == own {
+        true => format!("this mixes two signatures named `{own}` that were loaded separately"),
+        false => format!("this mixes the signatures `{own}` and `{found}`"),
+    })
+}

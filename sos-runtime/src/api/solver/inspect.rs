@@ -1,0 +1,177 @@
+//! Reads terms, bindings and postponed constraints out of the solver.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::{Arguments, Handle, MetaHandle, Solver, TypeHandle, View};
+use crate::api::flat::Atom;
+use crate::api::names::{Meta, Name};
+use crate::api::raise::{self, Raise};
+use crate::api::tree::Parts;
+use crate::ir::{ConstraintData, Head, ProblemData, RefutationData, TermId};
+use crate::{Binding, Constraint, Error, Refutation, Signature, Tree, Var};
+
+impl<S: Signature> Solver<S> {
+    /// What metavariable `id` is in a tree. One without a name is `?id`, stamped with its epoch.
+    pub(super) fn atom(&self, id: u32) -> Atom<S::Type> {
+        match self.names.get(&id) {
+            Some(named) => named.clone(),
+            None if self.store.meta_result(id) == TermId::KIND => Atom::Unknown(id),
+            None => Atom::Meta(Meta(Name::new(&format!("?{id}"), self.meta_handle(id).epoch))),
+        }
+    }
+
+    /// The variables of `scope`, outermost first. One that is shadowed is made distinct.
+    fn context(&self, scope: u32) -> Vec<Var> {
+        let mut seen = FxHashSet::default();
+        let vars = self.scopes.chain(scope).map(|scope| self.scopes.var(scope));
+        let is_taken = |var: &Var| self.ids.contains_key(&Atom::Var(var.clone()));
+        let distinct = |var| match seen.insert(var) && !is_taken(var) {
+            true => Var::clone(var),
+            false => Var::fresh(var.name()),
+        };
+        let mut vars: Vec<Var> = vars.map(distinct).collect();
+        vars.reverse();
+        vars
+    }
+
+    fn raise<R>(&self, context: &[Var], f: impl FnOnce(&mut Raise<'_, S::Term>) -> R) -> R {
+        let (signature, atom) = (self.theory.signature().data(), |id| self.atom(id));
+        f(&mut Raise::new(signature, self.store.terms(), &atom, context))
+    }
+
+    #[cold]
+    pub(super) fn refuted(&self, mut data: RefutationData) -> Error {
+        for (id, declared) in &mut data.pair.metas {
+            let name = self.names.get(id).and_then(Atom::name);
+            declared.name = name.map_or_else(|| format!("?{id}"), str::to_owned);
+        }
+        data.pair.pairs.iter_mut().for_each(|pair| pair.origin = 0);
+        // The printer takes only the names of the variables from the constraint.
+        let none = TermId::KIND;
+        let scope = self.constraints.get(data.constraint).copied().unwrap_or(0);
+        let vars = self.context(scope).iter().map(|var| (var.name().to_owned(), none)).collect();
+        let constraints = vec![ConstraintData { vars, ty: none, left: none, right: none }];
+        let problem = ProblemData { constraints, ..ProblemData::default() };
+        Refutation::new(self.theory.signature().data(), &problem, &data).into()
+    }
+
+    /// The root of a term under the present bindings. No axiom is applied: see [`Solver::whnf`].
+    #[inline]
+    pub fn view(&mut self, handle: Handle) -> Result<View<S>, Error> {
+        self.require_term(handle)?;
+        let term = self.store.head(handle.term);
+        let (terms, mut args) = (self.store.terms(), Arguments::default());
+        Ok(match terms.head(term) {
+            Head::Op(op) => {
+                match self.table.plain(op) {
+                    Some(types) => {
+                        let arg = |(&arg, &ty)| self.handle(arg, ty, handle.scope);
+                        args.0.extend(terms.args(term).iter().zip(types).map(arg));
+                    }
+                    None => args = self.arguments(op, term, handle.scope),
+                }
+                View::Op(self.theory.signature().op_at(op), args)
+            }
+            Head::Meta(id) => match self.names.get(&id) {
+                Some(Atom::Var(constant)) => View::Var(constant.clone()),
+                _ => {
+                    let params = terms.args(term).iter().zip(self.store.meta_params(id));
+                    args.0.extend(params.map(|(&arg, &ty)| self.handle(arg, ty, handle.scope)));
+                    View::Meta(self.meta_handle(id), args)
+                }
+            },
+            Head::Var(index) => {
+                View::Var(self.scopes.var(self.scopes.outer(handle.scope, index)).clone())
+            }
+            Head::Literal(id) => {
+                let parts = Parts::Literal(self.theory.signature().data(), terms.literal(id));
+                View::Literal(S::Term::assemble(parts))
+            }
+            Head::Bind(_) | Head::Sort(_) => unreachable!("the handle is a term"),
+        })
+    }
+
+    fn arguments(&mut self, op: u32, term: TermId, outer: u32) -> Arguments {
+        let signature = Arc::clone(self.theory.signature().data());
+        let declared = &signature.ops[op as usize];
+        let children = SmallVec::<[TermId; 8]>::from_slice(self.store.terms().args(term));
+        let (generics, args) = children.split_at(declared.generics.len());
+        let argument = |(&term, declared): (&TermId, &crate::ir::Argument)| {
+            let ty = self.store.signature_type(declared.body, generics);
+            let ty = self.canonical(ty);
+            if declared.binders.is_empty() {
+                return self.handle(term, ty, outer);
+            }
+            let scope = declared.binders.iter().fold(outer, |scope, &binder| {
+                let binder = self.store.signature_type(binder, generics);
+                self.scopes.extend(scope, self.table.unnamed.clone(), self.canonical(binder))
+            });
+            Handle { epoch: self.epoch, term, ty, scope, binds: declared.binders.len() as u32 }
+        };
+        Arguments(args.iter().zip(&declared.args).map(argument).collect())
+    }
+
+    /// Rewrites until no rule applies at the root, as far as the present bindings allow.
+    pub fn whnf(&mut self, handle: Handle) -> Result<Handle, Error> {
+        self.require_term(handle)?;
+        let term = self.store.whnf(handle.term)?;
+        Ok(self.handle(term, handle.ty, handle.scope))
+    }
+
+    /// The normal form under the present bindings.
+    pub fn normalize(&mut self, handle: Handle) -> Result<Handle, Error> {
+        self.require_term(handle)?;
+        let term = self.store.normalize(handle.term)?;
+        Ok(self.handle(term, handle.ty, handle.scope))
+    }
+
+    /// The term as a tree, with the present bindings applied. Shared subterms stay shared.
+    pub fn term(&mut self, handle: Handle) -> Result<S::Term, Error> {
+        self.require_term(handle)?;
+        let term = self.store.resolve(handle.term);
+        Ok(self.raise(&self.context(handle.scope), |raise| raise.tree(term)))
+    }
+
+    /// The type of a term, or of an argument's body.
+    pub fn type_of(&self, handle: Handle) -> Result<TypeHandle, Error> {
+        self.require_live(handle.epoch, "handle")?;
+        Ok(TypeHandle { epoch: handle.epoch, ty: handle.ty })
+    }
+
+    /// The type as a tree, as far as it is determined.
+    pub fn resolve_type(&mut self, ty: TypeHandle) -> Result<S::Type, Error> {
+        self.require_live(ty.epoch, "type")?;
+        let ty = self.store.resolve(ty.ty);
+        Ok(raise::ty(self.theory.signature().data(), self.store.terms(), ty))
+    }
+
+    /// The present value of a metavariable, with all bindings applied.
+    pub fn binding(&mut self, meta: MetaHandle) -> Result<Option<Binding<S>>, Error> {
+        self.require_live(meta.epoch, "metavariable")?;
+        let Some(value) = self.store.binding(meta.id) else { return Ok(None) };
+        let (value, arity) = (self.store.resolve(value), self.store.meta_params(meta.id).len());
+        let (params, body) = self.raise(&[], |raise| raise.value(arity, value));
+        Ok(Some(Binding { params, body }))
+    }
+
+    /// What waits for a guess or for more information, oldest first, each with the number of the
+    /// constraint that it is part of.
+    pub fn postponed(&mut self) -> Vec<(usize, Constraint<S>)> {
+        let pairs = self.store.postponed();
+        let constraint = |(origin, pair): (u32, ConstraintData)| {
+            let sides = [pair.left, pair.right].map(|side| self.store.resolve(side));
+            let mut vars =
+                self.context(self.constraints.get(origin as usize).copied().unwrap_or(0));
+            let inner =
+                (vars.len()..pair.vars.len()).map(|level| Var::fresh(&format!("x{}", level + 1)));
+            vars.extend(inner);
+            vars.truncate(pair.vars.len());
+            let [left, right] = self.raise(&vars, |raise| sides.map(|side| raise.tree(side)));
+            (origin as usize, Constraint { vars, left, right })
+        };
+        pairs.into_iter().map(constraint).collect()
+    }
+}

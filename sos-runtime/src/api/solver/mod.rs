@@ -1,0 +1,247 @@
+//! The incremental solver.
+
+mod build;
+mod handles;
+mod inspect;
+mod scopes;
+mod trees;
+
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+pub use handles::{Arguments, Handle, MetaHandle, Scope, Snapshot, TypeHandle, View};
+
+use super::flat::Atom;
+use super::names::stamp;
+use super::problem::Posed;
+use super::{Error, ErrorKind, Problem, Signature, Theory, Unifier};
+use crate::Options;
+use crate::engine::{self, Store};
+use crate::ir::TermId;
+use build::Table;
+use scopes::Scopes;
+
+/// Takes constraints one at a time, solves all that needs no guess, and keeps the rest postponed.
+///
+/// The cost of a step does not depend on the constraints that are already solved, and a snapshot
+/// costs a few words. Terms are given either as trees, to [`Solver::unify_terms`], or as
+/// [`Handle`]s, which are built in place without allocation.
+///
+/// ```
+/// use sos_runtime::{File, Signature, Solver};
+///
+/// let file = File::parse("signature Trees { type T; op leaf -> T; op node(T, T) -> T; }
+///                         theory Free for Trees {}")?;
+/// let theory = file.theory("Free").unwrap();
+/// let term = |text| theory.signature().parse_term(text);
+///
+/// let mut solver = Solver::new(theory);
+/// solver.unify_terms(&term("X")?, &term("node(Y, Y)")?)?;
+/// let before = solver.snapshot();
+/// solver.unify_terms(&term("Y")?, &term("leaf")?)?;
+/// assert_eq!(solver.apply(&term("X")?)?.to_string(), "node(leaf, leaf)");
+/// solver.rollback(before)?;
+/// assert_eq!(solver.apply(&term("X")?)?.to_string(), "node(Y, Y)");
+/// # Ok::<(), sos_runtime::Error>(())
+/// ```
+pub struct Solver<S: Signature> {
+    theory: Theory<S>,
+    store: Store,
+    table: Table,
+    scopes: Scopes,
+    /// The epoch of the last level.
+    epoch: u64,
+    /// The start, and each live snapshot. Ids and epochs ascend.
+    levels: Vec<Level>,
+    /// The scope of each constraint.
+    constraints: Vec<u32>,
+    /// The metavariables and constants that have names, both ways, and the order of their making.
+    ids: FxHashMap<Atom<S::Type>, u32>,
+    names: FxHashMap<u32, Atom<S::Type>>,
+    named: Vec<u32>,
+}
+
+struct Level {
+    id: u64,
+    /// What is made after the snapshot and before the next belongs to this epoch.
+    epoch: u64,
+    mark: Mark,
+}
+
+#[derive(Clone, Copy)]
+struct Mark {
+    store: engine::Snapshot,
+    metas: u32,
+    scopes: usize,
+    constraints: usize,
+}
+
+#[cold]
+fn stale(what: &str) -> Error {
+    let text = format!("this {what} is another solver's, or a rollback has undone it");
+    Error::new(ErrorKind::Stale, text)
+}
+
+impl<S: Signature> Solver<S> {
+    /// A solver without metavariables or constraints.
+    pub fn new(theory: &Theory<S>) -> Solver<S> {
+        let mut store = Store::new(Arc::clone(theory.compiled()));
+        let table = Table::new(theory.signature().data(), &mut store);
+        let (epoch, metas) = (stamp(), store.meta_count());
+        let mark = Mark { store: store.snapshot(), metas, scopes: 0, constraints: 0 };
+        Solver {
+            theory: theory.clone(),
+            store,
+            table,
+            scopes: Scopes::default(),
+            epoch,
+            levels: vec![Level { id: epoch, epoch, mark }],
+            constraints: Vec::new(),
+            ids: FxHashMap::default(),
+            names: FxHashMap::default(),
+            named: Vec::new(),
+        }
+    }
+
+    /// Its theory.
+    pub fn theory(&self) -> &Theory<S> {
+        &self.theory
+    }
+
+    /// Sets the limits of each later call. A constraint that reaches one is postponed.
+    pub fn set_options(&mut self, options: Options) {
+        self.store.set_options(options);
+    }
+
+    #[inline]
+    fn require_live(&self, epoch: u64, what: &str) -> Result<(), Error> {
+        let is_live = epoch == self.epoch || epoch == self.levels[0].epoch || self.is_live(epoch);
+        if is_live { Ok(()) } else { Err(stale(what)) }
+    }
+
+    fn is_live(&self, epoch: u64) -> bool {
+        self.levels.binary_search_by_key(&epoch, |level| level.epoch).is_ok()
+    }
+
+    #[inline]
+    fn meta_handle(&self, id: u32) -> MetaHandle {
+        let level = self.levels.partition_point(|level| level.mark.metas <= id);
+        MetaHandle { epoch: self.levels[level - 1].epoch, id }
+    }
+
+    #[inline]
+    fn mark(&mut self) -> Mark {
+        let (scopes, constraints) = (self.scopes.len(), self.constraints.len());
+        Mark { store: self.store.snapshot(), metas: self.store.meta_count(), scopes, constraints }
+    }
+
+    #[inline]
+    fn restore(&mut self, mark: Mark) {
+        self.store.rollback(mark.store);
+        self.scopes.truncate(mark.scopes);
+        self.constraints.truncate(mark.constraints);
+        while let Some(id) = self.named.pop_if(|id| *id >= mark.metas) {
+            self.names.remove(&id).map(|name| self.ids.remove(&name));
+        }
+    }
+
+    /// Runs `f`, which must hand out nothing before it fails, and undoes it if it does.
+    fn attempt<R>(&mut self, f: impl FnOnce(&mut Self) -> Result<R, Error>) -> Result<R, Error> {
+        let mark = self.mark();
+        f(self).inspect_err(|_| self.restore(mark))
+    }
+
+    /// Remembers the present state.
+    #[inline]
+    pub fn snapshot(&mut self) -> Snapshot {
+        let mark = self.mark();
+        self.epoch = stamp();
+        self.levels.push(Level { id: self.epoch, epoch: self.epoch, mark });
+        Snapshot(self.epoch)
+    }
+
+    /// Undoes everything since `snapshot`: constraints, bindings, metavariables, handles and later
+    /// snapshots.
+    #[inline]
+    pub fn rollback(&mut self, snapshot: Snapshot) -> Result<(), Error> {
+        let place = self.levels.binary_search_by_key(&snapshot.0, |level| level.id);
+        let place = place.map_err(|_| stale("snapshot"))?;
+        self.levels.truncate(place + 1);
+        self.epoch = stamp();
+        self.levels[place].epoch = self.epoch;
+        self.restore(self.levels[place].mark);
+        Ok(())
+    }
+
+    /// Adds the constraint `left =? right`, for all values of the variables in scope.
+    ///
+    /// It solves what needs no guess, also among the postponed constraints. `Ok` means only that no
+    /// contradiction has shown so far. After an error, the solver is as it was before.
+    #[inline]
+    pub fn unify(&mut self, left: Handle, right: Handle) -> Result<(), Error> {
+        self.require_term(left)?;
+        self.require_term(right)?;
+        if left.ty == right.ty {
+            return self.constrain(left, right);
+        }
+        self.attempt(|solver| {
+            solver.require_type(left.ty, right.ty, || "the right side".to_owned())?;
+            solver.constrain(left, right)
+        })
+    }
+
+    #[inline]
+    fn constrain(&mut self, left: Handle, right: Handle) -> Result<(), Error> {
+        let (mut sides, mut scope) = ([left.term, right.term], 0);
+        let mut vars = SmallVec::<[TermId; 8]>::new();
+        if left.scope | right.scope != 0 {
+            scope = self.align(&[left, right], &mut sides)?;
+            vars.extend(self.scopes.chain(scope).map(|scope| self.scopes.ty(scope)));
+            vars.reverse();
+        }
+        let origin = self.constraints.len() as u32;
+        self.constraints.push(scope);
+        self.store.unify(&vars, left.ty, sides[0], sides[1], origin).map_err(|refutation| {
+            let error = self.refuted(*refutation);
+            self.constraints.pop();
+            error
+        })
+    }
+
+    /// The number of constraints added so far, which is the number that the next will have.
+    pub fn constraint_count(&self) -> usize {
+        self.constraints.len()
+    }
+
+    /// The postponed constraints as a problem to search, which changes nothing here.
+    ///
+    /// Its metavariables are those without a value that these constraints mention.
+    pub fn problem(&mut self) -> Problem<S> {
+        let (mut data, ids) = self.store.problem(&[]);
+        let mut names = super::names::Distinct::default();
+        let atoms: Vec<_> = ids.iter().map(|&id| self.atom(id)).collect();
+        for (declared, atom) in data.metas.iter_mut().zip(&atoms) {
+            declared.name = atom.name().map(|name| names.like(name)).unwrap_or_default();
+        }
+        Problem::posed(&self.theory, (data, atoms), Some(Posed { epoch: self.epoch, ids }))
+    }
+
+    /// Commits to a unifier of [`Solver::problem`]. After an error, the solver is as it was before.
+    pub fn adopt(&mut self, unifier: &Unifier<S>) -> Result<(), Error> {
+        let posed = unifier.problem.0.posed.as_ref().ok_or_else(|| stale("unifier"))?;
+        self.require_live(posed.epoch, "unifier")?;
+        let adopted = self.store.adopt(&posed.ids, &unifier.answer);
+        adopted.map_err(|refutation| self.refuted(*refutation))
+    }
+}
+
+impl<S: Signature> fmt::Debug for Solver<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut f = f.debug_struct("Solver");
+        f.field("theory", &self.theory).field("constraints", &self.constraints.len());
+        f.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,162 @@
+//! A signature with its axioms, and the questions about single terms.
+
+use std::fmt;
+use std::sync::Arc;
+
+use once_cell::sync::OnceCell;
+
+use super::lower::Lower;
+use super::raise::Raise;
+use super::{Error, Problem, Signature, Unifiers};
+use crate::check::Checker;
+use crate::engine::{self, Compiled};
+use crate::ir::TheoryData;
+use crate::print::Printer;
+use crate::syntax::Ast;
+use crate::{Options, StopReason};
+
+/// A signature with its axioms. Clones share them.
+///
+/// The unit struct that `theory!` declares dereferences to one of these.
+#[derive(Clone)]
+pub struct Theory<S: Signature> {
+    signature: S,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    data: Arc<TheoryData>,
+    compiled: OnceCell<Arc<Compiled>>,
+}
+
+/// Whether two terms are equal modulo a theory.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Equality {
+    /// The axioms prove them equal.
+    Yes,
+    /// The axioms cannot prove them equal.
+    No,
+    /// The search for a proof was cut short.
+    Unknown(StopReason),
+}
+
+impl<S: Signature> Theory<S> {
+    /// The theory without axioms, in which unification is syntactic.
+    pub fn free(signature: S) -> Theory<S> {
+        let (name, data) = (signature.name().to_owned(), Arc::clone(signature.data()));
+        let data = TheoryData { name, signature: data, axioms: Vec::new(), not_confluent: false };
+        Theory::from_data(signature, Arc::new(data))
+    }
+
+    pub(super) fn from_data(signature: S, data: Arc<TheoryData>) -> Theory<S> {
+        Theory { signature, shared: Arc::new(Shared { data, compiled: OnceCell::new() }) }
+    }
+
+    #[doc(hidden)]
+    pub fn data(&self) -> &Arc<TheoryData> {
+        &self.shared.data
+    }
+
+    pub(super) fn compiled(&self) -> &Arc<Compiled> {
+        self.shared.compiled.get_or_init(|| Compiled::new(Arc::clone(self.data())))
+    }
+
+    /// The name that it was declared with.
+    pub fn name(&self) -> &str {
+        &self.data().name
+    }
+
+    /// Its signature.
+    pub fn signature(&self) -> &S {
+        &self.signature
+    }
+
+    /// The names of its axioms, the inherited ones first.
+    pub fn axiom_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.data().axioms.iter().map(|axiom| &*axiom.name)
+    }
+
+    /// Reads and checks what stands between a problem's braces.
+    pub fn parse_problem(&self, text: &str) -> Result<Problem<S>, Error> {
+        let checked = Checker::new(self.signature.data()).parse_problem(text);
+        let data = checked.map_err(|error| Error::located(None, text, &[error]))?;
+        Ok(Problem::from_data(self, Arc::new(data)))
+    }
+
+    /// The unifiers of two terms, for all values of their free variables.
+    pub fn unify(&self, left: &S::Term, right: &S::Term) -> Result<Unifiers<S>, Error> {
+        Ok(Problem::builder(self).equate(left.clone(), right.clone()).build()?.unifiers())
+    }
+
+    /// The normal form under the `=>` rules, canonical modulo commutativity, associativity and
+    /// units. It fails if the term is ill typed, or if rewriting reaches a limit.
+    pub fn normalize(&self, term: &S::Term) -> Result<S::Term, Error> {
+        self.normalize_with(term, &Options::new())
+    }
+
+    /// The same as [`Theory::normalize`], within these limits.
+    pub fn normalize_with(&self, term: &S::Term, options: &Options) -> Result<S::Term, Error> {
+        let checked = Lower::check(self.signature.data(), term)?;
+        let normal = engine::normalize(self.compiled(), &checked.term, options)?;
+        let atom = |id: u32| checked.atoms[id as usize].clone();
+        Ok(Raise::new(self.signature.data(), &normal.terms, &atom, &checked.vars).tree(normal.root))
+    }
+
+    /// Whether the axioms prove two terms equal as they stand, with no metavariable bound.
+    pub fn equal(&self, left: &S::Term, right: &S::Term) -> Result<Equality, Error> {
+        self.equal_with(left, right, &Options::new())
+    }
+
+    /// The same as [`Theory::equal`], within these limits.
+    pub fn equal_with(
+        &self,
+        left: &S::Term,
+        right: &S::Term,
+        options: &Options,
+    ) -> Result<Equality, Error> {
+        let problem = Problem::builder(self).equate(left.clone(), right.clone()).build()?;
+        Ok(match engine::equal(self.compiled(), problem.data(), options) {
+            Ok(true) => Equality::Yes,
+            Ok(false) => Equality::No,
+            Err(reason) => Equality::Unknown(reason),
+        })
+    }
+
+    /// The ways to make `pattern` equal to `subject` by binding only the pattern's metavariables.
+    ///
+    /// Free variables, and the subject's metavariables, are constants that the values may mention.
+    pub fn matches(&self, pattern: &S::Term, subject: &S::Term) -> Result<Unifiers<S>, Error> {
+        self.matches_with(pattern, subject, Options::new())
+    }
+
+    /// The same as [`Theory::matches`], with these options.
+    pub fn matches_with(
+        &self,
+        pattern: &S::Term,
+        subject: &S::Term,
+        options: Options,
+    ) -> Result<Unifiers<S>, Error> {
+        let mut lower = Lower::<S::Term>::new(self.signature.data(), Ast::new());
+        lower.constants = true;
+        let pattern = lower.tree(pattern)?;
+        lower.frozen = true;
+        let subject = lower.tree(subject)?;
+        lower.constrain(Vec::new(), pattern, subject);
+        Ok(Problem::new(self, lower.problem(None)?).unifiers_with(options))
+    }
+}
+
+/// The axioms, one on a line.
+impl<S: Signature> fmt::Display for Theory<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let printer = Printer::new(self.signature.data());
+        let axioms = self.data().axioms.iter().map(|axiom| printer.axiom(axiom) + ";");
+        f.write_str(&axioms.collect::<Vec<_>>().join("\n"))
+    }
+}
+
+impl<S: Signature> fmt::Debug for Theory<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} for {}", self.name(), self.signature.name())
+    }
+}

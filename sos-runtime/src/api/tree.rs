@@ -1,0 +1,247 @@
+//! Terms and types as Rust enums.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::flat::{Atom, Flat};
+use super::{Error, Meta, Var};
+use crate::ir::{Literal, SignatureData};
+use crate::stack::grow;
+
+/// A child of a term or a type: a shared pointer that can be dropped at any depth.
+///
+/// It dereferences to the child, so `match &**child` goes one level down.
+pub struct Sub<T>(Option<Arc<T>>);
+
+impl<T> Sub<T> {
+    /// Moves `tree` to the heap.
+    pub fn new(tree: T) -> Sub<T> {
+        Sub(Some(Arc::new(tree)))
+    }
+
+    /// The child's address, if a walk may meet it again.
+    pub(super) fn shared(&self) -> Option<usize> {
+        self.0.as_ref().filter(|arc| Arc::strong_count(arc) > 1).map(|arc| Arc::as_ptr(arc).addr())
+    }
+}
+
+impl<T> Deref for Sub<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_deref().expect("only `drop` takes the child")
+    }
+}
+
+impl<T> AsRef<T> for Sub<T> {
+    fn as_ref(&self) -> &T {
+        self
+    }
+}
+
+impl<T> Drop for Sub<T> {
+    fn drop(&mut self) {
+        grow(|| drop(self.0.take()));
+    }
+}
+
+impl<T> Clone for Sub<T> {
+    fn clone(&self) -> Self {
+        Sub(self.0.clone())
+    }
+}
+
+impl<T> From<T> for Sub<T> {
+    fn from(tree: T) -> Self {
+        Sub::new(tree)
+    }
+}
+
+impl<T: PartialEq> PartialEq for Sub<T> {
+    fn eq(&self, other: &Self) -> bool {
+        grow(|| **self == **other)
+    }
+}
+
+impl<T: Eq> Eq for Sub<T> {}
+
+impl<T: Hash> Hash for Sub<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        grow(|| (**self).hash(state));
+    }
+}
+
+impl<T: fmt::Display> fmt::Display for Sub<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        grow(|| (**self).fmt(f))
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Sub<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        grow(|| (**self).fmt(f))
+    }
+}
+
+/// What the terms and the types of every signature have in common.
+///
+/// A tree is plain data, and is type-checked where it is used. Cloning copies one node, `==` ignores
+/// the names of bound variables, and no operation is limited by the stack. `signature!` implements
+/// this trait; other implementations are not supported.
+pub trait Tree: Clone + Eq + Hash + fmt::Display + fmt::Debug + Send + Sync + 'static {
+    /// The types of the same signature.
+    type Type: Tree<Type = Self::Type>;
+
+    #[doc(hidden)]
+    fn shape(&self) -> Shape<'_, Self>;
+
+    #[doc(hidden)]
+    fn assemble(parts: Parts<'_, Self>) -> Self;
+
+    /// The direct subterms, from left to right.
+    fn children(&self) -> Vec<&Self> {
+        self.shape().subs().into_iter().map(|sub| &**sub).collect()
+    }
+
+    /// The same root and binders, over `f` of each direct subterm.
+    fn map_children(&self, mut f: impl FnMut(&Self) -> Self) -> Self {
+        let Ok(tree) = self.try_map_children(|child| Ok::<_, std::convert::Infallible>(f(child)));
+        tree
+    }
+
+    /// The same as [`Tree::map_children`], but stops at the first error.
+    fn try_map_children<E>(&self, mut f: impl FnMut(&Self) -> Result<Self, E>) -> Result<Self, E> {
+        let mut map = |sub: &Sub<Self>| grow(|| f(sub)).map(Sub::new);
+        Ok(Self::assemble(match self.shape() {
+            Shape::Var(_) | Shape::Literal(..) | Shape::Unknown(_) => return Ok(self.clone()),
+            Shape::Meta(meta, params) => {
+                Parts::Meta(meta.clone(), params.iter().map(map).collect::<Result<_, E>>()?)
+            }
+            Shape::Typed(term, ty) => Parts::Typed(map(term)?, ty.clone()),
+            Shape::Op(signature, id, fields) | Shape::Sort(signature, id, fields) => {
+                let fields = fields.into_iter().map(|field| match field {
+                    Field::Binder(var) => Ok(Field::Binder(var.clone())),
+                    Field::Child(sub) => map(sub).map(Field::Child),
+                });
+                Parts::Node(signature, id, Fields::new(fields.collect::<Result<_, E>>()?))
+            }
+        }))
+    }
+
+    /// The variables that no binder captures, in order of first occurrence.
+    fn free_vars(&self) -> Vec<Var> {
+        let var = |atom| if let Atom::Var(var) = atom { Some(var) } else { None };
+        Flat::atoms_of(self).into_iter().filter_map(var).collect()
+    }
+
+    /// The metavariables, each once.
+    fn metas(&self) -> Vec<Meta> {
+        let meta = |atom| if let Atom::Meta(meta) = atom { Some(meta) } else { None };
+        Flat::atoms_of(self).into_iter().filter_map(meta).collect()
+    }
+}
+
+/// One field of an operator's variant. The binders of an argument precede it.
+#[derive(Debug)]
+#[allow(missing_docs)]
+pub enum Field<V, C> {
+    Binder(V),
+    Child(C),
+}
+
+pub type FieldRefs<'a, T> = Vec<Field<&'a Var, &'a Sub<T>>>;
+
+/// The root of a tree.
+#[allow(missing_docs)]
+pub enum Shape<'a, T: Tree> {
+    Var(&'a Var),
+    Meta(&'a Meta, &'a [Sub<T>]),
+    Typed(&'a Sub<T>, &'a T::Type),
+    Op(&'a Arc<SignatureData>, u32, FieldRefs<'a, T>),
+    Literal(&'a Arc<SignatureData>, Literal),
+    Sort(&'a Arc<SignatureData>, u32, FieldRefs<'a, T>),
+    Unknown(u32),
+}
+
+impl<'a, T: Tree> Shape<'a, T> {
+    fn subs(self) -> Vec<&'a Sub<T>> {
+        match self {
+            Shape::Var(_) | Shape::Literal(..) | Shape::Unknown(_) => Vec::new(),
+            Shape::Meta(_, params) => params.iter().collect(),
+            Shape::Typed(term, _) => vec![term],
+            Shape::Op(.., fields) | Shape::Sort(.., fields) => {
+                arguments(&fields).map(|(_, body)| body).collect()
+            }
+        }
+    }
+}
+
+/// Each argument's binders, and its body.
+pub(super) fn arguments<'a, T>(
+    fields: &[Field<&'a Var, &'a Sub<T>>],
+) -> impl Iterator<Item = (Vec<&'a Var>, &'a Sub<T>)> {
+    let mut binders = Vec::new();
+    fields.iter().filter_map(move |field| match *field {
+        Field::Binder(var) => {
+            binders.push(var);
+            None
+        }
+        Field::Child(body) => Some((std::mem::take(&mut binders), body)),
+    })
+}
+
+/// What a tree is made from. The callers give a term only a term's parts, and a type a type's.
+#[allow(missing_docs)]
+pub enum Parts<'a, T: Tree> {
+    Var(Var),
+    Meta(Meta, Vec<Sub<T>>),
+    Typed(Sub<T>, T::Type),
+    /// An operator or a sort.
+    Node(&'a Arc<SignatureData>, u32, Fields<T>),
+    Literal(&'a Arc<SignatureData>, &'a Literal),
+    Unknown(u32),
+}
+
+/// The fields of a node, to be taken in order.
+pub struct Fields<T>(pub(super) std::vec::IntoIter<Field<Var, Sub<T>>>);
+
+#[allow(missing_docs)]
+impl<T> Fields<T> {
+    pub(super) fn new(fields: Vec<Field<Var, Sub<T>>>) -> Self {
+        Fields(fields.into_iter())
+    }
+
+    pub fn binder(&mut self) -> Var {
+        let Some(Field::Binder(var)) = self.0.next() else { unreachable!("the node binds here") };
+        var
+    }
+
+    pub fn child(&mut self) -> Sub<T> {
+        let Some(Field::Child(sub)) = self.0.next() else { unreachable!("the node has a child") };
+        sub
+    }
+}
+
+/// Type checking visits a shared subterm each time that it occurs, so it takes no more than this.
+const MAX_NODES: u64 = 1 << 24;
+
+pub(super) fn require_small<T: Tree>(tree: &T) -> Result<(), Error> {
+    if size(tree, &mut FxHashMap::default()) <= MAX_NODES {
+        return Ok(());
+    }
+    Err(Error::invalid(format!("written out, this would have more than {MAX_NODES} nodes")))
+}
+
+fn size<T: Tree>(tree: &T, seen: &mut FxHashMap<usize, u64>) -> u64 {
+    tree.shape().subs().into_iter().fold(1, |total, sub| {
+        let key = sub.shared();
+        let known = key.and_then(|key| seen.get(&key).copied());
+        let size = known.unwrap_or_else(|| grow(|| size(&**sub, seen)));
+        seen.extend(key.zip(Some(size)));
+        total.saturating_add(size)
+    })
+}

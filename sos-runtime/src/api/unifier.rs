@@ -1,0 +1,215 @@
+//! The answers to a problem, and their proofs.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::flat::Atom;
+use super::names::{Distinct, Name, stamp};
+use super::raise::{self, Raise};
+use super::{
+    Binding, Constraint, Error, ErrorKind, Meta, Problem, Refutation, Signature, Substitution,
+};
+use crate::engine::{self, Search};
+use crate::ir::AnswerData;
+use crate::print::Printer;
+use crate::proof::{self, ProofError};
+use crate::{Options, Outcome, Statistics, kernel};
+
+/// A lazy search for the unifiers of a [`Problem`].
+///
+/// Once it has ended, [`Unifiers::outcome`] tells a complete set from one that a limit cut short.
+#[must_use = "the search runs only when it is iterated"]
+pub struct Unifiers<S: Signature> {
+    problem: Problem<S>,
+    search: Search,
+}
+
+impl<S: Signature> Unifiers<S> {
+    pub(super) fn new(problem: &Problem<S>, options: Options) -> Self {
+        let compiled = Arc::clone(problem.theory().compiled());
+        let search = Search::new(compiled, Arc::clone(problem.data()), options);
+        Unifiers { problem: problem.clone(), search }
+    }
+
+    /// How the search ended, or `None` until `next` has returned `None`.
+    pub fn outcome(&self) -> Option<&Outcome> {
+        self.search.outcome()
+    }
+
+    /// Whether the search has ended, and every unifier is an instance of one that it returned.
+    pub fn is_complete(&self) -> bool {
+        self.outcome().is_some_and(Outcome::is_complete)
+    }
+
+    /// The work done so far.
+    pub fn statistics(&self) -> Statistics {
+        self.search.statistics()
+    }
+
+    /// Why there is no unifier, if the search has ended and needed no guess to show it.
+    pub fn refutation(&self) -> Option<Refutation> {
+        let data = self.search.refutation()?;
+        Some(Refutation::new(self.problem.signature(), self.problem.data(), data))
+    }
+}
+
+impl<S: Signature> Iterator for Unifiers<S> {
+    type Item = Unifier<S>;
+
+    fn next(&mut self) -> Option<Unifier<S>> {
+        let answer = self.search.next()?;
+        Some(Unifier { problem: self.problem.clone(), answer, stamp: stamp() })
+    }
+}
+
+impl<S: Signature> fmt::Debug for Unifiers<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut f = f.debug_struct("Unifiers");
+        f.field("problem", &self.problem).field("outcome", &self.outcome()).finish_non_exhaustive()
+    }
+}
+
+/// Values for a problem's metavariables that make the sides of each constraint equal.
+///
+/// It is idempotent, and in normal form where there is one. The metavariables that it introduces
+/// print as `H1`, `H2` and so on, and differ from all others.
+#[derive(Clone)]
+pub struct Unifier<S: Signature> {
+    pub(super) problem: Problem<S>,
+    pub(super) answer: AnswerData,
+    stamp: u64,
+}
+
+impl<S: Signature> Unifier<S> {
+    /// The problem that it solves.
+    pub fn problem(&self) -> &Problem<S> {
+        &self.problem
+    }
+
+    #[doc(hidden)]
+    pub fn data(&self) -> &AnswerData {
+        &self.answer
+    }
+
+    /// The atoms of the metavariables that the answer introduces, named as they are printed.
+    fn fresh(&self) -> Vec<Atom<S::Type>> {
+        let (mut names, own) = (Distinct::default(), &self.problem.data().metas);
+        if !self.answer.fresh.is_empty() {
+            own.iter().for_each(|meta| _ = names.reserve(&meta.name));
+        }
+        let fresh = (own.len()..).zip(&self.answer.fresh).map(|(id, declared)| {
+            let name = || Name::new(&names.numbered("H"), self.stamp);
+            raise::atom(self.problem.signature(), &self.answer.terms, id, declared, name)
+        });
+        fresh.collect()
+    }
+
+    fn atom(&self, fresh: &[Atom<S::Type>], id: u32) -> Atom<S::Type> {
+        let own = &self.problem.0.atoms;
+        own.get(id as usize).unwrap_or_else(|| &fresh[id as usize - own.len()]).clone()
+    }
+
+    fn binding(&self, fresh: &[Atom<S::Type>], id: usize) -> Option<Binding<S>> {
+        let (value, atom) = (self.answer.bindings[id]?, |id| self.atom(fresh, id));
+        let raise = Raise::new(self.problem.signature(), &self.answer.terms, &atom, &[]);
+        let arity = self.problem.data().metas[id].params.len();
+        let (params, body) = raise.avoiding(&self.problem.0.atoms).value(arity, value);
+        Some(Binding { params, body })
+    }
+
+    /// The value of one of the problem's metavariables, or `None` if any value will do.
+    ///
+    /// Subterms that the unifier shares are shared in the result too.
+    pub fn get(&self, meta: impl Into<Meta>) -> Option<Binding<S>> {
+        let meta = meta.into();
+        let (id, _) = self.problem.unknowns().find(|(_, own)| **own == meta)?;
+        self.binding(&self.fresh(), id)
+    }
+
+    /// All of its values, to apply to terms or to compose.
+    pub fn substitution(&self) -> Substitution<S> {
+        let fresh = self.fresh();
+        let entry = |(id, meta): (usize, &Meta)| Some((meta.clone(), self.binding(&fresh, id)?));
+        Substitution::from_bindings(self.problem.unknowns().filter_map(entry))
+    }
+
+    /// `term` with each metavariable replaced by its value. It is not normalised.
+    pub fn apply(&self, term: &S::Term) -> Result<S::Term, Error> {
+        self.substitution().apply(term)
+    }
+
+    /// The pairs of metavariables that a pre-unifier leaves. A unifier leaves none.
+    pub fn remaining(&self) -> Vec<Constraint<S>> {
+        let fresh = self.fresh();
+        let (signature, atom) = (self.problem.signature(), |id| self.atom(&fresh, id));
+        let raise = |pair| Constraint::raise(signature, &self.answer.terms, &atom, pair);
+        self.answer.remaining.iter().map(raise).collect()
+    }
+
+    /// Whether `other`, a unifier of the same problem, is an instance of this one modulo the theory.
+    pub fn subsumes(&self, other: &Unifier<S>) -> Result<bool, Error> {
+        self.subsumes_with(other, &Options::new())
+    }
+
+    /// The same as [`Unifier::subsumes`], within these limits.
+    pub fn subsumes_with(&self, other: &Unifier<S>, options: &Options) -> Result<bool, Error> {
+        if !Arc::ptr_eq(self.problem.data(), other.problem.data()) {
+            return Err(Error::invalid("these are unifiers of different problems"));
+        }
+        let (compiled, problem) = (self.problem.theory().compiled(), self.problem.data());
+        Ok(engine::subsumes(compiled, problem, &self.answer, &other.answer, options)?)
+    }
+
+    /// A proof from the axioms that this unifies, which the kernel has checked.
+    ///
+    /// Search with [`Options::with_proofs`]: otherwise one is found only if rewriting suffices.
+    pub fn proof(&self) -> Result<Proof<S>, Error> {
+        self.proof_with(&Options::new())
+    }
+
+    /// The same as [`Unifier::proof`], within these limits.
+    pub fn proof_with(&self, options: &Options) -> Result<Proof<S>, Error> {
+        let (theory, problem) = (self.problem.theory().data(), self.problem.data());
+        match proof::prove(theory, problem, &self.answer, options) {
+            Ok(proof) => Ok(Proof { problem: self.problem.clone(), proof }),
+            Err(ProofError::Stopped(reason)) => Err(reason.into()),
+            Err(error) => Err(Error::new(ErrorKind::Unproved, error)),
+        }
+    }
+}
+
+/// `M[z1, z2] := app(z2, z1), N := H1`, or `{}` if it binds nothing.
+impl<S: Signature> fmt::Display for Unifier<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&Printer::new(self.problem.signature()).answer(self.problem.data(), &self.answer))
+    }
+}
+
+impl<S: Signature> fmt::Debug for Unifier<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// A derivation in second-order equational logic that a unifier solves its problem.
+#[derive(Clone, Debug)]
+pub struct Proof<S: Signature> {
+    problem: Problem<S>,
+    proof: kernel::Proof,
+}
+
+impl<S: Signature> Proof<S> {
+    /// Has the kernel, which shares no code with the search, check it against `problem`.
+    pub fn check(&self, problem: &Problem<S>) -> Result<(), Error> {
+        kernel::check(problem.theory().data(), problem.data(), &self.proof)
+            .map_err(|refusal| Error::new(ErrorKind::Unproved, refusal))
+    }
+}
+
+/// For each constraint, a chain of equalities with the names of the axioms.
+impl<S: Signature> fmt::Display for Proof<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (theory, problem) = (self.problem.theory().data(), self.problem.data());
+        f.write_str(proof::render(theory, problem, &self.proof).trim_end())
+    }
+}

@@ -8,6 +8,8 @@ mod support;
 use std::process::ExitCode;
 use std::time::Duration;
 
+use sos_runtime::Options;
+use support::languages::{Ac, Xor};
 use support::problems;
 use support::report::{Filter, count, header, row, time, times, verdict};
 
@@ -74,7 +76,9 @@ const RACES: [Race; 7] = [
         target: 5,
         peer: || peers::maude_all(AC_UNIFIERS),
         solver: None,
-        search: || ours::all(&problems::sums("XYZW", "ABCD"), AC_UNIFIERS),
+        search: || {
+            ours::search(&Ac, &problems::sums("XYZW", "ABCD"), Options::new(), AC_UNIFIERS, 3)
+        },
     },
     Race {
         name: "minimal",
@@ -83,7 +87,7 @@ const RACES: [Race; 7] = [
         target: 10,
         peer: || peers::maude_minimal(MINIMAL_UNIFIERS),
         solver: None,
-        search: || ours::minimal_ac(&problems::sums("XXY", "ABC"), MINIMAL_UNIFIERS),
+        search: || ours::minimal(&Ac, &problems::sums("XXY", "ABC"), MINIMAL_UNIFIERS),
     },
     Race {
         name: "xor",
@@ -92,7 +96,7 @@ const RACES: [Race; 7] = [
         target: 100,
         peer: peers::maude_xor,
         solver: None,
-        search: || ours::minimal_xor(&problems::sums("XY", "UV"), 1),
+        search: || ours::minimal(&Xor, &problems::sums("XY", "UV"), 1),
     },
 ];
 

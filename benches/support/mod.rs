@@ -1,8 +1,10 @@
 //! What the benchmarks share.
 
 // Each benchmark uses a part.
-#![allow(dead_code)]
+#![allow(dead_code, unused_imports)]
 
+pub mod inference;
+pub mod languages;
+pub mod paper;
 pub mod problems;
 pub mod report;
-pub mod trees;

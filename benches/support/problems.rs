@@ -40,6 +40,12 @@ pub fn chain(length: usize) -> String {
     format!("{} {left} =? {right};", unknowns("X", length + 1, "I"))
 }
 
+/// The chain, after a binding that mentions all its unknowns: the occurs check's worst case.
+pub fn mentioned_chain(length: usize) -> String {
+    let mention = nested(length, |i| format!("f(X{}, ", i + 1), "a");
+    chain(length).replacen(';', &format!(", Z: I; Z =? {mention};"), 1)
+}
+
 /// A pattern whose parameters come in the reverse order of their binders.
 pub fn wide(count: usize) -> String {
     let types = vec!["I"; count].join(", ");

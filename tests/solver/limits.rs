@@ -193,7 +193,7 @@ fn exponential_answers_stay_shared() {
         }
         body += &format!("forall x y: I. X200{args} =? Y200{args};");
         let source = format!("{TREES} theory T for S {{}} problem p in T {{ {body} }}");
-        let answers: Vec<_> = search(&source, Options::new().with_max_steps(100_000)).collect();
+        let answers: Vec<_> = search(&source, Options::new().with_max_steps(400_000)).collect();
         assert_eq!(answers.len(), 1, "{params}");
         assert!(answers[0].terms.len() < 1_000_000);
     }

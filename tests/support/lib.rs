@@ -1,1 +1,12 @@
 //! Code shared by the integration tests and the benchmarks.
+
+pub mod certify;
+pub mod random;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/tutorial.md")]
+struct Tutorial;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;

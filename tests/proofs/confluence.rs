@@ -1,0 +1,143 @@
+//! What the check of `=>` refuses, and what it claims.
+
+use sos_runtime::confluence::{check, is_convergent};
+use sos_runtime::load::load_unchecked;
+
+use crate::{ASSOC, BETA, COMM, ETA, GROUP, SIGNATURE, XOR, theory};
+
+/// The faults, or else the summary.
+fn report(axioms: &[&str]) -> String {
+    let report = check(&theory(axioms));
+    let faults =
+        report.faults.iter().map(|fault| format!("{}: {}", fault.message, fault.notes.join("; ")));
+    faults.chain(report.summary()).collect::<Vec<_>>().join("\n")
+}
+
+const PAIRS: &str = "fst: fst(pair(M, N)) => M; snd: snd(pair(M, N)) => N;";
+const K: &str = "k: ap(ap(k, X), Y) => X;";
+const S: &str = "s: ap(ap(ap(s, X), Y), Z) => ap(ap(X, Z), ap(Y, Z));";
+
+#[test]
+fn a_fault_shows_the_term_both_results_and_the_ways_out() {
+    let faults = check(&theory(&["outer: g(h(X)) => X; fine: c => d; inner: h(a) => b;"])).faults;
+    assert_eq!((faults.len(), faults[0].axiom, faults[0].other), (1, 2, Some(0)));
+    insta::assert_snapshot!(faults[0], @r"
+    the rule `inner` is not confluent with `outer`
+      `g(h(a))` has two normal forms
+      starting with `outer`: `a`
+      starting with `inner`: `g(b)`
+    help: add a rule that joins them, state the axiom as an equation with `=`, or mark the theory `#[not_confluent]`
+    ");
+}
+
+#[test]
+fn pairs_that_do_not_join() {
+    insta::assert_snapshot!(report(&["twice: g(g(X)) => h(X);"]), @r"the rule `twice` is not confluent with itself: `g(g(g(H1)))` has two normal forms; starting with `twice`: `h(g(H1))`; starting with `twice`: `g(h(H1))`");
+    insta::assert_snapshot!(report(&["out: all(x. g(P[x])) => all(x. P[x]); gh: g(h(X)) => X;"]), @r"the rule `gh` is not confluent with `out`: `all(x1. g(h(X[x1])))` has two normal forms; starting with `out`: `all(x1. h(X[x1]))`; starting with `gh`: `all(x1. X[x1])`");
+    insta::assert_snapshot!(report(&["none: all(x. P) => a; one: all(x. g(P[x])) => b;"]), @r"the rule `one` is not confluent with `none`: `all(x1. g(H1))` has two normal forms; starting with `one`: `b`; starting with `none`: `a`");
+    insta::assert_snapshot!(report(&[COMM, "left: plus(g(X), Y) => X;"]), @r"the rule `left` is not confluent with itself: `plus(g(X), g(H1))` has two normal forms; starting with `left`: `X`; starting with `left`: `H1`");
+    insta::assert_snapshot!(report(&[ASSOC, "ab: plus(a, b) => d; bc: plus(b, c) => d;"]), @r"the rule `bc` is not confluent with `ab`: `plus(a, plus(b, c))` has two normal forms; starting with `bc`: `plus(a, d)`; starting with `ab`: `plus(d, c)`");
+    insta::assert_snapshot!(report(&[COMM, ASSOC, "ab: plus(a, b) => d; ac: plus(a, c) => d;"]), @r"the rule `ac` is not confluent with `ab`: `plus(plus(a, c), b)` has two normal forms; starting with `ac`: `plus(b, d)`; starting with `ab`: `plus(d, c)`");
+    insta::assert_snapshot!(report(&[COMM, ASSOC, "cancel: plus(X, X) => zero;"]), @r"
+    confluence: established (the rules terminate and all 10 critical pairs are joinable)
+    termination: established (by size)
+    ");
+    insta::assert_snapshot!(report(&["unit: plus(X, zero) = X; one: g(plus(a, X)) => X; two: g(a) => b;"]), @r"the rule `two` is not confluent with `one`: `g(a)` has two normal forms; starting with `two`: `b`; starting with `one`: `zero`");
+}
+
+#[test]
+fn overlaps_respect_scope_and_types() {
+    assert!(is_convergent(&theory(&["none: all(x. P) => a; var: all(x. x) => b;"])));
+    assert!(is_convergent(&theory(&["i(X: I): id(X) => a; j(X: J): id(X) => X;"])));
+    assert!(!check(&theory(&["i(X: I): id(X) => a; any: id(X) => X;"])).faults.is_empty());
+}
+
+#[test]
+fn rules_that_loop() {
+    insta::assert_snapshot!(report(&["swap: f(X, Y) => f(Y, X);"]), @r"the rule `swap` does not terminate: `f(X, Y)` rewrites to `f(Y, X)`, where the same steps apply again");
+    insta::assert_snapshot!(report(&["gh: g(X) => h(neg(X)); hg: h(X) => g(X);"]), @r"the rule `gh` does not terminate: `g(X)` rewrites to `g(neg(X))`, where the same steps apply again");
+    insta::assert_snapshot!(report(&["fix: all(x. F[x]) => F[all(x. F[x])];"]), @r"the rule `fix` does not terminate: `all(x1. F[x1])` rewrites to `F[all(x1. F[x1])]`, where the same steps apply again");
+    insta::assert_snapshot!(report(&[COMM, "turn: plus(a, X) => plus(X, a);"]), @r"the rule `turn` does not terminate: `plus(a, X)` rewrites to itself");
+    insta::assert_snapshot!(report(&["beta: ap(lam(x. M[x]), N) => M[N];"]), @r"the rule `beta` does not terminate: `ap(lam(x1. ap(x1, x1)), lam(x1. ap(x1, x1)))` rewrites to itself");
+    insta::assert_snapshot!(report(&[K, S]), @r"the rule `s` does not terminate: `ap(ap(ap(s, ap(ap(s, k), s)), ap(ap(s, k), s)), ap(ap(s, ap(ap(s, k), s)), ap(ap(s, k), s)))` rewrites to itself");
+}
+
+#[test]
+fn verdicts() {
+    assert_eq!(report(&[COMM, ASSOC]), "");
+    insta::assert_snapshot!(report(&[PAIRS]), @r"
+    confluence: established (the rules are orthogonal)
+    termination: established (by size)
+    ");
+    insta::assert_snapshot!(report(&[BETA, ETA]), @r"
+    confluence: established (the rules are weakly orthogonal)
+    termination: taken on trust (`beta` substitutes a term)
+    ");
+    insta::assert_snapshot!(report(&[BETA, PAIRS, "eta: pair(fst(M), snd(M)) => M;"]), @r"
+    confluence: holds if the rules terminate (all 4 critical pairs are joinable)
+    termination: taken on trust (`beta` substitutes a term)
+    ");
+    insta::assert_snapshot!(report(&[K, "#[may_diverge]", S]), @r"
+    confluence: established (the rules are orthogonal)
+    termination: not promised (`#[may_diverge]`)
+    ");
+    insta::assert_snapshot!(report(&[K, "#[may_diverge]", S, "same: f(X, X) => a;"]), @r"
+    confluence: taken on trust (there is no critical pair, but a rule may diverge)
+    termination: not promised (`#[may_diverge]`)
+    ");
+    insta::assert_snapshot!(report(&[COMM, ASSOC, XOR]), @r"
+    confluence: established (the rules terminate and all 106 critical pairs are joinable)
+    termination: established (by size)
+    ");
+    insta::assert_snapshot!(report(&[COMM, ASSOC, GROUP]), @r"
+    confluence: established (the rules terminate and all 153 critical pairs are joinable)
+    termination: established (by a linear weight)
+    ");
+    insta::assert_snapshot!(report(&[COMM, ASSOC, "unit: plus(X, zero) = X; cancel: plus(X, X) => zero;"]), @r"
+    confluence: taken on trust (`cancel` matches modulo a unit)
+    termination: taken on trust (`cancel` matches modulo a unit)
+    ");
+    insta::assert_snapshot!(report(&["one: g(X) => a; two: g(X) => b; ab: a = b;"]), @r"
+    confluence: taken on trust (nothing is proved modulo the equation `ab`)
+    termination: taken on trust (nothing is proved modulo the equation `ab`)
+    ");
+}
+
+#[test]
+fn convergence_needs_both_proofs() {
+    let ackermann = "zero: f(zero, N) => g(N); one: f(g(M), zero) => f(M, g(zero));
+        more: f(g(M), g(N)) => f(M, f(g(M), N));";
+    assert!(is_convergent(&theory(&[ackermann])));
+    assert!(is_convergent(&theory(&[COMM, ASSOC, GROUP])));
+    assert!(!is_convergent(&theory(&[BETA])));
+    assert!(!is_convergent(&theory(&["one: g(X) => a; two: g(X) => b;"])));
+    // These terminate on their own, but not modulo the law.
+    assert!(!is_convergent(&theory(&[COMM, "r: plus(g(X), Y) => plus(X, g(Y));"])));
+    assert!(!is_convergent(&theory(&["unit: plus(X, zero) = X; r: zero => a;"])));
+    // Toyama's rules loop, though no left side leads back to itself.
+    assert!(!is_convergent(&theory(&[
+        "r: f(a, f(b, X)) => f(X, f(X, X)); l: ap(X, Y) => X; m: ap(X, Y) => Y;"
+    ])));
+}
+
+#[test]
+fn not_confluent_promises_nothing() {
+    let text = format!(
+        "{SIGNATURE} #[not_confluent] theory T for S {{ one: g(X) => a; two: g(X) => b; }}"
+    );
+    let report = check(&load_unchecked(&text).unwrap().theories[0]);
+    assert!(report.faults.is_empty());
+    assert_eq!(report.summary()[0], "confluence: not promised (`#[not_confluent]`)");
+}
+
+#[test]
+fn many_rules_fit_the_bounds_and_huge_ones_are_trusted() {
+    let numeral = |n: usize| {
+        (0..8).fold("a".to_owned(), |t, bit| format!("{}({t})", ["g", "h"][n >> bit & 1]))
+    };
+    let table: Vec<_> =
+        (0..200).map(|n| format!("r{n}: f({}, X) => neg(X);", numeral(n))).collect();
+    assert!(is_convergent(&theory(&[&table.concat()])));
+    let huge = format!("huge: {}a{} => b;", "g(".repeat(100_000), ")".repeat(100_000));
+    assert!(report(&[&huge]).starts_with("confluence: taken on trust (`huge` is too large"));
+}

@@ -1,0 +1,58 @@
+//! The kernel, the prover and the confluence check, and the properties of the solver that they judge.
+
+mod confluence;
+mod kernel;
+mod maude;
+mod properties;
+mod prover;
+
+use std::sync::Arc;
+
+use sos_runtime::Options;
+use sos_runtime::check::Checker;
+use sos_runtime::ir::{ProblemData, TheoryData};
+use sos_runtime::kernel::Proof;
+use sos_runtime::load::load_unchecked;
+use sos_runtime::proof::{ProofError, prove};
+
+const SIGNATURE: &str = "signature S {
+    type I, J, Void, Fun<A, B>, Prod<A, B>, List<A>;
+    op a, b, c, d, e, zero, s, k, i -> I;
+    op j -> J;
+    op g, h, neg(I) -> I;
+    op f, plus, times, ap(I, I) -> I;
+    op all, lam(I.I) -> I;
+    op absurd(Void) -> I;
+    op id<A>(A) -> A;
+    op abs<A, B>(A.B) -> Fun<A, B>;
+    op app<A, B>(Fun<A, B>, A) -> B;
+    op pair<A, B>(A, B) -> Prod<A, B>;
+    op fst<A, B>(Prod<A, B>) -> A;
+    op snd<A, B>(Prod<A, B>) -> B;
+    op nil<A> -> List<A>;
+    op single<A>(A) -> List<A>;
+    op append<A>(List<A>, List<A>) -> List<A>;
+}";
+
+const COMM: &str = "comm: plus(X, Y) = plus(Y, X);";
+const ASSOC: &str = "assoc: plus(plus(X, Y), Z) = plus(X, plus(Y, Z));";
+const BETA: &str = "beta: app(abs(x. M[x]), N) => M[N];";
+const ETA: &str = "eta: abs(x. app(M, x)) => M;";
+const XOR: &str = "unit: plus(X, zero) => X; cancel: plus(X, X) => zero;";
+const GROUP: &str = "unit: plus(X, zero) => X; inverse: plus(X, neg(X)) => zero;
+    neg_zero: neg(zero) => zero; neg_neg: neg(neg(X)) => X;
+    neg_plus: neg(plus(X, Y)) => plus(neg(X), neg(Y));";
+
+fn theory(axioms: &[&str]) -> Arc<TheoryData> {
+    let text = format!("{SIGNATURE} theory T for S {{ {} }}", axioms.join(" "));
+    load_unchecked(&text).unwrap().theories[0].clone()
+}
+
+fn problem(theory: &TheoryData, body: &str) -> ProblemData {
+    Checker::new(&theory.signature).parse_problem(body).unwrap()
+}
+
+fn proof(theory: &TheoryData, problem: &ProblemData, unifier: &str) -> Result<Proof, ProofError> {
+    let answer = Checker::new(&theory.signature).parse_answer(problem, unifier).unwrap();
+    prove(theory, problem, &answer, &Options::new())
+}

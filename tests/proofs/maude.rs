@@ -1,0 +1,90 @@
+//! Minimal sets of unifiers, compared in size with Maude's.
+//!
+//! Needs `maude` on the path: `cargo test --test proofs -- --ignored maude`.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+
+use sos_runtime::Options;
+use sos_runtime::engine::{Compiled, Search};
+use sos_runtime::proof::prove;
+use sos_workspace::random::{Rng, seeds};
+
+use crate::{ASSOC, COMM, problem, theory};
+
+/// `f` is free, `ap` is commutative, `plus` is AC, and `times` is AC with the unit `e`.
+const AXIOMS: &str = "ap: ap(X, Y) = ap(Y, X); times_comm: times(X, Y) = times(Y, X);
+    times_assoc: times(X, times(Y, Z)) = times(times(X, Y), Z); unit: times(e, X) = X;";
+const MODULE: &str = "fmod T is sort I . ops a b e : -> I . op g : I -> I . op f : I I -> I .
+    op ap : I I -> I [comm] . op plus : I I -> I [assoc comm] .
+    op times : I I -> I [assoc comm id: e] . vars W X Y Z : I . endfm\n";
+
+fn term(rng: &mut Rng, ops: &[&str], leaves: usize) -> String {
+    if rng.percent(8) {
+        return format!("g({})", term(rng, ops, leaves));
+    }
+    if leaves == 1 {
+        return (*rng.pick(&["W", "X", "Y", "Z", "W", "X", "Y", "Z", "a", "a", "b", "e"]))
+            .to_owned();
+    }
+    let left = 1 + rng.below(leaves - 1);
+    format!("{}({}, {})", rng.pick(ops), term(rng, ops, left), term(rng, ops, leaves - left))
+}
+
+fn equation(seed: u64) -> String {
+    let rng = &mut Rng::new(seed);
+    let all = ["f", "ap", "plus", "plus", "times", "times"];
+    let root = *rng.pick(&all);
+    let ops = [root, root, *rng.pick(&all), *rng.pick(&all)];
+    let leaves = [1 + rng.below(2), 1 + rng.below(2), 1 + rng.below(2), 1 + rng.below(2)];
+    let [a, b, c, d] = leaves.map(|leaves| term(rng, &ops, leaves));
+    let other = if rng.percent(85) { root } else { *rng.pick(&all) };
+    format!("{root}({a}, {b}) =? {other}({c}, {d})")
+}
+
+/// The number of unifiers that `irredundant unify` gives for each equation.
+fn counts(equations: &[String]) -> Vec<usize> {
+    let mut maude = Command::new("maude")
+        .args(["-no-banner", "-no-prelude", "-no-wrap", "-batch"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .expect("this test needs `maude` on the path");
+    let commands: Vec<_> =
+        equations.iter().map(|it| format!("irredundant unify {it} .\n")).collect();
+    let (script, mut input) = (MODULE.to_owned() + &commands.concat(), maude.stdin.take().unwrap());
+    let writer = std::thread::spawn(move || input.write_all(script.as_bytes()).unwrap());
+    let output = String::from_utf8(maude.wait_with_output().unwrap().stdout).unwrap();
+    writer.join().unwrap();
+    let count = |reply: &str| reply.lines().filter(|line| line.starts_with("Unifier ")).count();
+    output.split("irredundant unify in T").skip(1).map(count).collect()
+}
+
+#[test]
+#[ignore = "needs maude"]
+fn minimal_sets_are_as_large_as_in_maude() {
+    let equations: Vec<String> = seeds(1000).map(equation).collect();
+    let expected = counts(&equations);
+    assert_eq!(expected.len(), equations.len(), "Maude must answer each command");
+    let theory = theory(&[COMM, ASSOC, AXIOMS]);
+    let compiled = Compiled::new(theory.clone());
+    let options = Options::new().with_minimal(true).with_proofs(true);
+    let mut failures = Vec::new();
+    for (equation, &count) in equations.iter().zip(&expected) {
+        let problem =
+            Arc::new(problem(&theory, &format!("exists W: I, X: I, Y: I, Z: I; {equation};")));
+        let mut search = Search::new(compiled.clone(), problem.clone(), options.clone());
+        let proofs = search.by_ref().map(|answer| prove(&theory, &problem, &answer, &options));
+        let found = proofs.collect::<Result<Vec<_>, _>>().map(|proofs| proofs.len());
+        if found != Ok(count) || !search.outcome().is_some_and(|outcome| outcome.is_complete()) {
+            failures
+                .push(format!("{equation}: Maude {count}, sos {found:?} {:?}", search.outcome()));
+        }
+    }
+    let solvable = expected.iter().filter(|&&count| count > 0).count();
+    println!("{solvable} solvable, {} unifiers", expected.iter().sum::<usize>());
+    failures.sort_by_key(String::len);
+    assert!(failures.is_empty(), "{} differ:\n{}", failures.len(), failures.join("\n"));
+    assert!(solvable * 4 >= expected.len(), "too few problems have a unifier");
+}

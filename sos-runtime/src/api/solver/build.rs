@@ -18,6 +18,8 @@ pub(super) struct Table {
     /// Its result type follows them.
     plain: Vec<Option<(u32, u32)>>,
     types: Vec<TermId>,
+    /// The one node for each such operator that has no arguments.
+    constants: Vec<Option<TermId>>,
     /// The name of a binder that has lost its own.
     pub(super) unnamed: Var,
 }
@@ -45,7 +47,11 @@ impl Table {
                 node.get_or_insert_with(|| store.terms_mut().add(Head::Sort(id), &[]));
             }
         }
-        Table { sorts, plain, types, unnamed: Var::fresh("x") }
+        let constant = |(op, plain): (u32, &Option<(u32, u32)>)| {
+            matches!(plain, Some((_, 0))).then(|| store.terms_mut().add(Head::Op(op), &[]))
+        };
+        let constants = (0..).zip(&plain).map(constant).collect();
+        Table { sorts, plain, types, constants, unnamed: Var::fresh("x") }
     }
 
     /// The argument types of an operator without generics or binders.
@@ -115,7 +121,7 @@ impl<S: Signature> Solver<S> {
     }
 
     /// Finds one scope for all `handles`, and puts each one's term in that scope into `terms`.
-    #[inline]
+    #[inline(never)]
     pub(super) fn align(&mut self, handles: &[Handle], terms: &mut [TermId]) -> Result<u32, Error> {
         let mut scopes = SmallVec::<[u32; 8]>::new();
         for (handle, term) in handles.iter().zip(&mut *terms) {
@@ -228,14 +234,14 @@ impl<S: Signature> Solver<S> {
     }
 
     /// The term `op(args)`. An argument with binders comes from [`Solver::bind`].
-    #[inline]
+    #[inline(always)]
     pub fn op(&mut self, op: S::Op, args: &[Handle]) -> Result<Handle, Error> {
         let foreign = || Error::invalid("this operator is another signature's");
         let id = self.theory.signature().op_id(&op).ok_or_else(foreign)?;
         self.apply_op(id, args)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply_op(&mut self, op: u32, args: &[Handle]) -> Result<Handle, Error> {
         const MOST: usize = 6;
         if let Some((start, arity)) = self.table.plain[op as usize]
@@ -253,7 +259,8 @@ impl<S: Signature> Solver<S> {
             if fits {
                 let (ty, terms) = (types[args.len()], &mut terms[..args.len()]);
                 let scope = if scopes == 0 { 0 } else { self.align(args, terms)? };
-                let term = self.store.terms_mut().add(Head::Op(op), terms);
+                let known = if args.is_empty() { self.table.constants[op as usize] } else { None };
+                let term = known.unwrap_or_else(|| self.store.terms_mut().add(Head::Op(op), terms));
                 return Ok(Handle { epoch: self.epoch, term, ty, scope, binds: 0 });
             }
         }

@@ -102,7 +102,7 @@ impl Terms {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, head: Head, args: &[TermId]) -> TermId {
         let (mut loose, mut size, mut has_metas) = (0, 1u16, false);
         for arg in args {
@@ -169,6 +169,20 @@ impl Terms {
             Tag::Bind => Head::Bind(id),
             Tag::Sort => Head::Sort(id),
         }
+    }
+
+    /// The metavariable at the root. Unlike a match on [`Terms::head`], it needs no jump table.
+    #[inline]
+    pub(crate) fn meta(&self, term: TermId) -> Option<u32> {
+        let node = &self.nodes[term.index()];
+        matches!(node.tag, Tag::Meta).then_some(node.id)
+    }
+
+    /// The operator at the root.
+    #[inline]
+    pub(crate) fn op(&self, term: TermId) -> Option<u32> {
+        let node = &self.nodes[term.index()];
+        matches!(node.tag, Tag::Op).then_some(node.id)
     }
 
     #[inline]

@@ -53,12 +53,11 @@ impl State {
 
     /// [`Machine::head`] for at most two bindings without parameters, which builds nothing.
     #[inline(always)]
-    pub(crate) fn near_head(&self, terms: &Terms, mut term: TermId) -> Option<(TermId, Head)> {
+    pub(crate) fn near_head(&self, terms: &Terms, mut term: TermId) -> Option<TermId> {
         for _ in 0..3 {
-            let head = terms.head(term);
-            let Head::Meta(meta) = head else { return Some((term, head)) };
+            let Some(meta) = terms.meta(term) else { return Some(term) };
             match self.metas[meta as usize] {
-                Meta { value: UNSET, .. } => return Some((term, head)),
+                Meta { value: UNSET, .. } => return Some(term),
                 Meta { value, arity: 0, .. } => term = value,
                 _ => break,
             }
@@ -89,19 +88,42 @@ impl State {
     }
 
     /// Looks for `sought`, and with `mark` notes each metavariable met as referenced.
+    #[inline]
     fn scan(&mut self, terms: &Terms, sought: Option<u32>, term: TermId, mark: bool) -> bool {
+        // Most values are one unbound metavariable.
+        if let Some(meta) = terms.meta(term)
+            && let Meta { value: UNSET, arity: 0, .. } = self.metas[meta as usize]
+        {
+            self.budget.work += 1;
+            return self.meet(meta, sought, mark);
+        }
+        self.scan_all(terms, sought, term, mark)
+    }
+
+    fn scan_all(&mut self, terms: &Terms, sought: Option<u32>, term: TermId, mark: bool) -> bool {
         let through = sought.is_some_and(|meta| self.metas[meta as usize].referenced);
-        self.any_meta(terms, term, through, |state, meta| {
-            let entry = &mut state.metas[meta as usize];
-            if Some(meta) == sought {
-                return true;
-            }
-            if mark && !entry.referenced {
-                entry.referenced = true;
-                state.trail.push(Undo::Referenced(meta));
-            }
-            false
-        })
+        if through || terms.size(term) >= Terms::LARGE {
+            return self.any_meta(terms, term, through, |this, meta| this.meet(meta, sought, mark));
+        }
+        self.scan_small(terms, sought, term, mark)
+    }
+
+    /// For a term that is too small to be deep, or to be worth remembering its shared parts.
+    fn scan_small(&mut self, terms: &Terms, sought: Option<u32>, term: TermId, mark: bool) -> bool {
+        self.budget.work += 1;
+        terms.meta(term).is_some_and(|meta| self.meet(meta, sought, mark))
+            || (terms.args(term).iter().rev())
+                .any(|&arg| terms.has_metas(arg) && self.scan_small(terms, sought, arg, mark))
+    }
+
+    #[inline(always)]
+    fn meet(&mut self, meta: u32, sought: Option<u32>, mark: bool) -> bool {
+        let (entry, is_sought) = (&mut self.metas[meta as usize], Some(meta) == sought);
+        if mark && !is_sought && !entry.referenced {
+            entry.referenced = true;
+            self.trail.push(Undo::Referenced(meta));
+        }
+        is_sought
     }
 
     #[inline]
@@ -119,7 +141,7 @@ impl State {
         while let Some(term) = next {
             self.budget.work += 1;
             if terms.size(term) < Terms::LARGE || seen.get_or_insert_default().insert(term) {
-                if let Head::Meta(meta) = terms.head(term) {
+                if let Some(meta) = terms.meta(term) {
                     if test(self, meta) {
                         return true;
                     }

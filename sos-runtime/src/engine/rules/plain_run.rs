@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::simplify::Decomposed;
 use crate::engine::compile::Compiled;
 use crate::engine::machine::{Goal, State};
-use crate::ir::{Head, TermId, Terms};
+use crate::ir::{TermId, Terms};
 
 /// The pairs that one run can have pending.
 const PENDING: usize = 32;
@@ -30,11 +30,12 @@ impl State {
         // Occurs checks count as work too.
         let patience = self.budget.work + u64::from(LONGEST);
         while done < LONGEST && self.budget.work < patience {
-            let Some((left, left_head)) = self.near_head(terms, pair.0) else { break };
-            let Some((right, right_head)) = self.near_head(terms, pair.1) else { break };
-            let is_solved = match (left_head, right_head) {
+            let Some(left) = self.near_head(terms, pair.0) else { break };
+            let Some(right) = self.near_head(terms, pair.1) else { break };
+            let is_solved = match (terms.meta(left), terms.meta(right)) {
                 _ if left == right => true,
-                (Head::Op(f), Head::Op(g)) => {
+                (None, None) => {
+                    let (Some(f), Some(g)) = (terms.op(left), terms.op(right)) else { break };
                     let (info, lefts, rights) = (theory.op(f), terms.args(left), terms.args(right));
                     if f != g || !info.plain || info.generics != 0 || count + lefts.len() > PENDING
                     {
@@ -61,10 +62,9 @@ impl State {
                     }
                     true
                 }
-                (Head::Meta(m), Head::Meta(n)) if m < n => self.bind_plain(terms, n, left),
-                (Head::Meta(m), _) => self.bind_plain(terms, m, right),
-                (_, Head::Meta(n)) => self.bind_plain(terms, n, left),
-                _ => false,
+                (Some(m), Some(n)) if m < n => self.bind_plain(terms, n, left),
+                (Some(m), _) => self.bind_plain(terms, m, right),
+                (_, Some(n)) => self.bind_plain(terms, n, left),
             };
             if !is_solved {
                 break;

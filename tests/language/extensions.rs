@@ -148,3 +148,20 @@ fn bad_infix_and_literals() {
         found.map(|text| errors(&format!("{ARITHMETIC} {text}")).join(" AND ")).join("\n")
     );
 }
+
+#[test]
+fn a_file_can_use_the_ready_made_declarations() {
+    let file = file(
+        "signature L extends sos::Stlc, sos::Products { type I; }
+         theory T for L extends sos::Beta, sos::Projections {}
+         problem p in sos::UntypedBeta { exists M: Tm; app(M, M) =? M; }",
+    );
+    assert_eq!((file.theories[0].axioms.len(), &*file.problems[0].theory.name), (3, "UntypedBeta"));
+    assert_eq!(
+        errors("problem p in Beta {} problem q in sos::Bata {}"),
+        [
+            "[Beta] unknown theory `Beta` | help: the ready-made one is `sos::Beta`",
+            "[sos::Bata] unknown theory `Bata` | help: did you mean `Beta`?",
+        ]
+    );
+}

@@ -2,6 +2,7 @@
 
 pub mod certify;
 pub mod random;
+pub mod shared;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/tutorial.md")]

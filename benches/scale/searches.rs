@@ -88,7 +88,8 @@ pub fn stream() {
 
 pub fn threads() {
     header(&["Search", "Unifiers", "One thread", "Two threads", "Faster by", "Target of 1.6×"]);
-    for (name, problem) in LONG {
+    // The last one only lists unifiers, which one thread does.
+    for (name, problem) in &LONG[..2] {
         let problem = problem();
         let search = |threads| {
             problem.unifiers_with(unlimited().with_max_steps(THREADED_STEPS).with_threads(threads))

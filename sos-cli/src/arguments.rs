@@ -154,7 +154,7 @@ fn weights(text: &str) -> Result<Weights, String> {
         Ok(&[rewrites, operators, metavariables, size]) => {
             Ok(Weights::new(rewrites, operators, metavariables, size))
         }
-        _ => Err("expected four whole numbers, such as 32,32,16,1".to_owned()),
+        _ => Err("expected four whole numbers, such as 16,8,2,1".to_owned()),
     }
 }
 

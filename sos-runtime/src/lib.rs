@@ -38,26 +38,26 @@ mod options;
 mod outcome;
 mod stack;
 
+// These serve `sos-macros`, `sos-cli` and the tests, and may change in any release.
 #[doc(hidden)]
-#[allow(missing_docs)]
 pub mod check;
 #[doc(hidden)]
-#[allow(missing_docs)]
+pub mod confluence;
+#[doc(hidden)]
 pub mod engine;
 #[doc(hidden)]
-#[allow(missing_docs)]
 pub mod ir;
 #[doc(hidden)]
-#[allow(missing_docs)]
+pub mod kernel;
+#[doc(hidden)]
 pub mod laws;
 #[doc(hidden)]
-#[allow(missing_docs)]
 pub mod load;
 #[doc(hidden)]
-#[allow(missing_docs)]
 pub mod print;
 #[doc(hidden)]
-#[allow(missing_docs)]
+pub mod proof;
+#[doc(hidden)]
 pub mod syntax;
 
 #[doc(hidden)]
@@ -70,15 +70,3 @@ pub use api::{
 };
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};
-
-#[doc(hidden)]
-#[allow(missing_docs)]
-pub mod confluence;
-
-#[doc(hidden)]
-#[allow(missing_docs)]
-pub mod kernel;
-
-#[doc(hidden)]
-#[allow(missing_docs)]
-pub mod proof;

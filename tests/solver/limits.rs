@@ -198,3 +198,27 @@ fn exponential_answers_stay_shared() {
         assert!(answers[0].terms.len() < 1_000_000);
     }
 }
+
+#[test]
+fn the_occurs_check_is_linear_on_chains_and_finds_their_cycles() {
+    const LENGTH: usize = 10_000;
+    let link = |i: usize| format!("X{} =? f(X{i}, Y{i});", i + 1);
+    let unknowns: String = (0..=LENGTH).map(|i| format!("exists X{i}: I, Y{i}: I;")).collect();
+    let mention: String = (0..=LENGTH).map(|i| format!("f(X{i}, ")).collect();
+    let mention = format!("exists Z: I; Z =? {mention}a{};", ")".repeat(LENGTH + 1));
+    let upward: String = (0..LENGTH).map(link).collect();
+    for links in [upward, (0..LENGTH).rev().map(link).collect()] {
+        for (last, count) in [
+            ("X0 =? a;", 1),
+            ("X0 =? g(Z);", 0),
+            ("Y4000 =? g(X6000);", 0),
+            ("Y6000 =? g(X4000);", 1),
+        ] {
+            let source = format!(
+                "theory T for S {{}} problem p in T {{ {unknowns} {mention} {links} {last} }}"
+            );
+            let options = Options::new().with_max_steps(LENGTH as u64);
+            assert_eq!(solve(&source, options), (count, Outcome::Complete), "{last}");
+        }
+    }
+}

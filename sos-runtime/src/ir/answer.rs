@@ -25,25 +25,18 @@ pub struct AnswerData {
 
 /// A lemma `left = right`, by way of `left = near`, `near = far` and `far = right`.
 ///
-/// The unifier is applied to all four terms, and `vars` types their loose variables. What `step`
+/// The unifier is applied to all its terms, and `vars` types their loose variables. What the axiom
 /// does not give follows from earlier hints, possibly under more binders, by congruence.
 #[derive(Clone, Debug)]
 pub struct Hint {
     pub vars: Vec<TermId>,
     pub left: TermId,
-    pub near: TermId,
-    pub far: TermId,
-    pub right: TermId,
-    pub step: HintStep,
-}
 
-#[derive(Clone, Debug)]
-pub enum HintStep {
-    /// `near = far` is an instance of an axiom, read right to left if `reversed`.
-    ///
-    /// `values` has one entry for each of the axiom's `metas`. The innermost loose variables of a
-    /// value are its parameters, and the others are `vars`.
-    Axiom { axiom: usize, reversed: bool, values: Vec<TermId> },
-    /// `left` and `near` have one normal form, and so have `far` and `right`.
-    Normalize,
+    pub right: TermId,
+    /// `near = far` is an instance of this axiom, read right to left if `reversed`.
+    pub axiom: usize,
+    pub reversed: bool,
+    /// One for each of the axiom's `metas`. The innermost loose variables of a value are its
+    /// parameters, and the others are `vars`.
+    pub values: Vec<TermId>,
 }

@@ -10,7 +10,7 @@ mod substitution;
 mod terms;
 mod value;
 
-pub use answer::{AnswerData, Hint, HintStep};
+pub use answer::{AnswerData, Hint};
 pub use declarations::{
     Argument, Associativity, AxiomData, AxiomKind, ConstraintData, Infix, MetaDecl, OpDecl,
     OpenTerm, ProblemData, SignatureData, SortDecl, TheoryData,

@@ -2,7 +2,7 @@
 
 use super::join::Joined;
 use super::rewriter::{Rewriter, Rule, Step};
-use crate::ir::{Hint, HintStep, Terms};
+use crate::ir::{Hint, Terms};
 use crate::kernel::table::Checked;
 use crate::kernel::{Id, Symbol};
 use crate::stack::grow;
@@ -22,19 +22,11 @@ type Fallback<'f, 'a> = &'f dyn Fn(&mut Rewriter<'a>, Id, Id) -> Checked<Option<
 impl<'a> Rewriter<'a> {
     /// Proves a hint and keeps it.
     pub(super) fn learn(&mut self, from: &Terms, hint: &Hint) -> Checked<()> {
-        let ends = self.table.import(from, &[hint.left, hint.near, hint.far, hint.right])?;
-        let (left, mut near, mut far, right) = (ends[0], ends[1], ends[2], ends[3]);
-        let middle = match &hint.step {
-            &HintStep::Axiom { axiom, reversed, ref values } => {
-                let values: Vec<_> =
-                    self.table.import(from, values)?.into_iter().map(Some).collect();
-                let (start, step) = self.apply(Rule { axiom, reversed }, &values)?;
-                (near, far) = (start, step.to);
-                Some(step.proof)
-            }
-            HintStep::Normalize => self.fill(near, far)?,
-        };
-        let Some(middle) = middle else { return Ok(()) };
+        let ends = self.table.import(from, &[hint.left, hint.right])?;
+        let (left, right) = (ends[0], ends[1]);
+        let values: Vec<_> = self.table.import(from, &hint.values)?.into_iter().map(Some).collect();
+        let (near, Step { proof: middle, to: far }) =
+            self.apply(Rule { axiom: hint.axiom, reversed: hint.reversed }, &values)?;
         let Some(first) = self.fill(left, near)? else { return Ok(()) };
         let Some(last) = self.fill(right, far)? else { return Ok(()) };
         let proof = self.meet(first, middle, last)?;

@@ -1,6 +1,6 @@
 //! Counts work, and stops it at the limits.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::{Halt, Machine, Res};
 use crate::stack::grow;
@@ -12,6 +12,8 @@ pub(crate) const WORK_PER_STEP: u64 = 128;
 const CHECK_EVERY: u64 = 2048;
 /// A generous size for the stack that one level of recursion takes.
 const FRAME_BYTES: usize = 1024;
+/// About the time that it takes to leave one level, and to give its stack back to the system.
+const FRAME_TIME: Duration = Duration::from_nanos(150);
 /// A limit is blamed on a rule once this many rewrite steps came without a guess between them.
 const RUNAWAY: u64 = 1000;
 
@@ -63,7 +65,8 @@ impl Budget {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
             return Some(StopReason::Cancelled);
         }
-        self.deadline.filter(|&deadline| Instant::now() >= deadline).map(|_| StopReason::Timeout)
+        let back = || Instant::now() + FRAME_TIME * self.depth as u32;
+        self.deadline.filter(|&deadline| back() >= deadline).map(|_| StopReason::Timeout)
     }
 }
 

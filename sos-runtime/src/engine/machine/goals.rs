@@ -121,8 +121,14 @@ impl State {
         if entry.value == UNSET && !entry.rigid && !is_known {
             entry.watch = self.watches.len() as u32;
             self.watches.push(Watch { goal, next });
-            self.trail.push(Undo::Watch(meta, next));
+            self.trail.push(Undo::Watch(meta));
         }
+    }
+
+    /// The inverse of [`State::watch`].
+    pub(super) fn unwatch(&mut self, meta: u32) {
+        let watch = &mut self.metas[meta as usize].watch;
+        *watch = self.watches[*watch as usize].next;
     }
 }
 

@@ -1,8 +1,8 @@
 //! Metavariables and their bindings, which are triangular and resolved on demand.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use rustc_hash::FxHashMap;
 
+use super::occurs::NO_MENTION;
 use super::{Args, Machine, Res, State, UNSET, Undo};
 use crate::engine::rewrite::Root;
 use crate::ir::{Head, TermId, Terms};
@@ -18,12 +18,12 @@ pub(crate) struct Meta {
     /// The latest goal that waits for it.
     pub(super) watch: u32,
     pub(crate) rigid: bool,
-    /// It occurs in some binding. Otherwise an occurs check need not look through bindings.
-    pub(super) referenced: bool,
+    /// The latest binding that it occurs in, as a place in `State::mentions`.
+    pub(super) mention: u32,
     /// Only values that take a parameter apart are sought; a sibling branch has the others.
     pub(crate) projective: bool,
     /// The last walk that looked through it.
-    walk: u32,
+    pub(super) walk: u32,
 }
 
 impl State {
@@ -44,7 +44,7 @@ impl State {
             arity: params.len() as u32,
             watch: NO_WATCH,
             rigid: false,
-            referenced: false,
+            mention: NO_MENTION,
             projective: false,
             walk: 0,
         });
@@ -67,7 +67,7 @@ impl State {
 
     #[inline(always)]
     pub(crate) fn bind_checked(&mut self, terms: &Terms, meta: u32, value: TermId) -> bool {
-        let is_acyclic = !terms.has_metas(value) || !self.scan(terms, Some(meta), value, true);
+        let is_acyclic = !terms.has_metas(value) || !self.occurs::<true>(terms, meta, value);
         if is_acyclic {
             self.set_value(terms, meta, value);
         }
@@ -80,96 +80,11 @@ impl State {
         debug_assert!(entry.value == UNSET && terms.loose(value) <= entry.arity);
         entry.value = value;
         let watch = entry.watch;
-        self.trail.push(Undo::Value(meta, UNSET));
+        self.trail.push(Undo::Bind(meta));
         self.registers.epoch = self.registers.epoch.wrapping_add(1);
         if watch != NO_WATCH {
             self.wake(watch);
         }
-    }
-
-    /// Looks for `sought`, and with `mark` notes each metavariable met as referenced.
-    #[inline]
-    fn scan(&mut self, terms: &Terms, sought: Option<u32>, term: TermId, mark: bool) -> bool {
-        // Most values are one unbound metavariable.
-        if let Some(meta) = terms.meta(term)
-            && let Meta { value: UNSET, arity: 0, .. } = self.metas[meta as usize]
-        {
-            self.budget.work += 1;
-            return self.meet(meta, sought, mark);
-        }
-        self.scan_all(terms, sought, term, mark)
-    }
-
-    fn scan_all(&mut self, terms: &Terms, sought: Option<u32>, term: TermId, mark: bool) -> bool {
-        let through = sought.is_some_and(|meta| self.metas[meta as usize].referenced);
-        if through || terms.size(term) >= Terms::LARGE {
-            return self.any_meta(terms, term, through, |this, meta| this.meet(meta, sought, mark));
-        }
-        self.scan_small(terms, sought, term, mark)
-    }
-
-    /// For a term that is too small to be deep, or to be worth remembering its shared parts.
-    fn scan_small(&mut self, terms: &Terms, sought: Option<u32>, term: TermId, mark: bool) -> bool {
-        self.budget.work += 1;
-        terms.meta(term).is_some_and(|meta| self.meet(meta, sought, mark))
-            || (terms.args(term).iter().rev())
-                .any(|&arg| terms.has_metas(arg) && self.scan_small(terms, sought, arg, mark))
-    }
-
-    #[inline(always)]
-    fn meet(&mut self, meta: u32, sought: Option<u32>, mark: bool) -> bool {
-        let (entry, is_sought) = (&mut self.metas[meta as usize], Some(meta) == sought);
-        if mark && !is_sought && !entry.referenced {
-            entry.referenced = true;
-            self.trail.push(Undo::Referenced(meta));
-        }
-        is_sought
-    }
-
-    #[inline]
-    fn any_meta(
-        &mut self,
-        terms: &Terms,
-        term: TermId,
-        through: bool,
-        mut test: impl FnMut(&mut State, u32) -> bool,
-    ) -> bool {
-        let walk = if through { self.new_walk() } else { 0 };
-        let mut seen: Option<FxHashSet<TermId>> = None;
-        let mut pending: SmallVec<[TermId; 16]> = SmallVec::new();
-        let mut next = Some(term);
-        while let Some(term) = next {
-            self.budget.work += 1;
-            if terms.size(term) < Terms::LARGE || seen.get_or_insert_default().insert(term) {
-                if let Some(meta) = terms.meta(term) {
-                    if test(self, meta) {
-                        return true;
-                    }
-                    let entry = &mut self.metas[meta as usize];
-                    if through && entry.value != UNSET && entry.walk != walk {
-                        entry.walk = walk;
-                        pending.push(entry.value);
-                    }
-                }
-                for &arg in terms.args(term) {
-                    if terms.has_metas(arg) {
-                        pending.push(arg);
-                    }
-                }
-            }
-            next = pending.pop();
-        }
-        false
-    }
-
-    /// A number that no metavariable is marked with.
-    fn new_walk(&mut self) -> u32 {
-        self.walk += 1;
-        if self.walk as u32 == 0 {
-            self.metas.iter_mut().for_each(|meta| meta.walk = 0);
-            self.walk += 1;
-        }
-        self.walk as u32
     }
 }
 
@@ -246,8 +161,7 @@ impl Machine<'_> {
                 self.remember(term, |memo| memo.root = Root::Reduct(end));
                 return;
             }
-            self.state.trail.push(Undo::Value(meta, value));
-            self.state.metas[meta as usize].value = end;
+            self.rebind(meta, end);
             term = value;
         }
     }
@@ -256,15 +170,16 @@ impl Machine<'_> {
     #[inline]
     pub(crate) fn bind(&mut self, meta: u32, value: TermId) {
         if self.terms.has_metas(value) {
-            self.state.scan(self.terms, None, value, true);
+            self.state.scan::<true>(self.terms, meta, value);
         }
         self.state.set_value(self.terms, meta, value);
     }
 
-    /// Replaces a value by an equal one whose metavariables are all unbound.
+    /// Replaces a value by an equal one that reaches no further metavariable.
     pub(crate) fn rebind(&mut self, meta: u32, value: TermId) {
         let old = std::mem::replace(&mut self.state.metas[meta as usize].value, value);
-        self.state.trail.push(Undo::Value(meta, old));
+        self.state.trail.push(Undo::Rebind(meta));
+        self.state.old_values.push(old);
     }
 
     /// Binds a metavariable unless it occurs in `value`.
@@ -275,7 +190,7 @@ impl Machine<'_> {
 
     /// Whether `meta` occurs in `term` or in the bindings that it reaches.
     pub(crate) fn occurs(&mut self, meta: u32, term: TermId) -> bool {
-        self.state.scan(self.terms, Some(meta), term, false)
+        self.state.occurs::<false>(self.terms, meta, term)
     }
 
     /// Whether `test` holds for a metavariable of `term`, looking `through` bindings or not.

@@ -8,6 +8,7 @@ mod build;
 mod export;
 mod goals;
 mod metas;
+mod occurs;
 mod types;
 
 use std::sync::Arc;
@@ -75,12 +76,14 @@ pub(crate) struct Registers {
     pub(crate) elementary: bool,
 }
 
+/// Eight bytes, as every binding leaves one. What was overwritten is in `old_values` and `old_memos`.
 #[derive(Clone, Copy, Debug)]
 enum Undo {
-    Value(u32, TermId),
-    Referenced(u32),
-    Watch(u32, u32),
-    Memo(TermId, Memo),
+    Bind(u32),
+    Rebind(u32),
+    Mention(u32),
+    Watch(u32),
+    Memo(TermId),
     Park,
     Unpark(u32),
     Include(u32),
@@ -129,10 +132,13 @@ pub(crate) struct State {
     pub(crate) mutations: Vec<Mutation>,
     pub(crate) metas: Vec<Meta>,
     params: Vec<TermId>,
+    mentions: Vec<occurs::Mention>,
     scopes: Vec<types::Scope>,
     watches: Vec<goals::Watch>,
     memos: Vec<Memo>,
     trail: Vec<Undo>,
+    old_values: Vec<TermId>,
+    old_memos: Vec<Memo>,
     /// Nodes from here on are younger than every checkpoint, so their memos need no trail.
     fence: u32,
     /// The number of the current walk over bindings.
@@ -183,10 +189,13 @@ impl Engine {
             mutations: Vec::new(),
             metas: Vec::new(),
             params: Vec::new(),
+            mentions: Vec::new(),
             scopes: Vec::new(),
             watches: Vec::new(),
             memos: Vec::new(),
             trail: Vec::new(),
+            old_values: Vec::new(),
+            old_memos: Vec::new(),
             fence: 0,
             walk: 0,
         };
@@ -248,10 +257,18 @@ impl Machine<'_> {
         let state = &mut *self.state;
         while state.trail.len() > to.trail as usize {
             match state.trail.pop() {
-                Some(Undo::Value(meta, old)) => state.metas[meta as usize].value = old,
-                Some(Undo::Referenced(meta)) => state.metas[meta as usize].referenced = false,
-                Some(Undo::Watch(meta, old)) => state.metas[meta as usize].watch = old,
-                Some(Undo::Memo(term, old)) => state.memos[term.index()] = old,
+                Some(Undo::Bind(meta)) => state.metas[meta as usize].value = UNSET,
+                Some(Undo::Rebind(meta)) => {
+                    state.metas[meta as usize].value = state.old_values.pop().unwrap_or(UNSET)
+                }
+                Some(Undo::Mention(meta)) => {
+                    state.metas[meta as usize].mention =
+                        state.mentions.pop().map_or(occurs::NO_MENTION, |last| last.earlier);
+                }
+                Some(Undo::Watch(meta)) => state.unwatch(meta),
+                Some(Undo::Memo(term)) => {
+                    state.memos[term.index()] = state.old_memos.pop().unwrap_or_default()
+                }
                 Some(Undo::Park) => _ = state.open.pop(),
                 Some(Undo::Unpark(goal)) => state.reopen(goal),
                 Some(Undo::Include(system)) => state.systems[system as usize].exclude_last(),
@@ -288,7 +305,8 @@ impl Machine<'_> {
         }
         let memo = &mut state.memos[term.index()];
         if term.0 < state.fence {
-            state.trail.push(Undo::Memo(term, *memo));
+            state.trail.push(Undo::Memo(term));
+            state.old_memos.push(*memo);
         }
         change(memo);
     }
@@ -305,7 +323,7 @@ impl Machine<'_> {
     /// The metavariables bound since the trail had this length.
     pub(crate) fn bound_since(&self, length: usize) -> Vec<u32> {
         let bound = self.state.trail[length..].iter().filter_map(|undo| match undo {
-            Undo::Value(meta, UNSET) => Some(*meta),
+            Undo::Bind(meta) => Some(*meta),
             _ => None,
         });
         bound.collect()
@@ -323,8 +341,10 @@ impl Machine<'_> {
         self.terms.bytes()
             + size_of_val(&state.memos[..])
             + size_of_val(&state.trail[..])
+            + size_of_val(&state.old_memos[..])
             + size_of_val(&state.metas[..])
             + size_of_val(&state.params[..])
+            + size_of_val(&state.mentions[..])
             + size_of_val(&state.work[..])
             + size_of_val(&state.scopes[..])
             + size_of_val(&state.parked[..])

@@ -17,8 +17,7 @@ pub(crate) struct Mutation {
     pub(crate) goal: Goal,
     /// Its place in `Compiled::mutations`.
     pub(crate) rule: u32,
-    pub(crate) near: TermId,
-    pub(crate) far: TermId,
+
     pub(crate) slots: Args,
 }
 
@@ -235,7 +234,7 @@ impl Machine<'_> {
         let (near, far) = (self.expand(rule.left, &slots, 0), self.expand(rule.right, &slots, 0));
         self.push(goal.child(far, goal.right));
         self.push(Goal { direct: true, ..goal.child(goal.left, near) });
-        self.state.mutations.push(Mutation { goal, rule: number, near, far, slots });
+        self.state.mutations.push(Mutation { goal, rule: number, slots });
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use super::fingerprint::fingerprint;
 use crate::Options;
 use crate::engine::machine::{Exporter, Goal, Lane, Machine, Res, UNSET};
 use crate::engine::rewrite::Relation;
-use crate::ir::{AnswerData, Cause, Hint, HintStep, RefutationData, TermId};
+use crate::ir::{AnswerData, Cause, Hint, RefutationData, TermId};
 
 /// The fuel for normalising one value, in rations.
 const RATIONS: u64 = 16;
@@ -95,16 +95,15 @@ impl Machine<'_> {
             let (rule, goal) = (&self.theory.mutations[mutation.rule as usize], mutation.goal);
             let mut vars: Vec<TermId> = self.var_types(goal.context).collect();
             vars.reverse();
-            let terms =
-                exporter.export(self, &[goal.left, mutation.near, mutation.far, goal.right])?;
+            let terms = exporter.export(self, &[goal.left, goal.right])?;
             let values = exporter.export(self, &mutation.slots)?;
             hints.push(Hint {
                 vars: exporter.export(self, &vars)?,
                 left: terms[0],
-                near: terms[1],
-                far: terms[2],
-                right: terms[3],
-                step: HintStep::Axiom { axiom: rule.axiom, reversed: rule.reversed, values },
+                right: terms[1],
+                axiom: rule.axiom,
+                reversed: rule.reversed,
+                values,
             });
         }
         Ok(hints)

@@ -39,7 +39,8 @@ impl Search {
         cost: u64,
         allowance: Allowance,
     ) -> Option<Report> {
-        if self.options.threads < 2 {
+        // Listing the unifiers of one sum takes less time than handing them between threads.
+        if self.options.threads < 2 || self.cursor.engine.state.registers.elementary {
             return None;
         }
         if self.crew.current.is_empty() {

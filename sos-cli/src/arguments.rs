@@ -112,7 +112,7 @@ pub struct Search {
     /// Which rules to use
     #[arg(long, value_enum, default_value_t = Rules::Default)]
     strategy: Rules,
-    /// What a rewrite, an operator, a metavariable and a node of a constraint each cost
+    /// What a rewrite, an operator, a metavariable and 32 nodes of the constraints each cost [default: 16,8,2,1]
     #[arg(long, value_name = "R,O,M,S", value_parser = weights)]
     weights: Option<Weights>,
     /// Use this many threads; the output stays the same

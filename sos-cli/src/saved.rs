@@ -24,7 +24,7 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
     let mut bytes = Vec::new();
     for number in 1u64.. {
         bytes.clear();
-        let read = input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes);
+        let read = read_line(&mut input.by_ref().take(LONGEST_LINE), &mut bytes);
         match read.map_err(|error| source::unreadable(answers, error))? as u64 {
             0 => break,
             LONGEST_LINE => {
@@ -60,6 +60,25 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
         });
         Ok(if refused == 0 { Status::Success } else { Status::Refuted })
     })
+}
+
+/// Reads through the next LF, CRLF or CR, and gives the number of bytes.
+fn read_line(input: &mut impl BufRead, line: &mut Vec<u8>) -> io::Result<usize> {
+    loop {
+        let buffer = input.fill_buf()?;
+        let wanted = match line.last() {
+            Some(b'\r') => usize::from(buffer.first() == Some(&b'\n')),
+            _ => buffer
+                .iter()
+                .position(|byte| b"\r\n".contains(byte))
+                .map_or(buffer.len(), |end| end + 1),
+        };
+        line.extend(&buffer[..wanted]);
+        input.consume(wanted);
+        if wanted == 0 || line.ends_with(b"\n") {
+            return Ok(line.len());
+        }
+    }
 }
 
 /// UTF-8 is streamed, so it may have any size. UTF-16, which some shells write, is decoded first.

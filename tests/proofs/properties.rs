@@ -76,7 +76,7 @@ impl Trial<'_> {
     /// If the run claims to be complete, it must cover these unifiers.
     fn covers(&mut self, run: &Run, unifiers: &[AnswerData]) -> Result<(), String> {
         for unifier in unifiers.iter().filter(|_| run.outcome.is_complete()) {
-            match coverage(&self.compiled, &self.case.problem, &run.answers, unifier) {
+            match coverage(&self.compiled, self.case, &run.answers, unifier) {
                 Coverage::Covered => self.tally.covered += 1,
                 Coverage::Unknown => {
                     self.tally.undecided += 1;
@@ -125,7 +125,7 @@ impl Trial<'_> {
             solutions.extend(all.iter().step_by(all.len().div_ceil(MAX_SOLUTIONS).max(1)).cloned());
         }
         if let Some(planted) = case.planted.as_ref().map(|text| case.parse(text)).filter(solves) {
-            let found = coverage(&self.compiled, &case.problem, &default.answers, &planted);
+            let found = coverage(&self.compiled, case, &default.answers, &planted);
             self.tally.planted += 1;
             self.tally.planted_found += usize::from(found == Coverage::Covered);
             solutions.push(planted);

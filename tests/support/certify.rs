@@ -6,6 +6,8 @@ use sos_runtime::engine::{Compiled, Search};
 use sos_runtime::ir::{AnswerData, ConstraintData, Head, MetaDecl, ProblemData, TermId, Terms};
 use sos_runtime::{Options, proof};
 
+use crate::random::Case;
+
 /// Whether a unifier is an instance of one of some others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coverage {
@@ -19,21 +21,19 @@ pub enum Coverage {
 /// The engine looks for the instance, and the kernel checks what it finds.
 pub fn coverage(
     compiled: &Arc<Compiled>,
-    problem: &ProblemData,
+    case: &Case,
     answers: &[AnswerData],
     special: &AnswerData,
 ) -> Coverage {
     let mut open: Vec<_> =
-        answers.iter().map(|general| Arc::new(matching(problem, general, special))).collect();
+        answers.iter().map(|general| Arc::new(matching(&case.problem, general, special))).collect();
     let mut verdict = Coverage::Missed;
     for steps in [30, 1500] {
         let options = Options::new().with_max_steps(steps).with_proofs(true);
         for problem in std::mem::take(&mut open) {
             let mut search = Search::new(compiled.clone(), problem.clone(), options.clone());
             match search.next() {
-                Some(found)
-                    if proof::prove(compiled.theory(), &problem, &found, &options).is_ok() =>
-                {
+                Some(found) if proof::prove(&case.theory, &problem, &found, &options).is_ok() => {
                     return Coverage::Covered;
                 }
                 Some(_) => verdict = Coverage::Unknown,

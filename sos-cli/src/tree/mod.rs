@@ -83,7 +83,7 @@ impl Node {
             let scene = printer.scene(&problem.data, &step.scene);
             Step {
                 rule: step.rule,
-                axiom: step.axiom.map(|axiom| problem.theory.axioms[axiom].name.clone()),
+                axiom: step.axiom.clone(),
                 constraint: scene.pairs.into_iter().next(),
                 bindings: shorten(scene.bindings),
             }

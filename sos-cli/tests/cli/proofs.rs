@@ -23,7 +23,9 @@ fn saved_answers_are_verified() {
     let saved = solve(&problems, &["--json", "--proof"]).out;
     let windows = format!("\u{feff}{}", saved.replace('\n', "\r\n"));
     let utf16: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for answers in [saved.as_bytes(), windows.as_bytes(), &utf16] {
+    for answers in
+        [saved.as_bytes(), windows.as_bytes(), &utf16, saved.replace('\n', "\r").as_bytes()]
+    {
         let run = verify(&problems, answers);
         assert_eq!((run.status, &*run.out, &*run.err), (0, "4 unifiers verified\n", ""));
     }
@@ -46,4 +48,10 @@ fn what_does_not_hold_is_refused_with_its_line() {
         assert!(run.err.starts_with("<stdin>:2: refused: "), "{}", run.err);
     }
     assert_eq!(verify(REWRITING, "").status, 2);
+}
+
+#[test]
+fn answers_saved_in_version_1_still_hold() {
+    let run = sos(&["verify", "tests/version1/problems.sos", "tests/version1/answers.jsonl"], "");
+    assert_eq!((run.status, &*run.out, &*run.err), (0, "4 unifiers verified\n", ""));
 }

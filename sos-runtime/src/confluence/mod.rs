@@ -3,6 +3,8 @@
 //! A fault is a counterexample. Without one, the report says what a theorem gives and what is
 //! taken on trust. All work is bounded by counts, never by time.
 
+mod completion;
+mod derived;
 mod loops;
 mod overlaps;
 mod pairs;
@@ -12,6 +14,7 @@ mod termination;
 use std::fmt;
 use std::sync::Arc;
 
+pub(crate) use self::completion::complete;
 use self::pairs::Pairs;
 use self::shape::Shape;
 use crate::Options;

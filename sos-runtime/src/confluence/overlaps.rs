@@ -1,10 +1,12 @@
 //! Turns an overlap of two rules into a unification problem.
 
-use crate::ir::{ConstraintData, MetaDecl, ProblemData, TermId};
-use crate::kernel::table::{Checked, Ids};
+use std::sync::Arc;
+
+use crate::ir::{AnswerData, ConstraintData, ProblemData};
+use crate::kernel::table::Checked;
 use crate::kernel::{Fresh, Id, Symbol};
 use crate::laws::OpLaws;
-use crate::proof::{Rewriter, Rule, export};
+use crate::proof::{Rewriter, Rule, export_with};
 use crate::stack::grow;
 
 /// A subterm of a left side with an operator at its root.
@@ -19,9 +21,26 @@ pub(super) type Extension = (bool, bool);
 /// A term that two rules rewrite once the problem is solved, and their results.
 /// The metavariables are the rewriter's, and the problem's.
 pub(super) struct Overlap {
-    pub(super) problem: ProblemData,
-    pub(super) peak: Id,
-    pub(super) results: [Id; 2],
+    pub(super) problem: Arc<ProblemData>,
+    peak: Id,
+    results: [Id; 2],
+}
+
+impl Overlap {
+    /// The term and its two results under a unifier of the problem.
+    pub(super) fn instance(
+        &self,
+        rewriter: &mut Rewriter,
+        answer: &AnswerData,
+    ) -> Checked<[Id; 3]> {
+        rewriter.metas.clear();
+        let values = rewriter.adopt(&self.problem, answer)?;
+        let mut terms = [self.peak, self.results[0], self.results[1]];
+        for term in &mut terms {
+            *term = rewriter.table.substitute(*term, &values)?;
+        }
+        Ok(terms)
+    }
 }
 
 /// The positions of `root`. A sum counts once: its parts are covered by extended rules.
@@ -50,6 +69,26 @@ pub(super) fn extensions(rewriter: &Rewriter, left: Id) -> &'static [Extension] 
         (Some(_), Some(_)) => &[(false, false), (false, true)],
         (Some(_), None) => &[(false, false), (false, true), (true, false), (true, true)],
     }
+}
+
+/// The ways in which a rule with the left side `inner` may overlap `outer` at a position.
+pub(super) fn variants(
+    rewriter: &Rewriter,
+    outer: Id,
+    position: &Position,
+    inner: Id,
+) -> Vec<(Extension, Extension)> {
+    if !may_unify(rewriter, position.term, inner) {
+        return Vec::new();
+    }
+    let around = extensions(rewriter, outer);
+    let around = if position.path.is_empty() { around } else { &around[..1] };
+    let all = around
+        .iter()
+        .flat_map(|&first| extensions(rewriter, inner).iter().map(move |&second| (first, second)));
+    // In a word, what stands on one side of both redexes plays no part in their overlap.
+    let is_sum = rewriter.laws_of(inner).commutativity.is_some();
+    all.filter(|(first, second)| is_sum || !(first.0 && second.0 || first.1 && second.1)).collect()
 }
 
 /// False only if the two terms have no unifier modulo the laws.
@@ -114,24 +153,13 @@ pub(super) fn overlap(
     for id in roots.iter_mut().chain(&mut binders).chain(declared) {
         *id = rewriter.table.substitute(*id, &types)?;
     }
-    let declared = metas.iter().flat_map(|meta| meta.params.iter().chain(&meta.result));
-    let wanted: Vec<Id> = roots[3..].iter().chain(&binders).chain(declared).copied().collect();
-    let (terms, copies) = export(&rewriter.table, &wanted);
-    let (left, right, ty) = (copies[0], copies[1], copies[2]);
-    let mut copies = copies[3..].iter().copied();
-    let vars = copies.by_ref().take(binders.len()).map(|ty| (String::new(), ty)).collect();
-    let decl = |(meta, name): (&Fresh, String)| MetaDecl {
-        name,
-        params: copies.by_ref().take(meta.params.len()).collect(),
-        result: meta.result.and_then(|_| copies.next()).unwrap_or(TermId::KIND),
-        rigid: false,
-    };
-    let problem = ProblemData {
-        name: String::new(),
-        terms,
-        metas: metas.iter().zip(names).map(decl).collect(),
-        constraints: vec![ConstraintData { vars, ty, left, right }],
-    };
+    let (terms, copies, mut metas) =
+        export_with(&rewriter.table, &[&roots[3..], &binders].concat(), &metas);
+    metas.iter_mut().zip(names).for_each(|(meta, name)| meta.name = name);
+    let vars = copies[3..].iter().map(|&ty| (String::new(), ty)).collect();
+    let constraints =
+        vec![ConstraintData { vars, ty: copies[2], left: copies[0], right: copies[1] }];
+    let problem = Arc::new(ProblemData { name: String::new(), terms, metas, constraints });
     Ok(Some(Overlap { problem, peak: roots[0], results: [roots[1], roots[2]] }))
 }
 
@@ -144,16 +172,11 @@ fn copy(
     names: &mut Vec<String>,
 ) -> Checked<(Id, Id, Id)> {
     let data = &rewriter.theory.axioms[axiom];
-    let unknown = |rewriter: &mut Rewriter, number: usize, arity: usize| {
-        let params = (0..arity as u32).rev().map(|i| rewriter.table.add(Symbol::Var(i), &[]));
-        let params = params.collect::<Checked<Ids>>()?;
-        rewriter.table.add(Symbol::Meta(number as u32), &params)
-    };
     let first = rewriter.metas.len();
     let mut values = Vec::new();
     for (number, meta) in data.metas.iter().enumerate() {
         let arity = if meta.is_type() { 0 } else { scope.len() + meta.params.len() };
-        values.push(Some(unknown(rewriter, first + number, arity)?));
+        values.push(Some(rewriter.unknown(first + number, arity)?));
         names.push(if names.contains(&meta.name) { String::new() } else { meta.name.clone() });
     }
     rewriter.declare(&data.terms, &data.metas, &values)?;
@@ -166,7 +189,7 @@ fn copy(
         [rewriter.table.substitute(left, &values)?, rewriter.table.substitute(right, &values)?];
     let like = sides[0];
     for is_before in [(before, true), (after, false)].iter().filter(|e| e.0).map(|e| e.1) {
-        let others = unknown(rewriter, rewriter.metas.len(), scope.len())?;
+        let others = rewriter.unknown(rewriter.metas.len(), scope.len())?;
         rewriter.metas.push(Fresh { params: scope.to_vec(), result: Some(ty) });
         names.push(String::new());
         for side in &mut sides {

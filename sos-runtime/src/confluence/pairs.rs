@@ -7,7 +7,7 @@ use super::shape::{Shape, is_small};
 use super::{Fault, options, print};
 use crate::Options;
 use crate::engine::{Compiled, Search};
-use crate::ir::{AnswerData, AxiomKind, ProblemData, TheoryData};
+use crate::ir::{AxiomKind, ProblemData, TheoryData};
 use crate::kernel::table::Checked;
 use crate::kernel::{Id, Symbol};
 use crate::laws::{OpLaws, is_rule};
@@ -19,8 +19,8 @@ const FUEL_PER_PAIR: u64 = 30_000;
 /// The limits on unifying one overlap, and what it costs in fuel.
 const MAX_UNIFIERS: u64 = 400;
 const MAX_STEPS: u64 = 2_000;
-const FUEL_PER_SEARCH: usize = 200;
-const FUEL_PER_STEP: usize = 50;
+pub(super) const FUEL_PER_SEARCH: usize = 200;
+pub(super) const FUEL_PER_STEP: usize = 50;
 
 #[derive(Default)]
 pub(super) struct Pairs {
@@ -82,21 +82,13 @@ impl Examiner<'_> {
                     let repeats =
                         at_root && same_root && (inner > outer || (inner == outer && !has_laws));
                     self.rewriter.table.spend(1)?;
-                    if repeats || !overlaps::may_unify(&self.rewriter, position.term, left) {
+                    if repeats {
                         continue;
                     }
-                    let around = overlaps::extensions(&self.rewriter, root);
-                    for &first in if at_root { around } else { &around[..1] } {
-                        for &second in overlaps::extensions(&self.rewriter, left) {
-                            if is_needed(&self.rewriter, left, first, second) {
-                                self.rewriter.table.spend(1 + position.path.len())?;
-                                cases.push((
-                                    (outer, first),
-                                    position.path.clone(),
-                                    (inner, second),
-                                ));
-                            }
-                        }
+                    for (first, second) in overlaps::variants(&self.rewriter, root, &position, left)
+                    {
+                        self.rewriter.table.spend(1 + position.path.len())?;
+                        cases.push(((outer, first), position.path.clone(), (inner, second)));
                     }
                 }
             }
@@ -117,14 +109,13 @@ impl Examiner<'_> {
     }
 
     fn solve(&mut self, rules: [usize; 2], overlap: Overlap) -> Checked<()> {
-        let Overlap { problem, peak, results } = overlap;
-        let problem = Arc::new(problem);
+        let problem = &overlap.problem;
         let laws = self.laws.get_or_insert_with(|| laws_alone(self.shape)).clone();
         let limits = Options::new().with_max_unifiers(MAX_UNIFIERS).with_max_steps(MAX_STEPS);
         let mut search = Search::new(laws, problem.clone(), limits);
         for answer in search.by_ref() {
-            let terms = self.instances(&problem, &answer, [peak, results[0], results[1]])?;
-            if !self.join(rules, &problem, terms)? {
+            let terms = overlap.instance(&mut self.rewriter, &answer)?;
+            if !self.join(rules, problem, terms)? {
                 return Ok(());
             }
         }
@@ -133,20 +124,6 @@ impl Examiner<'_> {
         }
         let steps = search.statistics().steps as usize;
         self.rewriter.table.spend(FUEL_PER_SEARCH + FUEL_PER_STEP * steps)
-    }
-
-    fn instances(
-        &mut self,
-        problem: &ProblemData,
-        answer: &AnswerData,
-        mut terms: [Id; 3],
-    ) -> Checked<[Id; 3]> {
-        self.rewriter.metas.clear();
-        let values = self.rewriter.adopt(problem, answer)?;
-        for term in &mut terms {
-            *term = self.rewriter.table.substitute(*term, &values)?;
-        }
-        Ok(terms)
     }
 
     /// False if the pair is a fault.
@@ -218,12 +195,7 @@ impl Examiner<'_> {
     }
 }
 
-/// In a word, what stands on one side of both redexes plays no part in their overlap.
-fn is_needed(rewriter: &Rewriter, left: Id, outer: Extension, inner: Extension) -> bool {
-    rewriter.laws_of(left).commutativity.is_some() || !(outer.0 && inner.0 || outer.1 && inner.1)
-}
-
-fn laws_alone(shape: &Shape) -> Arc<Compiled> {
+pub(super) fn laws_alone(shape: &Shape) -> Arc<Compiled> {
     let axioms = shape.theory.axioms.iter().enumerate().filter(|(number, axiom)| {
         axiom.kind == AxiomKind::Equation && !shape.laws.general.contains(number)
     });

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::shape::{Shape, has_unit};
+use super::shape::{Shape, has_unit, is_small};
 use crate::ir::{AxiomData, Head, TermId};
 use crate::stack::grow;
 
@@ -55,13 +55,7 @@ pub(super) fn order(shape: &Shape) -> Result<&'static str, String> {
     // A path order respects commutativity, but neither associativity nor units.
     let respected = |laws: &crate::laws::OpLaws| laws.associativity.is_none() && !has_unit(laws);
     if shape.laws.ops.iter().all(respected) || shape.is_apart() {
-        let mut order = PathOrder {
-            shape,
-            choices: Vec::new(),
-            below: vec![Vec::new(); factors.len()],
-            status: vec![None; factors.len()],
-            fuel: BASE_FUEL + FUEL_PER_RULE * rules.len(),
-        };
+        let mut order = PathOrder::new(shape, BASE_FUEL + FUEL_PER_RULE * rules.len());
         match rules.iter().position(|(left, right)| !order.greater(left, right)) {
             Some(place) => stuck = place,
             None => return Ok("by a recursive path order"),
@@ -69,6 +63,25 @@ pub(super) fn order(shape: &Shape) -> Result<&'static str, String> {
     }
     let name = &shape.theory.axioms[shape.rules[stuck]].name;
     Err(format!("found no order in which `{name}` and the other rules decrease"))
+}
+
+/// Whether an axiom is small, and gives its metavariables only variables for parameters.
+pub(super) fn has_shadow(shape: &Shape, axiom: &AxiomData) -> bool {
+    is_small(axiom)
+        && [axiom.left, axiom.right].iter().all(|&side| shadow(shape, axiom, side).is_some())
+}
+
+/// Whether a rule decreases in the lexicographic path order with this precedence, lowest first.
+pub(super) fn decreases(shape: &Shape, precedence: &[usize], rule: &AxiomData) -> bool {
+    let mut order = PathOrder::new(shape, BASE_FUEL);
+    for pair in precedence.windows(2) {
+        order.below[pair[1]].push(pair[0]);
+    }
+    for (status, laws) in order.status.iter_mut().zip(&shape.laws.ops) {
+        *status = laws.commutativity.is_none().then_some(Status::LeftToRight);
+    }
+    let sides = shadow(shape, rule, rule.left).zip(shadow(shape, rule, rule.right));
+    sides.is_some_and(|(left, right)| order.greater(&left, &right))
 }
 
 fn shadow(shape: &Shape, rule: &AxiomData, term: TermId) -> Option<Shadow> {
@@ -149,7 +162,18 @@ struct PathOrder<'a> {
     fuel: usize,
 }
 
-impl PathOrder<'_> {
+impl<'a> PathOrder<'a> {
+    fn new(shape: &'a Shape<'a>, fuel: usize) -> Self {
+        let ops = shape.laws.ops.len();
+        PathOrder {
+            shape,
+            choices: Vec::new(),
+            below: vec![Vec::new(); ops],
+            status: vec![None; ops],
+            fuel,
+        }
+    }
+
     /// Keeps the choices of `attempt` only if it succeeds.
     fn tentatively(&mut self, attempt: impl FnOnce(&mut Self) -> bool) -> bool {
         let made = self.choices.len();

@@ -1,6 +1,8 @@
 //! A unifier, as plain data.
 
-use super::{ConstraintData, MetaDecl, TermId, Terms};
+use std::sync::Arc;
+
+use super::{Completion, ConstraintData, MetaDecl, TermId, Terms};
 
 /// An idempotent substitution for the metavariables of one problem.
 ///
@@ -19,6 +21,8 @@ pub struct AnswerData {
     /// Filled when proofs are requested, for an answer that rewriting alone may not confirm.
     /// Such an answer's `bindings` are the values that the hints speak of.
     pub hints: Vec<Hint>,
+    /// The rules that the solver derived from the theory's equations, for the prover.
+    pub completion: Option<Arc<Completion>>,
     /// The leaf of the search tree that gave this answer, when the tree is recorded.
     pub leaf: Option<u32>,
 }

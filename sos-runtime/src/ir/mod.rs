@@ -4,6 +4,7 @@
 //! This module is shared with `sos-macros` and `sos-cli` and is not a stable interface.
 
 mod answer;
+mod completion;
 mod declarations;
 mod report;
 mod substitution;
@@ -11,6 +12,7 @@ mod terms;
 mod value;
 
 pub use answer::{AnswerData, Hint};
+pub use completion::Completion;
 pub use declarations::{
     Argument, Associativity, AxiomData, AxiomKind, ConstraintData, Infix, MetaDecl, OpDecl,
     OpenTerm, ProblemData, SignatureData, SortDecl, TheoryData,

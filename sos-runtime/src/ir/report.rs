@@ -72,7 +72,7 @@ pub struct StepData {
     /// The rule's name in the paper, such as `imitate`, or the shortcut's name.
     pub rule: &'static str,
     /// The axiom that it used.
-    pub axiom: Option<usize>,
+    pub axiom: Option<String>,
     /// The pair that it acted on, if any, and the bindings that it made.
     pub scene: Scene,
 }

@@ -63,7 +63,7 @@ impl<'a> Rewriter<'a> {
         Ok(Some(Step { proof, to: self.table.instantiate(lemma.step.to, &[], by)? }))
     }
 
-    /// Moves a proof under more binders. The parameters of an axiom's values count as bound.
+    /// Moves a proof under more binders.
     fn shift(
         &mut self,
         proof: Id,
@@ -80,11 +80,7 @@ impl<'a> Rewriter<'a> {
         let (mut symbol, mut children) =
             (self.table[proof].symbol.clone(), self.table[proof].children.clone());
         for (place, child) in children.iter_mut().enumerate() {
-            let bound = match symbol {
-                Symbol::Bind(count) => count,
-                Symbol::Axiom(n) => self.theory.axioms[n as usize].metas[place].params.len() as u32,
-                _ => 0,
-            };
+            let bound = self.binders(&symbol, place);
             *child = grow(|| self.shift(*child, by, depth + bound, seen))?;
         }
         if let Symbol::Var(index) = &mut symbol {

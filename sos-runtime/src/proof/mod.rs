@@ -4,6 +4,7 @@
 
 mod canonical;
 mod chain;
+mod derived;
 mod hints;
 mod join;
 mod matching;
@@ -17,7 +18,7 @@ pub(crate) use reduce::Order;
 pub(crate) use rewriter::{Rewriter, Rule};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{AnswerData, Head, ProblemData, TermId, Terms, TheoryData};
+use crate::ir::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms, TheoryData};
 use crate::kernel::table::{Checked, Table};
 use crate::kernel::{self, Fresh, Id, Node, Proof, Refusal, Symbol};
 use crate::{Options, StopReason};
@@ -58,7 +59,8 @@ pub fn prove(
     answer: &AnswerData,
     options: &Options,
 ) -> Result<Proof, ProofError> {
-    let mut rewriter = Rewriter::new(theory, options);
+    let rules = answer.completion.as_ref().map_or(theory, |completion| &completion.theory);
+    let mut rewriter = Rewriter::new(rules, options);
     rewriter.add_equations();
     let proof = match build(&mut rewriter, problem, answer) {
         Ok(Ok(proof)) => proof,
@@ -106,12 +108,18 @@ fn build(
             None => return Ok(Err(number)),
         }
     }
+    if let Some(completion) = &answer.completion {
+        let mut seen = FxHashMap::default();
+        for proof in &mut constraints {
+            *proof = rewriter.unfold(*proof, completion, &mut seen)?;
+        }
+    }
     let fresh = rewriter.metas[problem.metas.len()..].to_vec();
     Ok(Ok(extract(&rewriter.table, Proof { nodes: vec![], fresh, bindings: values, constraints })))
 }
 
 /// Fills `proof`, whose ids are those of `table`, with the nodes that it reaches.
-fn extract(table: &Table, mut proof: Proof) -> Proof {
+pub(crate) fn extract(table: &Table, mut proof: Proof) -> Proof {
     let types =
         proof.fresh.iter_mut().flat_map(|Fresh { params, result }| params.iter_mut().chain(result));
     let roots: Vec<&mut Id> =
@@ -157,4 +165,23 @@ pub(crate) fn export(table: &Table, roots: &[Id]) -> (Terms, Vec<TermId>) {
         copies.insert(id, copy);
     }
     (terms, roots.iter().map(|root| copies[root]).collect())
+}
+
+/// The same, with the declarations of these metavariables, which get no names.
+pub(crate) fn export_with(
+    table: &Table,
+    roots: &[Id],
+    metas: &[Fresh],
+) -> (Terms, Vec<TermId>, Vec<MetaDecl>) {
+    let types = metas.iter().flat_map(|meta| meta.params.iter().chain(&meta.result));
+    let (terms, mut copies) =
+        export(table, &roots.iter().chain(types).copied().collect::<Vec<_>>());
+    let mut types = copies.split_off(roots.len()).into_iter();
+    let decl = |meta: &Fresh| MetaDecl {
+        name: String::new(),
+        params: types.by_ref().take(meta.params.len()).collect(),
+        result: meta.result.and_then(|_| types.next()).unwrap_or(TermId::KIND),
+        rigid: false,
+    };
+    (terms, copies, metas.iter().map(decl).collect())
 }

@@ -187,6 +187,24 @@ impl<'a> Rewriter<'a> {
         self.table.substitute(copy, by)
     }
 
+    /// A metavariable, applied to its own parameters.
+    pub(crate) fn unknown(&mut self, number: usize, arity: usize) -> Checked<Id> {
+        let params = (0..arity as u32).rev().map(|index| self.table.add(Symbol::Var(index), &[]));
+        let params = params.collect::<Checked<Ids>>()?;
+        self.table.add(Symbol::Meta(number as u32), &params)
+    }
+
+    /// The variables that a node binds in one child. The parameters of an axiom's values count.
+    pub(super) fn binders(&self, symbol: &Symbol, place: usize) -> u32 {
+        match *symbol {
+            Symbol::Bind(count) => count,
+            Symbol::Axiom(axiom) => {
+                self.theory.axioms[axiom as usize].metas[place].params.len() as u32
+            }
+            _ => 0,
+        }
+    }
+
     pub(crate) fn sides(&mut self, rule: Rule) -> Checked<(Id, Id)> {
         let (left, right) = match self.sides[rule.axiom] {
             Some(sides) => sides,
@@ -235,7 +253,7 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    pub(super) fn symmetry(&mut self, proof: Id) -> Checked<Id> {
+    pub(crate) fn symmetry(&mut self, proof: Id) -> Checked<Id> {
         match &self.table[proof] {
             entry if entry.is_term => Ok(proof),
             entry if entry.symbol == Symbol::Symmetry => Ok(entry.children[0]),
@@ -243,7 +261,7 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    pub(super) fn transitivity(&mut self, first: Id, second: Id) -> Checked<Id> {
+    pub(crate) fn transitivity(&mut self, first: Id, second: Id) -> Checked<Id> {
         match (self.table[first].is_term, self.table[second].is_term) {
             (true, _) => Ok(second),
             (_, true) => Ok(first),

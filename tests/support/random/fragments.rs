@@ -176,6 +176,22 @@ const EQUATIONS: &[Fragment] = &[
     ("op push(I, I) -> I;", "push: push(X, push(Y, Z)) = push(Y, push(X, Z));", &[]),
     ("op each(I.I) -> I;", "each: each(x. each(y. P[x, y])) = each(y. each(x. P[x, y]));", &[]),
     ("op some(I.I) -> I;", "some: g(some(x. P[x])) = some(x. g(P[x]));", &[]),
+    (
+        "op mul(I, I) -> I; op inv(I) -> I; op e -> I;",
+        "A(mul); L(mul, e); inv: mul(inv(X), X) = e;",
+        &[],
+    ),
+    (
+        "op dot(I, I) -> I; op nil -> I;",
+        "A(dot); C(dot); R(dot, nil); twice: dot(X, X) = nil;",
+        &[],
+    ),
+    ("op mid(I, I) -> I;", "mid: mid(mid(X, Y), mid(Y, Z)) = Y;", &[]),
+    (
+        "op no(I) -> I; op one, none(I.I) -> I;",
+        "no: no(no(X)) = X; dual: no(one(x. P[x])) = none(x. no(P[x]));",
+        &[],
+    ),
     ("op any(I) -> I;", "any: any(X) = any(Y);", &[]),
     (FUNCTIONS, "beta: app(abs(x. M[x]), N) = M[N];", &["Fun<I, I>"]),
     (PAIRS, "fst: fst(pair(M, N)) = M; snd: snd(pair(M, N)) = N;", &["Prod<I, I>"]),

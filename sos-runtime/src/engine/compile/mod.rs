@@ -7,7 +7,8 @@ mod rules;
 
 use std::sync::Arc;
 
-use crate::ir::{Head, OpDecl, TermId, Terms, TheoryData};
+use crate::confluence::complete;
+use crate::ir::{Completion, Head, OpDecl, TermId, Terms, TheoryData};
 
 /// Variables up to this index have a node in the base arena.
 pub(crate) const SHARED_VARS: u32 = 64;
@@ -15,7 +16,9 @@ pub(crate) const SHARED_VARS: u32 = 64;
 /// A theory with everything that the solver derives from it.
 #[derive(Debug)]
 pub struct Compiled {
+    /// The declared theory, or its completion.
     theory: Arc<TheoryData>,
+    pub(crate) completion: Option<Arc<Completion>>,
     /// The start of every solver's arena: the signature's types under their own ids, and the
     /// axioms as templates, in which `Head::Meta(i)` is slot `i`.
     pub(crate) base: Terms,
@@ -141,6 +144,16 @@ pub(crate) struct Extension {
 
 impl Compiled {
     pub fn new(theory: Arc<TheoryData>) -> Arc<Compiled> {
+        let plain = Compiled::read(&theory, None);
+        let completion = if plain.exact { None } else { complete(&theory) };
+        let completed =
+            completion.map(|completion| Compiled::read(&theory, Some(Arc::new(completion))));
+        Arc::new(completed.unwrap_or(plain))
+    }
+
+    fn read(declared: &Arc<TheoryData>, completion: Option<Arc<Completion>>) -> Compiled {
+        let theory =
+            Arc::clone(completion.as_ref().map_or(declared, |completion| &completion.theory));
         let signature = Arc::clone(&theory.signature);
         let mut base = signature.terms.clone();
         let first_var = base.len() as u32;
@@ -154,6 +167,7 @@ impl Compiled {
         };
         let mut compiled = Compiled {
             theory,
+            completion,
             base,
             templates: Vec::new(),
             first_var,
@@ -171,14 +185,15 @@ impl Compiled {
             has_commutative: false,
             has_laws: false,
         };
+        compiled.read_mutations(declared);
         compiled.read_axioms();
         compiled.find_frames();
         compiled.classify_ops();
         compiled.measure_templates();
-        Arc::new(compiled)
+        compiled
     }
 
-    pub fn theory(&self) -> &Arc<TheoryData> {
+    pub(crate) fn theory(&self) -> &Arc<TheoryData> {
         &self.theory
     }
 

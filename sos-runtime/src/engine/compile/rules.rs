@@ -7,13 +7,26 @@ use crate::ir::{AxiomKind, Head, TermId, TheoryData};
 use crate::laws::{Laws, OpLaws, orient};
 
 impl Compiled {
+    /// The paper's rules use the axioms as they are declared, even where a completion is known.
+    pub(super) fn read_mutations(&mut self, theory: &TheoryData) {
+        self.has_rules_only = !theory.not_confluent
+            && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule);
+        for (number, axiom) in theory.axioms.iter().enumerate() {
+            let forward = self.import_axiom(theory, number);
+            if axiom.kind == AxiomKind::Equation || theory.not_confluent {
+                self.mutations.extend([forward.clone(), forward.flipped()]);
+            } else {
+                self.mutations.push(forward);
+                self.oriented = true;
+            }
+        }
+    }
+
     pub(super) fn read_axioms(&mut self) {
         let theory = Arc::clone(&self.theory);
         let Laws { ops: laws, general } = Laws::of(&theory);
         self.exact =
             !theory.not_confluent && (general.is_empty() || orients_well(&theory, &general));
-        self.has_rules_only = !theory.not_confluent
-            && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule);
         for (info, laws) in self.ops.iter_mut().zip(&laws) {
             info.structure = match (laws.associativity, laws.commutativity) {
                 (None, None) => Structure::Free,
@@ -27,18 +40,11 @@ impl Compiled {
 
         let mut rules = Vec::new();
         for (number, axiom) in theory.axioms.iter().enumerate() {
-            let is_equation = axiom.kind == AxiomKind::Equation;
-            let forward = self.import_axiom(number);
-            if is_equation || theory.not_confluent {
-                self.mutations.extend([forward.clone(), forward.flipped()]);
-            } else {
-                self.mutations.push(forward.clone());
-                self.oriented = true;
-            }
             self.diverges |= axiom.kind == AxiomKind::DivergingRule;
-            if (!is_equation || general.contains(&number))
+            if (axiom.kind != AxiomKind::Equation || general.contains(&number))
                 && let Some((_, _, reversed)) = orient(axiom)
             {
+                let forward = self.import_axiom(&theory, number);
                 rules.push(if reversed { forward.flipped() } else { forward });
             }
         }
@@ -66,8 +72,7 @@ impl Compiled {
         }
     }
 
-    fn import_axiom(&mut self, number: usize) -> Rule {
-        let theory = Arc::clone(&self.theory);
+    fn import_axiom(&mut self, theory: &TheoryData, number: usize) -> Rule {
         let axiom = &theory.axioms[number];
         let mut copy = |roots: &[TermId]| {
             self.base.import(&axiom.terms, roots, |to, slot, args| to.add(Head::Meta(slot), args))
@@ -103,7 +108,7 @@ impl Compiled {
             let unit = stated[0].1;
             let mut collapsing: Vec<Rule> = Vec::new();
             for &(axiom, _) in &stated {
-                let rule = self.import_axiom(axiom);
+                let rule = self.import_axiom(&Arc::clone(&self.theory), axiom);
                 let is_backwards = matches!(self.base.head(rule.left), Head::Meta(_));
                 collapsing.push(if is_backwards { rule.flipped() } else { rule });
             }

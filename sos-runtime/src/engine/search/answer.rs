@@ -53,8 +53,15 @@ impl Machine<'_> {
         let remaining = remaining.collect::<Res<_>>()?;
         let hints = if needs_hints { self.hints(&mut exporter)? } else { Vec::new() };
         let fresh = exporter.declarations(self)?;
-        let answer =
-            AnswerData { terms: exporter.terms, bindings, fresh, remaining, hints, leaf: None };
+        let answer = AnswerData {
+            terms: exporter.terms,
+            bindings,
+            fresh,
+            remaining,
+            hints,
+            completion: theory.completion.clone(),
+            leaf: None,
+        };
         let may_repeat = registers.branched;
         let arities: Vec<u32> =
             (0..if may_repeat { own } else { 0 }).map(|meta| self.meta(meta).arity).collect();

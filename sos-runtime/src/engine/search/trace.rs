@@ -120,6 +120,7 @@ impl Machine<'_> {
             exporter.scene(this, pairs, bindings)
         });
         if let Some(log) = &mut self.state.log {
+            let axiom = axiom.map(|axiom| self.theory.theory().axioms[axiom].name.clone());
             log.steps.push(StepData { rule, axiom, scene: scene.unwrap_or_default() });
         }
     }

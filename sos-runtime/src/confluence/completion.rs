@@ -1,0 +1,273 @@
+//! Knuth and Bendix's completion, modulo commutativity and AC: turns plain equations into rules.
+//!
+//! Each new rule has a proof, so the rules say no more than the axioms. The result counts only if
+//! it is proved convergent and joins every axiom, so nothing here can lose a unifier.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::derived::Equation;
+use super::overlaps::{self, Overlap};
+use super::pairs::{FUEL_PER_SEARCH, FUEL_PER_STEP, laws_alone};
+use super::shape::Shape;
+use super::{is_convergent, options, termination};
+use crate::Options;
+use crate::engine::{Compiled, Search};
+use crate::ir::{AxiomData, AxiomKind, Completion, Head, TheoryData};
+use crate::kernel::table::{Checked, Table};
+use crate::kernel::{Proof, Refusal};
+use crate::laws::{Laws, is_rule};
+use crate::proof::{Order, Rewriter, Rule};
+
+/// Completion seldom ends once it has needed more work, more rules or larger rules than these.
+const FUEL: u64 = 1_000_000;
+const MAX_DERIVED: usize = 48;
+const MAX_GROWTH: u32 = 12;
+const MAX_UNIFIERS: u64 = 32;
+const MAX_STEPS: u64 = 500;
+
+/// A convergent form of the theory, if one of a few path orders gives it quickly.
+pub(crate) fn complete(declared: &TheoryData) -> Option<Completion> {
+    let shape = Shape::of(declared);
+    let is_fit = |axiom: &AxiomData| {
+        axiom.kind != AxiomKind::DivergingRule && termination::has_shadow(&shape, axiom)
+    };
+    if declared.not_confluent || !declared.axioms.iter().all(is_fit) {
+        return None;
+    }
+    precedences(declared).into_iter().find_map(|precedence| {
+        let mut completer = Completer::new(declared, precedence);
+        completer.run().ok()?;
+        let theory = Arc::new(completer.theory);
+        (covers(declared, &theory).ok()? && is_convergent(&theory))
+            .then_some(Completion { theory, derivations: completer.derivations })
+    })
+}
+
+/// Orders of the operators that the axioms use, lowest first. Constants are below the others, and
+/// an inverse must be above its product.
+fn precedences(theory: &TheoryData) -> Vec<Vec<usize>> {
+    let mut used = vec![false; theory.signature.ops.len()];
+    for axiom in &theory.axioms {
+        for term in axiom.terms.reachable(&[axiom.left, axiom.right]) {
+            if let Head::Op(op) = axiom.terms.head(term) {
+                used[op as usize] = true;
+            }
+        }
+    }
+    let mut found = Vec::new();
+    for (unary_on_top, reversed) in [(true, false), (true, true), (false, false), (false, true)] {
+        let mut ops: Vec<usize> = (0..used.len()).filter(|&op| used[op]).collect();
+        if reversed {
+            ops.reverse();
+        }
+        ops.sort_by_key(|&op| match theory.signature.ops[op].args.len() {
+            1 if unary_on_top => usize::MAX,
+            arity => arity,
+        });
+        if !found.contains(&ops) {
+            found.push(ops);
+        }
+    }
+    found
+}
+
+/// Whether the rules join each declared axiom, and rewrite whatever a declared rule does.
+fn covers(declared: &TheoryData, completed: &TheoryData) -> Checked<bool> {
+    let mut rewriter = Rewriter::new(completed, options());
+    rewriter.table.fuel = FUEL;
+    for (number, axiom) in declared.axioms.iter().enumerate() {
+        let Equation { left, right, .. } = Equation::of(&mut rewriter, number, axiom)?;
+        let normal = rewriter.reduce(left, Order::Outermost)?.to;
+        let is_turned = axiom.kind == AxiomKind::Rule && normal == rewriter.canonical(left)?.to;
+        if is_turned || normal != rewriter.reduce(right, Order::Outermost)?.to {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// The equations that wait for a direction, smallest first, and oldest first among those.
+#[derive(Default)]
+struct Pending {
+    equations: BTreeMap<(u32, usize), Equation>,
+    count: usize,
+}
+
+impl Pending {
+    fn push(&mut self, table: &Table, equation: Equation) {
+        self.count += 1;
+        self.equations.insert((equation.size(table), self.count), equation);
+    }
+}
+
+struct Completer<'a> {
+    declared: &'a TheoryData,
+    theory: TheoryData,
+    derivations: Vec<Proof>,
+    precedence: Vec<usize>,
+    /// Holds the terms and proofs of `pending`, and the fuel.
+    table: Table,
+    pending: Pending,
+}
+
+impl<'a> Completer<'a> {
+    /// Keeps commutativity, and associativity beside it, as no order gives them a direction.
+    fn new(declared: &'a TheoryData, precedence: Vec<usize>) -> Self {
+        let laws = Laws::of(declared).ops;
+        let commutative = laws.iter().filter(|laws| laws.commutativity.is_some());
+        let kept: Vec<usize> = commutative
+            .flat_map(|laws| [laws.commutativity, laws.associativity])
+            .flatten()
+            .collect();
+        let mut theory = declared.clone();
+        for (number, axiom) in theory.axioms.iter_mut().enumerate() {
+            if !kept.contains(&number) {
+                empty(axiom);
+            }
+        }
+        let mut table = Table::default();
+        table.fuel = FUEL;
+        let (derivations, pending) = Default::default();
+        Completer { declared, theory, derivations, precedence, table, pending }
+    }
+
+    /// Lends the table to a rewriter with the current rules.
+    fn rewriting<T>(&mut self, f: impl FnOnce(&mut Rewriter, &mut Pending) -> T) -> T {
+        let mut rewriter = Rewriter::new(&self.theory, options());
+        rewriter.table = std::mem::take(&mut self.table);
+        let result = f(&mut rewriter, &mut self.pending);
+        self.table = rewriter.table;
+        result
+    }
+
+    fn run(&mut self) -> Checked<()> {
+        let (declared, precedence) = (self.declared, self.precedence.clone());
+        let mut largest = 0;
+        self.rewriting(|rewriter, pending| {
+            for (number, axiom) in declared.axioms.iter().enumerate() {
+                let equation = Equation::of(rewriter, number, axiom)?;
+                largest = largest.max(equation.size(&rewriter.table));
+                pending.push(&rewriter.table, equation);
+            }
+            Ok(())
+        })?;
+        let laws = laws_alone(&Shape::of(&self.theory));
+        while let Some((rule, derivation)) =
+            self.rewriting(|rewriter, pending| next_rule(rewriter, pending, &precedence))?
+        {
+            let size = rule.terms.size(rule.left) + rule.terms.size(rule.right);
+            if size > largest + MAX_GROWTH
+                || self.derivations.len() >= declared.axioms.len() + MAX_DERIVED
+            {
+                return Err(Refusal::TooLarge);
+            }
+            let newest = self.theory.axioms.len();
+            self.theory.axioms.push(rule);
+            self.derivations.push(derivation);
+            for axiom in self.rewriting(|rewriter, pending| retire(rewriter, pending, newest))? {
+                empty(&mut self.theory.axioms[axiom]);
+            }
+            self.rewriting(|rewriter, pending| superpose(rewriter, pending, newest, &laws))?;
+        }
+        Ok(())
+    }
+}
+
+fn empty(axiom: &mut AxiomData) {
+    (axiom.kind, axiom.right) = (AxiomKind::Equation, axiom.left);
+}
+
+/// The smallest equation that is not joinable, as a rule. One without a direction is an error.
+fn next_rule(
+    rewriter: &mut Rewriter,
+    pending: &mut Pending,
+    precedence: &[usize],
+) -> Checked<Option<(AxiomData, Proof)>> {
+    let shape = Shape::of(rewriter.theory);
+    let mut undirected = Vec::new();
+    while let Some((_, equation)) = pending.equations.pop_first() {
+        let Some(equation) = equation.normalized(rewriter)? else { continue };
+        for candidate in [equation.clone(), equation.clone().turned(rewriter)?] {
+            let (rule, derivation) = candidate.into_rule(rewriter)?;
+            if is_rule(&rule, rule.left, rule.right)
+                && termination::decreases(&shape, precedence, &rule)
+            {
+                // The new rule may join them.
+                undirected.into_iter().for_each(|later| pending.push(&rewriter.table, later));
+                return Ok(Some((rule, derivation)));
+            }
+        }
+        undirected.push(equation);
+    }
+    if undirected.is_empty() { Ok(None) } else { Err(Refusal::TooLarge) }
+}
+
+/// The older rules that the newest one rewrites. They become equations again.
+fn retire(rewriter: &mut Rewriter, pending: &mut Pending, newest: usize) -> Checked<Vec<usize>> {
+    let (theory, mut retired) = (rewriter.theory, Vec::new());
+    rewriter.retain_rules(|axiom| axiom == newest);
+    for axiom in Shape::of(theory).rules.into_iter().filter(|&axiom| axiom != newest) {
+        let equation = Equation::of(rewriter, axiom, &theory.axioms[axiom])?;
+        for side in [equation.left, equation.right] {
+            if rewriter.reduce(side, Order::Outermost)?.to != rewriter.canonical(side)?.to {
+                retired.push(axiom);
+                pending.push(&rewriter.table, equation);
+                break;
+            }
+        }
+    }
+    Ok(retired)
+}
+
+/// Adds the critical pairs of the newest rule with each rule.
+fn superpose(
+    rewriter: &mut Rewriter,
+    pending: &mut Pending,
+    newest: usize,
+    laws: &Arc<Compiled>,
+) -> Checked<()> {
+    let rules = Shape::of(rewriter.theory).rules;
+    let both_ways = |&other: &usize| {
+        [(newest, other), (other, newest)].into_iter().skip(usize::from(other == newest))
+    };
+    for (outer, inner) in rules.iter().flat_map(both_ways) {
+        let (root, _) = rewriter.sides(Rule { axiom: outer, reversed: false })?;
+        let (left, _) = rewriter.sides(Rule { axiom: inner, reversed: false })?;
+        for position in overlaps::positions(rewriter, root) {
+            // Both orders give the same pairs at the root.
+            if position.path.is_empty() && outer != newest {
+                continue;
+            }
+            for (first, second) in overlaps::variants(rewriter, root, &position, left) {
+                let found =
+                    overlaps::overlap(rewriter, (outer, first), &position.path, (inner, second))?;
+                if let Some(overlap) = found {
+                    add_pairs(rewriter, pending, overlap, outer, laws)?;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn add_pairs(
+    rewriter: &mut Rewriter,
+    pending: &mut Pending,
+    overlap: Overlap,
+    outer: usize,
+    laws: &Arc<Compiled>,
+) -> Checked<()> {
+    let limits = Options::new().with_max_unifiers(MAX_UNIFIERS).with_max_steps(MAX_STEPS);
+    let mut search = Search::new(Arc::clone(laws), Arc::clone(&overlap.problem), limits);
+    for answer in search.by_ref() {
+        let [peak, first, second] = overlap.instance(rewriter, &answer)?;
+        if rewriter.reduce(first, Order::Outermost)?.to
+            != rewriter.reduce(second, Order::Outermost)?.to
+            && let Some(equation) = Equation::of_peak(rewriter, peak, [first, second], outer)?
+        {
+            pending.push(&rewriter.table, equation);
+        }
+    }
+    rewriter.table.spend(FUEL_PER_SEARCH + FUEL_PER_STEP * search.statistics().steps as usize)
+}

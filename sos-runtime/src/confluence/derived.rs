@@ -1,0 +1,131 @@
+//! Equations that follow from the axioms, with their proofs.
+
+use crate::ir::{AxiomData, AxiomKind};
+use crate::kernel::table::{Checked, Table};
+use crate::kernel::{Fresh, Id, Proof, Symbol};
+use crate::proof::{Order, Rewriter, export_with, extract, reachable};
+
+/// Ends the name of a rule that differs from the declared axiom that it descends from.
+const PRIME: char = '\'';
+
+/// `left = right`, for all values of its metavariables.
+#[derive(Clone)]
+pub(super) struct Equation {
+    name: String,
+    metas: Vec<Fresh>,
+    pub(super) left: Id,
+    pub(super) right: Id,
+    proof: Id,
+}
+
+fn primed(name: &str) -> String {
+    format!("{}{PRIME}", name.trim_end_matches(PRIME))
+}
+
+impl Equation {
+    /// The axiom with this number.
+    pub(super) fn of(rewriter: &mut Rewriter, number: usize, axiom: &AxiomData) -> Checked<Self> {
+        rewriter.metas.clear();
+        rewriter.declare(&axiom.terms, &axiom.metas, &[])?;
+        let own = axiom.metas.iter().enumerate();
+        let own = own.map(|(meta, decl)| rewriter.unknown(meta, decl.params.len()));
+        let own = own.collect::<Checked<Vec<_>>>()?;
+        let sides = rewriter.table.import(&axiom.terms, &[axiom.left, axiom.right])?;
+        let proof = rewriter.table.add(Symbol::Axiom(number as u32), &own)?;
+        let (name, metas) = (axiom.name.clone(), rewriter.metas.clone());
+        Ok(Equation { name, metas, left: sides[0], right: sides[1], proof })
+    }
+
+    /// Equates two results of one step from `peak`, of which the first is by the rule `outer`.
+    pub(super) fn of_peak(
+        rewriter: &mut Rewriter,
+        peak: Id,
+        results: [Id; 2],
+        outer: usize,
+    ) -> Checked<Option<Self>> {
+        let peak = rewriter.canonical(peak)?.to;
+        let steps = rewriter.reducts(peak, false)?;
+        let (left, right) =
+            (rewriter.canonical(results[0])?.to, rewriter.canonical(results[1])?.to);
+        let proof_of = |result| Some(steps.iter().find(|step| step.to == result)?.proof);
+        let Some((first, second)) = proof_of(left).zip(proof_of(right)) else { return Ok(None) };
+        let back = rewriter.symmetry(first)?;
+        let proof = rewriter.transitivity(back, second)?;
+        let name = primed(&rewriter.theory.axioms[outer].name);
+        Ok(Some(Equation { name, metas: rewriter.metas.clone(), left, right, proof }))
+    }
+
+    pub(super) fn size(&self, table: &Table) -> u32 {
+        table[self.left].size.saturating_add(table[self.right].size)
+    }
+
+    pub(super) fn turned(self, rewriter: &mut Rewriter) -> Checked<Self> {
+        let proof = rewriter.symmetry(self.proof)?;
+        Ok(Equation { left: self.right, right: self.left, proof, ..self })
+    }
+
+    /// With both sides in normal form, unless they then agree.
+    pub(super) fn normalized(self, rewriter: &mut Rewriter) -> Checked<Option<Self>> {
+        rewriter.metas.clone_from(&self.metas);
+        let left = rewriter.reduce(self.left, Order::Outermost)?;
+        let right = rewriter.reduce(self.right, Order::Outermost)?;
+        if left.to == right.to {
+            return Ok(None);
+        }
+        let back = rewriter.symmetry(left.proof)?;
+        let rest = rewriter.transitivity(self.proof, right.proof)?;
+        let proof = rewriter.transitivity(back, rest)?;
+        let is_changed = left.to != rewriter.canonical(self.left)?.to
+            || right.to != rewriter.canonical(self.right)?.to;
+        let name = if is_changed { primed(&self.name) } else { self.name };
+        Ok(Some(Equation {
+            name,
+            metas: rewriter.metas.clone(),
+            left: left.to,
+            right: right.to,
+            proof,
+        }))
+    }
+
+    /// `left => right` with its derivation. The sides' metavariables are numbered first.
+    pub(super) fn into_rule(self, rewriter: &mut Rewriter) -> Checked<(AxiomData, Proof)> {
+        let mut order = Vec::new();
+        self.collect_metas(&rewriter.table, vec![self.left, self.right], &mut order);
+        order.sort_by_key(|&meta| self.metas[meta].result.is_some());
+        let own = order.len();
+        self.collect_metas(&rewriter.table, vec![self.proof], &mut order);
+        let mut renaming = vec![None; self.metas.len()];
+        for (new, &old) in order.iter().enumerate() {
+            renaming[old] = Some(rewriter.unknown(new, self.metas[old].params.len())?);
+        }
+        let mut fresh: Vec<Fresh> = order.iter().map(|&old| self.metas[old].clone()).collect();
+        let mut roots = [self.left, self.right, self.proof];
+        let types =
+            fresh.iter_mut().flat_map(|meta| meta.params.iter_mut().chain(&mut meta.result));
+        for id in roots.iter_mut().chain(types) {
+            *id = rewriter.table.substitute(*id, &renaming)?;
+        }
+        rewriter.metas.clone_from(&fresh);
+        let ty = rewriter.type_of(roots[0])?.expect("a closed term has a type");
+        let (terms, parts, metas) =
+            export_with(&rewriter.table, &[roots[0], roots[1], ty], &fresh[..own]);
+        let (name, kind) = (self.name, AxiomKind::Rule);
+        let rule =
+            AxiomData { name, kind, terms, metas, ty: parts[2], left: parts[0], right: parts[1] };
+        let derivation = Proof { fresh, constraints: vec![roots[2]], ..Proof::default() };
+        Ok((rule, extract(&rewriter.table, derivation)))
+    }
+
+    /// Adds to `order` the metavariables of `roots`, and those of their types.
+    fn collect_metas(&self, table: &Table, roots: Vec<Id>, order: &mut Vec<usize>) {
+        for id in reachable(table, roots) {
+            if let Symbol::Meta(meta) = table[id].symbol
+                && !order.contains(&(meta as usize))
+            {
+                order.push(meta as usize);
+                let Fresh { params, result } = &self.metas[meta as usize];
+                self.collect_metas(table, params.iter().chain(result).copied().collect(), order);
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Replaces each step by a derived rule with steps by the declared axioms.
+
+use rustc_hash::FxHashMap;
+
+use super::Rewriter;
+use crate::ir::Completion;
+use crate::kernel::table::{Checked, Ids};
+use crate::kernel::{Fresh, Id, Proof, Symbol};
+use crate::stack::grow;
+
+impl Rewriter<'_> {
+    pub(super) fn unfold(
+        &mut self,
+        proof: Id,
+        completion: &Completion,
+        seen: &mut FxHashMap<Id, Id>,
+    ) -> Checked<Id> {
+        if self.table[proof].is_term {
+            return Ok(proof);
+        }
+        if let Some(&known) = seen.get(&proof) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let (symbol, mut children) =
+            (self.table[proof].symbol.clone(), self.table[proof].children.clone());
+        let result = if let Symbol::Axiom(axiom) = symbol
+            && let Some(derivation) = completion.derivation(axiom as usize)
+        {
+            let instance = self.derive(derivation, &children)?;
+            grow(|| self.unfold(instance, completion, seen))?
+        } else {
+            for child in &mut children {
+                *child = grow(|| self.unfold(*child, completion, seen))?;
+            }
+            self.table.add(symbol, &children)?
+        };
+        seen.insert(proof, result);
+        Ok(result)
+    }
+
+    /// A derivation at these values. Any value will do for its other metavariables.
+    fn derive(&mut self, derivation: &Proof, values: &[Id]) -> Checked<Id> {
+        let mut nodes = Vec::new();
+        for node in &derivation.nodes {
+            let children: Ids = node.children.iter().map(|&child| nodes[child as usize]).collect();
+            nodes.push(self.table.add(node.symbol.clone(), &children)?);
+        }
+        let others = &derivation.fresh[values.len()..];
+        let mut values: Vec<_> = values.iter().copied().map(Some).collect();
+        for (number, other) in (self.metas.len()..).zip(others) {
+            values.push(Some(self.unknown(number, other.params.len())?));
+        }
+        for other in others {
+            let mut ty = |&ty: &Id| self.table.substitute(nodes[ty as usize], &values);
+            let params = other.params.iter().map(&mut ty).collect::<Checked<_>>()?;
+            let result = other.result.as_ref().map(ty).transpose()?;
+            self.metas.push(Fresh { params, result });
+        }
+        let root = nodes[derivation.constraints[0] as usize];
+        self.graft(root, &values, 0, &mut FxHashMap::default())
+    }
+
+    /// Metavariable substitution in a proof whose metavariables have variables for parameters.
+    fn graft(
+        &mut self,
+        proof: Id,
+        values: &[Option<Id>],
+        depth: u32,
+        seen: &mut FxHashMap<(Id, u32), Id>,
+    ) -> Checked<Id> {
+        if let Some(&known) = seen.get(&(proof, depth)) {
+            return Ok(known);
+        }
+        let (symbol, mut children) =
+            (self.table[proof].symbol.clone(), self.table[proof].children.clone());
+        for (place, child) in children.iter_mut().enumerate() {
+            let depth = depth + self.binders(&symbol, place);
+            *child = grow(|| self.graft(*child, values, depth, seen))?;
+        }
+        let result = if let Symbol::Meta(meta) = symbol
+            && let Some(value) = values[meta as usize]
+        {
+            self.table.instantiate(value, &children, depth)?
+        } else {
+            self.table.add(symbol, &children)?
+        };
+        seen.insert((proof, depth), result);
+        Ok(result)
+    }
+}

@@ -222,3 +222,32 @@ fn the_occurs_check_is_linear_on_chains_and_finds_their_cycles() {
         }
     }
 }
+
+#[test]
+fn no_kind_of_work_escapes_the_step_limit() {
+    let nest =
+        |open: &str, core: &str, close: &str| open.repeat(20_000) + core + &close.repeat(20_000);
+    let sums = "c: plus(X, Y) = plus(Y, X); a: plus(plus(X, Y), Z) = plus(X, plus(Y, Z));";
+    for (axioms, body) in [
+        // A rule as deep as the term, which almost matches everywhere.
+        (format!("r: {} => a;", nest("g(", "b", ")")), format!("{} =? b;", nest("g(", "a", ")"))),
+        // Sums that differ only far down.
+        (
+            sums.to_owned(),
+            format!(
+                "exists X: I, Y: I; {} =? {};",
+                nest("plus(Y, g(", "X", "))"),
+                nest("plus(a, g(", "b", "))")
+            ),
+        ),
+        // The solid oracle squares a number of parameters again and again.
+        (
+            String::new(),
+            "exists M: [I, I]I; M[a, g(g(b))] =? f(M[a, g(a)], all(x. M[a, g(b)]));".to_owned(),
+        ),
+    ] {
+        let source = format!("theory T for S {{ {axioms} }} problem p in T {{ {body} }}");
+        let (_, outcome) = solve(&source, Options::new().with_max_steps(1500));
+        assert_eq!(stopped(outcome).code(), "max-steps", "{axioms:.20}");
+    }
+}

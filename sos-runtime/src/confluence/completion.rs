@@ -23,6 +23,8 @@ use crate::proof::{Order, Rewriter, Rule};
 const FUEL: u64 = 1_000_000;
 const MAX_DERIVED: usize = 48;
 const MAX_GROWTH: u32 = 12;
+/// Each new rule is compared with all others, so a larger theory would take long.
+const MAX_AXIOMS: usize = 100;
 const MAX_UNIFIERS: u64 = 32;
 const MAX_STEPS: u64 = 500;
 
@@ -32,7 +34,10 @@ pub(crate) fn complete(declared: &TheoryData) -> Option<Completion> {
     let is_fit = |axiom: &AxiomData| {
         axiom.kind != AxiomKind::DivergingRule && termination::has_shadow(&shape, axiom)
     };
-    if declared.not_confluent || !declared.axioms.iter().all(is_fit) {
+    if declared.not_confluent
+        || declared.axioms.len() > MAX_AXIOMS
+        || !declared.axioms.iter().all(is_fit)
+    {
         return None;
     }
     precedences(declared).into_iter().find_map(|precedence| {

@@ -166,6 +166,11 @@ impl Terms {
 
     /// Syntactic equality, types included.
     pub fn equal(&self, left: TermId, right: TermId) -> bool {
+        self.equal_counted(left, right, &mut 0)
+    }
+
+    /// Adds the large nodes that it meets to `work`.
+    pub(crate) fn equal_counted(&self, left: TermId, right: TermId, work: &mut u64) -> bool {
         let mut seen = FxHashSet::default();
         let mut pending: SmallVec<[(TermId, TermId); 16]> = SmallVec::new();
         pending.push((left, right));
@@ -177,6 +182,7 @@ impl Terms {
             if shape(a) != shape(b) {
                 return false;
             }
+            *work += u64::from(self.size(a) >= Self::LARGE);
             if self.size(a) < Self::LARGE || seen.insert((a, b)) {
                 pending.extend(self.args(a).iter().copied().zip(self.args(b).iter().copied()));
             }
@@ -186,6 +192,11 @@ impl Terms {
 
     /// The loose de Bruijn indices of `term`, ascending.
     pub fn free_vars(&self, term: TermId) -> SmallVec<[u32; 8]> {
+        self.free_vars_counted(term, &mut 0)
+    }
+
+    /// Adds the large nodes that it meets to `work`.
+    pub(crate) fn free_vars_counted(&self, term: TermId, work: &mut u64) -> SmallVec<[u32; 8]> {
         let mut found = SmallVec::new();
         let mut seen = FxHashSet::default();
         let mut pending: SmallVec<[(TermId, u32); 16]> = SmallVec::new();
@@ -202,6 +213,7 @@ impl Terms {
                 _ => pending.extend(self.args(term).iter().map(|&arg| (arg, depth))),
             }
         }
+        *work += seen.len() as u64;
         found.sort_unstable();
         found.dedup();
         found

@@ -2,7 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use smallvec::SmallVec;
+
 use super::{Halt, Machine, Res};
+use crate::ir::TermId;
 use crate::stack::grow;
 use crate::{Cancel, Options, StopReason};
 
@@ -81,6 +84,15 @@ impl Machine<'_> {
         let budget = &mut self.state.budget;
         budget.work += work as u64;
         if budget.work >= budget.next_check { self.check_limits(0) } else { Ok(()) }
+    }
+
+    /// Syntactic equality as the terms stand. Like every walk over a large term, it counts as work.
+    pub(crate) fn equal(&mut self, left: TermId, right: TermId) -> bool {
+        self.terms.equal_counted(left, right, &mut self.state.budget.work)
+    }
+
+    pub(crate) fn free_vars(&mut self, term: TermId) -> SmallVec<[u32; 8]> {
+        self.terms.free_vars_counted(term, &mut self.state.budget.work)
     }
 
     /// Checks every limit, with `extra` bytes held outside the machine's tables.

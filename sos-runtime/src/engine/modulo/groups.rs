@@ -147,7 +147,7 @@ impl Machine<'_> {
         for &a in &rigid {
             let mut holders = Vec::new();
             for &j in &flex {
-                let reach = self.terms.free_vars(atoms[j].0);
+                let reach = self.free_vars(atoms[j].0);
                 let is_barred = (flex.len() == 1 && atoms[a].1 % atoms[j].1 != 0)
                     || self.has_rigid_var(atoms[a].0, &|var| !reach.contains(&var))?;
                 holders.extend((!is_barred).then_some(j));
@@ -159,7 +159,7 @@ impl Machine<'_> {
                 rigid.iter().try_for_each(|&b| self.offer_pair(equation, a, b))?;
                 for j in holders {
                     let (reach, mut vars) =
-                        (self.terms.free_vars(atoms[j].0), self.terms.free_vars(atoms[a].0));
+                        (self.free_vars(atoms[j].0), self.free_vars(atoms[a].0));
                     vars.retain(|var| reach.contains(var));
                     let (mut rest, ty) = (atoms.clone(), self.type_of(goal.context, model));
                     rest[a].0 = self.fresh_over(goal.context, &vars, &[], ty);
@@ -210,7 +210,7 @@ impl Machine<'_> {
         let Some(pattern) = self.pattern(atoms[0].0) else { return Ok(false) };
         let mut parts = Combination::new();
         for &(other, _) in &atoms[1..] {
-            let mut vars = self.terms.free_vars(other);
+            let mut vars = self.free_vars(other);
             vars.retain(|var| pattern.place(*var).is_some());
             let part = self.fresh_over(goal.context, &vars, &[], self.meta(pattern.meta).result);
             parts.extend(self.rename(&pattern, part, 0).map(|value| (value, 1)));

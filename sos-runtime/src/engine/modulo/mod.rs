@@ -123,7 +123,7 @@ impl Machine<'_> {
             self.cancel_sorted(&mut left, &mut right);
         } else {
             for _ in 0..2 {
-                while left.last().zip(right.last()).is_some_and(|(&a, &b)| self.terms.equal(a, b)) {
+                while left.last().zip(right.last()).is_some_and(|(&a, &b)| self.equal(a, b)) {
                     left.pop();
                     right.pop();
                 }

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::Operands;
 use super::diophantine::Vector;
 use crate::engine::machine::{Args, Goal, Machine, Res, Tier};
-use crate::engine::rewrite::{Relation, order};
+use crate::engine::rewrite::Relation;
 use crate::engine::rules::{Choice, Focus, Price};
 use crate::ir::{AnswerData, Cause, Head, MetaDecl, TermId, Terms};
 
@@ -76,13 +76,13 @@ impl System {
 
 impl Machine<'_> {
     /// Removes the common part of two sorted lists.
-    pub(super) fn cancel_sorted(&self, left: &mut Vec<TermId>, right: &mut Vec<TermId>) {
+    pub(super) fn cancel_sorted(&mut self, left: &mut Vec<TermId>, right: &mut Vec<TermId>) {
         let (mut lefts, mut rights) = (
             std::mem::take(left).into_iter().peekable(),
             std::mem::take(right).into_iter().peekable(),
         );
         while let (Some(&a), Some(&b)) = (lefts.peek(), rights.peek()) {
-            match order(self.terms, a, b) {
+            match self.order(a, b) {
                 Ordering::Less => left.extend(lefts.next()),
                 Ordering::Greater => right.extend(rights.next()),
                 Ordering::Equal => _ = (lefts.next(), rights.next()),
@@ -114,7 +114,8 @@ impl Machine<'_> {
         let Operands { left, right, .. } = self.cancel(goal, op, model)?;
         let (mut columns, mut coefficients) = (Vec::new(), Vec::new());
         for (atoms, sign) in [(&left, 1), (&right, -1)] {
-            for run in atoms.chunk_by(|&a, &b| self.terms.equal(a, b)) {
+            let runs: Vec<_> = atoms.chunk_by(|&a, &b| self.equal(a, b)).collect();
+            for run in runs {
                 columns.push(Column {
                     atom: run[0],
                     is_rigid: self.flex(run[0]).is_none(),
@@ -194,7 +195,7 @@ impl Machine<'_> {
             (true, false) => (a.atom, b.atom),
             (false, true) => (b.atom, a.atom),
         };
-        let reach = self.terms.free_vars(flex);
+        let reach = self.free_vars(flex);
         Ok(!self.has_rigid_var(rigid, &|var| !reach.contains(&var))?)
     }
 
@@ -258,9 +259,9 @@ impl Machine<'_> {
                 // A shared summand has only the variables that all its owners have.
                 let mut vars = SmallVec::new();
                 if columns().all(|column| self.terms.loose(column.atom) > 0) {
-                    vars = self.terms.free_vars(system.columns[vector[0].0 as usize].atom);
+                    vars = self.free_vars(system.columns[vector[0].0 as usize].atom);
                     for column in columns().skip(1) {
-                        let reach = self.terms.free_vars(column.atom);
+                        let reach = self.free_vars(column.atom);
                         vars.retain(|var| reach.contains(var));
                     }
                 }

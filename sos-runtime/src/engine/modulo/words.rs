@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Operands;
 use crate::engine::machine::{Machine, Res, Tier};
-use crate::engine::rewrite::{Relation, order};
+use crate::engine::rewrite::Relation;
 use crate::engine::rules::{Price, Script};
 use crate::ir::{Cause, TermId};
 
@@ -70,7 +70,7 @@ impl Machine<'_> {
                 );
             }
             if has_unit || others.len() > 1 {
-                let (vars, ty) = (self.terms.free_vars(own[0]), self.type_of(goal.context, model));
+                let (vars, ty) = (self.free_vars(own[0]), self.type_of(goal.context, model));
                 let tail = self.fresh_over(goal.context, &vars, &[], ty);
                 let longer = self.join(op, model, &[others[0], tail]);
                 let rest = self.rejoin(operands, &[&[tail], &own[1..]].concat(), &others[1..]);
@@ -84,7 +84,7 @@ impl Machine<'_> {
     fn may_balance(&mut self, left: &[TermId], right: &[TermId], has_unit: bool) -> Res<bool> {
         let [mut left, mut right] = [left, right].map(|side| {
             let mut sorted = side.to_vec();
-            sorted.sort_by(|&a, &b| order(self.terms, a, b));
+            sorted.sort_by(|&a, &b| self.order(a, b));
             sorted
         });
         self.cancel_sorted(&mut left, &mut right);
@@ -124,7 +124,7 @@ impl Machine<'_> {
                 if !is_unknown && self.has_unknowns(atom) {
                     return Ok(true);
                 }
-                let known = letters.iter().position(|&letter| self.terms.equal(letter, atom));
+                let known = letters.iter().position(|&letter| self.equal(letter, atom));
                 letters.extend(known.is_none().then_some(atom));
                 let letter = known.unwrap_or(letters.len() - 1) as i32;
                 side.push(if is_unknown { -1 - letter } else { letter });

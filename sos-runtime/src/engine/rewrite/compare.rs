@@ -92,7 +92,7 @@ impl Machine<'_> {
             relation = differ;
         } else if self.theory.structure(self.terms.head(a)) != Structure::Free {
             let (a, b) = (self.normalize(a)?, self.normalize(b)?);
-            if !self.terms.equal(a, b) {
+            if !self.equal(a, b) {
                 let is_open = self.has_unknowns(a) || self.has_unknowns(b);
                 relation = if is_open { Relation::Unknown } else { Relation::Apart };
             }
@@ -174,6 +174,37 @@ impl Machine<'_> {
                 && this.form(part) == Form::Flex(meta)
                 && this.has_inert_args(part)?)
         })
+    }
+
+    /// The fixpoint oracle beyond patterns: whether, near its root, `term` has for good a proper part
+    /// that is as large as `flex` in every instance. It proves nothing unless all terms have normal forms.
+    pub(crate) fn is_inside(&mut self, flex: TermId, term: TermId) -> Res<bool> {
+        let (mut allowance, mut is_found) = (FEW, false);
+        self.has_rigid_part(term, |this, part, depth, guarded| {
+            allowance -= 1;
+            is_found = guarded
+                && this.terms.head(part) == this.terms.head(flex)
+                && this.is_as_large(part, depth, flex)?;
+            Ok(is_found || allowance == 0)
+        })?;
+        Ok(is_found)
+    }
+
+    /// For two uses of one metavariable, the first under `depth` more binders. Equal arguments give
+    /// equal instances. Among inert ones, none is smaller than an atom.
+    fn is_as_large(&mut self, inner: TermId, depth: u32, outer: TermId) -> Res<bool> {
+        let mut are_equal = true;
+        for position in 0..self.terms.arity(outer) {
+            let arg = self.whnf(self.terms.arg(outer, position))?;
+            let moved = self.terms.shift(arg, depth);
+            if self.compare(moved, self.terms.arg(inner, position))? != Relation::Equal {
+                if !self.is_rigid(arg) || self.terms.arity(arg) > self.generics(arg) {
+                    return Ok(false);
+                }
+                are_equal = false;
+            }
+        }
+        Ok(are_equal || (self.has_inert_args(outer)? && self.has_inert_args(inner)?))
     }
 
     /// Whether `term` is known to have a normal form without unknowns.

@@ -128,6 +128,7 @@ impl Machine<'_> {
             Head::Bind(count) => return self.match_args(pattern, term, depth + count, matcher),
             _ => {}
         }
+        self.tick()?;
         let term = self.whnf(term)?;
         let (form, has_head) = (self.form(term), self.terms.head(term) == head);
         if let Some(info) = self.theory.info(head)
@@ -162,7 +163,7 @@ impl Machine<'_> {
                 (depth == 0).then_some(term),
                 matcher,
             );
-        } else if matches!(head, Head::Var(var) if !self.terms.free_vars(term).contains(&var)) {
+        } else if matches!(head, Head::Var(var) if !self.free_vars(term).contains(&var)) {
             return Ok(false);
         } else {
             self.block(pattern, form.blocker(), (depth == 0).then_some(term), matcher);

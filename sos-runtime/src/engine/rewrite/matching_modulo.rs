@@ -143,7 +143,7 @@ impl Machine<'_> {
         self.spend(operands.len())?;
         let Head::Meta(slot) = self.terms.head(part) else {
             for (index, &operand) in operands.iter().enumerate() {
-                if index > 0 && self.terms.equal(operands[index - 1], operand) {
+                if index > 0 && self.equal(operands[index - 1], operand) {
                     continue;
                 }
                 let next = |this: &mut Self, m: &mut Matcher| {
@@ -165,8 +165,7 @@ impl Machine<'_> {
             let value = self.whnf(value)?;
             let mut left = operands.to_vec();
             for operand in self.normal_operands(whole.op, value)? {
-                let Some(index) = left.iter().position(|&other| self.terms.equal(other, operand))
-                else {
+                let Some(index) = left.iter().position(|&other| self.equal(other, operand)) else {
                     return Ok(false);
                 };
                 left.remove(index);
@@ -174,9 +173,9 @@ impl Machine<'_> {
             return self.deeper(|this| this.match_sum(whole, rest, &left, matcher));
         }
         // A slot that stands here n times can take a summand only if that stands here n times.
-        let times = 1 + rest.iter().filter(|&&other| self.terms.equal(other, part)).count();
+        let times = 1 + rest.iter().filter(|&&other| self.equal(other, part)).count();
         let mut supply = Vec::new();
-        let runs: Vec<&[TermId]> = operands.chunk_by(|&a, &b| self.terms.equal(a, b)).collect();
+        let runs: Vec<&[TermId]> = operands.chunk_by(|&a, &b| self.equal(a, b)).collect();
         for run in &runs {
             let fits = self.slot_value(part, run[0], whole.depth).is_some();
             supply.push(if fits { run.len() / times } else { 0 });

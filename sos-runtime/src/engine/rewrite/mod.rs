@@ -8,7 +8,7 @@ mod operands;
 
 pub(crate) use compare::Relation;
 pub(crate) use matching::{Match, Matcher};
-pub(crate) use operands::{Combination, order};
+pub(crate) use operands::Combination;
 
 use super::compile::Structure;
 use super::machine::{Halt, Machine, Res, UNSET, if_fuelled};

@@ -1,6 +1,8 @@
 //! Full normal forms: eta-short, and canonical modulo the structural laws.
 
-use super::{Match, Matcher, Root, order};
+use smallvec::SmallVec;
+
+use super::{Match, Matcher, Root};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Machine, Res, UNSET};
 use crate::ir::{Head, TermId};
@@ -39,28 +41,44 @@ impl Machine<'_> {
         if structure == Structure::Commutative {
             let term = self.map_args(term, Self::normalize)?;
             let (a, b) = (self.terms.arg(term, generics), self.terms.arg(term, generics + 1));
-            return Ok(if order(self.terms, a, b).is_gt() {
-                self.join(op, term, &[b, a])
-            } else {
-                term
-            });
+            return Ok(if self.order(a, b).is_gt() { self.join(op, term, &[b, a]) } else { term });
         }
         let mut model = term;
         for position in 0..generics {
             let ty = self.normalize(self.terms.arg(term, position))?;
             model = self.with_arg(model, position, ty);
         }
+        let first_new;
         let canonical = match structure {
             Structure::Group(group) => {
                 let combination = self.combination(group, term)?;
+                first_new = self.terms.len();
                 self.combine(group, model, &combination)?
             }
             _ => {
                 let operands = self.normal_operands(op, term)?;
+                first_new = self.terms.len();
                 self.join(op, model, &operands)
             }
         };
-        Ok(if self.terms.equal(canonical, term) { term } else { canonical })
+        Ok(if self.rebuilds(canonical, term, first_new) { term } else { canonical })
+    }
+
+    /// Whether the nodes from `first_new` on only repeat `term`. A normal operand keeps its id, so
+    /// there is no need to look into those, which would be quadratic in the depth.
+    fn rebuilds(&self, copy: TermId, term: TermId, first_new: usize) -> bool {
+        let mut pending = SmallVec::<[_; 8]>::from_slice(&[(copy, term)]);
+        while let Some((a, b)) = pending.pop() {
+            if a != b {
+                if a.index() < first_new || self.terms.head(a) != self.terms.head(b) {
+                    return false;
+                }
+                pending.extend(
+                    self.terms.args(a).iter().copied().zip(self.terms.args(b).iter().copied()),
+                );
+            }
+        }
+        true
     }
 
     fn eta_contract(&mut self, term: TermId) -> Res<Option<TermId>> {

@@ -11,27 +11,30 @@ use crate::ir::{Head, TermId, Terms};
 /// Distinct normal terms, in order, each with a coefficient other than zero.
 pub(crate) type Combination = Vec<(TermId, i64)>;
 
-/// A total order on terms: by size, then by root, then by children.
-pub(crate) fn order(terms: &Terms, left: TermId, right: TermId) -> Ordering {
-    let key = |term| (terms.size(term), terms.head(term));
-    let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut next = Some((left, right));
-    while let Some((a, b)) = next {
-        if a != b {
-            if key(a) != key(b) {
-                return key(a).cmp(&key(b));
-            }
-            if terms.size(a) < Terms::LARGE || seen.insert((a, b)) {
-                pending
-                    .extend(terms.args(a).iter().copied().zip(terms.args(b).iter().copied()).rev());
-            }
-        }
-        next = pending.pop();
-    }
-    Ordering::Equal
-}
-
 impl Machine<'_> {
+    /// A total order on terms: by size, then by root, then by children.
+    pub(crate) fn order(&mut self, left: TermId, right: TermId) -> Ordering {
+        let terms = &*self.terms;
+        let key = |term| (terms.size(term), terms.head(term));
+        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut next = Some((left, right));
+        while let Some((a, b)) = next {
+            if a != b {
+                if key(a) != key(b) {
+                    return key(a).cmp(&key(b));
+                }
+                self.state.budget.work += u64::from(terms.size(a) >= Terms::LARGE);
+                if terms.size(a) < Terms::LARGE || seen.insert((a, b)) {
+                    pending.extend(
+                        terms.args(a).iter().copied().zip(terms.args(b).iter().copied()).rev(),
+                    );
+                }
+            }
+            next = pending.pop();
+        }
+        Ordering::Equal
+    }
+
     /// The head normal operands of nested uses of an associative `op`, without units.
     pub(crate) fn operands(&mut self, op: u32, term: TermId) -> Res<Vec<TermId>> {
         let (generics, unit) = (self.theory.op(op).generics, self.theory.op(op).unit);
@@ -66,7 +69,7 @@ impl Machine<'_> {
             *operand = self.deeper(|this| this.normalize(*operand))?;
         }
         if self.theory.op(op).structure == Structure::Sum {
-            operands.sort_by(|&a, &b| order(self.terms, a, b));
+            operands.sort_by(|&a, &b| self.order(a, b));
         }
         Ok(operands)
     }
@@ -125,8 +128,8 @@ impl Machine<'_> {
                 atoms.push((self.deeper(|this| this.normalize(part))?, times));
             }
         }
-        atoms.sort_by(|a, b| order(self.terms, a.0, b.0));
-        let runs = atoms.chunk_by(|a, b| self.terms.equal(a.0, b.0));
+        atoms.sort_by(|a, b| self.order(a.0, b.0));
+        let runs = atoms.chunk_by(|a, b| self.equal(a.0, b.0));
         let total = |run: &[(TermId, i64)]| {
             let times: i64 = run.iter().map(|atom| atom.1).sum();
             (run[0].0, if group.inverse.is_none() { times.rem_euclid(2) } else { times })

@@ -147,7 +147,7 @@ impl Machine<'_> {
                 self.offer(Choice::Project { side: !side, param }, Price::OPERATOR);
                 return Ok(true);
             }
-            let mut vars = self.terms.free_vars(arg);
+            let mut vars = self.free_vars(arg);
             vars.retain(|var| pattern.place(*var).is_some());
             let part =
                 self.fresh_over(goal.context, &vars, &[], self.state.params(other)[position]);
@@ -181,12 +181,13 @@ impl Machine<'_> {
         {
             let Head::Meta(meta) = self.terms.head(flex) else { continue };
             for (position, &arg) in own.iter().enumerate() {
-                let Some(ways) = self.ways_to_write(arg, others, 0) else { return Ok(None) };
+                let Some(ways) = self.ways_to_write(arg, others, 0)? else { return Ok(None) };
                 let (param, ty) = (
                     self.var((own.len() - 1 - position) as u32),
                     self.state.params(meta)[position],
                 );
                 for way in ways {
+                    self.hold(slots.len())?;
                     match is_right {
                         false => slots.push(Slot { left: param, right: way, ty }),
                         true if matches!(self.terms.head(way), Head::Var(_)) => {}
@@ -204,36 +205,31 @@ impl Machine<'_> {
         term: TermId,
         args: &[TermId],
         binders: u32,
-    ) -> Option<Vec<TermId>> {
+    ) -> Res<Option<Vec<TermId>>> {
+        self.spend(args.len())?;
         let mut ways = Vec::new();
         for (place, &arg) in (0..).zip(args.iter().rev()) {
             let arg = self.terms.shift(arg, binders);
-            if self.terms.equal(arg, term) {
+            if self.equal(arg, term) {
                 ways.push(self.var(place + binders));
             }
         }
         if matches!(self.terms.head(term), Head::Var(var) if var >= binders) {
-            return Some(ways);
+            return Ok(Some(ways));
         }
         let mut copies = vec![term];
         for position in self.generics(term)..self.terms.arity(term) {
-            let parts = self.ways_to_write(
-                self.terms.arg(term, position),
-                args,
-                binders + self.terms.open(term).0,
-            )?;
-            let pairs: Vec<_> = copies
-                .iter()
-                .flat_map(|&copy| parts.iter().map(move |&part| (copy, part)))
-                .collect();
-            if pairs.len() > MOST_WAYS {
-                return None;
+            let (part, binders) =
+                (self.terms.arg(term, position), binders + self.terms.open(term).0);
+            let Some(parts) = self.ways_to_write(part, args, binders)? else { return Ok(None) };
+            if copies.len() * parts.len() > MOST_WAYS {
+                return Ok(None);
             }
-            copies =
-                pairs.into_iter().map(|(copy, part)| self.with_arg(copy, position, part)).collect();
+            let pairs = copies.iter().flat_map(|&copy| parts.iter().map(move |&part| (copy, part)));
+            copies = pairs.map(|(copy, part)| self.with_arg(copy, position, part)).collect();
         }
         ways.extend(copies);
-        Some(ways)
+        Ok(Some(ways))
     }
 
     /// The slots that add no constraint.
@@ -260,6 +256,7 @@ impl Machine<'_> {
             for j in if left == right { i..i + 1 } else { 0..other_count } {
                 let (ty, other) = (self.state.params(left)[i], self.state.params(right)[j]);
                 let (a, b) = (self.terms.arg(goal.left, i), self.terms.arg(goal.right, j));
+                self.hold(slots.len())?;
                 if self.same(ty, other)? && self.compare(a, b)? == Relation::Equal {
                     slots.push(Slot {
                         left: self.var((count - 1 - i) as u32),

@@ -84,6 +84,9 @@ impl Machine<'_> {
     pub(super) fn flex_rigid(&mut self, goal: Goal, meta: u32, is_cyclic: bool) -> Res {
         let (theory, start) = (self.theory, self.offers());
         let is_settled = self.is_settled(goal.right)?;
+        if !is_settled && !theory.diverges && self.is_inside(goal.left, goal.right)? {
+            return self.fail(Cause::Cycle, goal);
+        }
         self.offer_spines(goal, meta, is_settled)?;
         let head = self.spine_head(goal.right)?;
         if !self.meta(meta).projective && !matches!(self.terms.head(head), Head::Var(_)) {

@@ -250,7 +250,7 @@ impl Machine<'_> {
         let mut goals = SmallVec::new();
         for Condition { pattern, mut term, binders, context } in conditions {
             // Rewriting makes no variable, so a slot needs only those of the subterm.
-            let mut vars = self.terms.free_vars(term);
+            let mut vars = self.free_vars(term);
             vars.retain(|var| var.checked_sub(binders).map(|outer| *var = outer).is_some());
             let mut parts: SmallVec<[TermId; 8]> = SmallVec::from_slice(&[pattern]);
             while let Some(part) = parts.pop() {

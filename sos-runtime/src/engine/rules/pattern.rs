@@ -277,7 +277,7 @@ impl Machine<'_> {
 
     fn abstract_part(&mut self, term: TermId, above: Above, inversion: &Inversion) -> TermId {
         let pattern = &inversion.pattern;
-        let mut vars = self.terms.free_vars(term);
+        let mut vars = self.free_vars(term);
         vars.retain(|var| *var < above.binders || pattern.place(*var - above.binders).is_some());
         let ty = self.type_of(above.context, term);
         let part = self.fresh_over(above.context, &vars, &[], ty);

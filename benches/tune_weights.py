@@ -52,7 +52,7 @@ def problems(rng: random.Random) -> list[tuple[str, str]]:
         square, slope, offset = rng.randint(0, 1), rng.randint(0, 3), rng.randint(0, 2)
         examples = (f"P[{numeral(n)}] =? {numeral(square * n * n + slope * n + offset)};" for n in range(4))
         found.append(("Loops", "exists P: [N]N; " + " ".join(examples)))
-    return found
+    return list(dict.fromkeys(found))
 
 
 def main(sos: str, candidates: list[str]) -> None:

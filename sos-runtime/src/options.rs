@@ -218,12 +218,15 @@ impl Options {
         Options { minimal, ..self }
     }
 
-    /// Attaches to each unifier a proof that the kernel can check.
+    /// Keeps with each unifier the axioms that were guessed for it, which
+    /// [`Unifier::proof`](crate::Unifier::proof) may need under plain equations.
     pub fn with_proofs(self, proofs: bool) -> Self {
         Options { proofs, ..self }
     }
 
     /// Records the first `max_nodes` nodes of the search tree, and the path to each unifier.
+    /// Only the command reads the tree.
+    #[doc(hidden)]
     pub fn with_trace(self, max_nodes: usize) -> Self {
         Options { trace: Some(max_nodes), ..self }
     }

@@ -44,7 +44,7 @@ def numeral(value: int) -> str:
 
 def problems(rng: random.Random) -> list[tuple[str, str]]:
     found: list[tuple[str, str]] = []
-    for _ in range(12):
+    for _ in range(60):
         body: str = applications(rng, ["x", "y", "v"], rng.randint(2, 4))
         found.append(("Forest", f"exists P: E; forall x y v: E. to(to(to(P, x), y), v) =? {body};"))
         context: str = applications(rng, ["x", "y"], rng.randint(1, 2))

@@ -4,6 +4,7 @@
 //! make next, and the search takes their reports in its usual order.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -15,10 +16,10 @@ use super::queue::Queue;
 use crate::Options;
 
 /// Fewer states than this do not pay for starting threads.
-const SMALLEST_BATCH: usize = 48;
+const SMALLEST_BATCH: usize = 24;
 const LARGEST_BATCH: usize = 1 << 14;
-/// A thread takes this many neighbouring states at a time, as they share most of their path.
-const CHUNK: usize = 16;
+/// A thread takes at least this many neighbouring states at a time, as they share most of their path.
+const CHUNK: usize = 8;
 /// The steps spent ahead of time under one state.
 const STEPS_AHEAD: u64 = 512;
 
@@ -77,19 +78,30 @@ impl Search {
                 &self.options,
             ));
         }
+        let chunks = chunks(tasks.len(), helpers + 1);
+        // A caller often wants just one unifier, so the first or last one ends the batch.
+        let found = self.statistics.unifiers;
+        let may_be_last = found == 0 || self.options.max_unifiers == Some(found + 1);
+        let end = AtomicUsize::new(tasks.len());
         let (queue, options, next) = (&self.queue, &self.options, AtomicUsize::new(0));
         let allowance = Allowance { steps: allowance.steps.min(STEPS_AHEAD), ..allowance };
         let work = |cursor: &mut Cursor| {
             let mut done = Vec::new();
-            while let Some(chunk) = tasks.chunks(CHUNK).nth(next.fetch_add(1, Ordering::Relaxed)) {
-                if cursor.engine.state.budget.interruption().is_some() {
-                    break;
+            while let Some(chunk) = chunks.get(next.fetch_add(1, Ordering::Relaxed)) {
+                for place in chunk.clone() {
+                    if place >= end.load(Ordering::Relaxed)
+                        || cursor.engine.state.budget.interruption().is_some()
+                    {
+                        return done;
+                    }
+                    let reports = explore(cursor, queue, tasks[place], cost, options, allowance);
+                    if may_be_last
+                        && reports.iter().any(|report| matches!(report.visit, Visit::Answer(_)))
+                    {
+                        end.fetch_min(place, Ordering::Relaxed);
+                    }
+                    done.push((tasks[place], reports));
                 }
-                done.extend(
-                    chunk.iter().map(|&task| {
-                        (task, explore(cursor, queue, task, cost, options, allowance))
-                    }),
-                );
             }
             done
         };
@@ -107,6 +119,15 @@ impl Search {
             }
         });
     }
+}
+
+/// Long runs first, to replay little, and short ones last, so that the threads end together.
+fn chunks(count: usize, threads: usize) -> Vec<Range<usize>> {
+    let from = |start: usize| {
+        let length = ((count - start) / (3 * threads)).max(CHUNK);
+        (start < count).then(|| start..count.min(start + length))
+    };
+    std::iter::successors(from(0), |chunk| from(chunk.end)).collect()
 }
 
 /// Visits a state and its descendants of the same cost, in the queue's order.

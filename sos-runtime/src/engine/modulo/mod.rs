@@ -5,6 +5,7 @@
 
 mod diophantine;
 mod groups;
+mod nielsen;
 mod sums;
 mod words;
 

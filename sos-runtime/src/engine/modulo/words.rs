@@ -1,18 +1,15 @@
 //! A and AU unification, by Levi's lemma: of the two first operands, one is a prefix of the other.
 
-use rustc_hash::FxHashSet;
-
 use super::Operands;
-use crate::engine::machine::{Machine, Res, Tier};
+use super::nielsen::{self, Equation};
+use crate::engine::machine::{Goal, Machine, Res, Tier};
 use crate::engine::rewrite::Relation;
 use crate::engine::rules::{Price, Script};
-use crate::ir::{Cause, TermId};
+use crate::ir::{Cause, TermId, Terms};
 
-/// The equations that the test for solvability may visit.
-const MOST_EQUATIONS: usize = 400;
-
-/// A word of unknowns, which are negative, and constants.
-type Word = Vec<i32>;
+/// The test for solvability takes goals up to this many operands, and this many waiting ones.
+const LONGEST_GOAL: usize = 32;
+const MOST_OTHERS: usize = 4;
 
 impl Machine<'_> {
     /// Both sides have an operand, and neither first operand is stuck.
@@ -42,9 +39,7 @@ impl Machine<'_> {
                 .for_each(|(&a, &b)| self.push(goal.child(a, b)));
             return Ok(());
         }
-        if !self.may_balance(left, right, has_unit)?
-            || !self.may_be_solvable(left, right, has_unit)?
-        {
+        if !self.may_balance(left, right, has_unit)? || !self.may_be_solvable(operands)? {
             return self.fail(Cause::Clash, goal);
         }
         let is_finite =
@@ -109,61 +104,47 @@ impl Machine<'_> {
         Ok(true)
     }
 
-    /// False only if an equation between unknowns and ground terms has no solution. Where no
-    /// unknown occurs more than twice, Levi's lemma leads to finitely many equations, so a search
-    /// that stays among solvable ones ends whenever the set of unifiers is finite.
-    fn may_be_solvable(&mut self, left: &[TermId], right: &[TermId], has_unit: bool) -> Res<bool> {
-        if left.len() + right.len() > 32 {
+    /// False only if the goal and the other waiting goals between such words have no solution.
+    fn may_be_solvable(&mut self, operands: &Operands) -> Res<bool> {
+        let (op, mut symbols) = (operands.op, Vec::new());
+        let Some(own) = self.spell([&operands.left, &operands.right], &mut symbols) else {
             return Ok(true);
+        };
+        let (mut system, info) = (vec![own], self.theory.op(op));
+        // Without rules, two words are equal only operand by operand, wherever they wait.
+        let others = if info.matched == 0 && info.generics == 0 { MOST_OTHERS } else { 0 };
+        for parked in self.state.open.iter().rev().take(others).copied().collect::<Vec<_>>() {
+            let Goal { left, right, .. } = self.state.parked[parked as usize].goal;
+            let is_short_word =
+                |side| self.terms.op(side) == Some(op) && self.terms.size(side) < Terms::LARGE;
+            if is_short_word(left) && is_short_word(right) && !self.theory.diverges {
+                let sides = [self.normal_operands(op, left)?, self.normal_operands(op, right)?];
+                system.extend(self.spell(sides.each_ref(), &mut symbols));
+            }
         }
-        let mut letters: Vec<TermId> = Vec::new();
-        let mut sides = [Word::new(), Word::new()];
-        for (side, atoms) in sides.iter_mut().zip([left, right]) {
+        let mut work = 0;
+        let result = nielsen::may_be_solvable(system, info.unit.is_some(), &mut work);
+        self.spend(work).map(|()| result)
+    }
+
+    /// Numbers the operands of a short goal, if each is a metavariable or has no unknown.
+    fn spell(&mut self, sides: [&Vec<TermId>; 2], symbols: &mut Vec<TermId>) -> Option<Equation> {
+        if sides[0].len() + sides[1].len() > LONGEST_GOAL {
+            return None;
+        }
+        let mut equation = Equation::default();
+        for (word, atoms) in equation.iter_mut().zip(sides) {
             for &atom in atoms {
                 let is_unknown = self.flex(atom).is_some();
                 if !is_unknown && self.has_unknowns(atom) {
-                    return Ok(true);
+                    return None;
                 }
-                let known = letters.iter().position(|&letter| self.equal(letter, atom));
-                letters.extend(known.is_none().then_some(atom));
-                let letter = known.unwrap_or(letters.len() - 1) as i32;
-                side.push(if is_unknown { -1 - letter } else { letter });
+                let known = symbols.iter().position(|&symbol| self.equal(symbol, atom));
+                symbols.extend(known.is_none().then_some(atom));
+                let number = known.unwrap_or(symbols.len() - 1) as i32;
+                word.push(if is_unknown { -1 - number } else { number });
             }
         }
-        let mut seen = FxHashSet::from_iter([sides.clone()]);
-        let mut pending = std::collections::VecDeque::from([sides]);
-        while let Some(sides) = pending.pop_front() {
-            let length = sides[0].len() + sides[1].len();
-            self.spend(length)?;
-            if length == 0 || length > 64 || seen.len() > MOST_EQUATIONS {
-                return Ok(true);
-            }
-            pending.extend(
-                successors(&sides, has_unit).into_iter().filter(|next| seen.insert(next.clone())),
-            );
-        }
-        Ok(false)
+        Some(equation)
     }
-}
-
-/// The equations that one use of Levi's lemma leads to.
-fn successors(sides: &[Word; 2], has_unit: bool) -> Vec<[Word; 2]> {
-    let firsts = [sides[0].first().copied(), sides[1].first().copied()];
-    if firsts[0] == firsts[1] {
-        return vec![sides.clone().map(|side| side[1..].to_vec())];
-    }
-    let mut next = Vec::new();
-    for (own, other) in [(firsts[0], firsts[1]), (firsts[1], firsts[0])] {
-        let Some(unknown) = own.filter(|&letter| letter < 0) else { continue };
-        let shortest = if has_unit { Some(Word::new()) } else { other.map(|other| vec![other]) };
-        for value in [shortest, other.map(|other| vec![other, unknown])].into_iter().flatten() {
-            let expand =
-                |&letter: &i32| if letter == unknown { value.clone() } else { vec![letter] };
-            let [left, right]: [Word; 2] =
-                [0, 1].map(|side| sides[side].iter().flat_map(expand).collect());
-            let common = left.iter().zip(&right).take_while(|(a, b)| a == b).count();
-            next.push([left[common..].to_vec(), right[common..].to_vec()]);
-        }
-    }
-    next
 }

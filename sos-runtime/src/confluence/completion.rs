@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::derived::Equation;
 use super::overlaps::{self, Overlap};
-use super::pairs::{FUEL_PER_SEARCH, FUEL_PER_STEP, laws_alone};
+use super::pairs::{fuel_for, laws_alone};
 use super::shape::Shape;
 use super::{is_convergent, options, termination};
 use crate::Options;
@@ -274,5 +274,5 @@ fn add_pairs(
             pending.push(&rewriter.table, equation);
         }
     }
-    rewriter.table.spend(FUEL_PER_SEARCH + FUEL_PER_STEP * search.statistics().steps as usize)
+    rewriter.table.spend(fuel_for(&search))
 }

@@ -18,10 +18,10 @@ pub(crate) use self::completion::complete;
 use self::pairs::Pairs;
 use self::shape::Shape;
 use crate::Options;
-use crate::ir::{MetaDecl, TermId, TheoryData};
+use crate::ir::TheoryData;
 use crate::kernel::Id;
 use crate::print::Printer;
-use crate::proof::{Rewriter, export};
+use crate::proof::{Rewriter, export_with};
 
 /// What the check found.
 #[derive(Clone, Debug, Default)]
@@ -148,14 +148,8 @@ fn confluence(shape: &Shape, pairs: &Pairs, termination: &Verdict) -> Verdict {
 
 /// Prints closed terms. The first metavariables of the rewriter have these `names`.
 fn print(rewriter: &Rewriter, names: &[String], roots: &[Id]) -> Vec<String> {
-    let (terms, roots) = export(&rewriter.table, roots);
-    let decl = |(number, meta): (usize, &crate::kernel::Fresh)| MetaDecl {
-        name: names.get(number).cloned().unwrap_or_default(),
-        params: Vec::new(),
-        result: meta.result.map_or(TermId::KIND, |_| TermId(0)),
-        rigid: false,
-    };
-    let metas: Vec<_> = rewriter.metas.iter().enumerate().map(decl).collect();
+    let (terms, roots, mut metas) = export_with(&rewriter.table, roots, &rewriter.metas);
+    metas.iter_mut().zip(names).for_each(|(meta, name)| meta.name.clone_from(name));
     Printer::new(&rewriter.theory.signature).terms(&terms, &metas, &[], &roots)
 }
 

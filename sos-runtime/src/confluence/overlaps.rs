@@ -62,7 +62,7 @@ pub(super) fn positions(rewriter: &Rewriter, root: Id) -> Vec<Position> {
 }
 
 /// The ways in which a rule with this left side applies to part of a sum or word.
-pub(super) fn extensions(rewriter: &Rewriter, left: Id) -> &'static [Extension] {
+fn extensions(rewriter: &Rewriter, left: Id) -> &'static [Extension] {
     let laws = rewriter.laws_of(left);
     match (laws.associativity, laws.commutativity) {
         (None, _) => &[(false, false)],
@@ -92,7 +92,7 @@ pub(super) fn variants(
 }
 
 /// False only if the two terms have no unifier modulo the laws.
-pub(super) fn may_unify(rewriter: &Rewriter, a: Id, b: Id) -> bool {
+fn may_unify(rewriter: &Rewriter, a: Id, b: Id) -> bool {
     let (left, right) = (&rewriter.table[a], &rewriter.table[b]);
     if left.symbol != right.symbol {
         return rewriter.is_flexible(a) || rewriter.is_flexible(b);

@@ -19,8 +19,8 @@ const FUEL_PER_PAIR: u64 = 30_000;
 /// The limits on unifying one overlap, and what it costs in fuel.
 const MAX_UNIFIERS: u64 = 400;
 const MAX_STEPS: u64 = 2_000;
-pub(super) const FUEL_PER_SEARCH: usize = 200;
-pub(super) const FUEL_PER_STEP: usize = 50;
+const FUEL_PER_SEARCH: usize = 200;
+const FUEL_PER_STEP: usize = 50;
 
 #[derive(Default)]
 pub(super) struct Pairs {
@@ -122,8 +122,7 @@ impl Examiner<'_> {
         if !search.outcome().is_some_and(|outcome| outcome.is_complete()) {
             self.doubt(rules, "have too many critical pairs to examine");
         }
-        let steps = search.statistics().steps as usize;
-        self.rewriter.table.spend(FUEL_PER_SEARCH + FUEL_PER_STEP * steps)
+        self.rewriter.table.spend(fuel_for(&search))
     }
 
     /// False if the pair is a fault.
@@ -193,6 +192,10 @@ impl Examiner<'_> {
                 .to_owned(),
         }
     }
+}
+
+pub(super) fn fuel_for(search: &Search) -> usize {
+    FUEL_PER_SEARCH + FUEL_PER_STEP * search.statistics().steps as usize
 }
 
 pub(super) fn laws_alone(shape: &Shape) -> Arc<Compiled> {

@@ -29,11 +29,10 @@ pub struct AnswerData {
 
 /// A lemma `left = right`, by way of `left = near`, `near = far` and `far = right`.
 ///
-/// The unifier is applied to all its terms, and `vars` types their loose variables. What the axiom
-/// does not give follows from earlier hints, possibly under more binders, by congruence.
+/// The unifier is applied to all its terms. What the axiom does not give follows from earlier
+/// hints, possibly under more binders, by congruence.
 #[derive(Clone, Debug)]
 pub struct Hint {
-    pub vars: Vec<TermId>,
     pub left: TermId,
 
     pub right: TermId,
@@ -41,6 +40,6 @@ pub struct Hint {
     pub axiom: usize,
     pub reversed: bool,
     /// One for each of the axiom's `metas`. The innermost loose variables of a value are its
-    /// parameters, and the others are `vars`.
+    /// parameters, and the others are those of `left` and `right`.
     pub values: Vec<TermId>,
 }

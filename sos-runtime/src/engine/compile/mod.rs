@@ -185,8 +185,8 @@ impl Compiled {
             has_commutative: false,
             has_laws: false,
         };
-        compiled.read_mutations(declared);
-        compiled.read_axioms();
+        let declared = compiled.read_mutations(declared);
+        compiled.read_axioms(&declared);
         compiled.find_frames();
         compiled.classify_ops();
         compiled.measure_templates();

@@ -8,7 +8,9 @@ use crate::laws::{Laws, OpLaws, orient};
 
 impl Compiled {
     /// The paper's rules use the axioms as they are declared, even where a completion is known.
-    pub(super) fn read_mutations(&mut self, theory: &TheoryData) {
+    /// Gives each axiom as it is written.
+    pub(super) fn read_mutations(&mut self, theory: &TheoryData) -> Vec<Rule> {
+        let mut declared = Vec::new();
         self.has_rules_only = !theory.not_confluent
             && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule);
         for (number, axiom) in theory.axioms.iter().enumerate() {
@@ -16,13 +18,15 @@ impl Compiled {
             if axiom.kind == AxiomKind::Equation || theory.not_confluent {
                 self.mutations.extend([forward.clone(), forward.flipped()]);
             } else {
-                self.mutations.push(forward);
+                self.mutations.push(forward.clone());
                 self.oriented = true;
             }
+            declared.push(forward);
         }
+        declared
     }
 
-    pub(super) fn read_axioms(&mut self) {
+    pub(super) fn read_axioms(&mut self, declared: &[Rule]) {
         let theory = Arc::clone(&self.theory);
         let Laws { ops: laws, general } = Laws::of(&theory);
         self.exact =
@@ -44,13 +48,14 @@ impl Compiled {
             if (axiom.kind != AxiomKind::Equation || general.contains(&number))
                 && let Some((_, _, reversed)) = orient(axiom)
             {
-                let forward = self.import_axiom(&theory, number);
+                let known = declared.get(number).cloned();
+                let forward = known.unwrap_or_else(|| self.import_axiom(&theory, number));
                 rules.push(if reversed { forward.flipped() } else { forward });
             }
         }
 
         self.find_groups(&laws, &mut rules);
-        let units = self.read_units(&laws, &mut rules);
+        let units = self.read_units(&laws, declared, &mut rules);
         self.find_extensions(&mut rules);
         // A rule with a plain left side is cheaper to try, and needs less of its arguments.
         rules.sort_by_cached_key(|rule| self.is_wild(rule));
@@ -95,7 +100,12 @@ impl Compiled {
 
     /// Builds in each unit that it can, and gives the rules that narrow with those of words and
     /// sums. Any other unit law joins `rules`.
-    fn read_units(&mut self, laws: &[OpLaws], rules: &mut Vec<Rule>) -> Vec<Rule> {
+    fn read_units(
+        &mut self,
+        laws: &[OpLaws],
+        declared: &[Rule],
+        rules: &mut Vec<Rule>,
+    ) -> Vec<Rule> {
         let mut narrowing = Vec::new();
         let mut plain = Vec::new();
         for (op, laws) in (0u32..).zip(laws) {
@@ -108,7 +118,7 @@ impl Compiled {
             let unit = stated[0].1;
             let mut collapsing: Vec<Rule> = Vec::new();
             for &(axiom, _) in &stated {
-                let rule = self.import_axiom(&Arc::clone(&self.theory), axiom);
+                let rule = declared[axiom].clone();
                 let is_backwards = matches!(self.base.head(rule.left), Head::Meta(_));
                 collapsing.push(if is_backwards { rule.flipped() } else { rule });
             }

@@ -112,12 +112,13 @@ impl Machine<'_> {
         };
         let (mut system, info) = (vec![own], self.theory.op(op));
         // Without rules, two words are equal only operand by operand, wherever they wait.
-        let others = if info.matched == 0 && info.generics == 0 { MOST_OTHERS } else { 0 };
+        let is_plain = info.matched == 0 && info.generics == 0 && !self.theory.diverges;
+        let others = if is_plain { MOST_OTHERS } else { 0 };
         for parked in self.state.open.iter().rev().take(others).copied().collect::<Vec<_>>() {
             let Goal { left, right, .. } = self.state.parked[parked as usize].goal;
             let is_short_word =
                 |side| self.terms.op(side) == Some(op) && self.terms.size(side) < Terms::LARGE;
-            if is_short_word(left) && is_short_word(right) && !self.theory.diverges {
+            if is_short_word(left) && is_short_word(right) {
                 let sides = [self.normal_operands(op, left)?, self.normal_operands(op, right)?];
                 system.extend(self.spell(sides.each_ref(), &mut symbols));
             }

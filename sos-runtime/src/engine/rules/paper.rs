@@ -17,7 +17,6 @@ pub(crate) struct Mutation {
     pub(crate) goal: Goal,
     /// Its place in `Compiled::mutations`.
     pub(crate) rule: u32,
-
     pub(crate) slots: Args,
 }
 

@@ -100,12 +100,10 @@ impl Machine<'_> {
         let mut hints = Vec::new();
         for mutation in self.state.mutations.clone().into_iter().rev() {
             let (rule, goal) = (&self.theory.mutations[mutation.rule as usize], mutation.goal);
-            let mut vars: Vec<TermId> = self.var_types(goal.context).collect();
-            vars.reverse();
+
             let terms = exporter.export(self, &[goal.left, goal.right])?;
             let values = exporter.export(self, &mutation.slots)?;
             hints.push(Hint {
-                vars: exporter.export(self, &vars)?,
                 left: terms[0],
                 right: terms[1],
                 axiom: rule.axiom,

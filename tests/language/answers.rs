@@ -1,6 +1,8 @@
 //! Printing and parsing substitutions.
 
+use sos_runtime::Options;
 use sos_runtime::check::Checker;
+use sos_runtime::engine::{Compiled, Search};
 use sos_runtime::ir::{AnswerData, Head, TermId};
 use sos_runtime::load::{File, Problem};
 use sos_runtime::print::Printer;
@@ -33,6 +35,75 @@ fn names_are_canonical_and_types_hidden() {
         "N[] := first(pair(J, K[O, L])), M[u, v] := app(abs(w. app(v, K[u, w])), L)",
         "M[z1, z2] := app(abs(x1. app(z2, H1[z1, x1])), H2), N := first(pair(H3, H1[O, H2]))",
     );
+}
+
+const HIDING: &str = "signature Hiding {
+    type S, T, W, List<A>, Small = u8, Big = u64;
+    op wrap<A>(A) -> W;
+    op nil<A> -> List<A>;
+    op s -> S;
+    #[infix(+, left, 6)] op add<A>(A, A) -> A;
+    op both(W, W) -> W;
+} theory Free for Hiding {}";
+
+#[test]
+fn types_are_written_only_where_inference_misses_them() {
+    let file = file(&format!("{HIDING} problem p in Free {{ exists M: W, N: S; }}"));
+    for (written, printed) in [
+        ("M := wrap((K: S))", "M := wrap((H1: S))"),
+        ("M := wrap((K: S)), N := K", "M := wrap(H1), N := H1"),
+        ("M := wrap((s: S))", "M := wrap(s)"),
+        ("M := wrap((nil: List<_>))", "M := wrap(nil)"),
+        ("M := wrap((K: List<_>))", "M := wrap((H1: List<T1>))"),
+        ("M := wrap((nil: List<T>) + K + L)", "M := wrap((nil + H1 + H2: List<T>))"),
+        ("M := both(wrap((K: T7)), wrap((L: T8)))", "M := both(wrap(H1), wrap(H2))"),
+        ("M := both(wrap((K: T7)), wrap((L: T7)))", "M := both(wrap((H1: T1)), wrap((H2: T1)))"),
+        ("M := both(wrap((1: Small)), wrap((1: Big)))", "M := both(wrap(1), wrap((1: Big)))"),
+        ("N := K[(L: T)]", "N := H1[(H2: T)]"),
+    ] {
+        assert_canonical(&file, written, printed);
+    }
+    assert_eq!(read(&file, "M := wrap((K: U))").unwrap_err(), "unknown type `U`");
+}
+
+#[test]
+fn an_ascription_can_fix_or_name_a_type_of_the_problem() {
+    let file = file(&format!("{HIDING} problem p in Free {{ exists L: List<_>, M: W; }}"));
+    assert_canonical(&file, "L := (nil: List<S>)", "L := (nil: List<S>)");
+    assert_canonical(&file, "L := (nil: List<T1>)", "L := nil");
+    assert_canonical(&file, "M := wrap((K: T1))", "M := wrap((H1: T1))");
+    assert_canonical(&file, "M := wrap((K: T2))", "M := wrap(H1)");
+}
+
+#[test]
+fn a_shared_part_has_its_types_once() {
+    let file = file(&format!("{HIDING} problem p in Free {{ exists M: W; }}"));
+    let parts: String = (1..40).map(|n| format!(", P{n} := both(P{0}, P{0})", n - 1)).collect();
+    let answer = read(&file, &format!("M := P39 where P0 := wrap((nil: List<T>)){parts}")).unwrap();
+    let text = show(&file, &answer);
+    assert!(text.contains(" where S1 := wrap((nil: List<T>)), S2 := both(S1, S1), "), "{text}");
+    assert_canonical(&file, &text, &text);
+}
+
+#[test]
+fn answers_that_differ_only_in_types_are_distinct() {
+    let answers = |rules: &str, problem: &str| {
+        let file = file(&format!(
+            "{HIDING} theory R for Hiding {{ {rules} }} problem p in R {{ {problem} }}"
+        ));
+        let Problem { theory, data, .. } = &file.problems[0];
+        let search = Search::new(Compiled::new(theory.clone()), data.clone(), Options::new());
+        let mut printed: Vec<String> = search.map(|answer| show(&file, &answer)).collect();
+        printed.sort();
+        printed
+    };
+    let by_type = "s(X: S): both(wrap(X), Y) => Y; t(X: T): both(wrap(X), Y) => Y;";
+    let found = answers(by_type, "exists M: W; forall y: W. both(M, y) =? y;");
+    assert_eq!(found, ["M := wrap((H1: S))", "M := wrap((H1: T))"]);
+    let found = answers(by_type, "exists M: _; forall y: W. both(wrap(M), y) =? y;");
+    assert_eq!(found.len(), 2);
+    let twice = "one: both(wrap(X), Y) => Y; two: both(wrap(Z), Y) => Y;";
+    assert_eq!(answers(twice, "exists M: W; forall y: W. both(M, y) =? y;"), ["M := wrap(H1)"]);
 }
 
 #[test]

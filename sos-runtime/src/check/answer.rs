@@ -1,14 +1,15 @@
 //! Checks a substitution against a problem.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::inference::{Inference, Meta, Role, Undeclared};
 use super::output::dropped_id;
 use super::{Check, Checker, wrong_arity};
 use crate::ir::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms};
+use crate::print::type_names;
 use crate::stack::grow;
-use crate::syntax::{AnswerDecl, Ast, BindingDecl, Diagnostic, Span};
+use crate::syntax::{AnswerDecl, Ast, BindingDecl, Diagnostic, Name, Node, Span};
 
 pub(super) fn check(
     checker: &Checker<'_>,
@@ -17,7 +18,8 @@ pub(super) fn check(
     answer: &AnswerDecl,
 ) -> Check<AnswerData> {
     let mut inference = Inference::new(checker, ast, Undeclared::Infer);
-    let unknowns = inference.adopt(problem);
+    let named = inference.name_types(problem, answer)?;
+    let unknowns = inference.adopt(problem, &named);
     let mut parts = FxHashMap::default();
     for (place, part) in answer.shared.iter().enumerate() {
         let params: Vec<TermId> = part.params.iter().map(|_| inference.types.fresh()).collect();
@@ -86,10 +88,47 @@ pub(super) fn check(
 }
 
 impl Inference<'_> {
+    /// Makes an unknown of each type variable that an ascription names, as the printer does.
+    /// Gives those that are the problem's, by their ids.
+    fn name_types(
+        &mut self,
+        problem: &ProblemData,
+        answer: &AnswerDecl,
+    ) -> Check<FxHashMap<usize, TermId>> {
+        let (ast, (own, _)) = (self.ast, type_names(self.checker.signature, &problem.metas));
+        let own: FxHashMap<&str, usize> = own.iter().map(|name| &**name).zip(0..).collect();
+        let is_fresh =
+            |name: &str| name.strip_prefix('T').is_some_and(|n| n.parse::<u32>().is_ok());
+        let (mut names, mut nodes, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let mut pending: Vec<_> =
+            answer.bindings.iter().chain(&answer.shared).map(|binding| binding.body).collect();
+        while let Some(node) = pending.pop() {
+            pending.extend(ast.children(node));
+            let Node::Type(symbol) = ast.node(node) else { continue };
+            let (name, id) = (ast.text(symbol), own.get(ast.text(symbol)));
+            if (id.is_some() || is_fresh(name))
+                && self.checker.find_sort(name).is_none()
+                && seen.insert(symbol)
+            {
+                names.push(Name { symbol, span: ast.span(node) });
+                nodes.extend(id.map(|&id| (id, node)));
+            }
+        }
+        self.types.set_generics(ast, &names)?;
+        // They keep their names, but are not rigid.
+        self.types.generics.clear();
+        nodes.into_iter().map(|(id, node)| Ok((id, self.lower(node)?))).collect()
+    }
+
     /// Takes over a problem's table, ids included. Gives the unknown for each type variable.
-    fn adopt(&mut self, problem: &ProblemData) -> Vec<(usize, TermId)> {
+    fn adopt(
+        &mut self,
+        problem: &ProblemData,
+        named: &FxHashMap<usize, TermId>,
+    ) -> Vec<(usize, TermId)> {
         let variables = problem.metas.iter().enumerate().filter(|(_, meta)| meta.is_type());
-        let unknowns: Vec<_> = variables.map(|(id, _)| (id, self.types.fresh())).collect();
+        let mut unknown = |id| named.get(&id).copied().unwrap_or_else(|| self.types.fresh());
+        let unknowns: Vec<_> = variables.map(|(id, _)| (id, unknown(id))).collect();
         let unknown = |id: u32| unknowns[unknowns.partition_point(|&(at, _)| at < id as usize)].1;
         for (id, meta) in (0..).zip(&problem.metas) {
             let mut import = |ty| self.types.arena.import(&problem.terms, ty, &unknown);

@@ -150,7 +150,7 @@ fn confluence(shape: &Shape, pairs: &Pairs, termination: &Verdict) -> Verdict {
 fn print(rewriter: &Rewriter, names: &[String], roots: &[Id]) -> Vec<String> {
     let (terms, roots, mut metas) = export_with(&rewriter.table, roots, &rewriter.metas);
     metas.iter_mut().zip(names).for_each(|(meta, name)| meta.name.clone_from(name));
-    Printer::new(&rewriter.theory.signature).terms(&terms, &metas, &[], &roots)
+    Printer::new(&rewriter.theory.signature).contrasted(&terms, &metas, &roots)
 }
 
 /// Options without a time limit, so that a verdict is the same on every machine.

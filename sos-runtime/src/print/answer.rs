@@ -5,9 +5,10 @@ use std::fmt;
 use smallvec::SmallVec;
 
 use super::Printer;
+use super::ascriptions::may_hide_types;
 use super::names::MetaNames;
 use super::writer::Writer;
-use crate::ir::{AnswerData, ProblemData, TermId};
+use crate::ir::{AnswerData, ProblemData, TermId, Terms};
 
 /// `meta[params] := body`
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,6 +71,7 @@ pub struct AnswerPrinter<'a> {
     /// The names of the problem's metavariables, even of those that have none of their own.
     given: Option<Vec<String>>,
     names: MetaNames<'a>,
+    has_open_types: bool,
 }
 
 impl<'s> Printer<'s> {
@@ -87,7 +89,8 @@ impl<'s> Printer<'s> {
             };
             problem.metas.iter().map(name).collect()
         });
-        AnswerPrinter { printer: self.clone(), problem, given, names }
+        let has_open_types = problem.metas.iter().any(|meta| meta.is_type());
+        AnswerPrinter { printer: self.clone(), problem, given, names, has_open_types }
     }
 
     /// `M[z1, z2] := app(z2, z1), N := H1`, or `{}` for the identity.
@@ -97,6 +100,20 @@ impl<'s> Printer<'s> {
 }
 
 impl AnswerPrinter<'_> {
+    /// A quick test that spares most answers the inference.
+    fn may_need_types(&self, answer: &AnswerData, roots: &[TermId]) -> bool {
+        let Printer { signature, limit, .. } = self.printer;
+        let has_one_type = matches!(&signature.sorts[..], [only] if only.generics.is_empty());
+        // What is cut short may be exponential, and is not read back.
+        let is_cut =
+            || limit < usize::MAX && roots.iter().any(|&r| answer.terms.size(r) == Terms::HUGE);
+        !has_one_type
+            && (self.has_open_types
+                || !answer.remaining.is_empty()
+                || may_hide_types(signature, &answer.terms))
+            && !is_cut()
+    }
+
     pub fn parts(&self, answer: &AnswerData) -> PrintedAnswer {
         let completed = self
             .given
@@ -112,6 +129,19 @@ impl AnswerPrinter<'_> {
         let roots: SmallVec<[TermId; 16]> = bound().map(|(.., value)| value).chain(sides).collect();
         let names = completed.as_ref().unwrap_or(&self.names);
         let mut writer = Writer::new(&self.printer, &answer.terms, names, &roots);
+        if self.may_need_types(answer, &roots) {
+            let ProblemData { terms, metas, .. } = self.problem;
+            writer.ascribe(metas, |reader| {
+                reader.declare(terms, metas, &answer.bindings);
+                reader.infer(metas.len(), &answer.fresh);
+                bound().for_each(|(id, _, value)| reader.value(id, value));
+                for pair in &answer.remaining {
+                    let ty = reader.unknown(Some(pair.ty));
+                    reader.term(&pair.vars, pair.left, ty);
+                    reader.term(&pair.vars, pair.right, ty);
+                }
+            });
+        }
         let bindings = bound().map(|(id, arity, value)| writer.binding(id, arity, value)).collect();
         let remaining = answer.remaining.iter().map(|pair| writer.constraint(pair)).collect();
         PrintedAnswer { bindings, remaining, shared: writer.shared_parts() }

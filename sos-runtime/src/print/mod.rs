@@ -1,8 +1,9 @@
 //! Prints terms, types and answers so that the parser reads them back.
 //!
-//! Types inside terms are hidden. No function here recurses.
+//! Types inside terms are hidden, but for those that an answer needs to be read back.
 
 mod answer;
+mod ascriptions;
 mod names;
 mod scene;
 mod sharing;
@@ -13,6 +14,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashSet;
 
 pub use answer::{AnswerPrinter, Binding, PrintedAnswer};
+pub(crate) use names::type_names;
 pub use scene::PrintedScene;
 
 use crate::ir::{
@@ -27,6 +29,8 @@ use writer::Writer;
 pub struct Printer<'s> {
     signature: &'s SignatureData,
     infix: bool,
+    /// Whether operators show their types, as in `nil<S>`. No parser reads that.
+    generics: bool,
     /// The number of bytes after which a term is cut short.
     limit: usize,
     /// The number of nodes from which shared parts are named.
@@ -42,6 +46,7 @@ impl<'s> Printer<'s> {
         Printer {
             signature,
             infix: true,
+            generics: false,
             limit: usize::MAX,
             huge: 20_000,
             params: Supply::new('z', ops()),
@@ -87,6 +92,39 @@ impl<'s> Printer<'s> {
             answer::append_shared(last, &writer.shared_parts());
         }
         texts
+    }
+
+    /// Closed terms for a message. If some differ only in types, all show as many as that takes.
+    pub(crate) fn contrasted(
+        &self,
+        terms: &Terms,
+        metas: &[MetaDecl],
+        roots: &[TermId],
+    ) -> Vec<String> {
+        let is_clear = |texts: &[String]| {
+            let agree = |i, j| texts[i] != texts[j] || terms.equal(roots[i], roots[j]);
+            (0..roots.len()).all(|i: usize| (0..i).all(|j: usize| agree(i, j)))
+        };
+        let plain = self.terms(terms, metas, &[], roots);
+        if is_clear(&plain) || roots.iter().any(|&root| terms.size(root) == Terms::HUGE) {
+            return plain;
+        }
+        let names = MetaNames::of(metas);
+        let mut writer = Writer::new(self, terms, &names, &[]);
+        writer.ascribe(metas, |reader| {
+            reader.infer(0, metas);
+            for &root in roots {
+                let ty = reader.unknown(None);
+                reader.term(&[], root, ty);
+            }
+        });
+        let context = self.context(std::iter::empty());
+        let ascribed: Vec<String> = roots.iter().map(|&root| writer.term(&context, root)).collect();
+        if is_clear(&ascribed) {
+            return ascribed;
+        }
+        // No subterm has the type that differs.
+        Printer { generics: true, infix: false, ..self.clone() }.terms(terms, metas, &[], roots)
     }
 
     pub fn open_term(&self, term: &OpenTerm) -> String {

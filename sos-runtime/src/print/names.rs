@@ -1,6 +1,6 @@
 //! Canonical names that collide with none of the user's.
 
-use crate::ir::MetaDecl;
+use crate::ir::{MetaDecl, SignatureData};
 
 /// The names `x1`, `x2` and so on, without those that are taken.
 #[derive(Clone, Debug)]
@@ -75,6 +75,30 @@ impl<'a> MetaNames<'a> {
     pub(super) fn get(&self, id: u32) -> Option<&'a str> {
         self.given.get(id as usize).copied().filter(|name| !name.is_empty())
     }
+}
+
+/// The name by which an ascription refers to each type variable of `metas`, with an empty one for
+/// the other entries, and a source of further names: `T1`, `T2` and so on.
+pub(crate) fn type_names(
+    signature: &SignatureData,
+    metas: &[MetaDecl],
+) -> (Vec<String>, impl FnMut() -> String + use<>) {
+    let sorts = || signature.sorts.iter().map(|sort| &*sort.name);
+    let supply = Supply::new('T', sorts().chain(metas.iter().map(|meta| &*meta.name)));
+    let mut places = 0..;
+    let mut next = move || supply.name(places.next().unwrap_or_default());
+    let mut taken: rustc_hash::FxHashSet<&str> = sorts().collect();
+    let mut names = Vec::new();
+    for meta in metas {
+        let name = &*meta.name;
+        let is_readable = crate::syntax::is_identifier(name) && crate::syntax::is_capitalized(name);
+        names.push(match meta.is_type() {
+            true if is_readable && taken.insert(name) => name.to_owned(),
+            true => next(),
+            false => String::new(),
+        });
+    }
+    (names, next)
 }
 
 /// The names of a term's loose variables, and of the binders inside it.

@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::names::{Context, MetaNames, Supply};
+use super::ascriptions::{Place, Reader};
+use super::names::{Context, MetaNames, Supply, type_names};
 use super::sharing::{Sharing, shown};
 use super::{Binding, Printer};
 use crate::ir::{Associativity, ConstraintData, Head, Infix, MetaDecl, TermId, Terms, Value};
@@ -13,7 +14,17 @@ use crate::ir::{Associativity, ConstraintData, Head, Infix, MetaDecl, TermId, Te
 const LONGEST_TYPE: usize = 16 << 20;
 
 enum Task<'a> {
-    Term { term: TermId, depth: u32 },
+    Term {
+        term: TermId,
+        depth: u32,
+    },
+    /// An operand of an infix operator that needs parentheses.
+    Group {
+        term: TermId,
+        depth: u32,
+    },
+    /// The end of an ascription.
+    Type(Place),
     Text(&'a str),
     Symbol(&'a str),
 }
@@ -28,6 +39,9 @@ pub(super) struct Writer<'a> {
     fresh_types: FxHashMap<u32, u32>,
     sharing: Option<(Sharing, Supply)>,
     tasks: Vec<Task<'a>>,
+    /// The types to write beside subterms, and the number of terms written so far.
+    ascriptions: FxHashMap<Place, String>,
+    written: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,7 +69,46 @@ impl<'a> Writer<'a> {
             .map(|sharing| (sharing, Supply::new('S', names.given.iter().copied())));
         let fresh_metas = FxHashMap::with_capacity_and_hasher(28, Default::default());
         let (fresh_types, tasks) = (FxHashMap::default(), Vec::with_capacity(40));
-        Writer { printer, terms, names, fresh_metas, fresh_types, sharing, tasks }
+        let (ascriptions, written) = Default::default();
+        Writer {
+            printer,
+            terms,
+            names,
+            fresh_metas,
+            fresh_types,
+            sharing,
+            tasks,
+            ascriptions,
+            written,
+        }
+    }
+
+    /// Plans the ascriptions that a reader needs. `read` gives it the terms in the order of
+    /// writing. The type variables of `metas` keep their names.
+    pub(super) fn ascribe(&mut self, metas: &[MetaDecl], read: impl FnOnce(&mut Reader<'_>)) {
+        let (signature, sharing) = (self.printer.signature, self.sharing.as_ref());
+        let mut reader = Reader::new(signature, self.terms, sharing.map(|it| &it.0));
+        read(&mut reader);
+        let (arena, types) = reader.finish();
+        if types.is_empty() {
+            return;
+        }
+        let (mut given, mut supply) = type_names(signature, metas);
+        let roots: Vec<TermId> = types.iter().map(|&(_, ty)| ty).collect();
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<TermId> = roots.into_iter().rev().collect();
+        while let Some(ty) = pending.pop() {
+            if let Some(id) = arena.meta(ty).filter(|&id| id != u32::MAX) {
+                given.resize(given.len().max(id as usize + 1), String::new());
+                if given[id as usize].is_empty() {
+                    given[id as usize] = supply();
+                }
+            }
+            pending.extend(arena.args(ty).iter().rev().filter(|&&arg| seen.insert(arg)));
+        }
+        let names = MetaNames::new(given.iter().map(|name| &**name).collect());
+        let mut writer = Writer::new(self.printer, &arena, &names, &[]);
+        self.ascriptions = types.into_iter().map(|(place, ty)| (place, writer.ty(ty))).collect();
     }
 
     pub(super) fn term(&mut self, context: &Context<'_>, root: TermId) -> String {
@@ -130,6 +183,8 @@ impl<'a> Writer<'a> {
         // Room for most terms, so that the text is not moved as it grows.
         let mut out = String::with_capacity(8 * self.terms.size(root).min(Terms::LARGE) as usize);
         self.tasks.push(Task::Term { term: root, depth: 0 });
+        let mut place = (self.written, 0);
+        self.written += u32::from(mode != Mode::Type);
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Text(text) => out.push_str(text),
@@ -138,11 +193,20 @@ impl<'a> Writer<'a> {
                     out.push_str(symbol);
                     out.push(' ');
                 }
-                Task::Term { .. } if out.len() > limit => {
+                Task::Type(place) => _ = write!(out, ": {})", self.ascriptions[&place]),
+                Task::Term { .. } | Task::Group { .. } if out.len() > limit => {
                     out.push('…');
                     self.tasks.clear();
                 }
-                Task::Term { term, depth } => {
+                Task::Term { term, depth } | Task::Group { term, depth } => {
+                    place.1 += 1;
+                    if mode != Mode::Type && self.ascriptions.contains_key(&place) {
+                        out.push('(');
+                        self.tasks.push(Task::Type(place));
+                    } else if matches!(task, Task::Group { .. }) {
+                        out.push('(');
+                        self.tasks.push(Task::Text(")"));
+                    }
                     let is_defined_here = mode == Mode::Definition && term == root;
                     if is_defined_here || !self.write_part(context, term, depth, &mut out) {
                         self.write_node(context, term, depth, mode, &mut out);
@@ -225,7 +289,15 @@ impl<'a> Writer<'a> {
                 ["[", "]"]
             }
             Head::Op(op) => {
-                out.push_str(&signature.ops[op as usize].name);
+                let decl = &signature.ops[op as usize];
+                out.push_str(&decl.name);
+                if self.printer.generics && !decl.generics.is_empty() {
+                    let tasks = std::mem::take(&mut self.tasks);
+                    let types = terms.args(term)[..decl.generics.len()].iter();
+                    let types: Vec<String> = types.map(|&ty| self.ty(ty)).collect();
+                    _ = write!(out, "<{}>", types.join(", "));
+                    self.tasks = tasks;
+                }
                 ["(", ")"]
             }
             Head::Sort(sort) => {
@@ -259,11 +331,9 @@ impl<'a> Writer<'a> {
                 inner.precedence < outer.precedence
                     || (inner.precedence == outer.precedence && !associates)
             });
-        let operand = Task::Term { term, depth };
-        if needs_parentheses {
-            self.tasks.extend([Task::Text(")"), operand, Task::Text("(")]);
-        } else {
-            self.tasks.push(operand);
-        }
+        self.tasks.push(match needs_parentheses {
+            true => Task::Group { term, depth },
+            false => Task::Term { term, depth },
+        });
     }
 }

@@ -65,8 +65,7 @@ impl Machine<'_> {
         let may_repeat = registers.branched;
         let arities: Vec<u32> =
             (0..if may_repeat { own } else { 0 }).map(|meta| self.meta(meta).arity).collect();
-        let is_type = |meta: usize| self.meta(meta as u32).result == TermId::KIND;
-        let fingerprint = may_repeat.then(|| fingerprint(theory, &answer, &arities, is_type));
+        let fingerprint = may_repeat.then(|| fingerprint(theory, &answer, &arities, self.terms));
         Ok(Some(Found { answer, fingerprint, is_incomparable: !may_repeat }))
     }
 

@@ -1,13 +1,14 @@
 //! Recognises an answer that has come before, up to renaming and the structural laws.
 //!
 //! Only a 128-bit hash of the renamed answer is kept, so that a million answers take little room.
+//! A merge loses a unifier, so the hash covers all that tells answers apart, their types included.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::Hash;
 
-use xxhash_rust::xxh3::xxh3_128;
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use crate::engine::compile::{Compiled, Structure};
-use crate::ir::{AnswerData, Head, TermId, Terms};
+use crate::ir::{AnswerData, Head, TermId, Terms, Value};
 
 fn mix(a: u128, b: u128) -> u128 {
     let mut bytes = [0; 32];
@@ -16,61 +17,81 @@ fn mix(a: u128, b: u128) -> u128 {
     xxh3_128(&bytes)
 }
 
-/// An answer's terms without their types.
+/// Addition modulo a prime. Modulo 2^128, a shared sum that is doubled often enough becomes 0.
+fn add(a: u128, b: u128) -> u128 {
+    const PRIME: u128 = u128::MAX - 158;
+    let (sum, carries) = a.overflowing_add(b);
+    if carries || sum >= PRIME { sum.wrapping_sub(PRIME) } else { sum }
+}
+
+/// The hash of each literal of `terms`. `table` numbers the literals of the whole search.
+fn literal_hashes(terms: &Terms, table: &mut Terms) -> Vec<u128> {
+    let mut hashes = Vec::new();
+    for term in (0..terms.len() as u32).map(TermId) {
+        let Head::Literal(id) = terms.head(term) else { continue };
+        let (literal, mut hasher) = (terms.literal(id), Xxh3::new());
+        literal.hash(&mut hasher);
+        // A user's `Hash` may be the same for values that differ.
+        if matches!(literal.value, Value::Other(_)) {
+            let node = table.add_literal(literal);
+            table.head(node).hash(&mut hasher);
+        }
+        hashes.resize(hashes.len().max(id as usize + 1), 0);
+        hashes[id as usize] = hasher.digest128();
+    }
+    hashes
+}
+
+/// An answer's terms, as far as the laws leave them fixed.
 struct Shape<'a> {
     theory: &'a Compiled,
     terms: &'a Terms,
+    literals: Vec<u128>,
 }
 
 impl Shape<'_> {
-    fn children(&self, term: TermId) -> &[TermId] {
-        &self.terms.args(term)
-            [self.theory.info(self.terms.head(term)).map_or(0, |info| info.generics)..]
+    /// The children whose order is fixed, and the operands that commute.
+    fn children(&self, term: TermId) -> (&[TermId], &[TermId]) {
+        let (head, args) = (self.terms.head(term), self.terms.args(term));
+        let commutes = !matches!(self.theory.structure(head), Structure::Free | Structure::Word)
+            && self.theory.info(head).is_some_and(|info| args.len() == info.generics + 2);
+        args.split_at(args.len() - if commutes { 2 } else { 0 })
     }
 
-    fn commutes(&self, term: TermId) -> bool {
-        !matches!(self.theory.structure(self.terms.head(term)), Structure::Free | Structure::Word)
-            && self.children(term).len() == 2
-    }
-
-    /// Whether `child` only continues the sum `term`.
+    /// Whether the operand `child` only continues the sum `term`.
     fn continues(&self, term: TermId, child: TermId) -> bool {
         let head = self.terms.head(term);
-        self.terms.head(child) == head
-            && self.commutes(term)
-            && self.theory.structure(head) != Structure::Commutative
+        self.terms.head(child) == head && self.theory.structure(head) != Structure::Commutative && {
+            let mut types = self.children(term).0.iter().zip(self.children(child).0);
+            types.all(|(&a, &b)| self.terms.equal(a, b))
+        }
     }
 
     fn root(&self, term: TermId, names: &[u128]) -> u128 {
         let (tag, id) = match self.terms.head(term) {
-            Head::Meta(meta) => return names[meta as usize] << 3,
+            Head::Meta(meta) => (0, names[meta as usize]),
             Head::Var(id) => (1, id.into()),
             Head::Op(id) => (2, id.into()),
             Head::Bind(id) => (3, id.into()),
             Head::Sort(id) => (4, id.into()),
-            Head::Literal(id) => {
-                let mut hasher = DefaultHasher::new();
-                self.terms.literal(id).hash(&mut hasher);
-                (5, hasher.finish())
-            }
+            Head::Literal(id) => (5, self.literals[id as usize]),
         };
-        u128::from(id) << 3 | tag
+        id << 3 | tag
     }
 
     /// The hash of each node, with `names` for the metavariables. A sum's is that of its operands added up.
     fn hashes(&self, names: &[u128]) -> Vec<u128> {
         let mut hashes: Vec<u128> = Vec::with_capacity(self.terms.len());
         for term in (0..self.terms.len() as u32).map(TermId) {
-            let (root, children) = (self.root(term, names), self.children(term).iter());
-            hashes.push(if self.commutes(term) {
-                let part = |&child: &TermId| {
-                    let hash = hashes[child.index()];
-                    if self.continues(term, child) { hash } else { mix(root, hash) }
-                };
-                children.map(part).fold(0, u128::wrapping_add)
-            } else {
-                children.fold(root, |hash, child| mix(hash, hashes[child.index()]))
-            });
+            let (fixed, operands) = self.children(term);
+            let root = self.root(term, names);
+            let root = fixed.iter().fold(root, |hash, child| mix(hash, hashes[child.index()]));
+            let part = |&child: &TermId| {
+                let hash = hashes[child.index()];
+                if self.continues(term, child) { hash } else { mix(root, hash) }
+            };
+            let hash = operands.iter().map(part).reduce(add).unwrap_or(root);
+            hashes.push(hash);
         }
         hashes
     }
@@ -86,28 +107,88 @@ impl Shape<'_> {
             if let Head::Meta(meta) = self.terms.head(term) {
                 names[meta as usize] = names[meta as usize].wrapping_add(place);
             }
-            let is_inner = self.commutes(term);
-            for (position, &child) in (0..).zip(self.children(term)) {
+            let (fixed, operands) = self.children(term);
+            for (position, &child) in (0..).zip(fixed) {
+                places[child.index()] = places[child.index()].wrapping_add(mix(place, position));
+            }
+            for &child in operands {
                 let own = match self.continues(term, child) {
                     true => place,
-                    false => mix(place, if is_inner { hashes[child.index()] } else { position }),
+                    false => mix(place, hashes[child.index()]),
                 };
                 places[child.index()] = places[child.index()].wrapping_add(own);
             }
         }
     }
+
+    /// The metavariables that stand only as parameters of others. No place gives their types.
+    fn untyped(&self, roots: &[(u128, TermId)], count: usize) -> Vec<u32> {
+        let nodes = || (0..self.terms.len() as u32).map(TermId);
+        let metas_in = |term| self.terms.args(term).iter().filter_map(|&arg| self.terms.meta(arg));
+        let is_meta = |&term: &TermId| self.terms.meta(term).is_some();
+        let mut found: Vec<u32> = nodes().filter(is_meta).flat_map(metas_in).collect();
+        if !found.is_empty() {
+            let mut is_settled = vec![false; count];
+            let placed = nodes().filter(|term| !is_meta(term)).flat_map(metas_in);
+            let whole = roots.iter().filter_map(|root| self.terms.meta(root.1));
+            placed.chain(whole).for_each(|meta| is_settled[meta as usize] = true);
+            found.retain(|&meta| !std::mem::replace(&mut is_settled[meta as usize], true));
+        }
+        found
+    }
 }
 
-/// `arities` are those of the problem's metavariables.
+/// Numbers metavariables from 1, as a walk meets them.
+struct Renaming {
+    names: Vec<u128>,
+    count: u128,
+    is_met: Vec<bool>,
+    /// A key for each node, by which operands that commute are met.
+    order: Vec<u128>,
+}
+
+impl Renaming {
+    fn visit(&mut self, shape: &Shape, roots: &[(u128, TermId)]) {
+        let mut pending: Vec<TermId> = roots.iter().rev().map(|root| root.1).collect();
+        while let Some(term) = pending.pop() {
+            if std::mem::replace(&mut self.is_met[term.index()], true) {
+                continue;
+            }
+            if let Head::Meta(meta) = shape.terms.head(term)
+                && self.names[meta as usize] == 0
+            {
+                self.count += 1;
+                self.names[meta as usize] = self.count;
+            }
+            let (start, (fixed, operands)) = (pending.len(), shape.children(term));
+            pending.extend(operands);
+            let mut at = start;
+            while let Some(&operand) = pending.get(at) {
+                if !shape.continues(term, operand) {
+                    at += 1;
+                    continue;
+                }
+                pending.swap_remove(at);
+                if !std::mem::replace(&mut self.is_met[operand.index()], true) {
+                    pending.extend(shape.children(operand).1);
+                }
+            }
+            pending[start..].sort_by_key(|operand| self.order[operand.index()]);
+            pending.extend(fixed.iter().rev());
+        }
+    }
+}
+
+/// `arities` are those of the problem's metavariables, and `table` is the search's arena.
 pub(super) fn fingerprint(
     theory: &Compiled,
     answer: &AnswerData,
     arities: &[u32],
-    is_type: impl Fn(usize) -> bool,
+    table: &mut Terms,
 ) -> u128 {
     let mut terms = answer.terms.clone();
     let mut roots = Vec::new();
-    for (meta, &binding) in answer.bindings.iter().enumerate().filter(|&(meta, _)| !is_type(meta)) {
+    for (meta, &binding) in answer.bindings.iter().enumerate() {
         let value = binding.unwrap_or_else(|| {
             let params: Vec<TermId> =
                 (0..arities[meta]).rev().map(|index| terms.var(index)).collect();
@@ -115,10 +196,15 @@ pub(super) fn fingerprint(
         });
         roots.push(value);
     }
-    roots.extend(answer.remaining.iter().flat_map(|pair| [pair.left, pair.right]));
+    for pair in &answer.remaining {
+        // The count tells where one pair's types end.
+        roots.extend([terms.var(pair.vars.len() as u32), pair.ty, pair.left, pair.right]);
+        roots.extend(pair.vars.iter().map(|var| var.1));
+    }
     let roots: Vec<(u128, TermId)> = (0..).zip(roots).collect();
-    let shape = Shape { theory, terms: &terms };
-    let mut names = vec![0; answer.bindings.len() + answer.fresh.len()];
+    let shape = Shape { theory, terms: &terms, literals: literal_hashes(&terms, table) };
+    let own = answer.bindings.len();
+    let mut names = vec![0; own + answer.fresh.len()];
 
     // Operands that commute are met in an order that does not depend on the old names. Where that
     // order has ties, two variants may differ; then one repeats, and none is lost.
@@ -128,30 +214,16 @@ pub(super) fn fingerprint(
         order = shape.hashes(&names);
         names.fill(0);
     }
-    let (mut count, mut is_met) = (0, vec![false; terms.len()]);
-    let mut pending: Vec<TermId> = roots.iter().rev().map(|root| root.1).collect();
-    while let Some(term) = pending.pop() {
-        if std::mem::replace(&mut is_met[term.index()], true) {
-            continue;
-        }
-        if let Head::Meta(meta) = terms.head(term)
-            && names[meta as usize] == 0
-        {
-            count += 1;
-            names[meta as usize] = count;
-        }
-        let start = pending.len();
-        pending.extend(shape.children(term).iter().rev());
-        if shape.commutes(term) {
-            while let Some(at) =
-                (start..pending.len()).rev().take(2).find(|&at| shape.continues(term, pending[at]))
-            {
-                let inner = pending.swap_remove(at);
-                pending.extend(shape.children(inner));
-            }
-            pending[start..].sort_by_key(|operand| order[operand.index()]);
-        }
-    }
-    let hashes = shape.hashes(&names);
-    roots.iter().fold(0, |hash, root| mix(hash, hashes[root.1.index()]))
+    let mut renaming = Renaming { names, count: 0, is_met: vec![false; terms.len()], order };
+    renaming.visit(&shape, &roots);
+    let declared = |meta: u32| {
+        let decl = answer.fresh.get((meta as usize).checked_sub(own)?)?;
+        Some((renaming.names[meta as usize], decl.result)).filter(|&(name, _)| name != 0)
+    };
+    let untyped = shape.untyped(&roots, renaming.names.len());
+    let mut types: Vec<(u128, TermId)> = untyped.into_iter().filter_map(declared).collect();
+    types.sort_unstable();
+    renaming.visit(&shape, &types);
+    let hashes = shape.hashes(&renaming.names);
+    roots.iter().chain(&types).fold(0, |hash, root| mix(hash, hashes[root.1.index()]))
 }

@@ -1,11 +1,11 @@
 //! Reads a unifier off a solved state.
 
 use super::cursor::Found;
-use super::fingerprint::fingerprint;
+use super::fingerprint::{fingerprint, widened};
 use crate::Options;
 use crate::engine::machine::{Exporter, Goal, Lane, Machine, Res, UNSET};
 use crate::engine::rewrite::Relation;
-use crate::ir::{AnswerData, Cause, Hint, RefutationData, TermId};
+use crate::ir::{AnswerData, Cause, Hint, ProblemData, RefutationData, TermId};
 
 /// The fuel for normalising one value, in rations.
 const RATIONS: u64 = 16;
@@ -13,7 +13,12 @@ const RATIONS: u64 = 16;
 impl Machine<'_> {
     /// The answer of a state that has no goal left, but for flexible pairs. `goals` are the
     /// problem's. `None` is an answer of the guide that its rules do not confirm.
-    pub(super) fn answer(&mut self, goals: &[Goal], options: &Options) -> Res<Option<Found>> {
+    pub(super) fn answer(
+        &mut self,
+        problem: &ProblemData,
+        goals: &[Goal],
+        options: &Options,
+    ) -> Res<Option<Found>> {
         if let Some(answer) = self.elementary_answer() {
             return Ok(Some(Found { answer, fingerprint: None, is_incomparable: true }));
         }
@@ -63,6 +68,7 @@ impl Machine<'_> {
             leaf: None,
         };
         let may_repeat = registers.branched;
+        let answer = if may_repeat { widened(theory, problem, answer) } else { answer };
         let arities: Vec<u32> =
             (0..if may_repeat { own } else { 0 }).map(|meta| self.meta(meta).arity).collect();
         let fingerprint = may_repeat.then(|| fingerprint(theory, &answer, &arities, self.terms));

@@ -189,7 +189,7 @@ impl Cursor {
             Some(branch) => Ok(self.children(&branch, cost, options)),
             None => {
                 let goals = self.start.as_ref().map_or(&[][..], |start| &start.0);
-                let found = self.engine.machine().answer(goals, options)?;
+                let found = self.engine.machine().answer(&self.problem, goals, options)?;
                 Ok(found.map_or(Visit::Redundant, |found| Visit::Answer(Box::new(found))))
             }
         });

@@ -8,7 +8,9 @@ use std::hash::Hash;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use crate::engine::compile::{Compiled, Structure};
-use crate::ir::{AnswerData, Head, TermId, Terms, Value};
+use crate::ir::{AnswerData, Head, ProblemData, TermId, Terms, Value};
+use crate::print::generalized;
+use crate::proof::normalizes_alike;
 
 fn mix(a: u128, b: u128) -> u128 {
     let mut bytes = [0; 32];
@@ -177,6 +179,14 @@ impl Renaming {
             pending.extend(fixed.iter().rev());
         }
     }
+}
+
+/// Iteration finds one answer at many types of its new parameters. Where the most general types
+/// still give a unifier, that one stands for them all.
+pub(super) fn widened(theory: &Compiled, problem: &ProblemData, answer: AnswerData) -> AnswerData {
+    let rules = answer.completion.as_ref().map_or(theory.theory(), |completion| &completion.theory);
+    let general = generalized(&rules.signature, problem, &answer);
+    general.filter(|general| normalizes_alike(rules, problem, general)).unwrap_or(answer)
 }
 
 /// `arities` are those of the problem's metavariables, and `table` is the search's arena.

@@ -3,6 +3,9 @@
 //! It repeats the reader's inference, with the true type noted beside each unknown. An unknown
 //! that stays open needs no word only if it is a type variable that occurs in no other.
 
+mod general;
+
+pub(crate) use general::generalized;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -31,13 +34,13 @@ pub(super) struct Reader<'a> {
     truths: FxHashMap<TermId, TermId>,
     /// The unknowns that the reader knows all the same.
     told: Vec<TermId>,
-    /// The types of the parameters of inferred metavariables.
-    params: Vec<TermId>,
     /// The type of each literal, and whether it is the one that the reader would assume.
     literals: Vec<(TermId, bool)>,
     metas: FxHashMap<u32, Scheme>,
     parts: Vec<Scheme>,
     subterms: Vec<(Place, TermId)>,
+    /// Each node in the order of writing, with the unknowns for an operator's generics.
+    nodes: Vec<(TermId, Types)>,
     roots: u32,
 }
 
@@ -76,11 +79,11 @@ impl<'a> Reader<'a> {
             parents: FxHashMap::default(),
             truths: FxHashMap::default(),
             told: Vec::new(),
-            params: Vec::new(),
             literals: Vec::new(),
             metas: FxHashMap::default(),
             parts: Vec::new(),
             subterms: Vec::new(),
+            nodes: Vec::new(),
             roots: 0,
         };
         for part in sharing.iter().flat_map(|sharing| &sharing.parts) {
@@ -118,8 +121,7 @@ impl<'a> Reader<'a> {
     pub(super) fn infer(&mut self, first: usize, metas: &[MetaDecl]) {
         for (id, meta) in (first as u32..).zip(metas).filter(|(_, meta)| !meta.is_type()) {
             let types = meta.params.iter().chain([&meta.result]);
-            let scheme: Scheme = types.map(|&ty| self.unknown(Some(ty))).collect();
-            self.params.extend(&scheme[..meta.params.len()]);
+            let scheme = types.map(|&ty| self.unknown(Some(ty))).collect();
             self.metas.insert(id, scheme);
         }
     }
@@ -146,6 +148,7 @@ impl<'a> Reader<'a> {
         while let Some((term, ty, depth, binders)) = pending.pop() {
             scope.truncate(depth);
             count += 1;
+            self.nodes.push((term, Types::new()));
             let head = self.arena.head(term);
             if let Head::Bind(_) = head {
                 scope.extend(binders);
@@ -196,6 +199,7 @@ impl<'a> Reader<'a> {
                     }
                     let result = instance(&[decl.result])[0];
                     self.unify(ty, result);
+                    *self.nodes.last_mut().expect("it was just added") = (term, generics);
                 }
                 Head::Bind(_) | Head::Sort(_) => {}
             }
@@ -246,18 +250,9 @@ impl<'a> Reader<'a> {
             }
         }
         open.retain(|unknown| self.arena.meta(self.truths[unknown]).is_none_or(|id| uses[&id] > 1));
-        // Iteration gives parameters type variables freely. Which of them coincide is not shown.
-        let mut variables = open.clone();
-        variables.retain(|unknown| self.arena.meta(self.truths[unknown]).is_some());
-        open.retain(|unknown| !variables.contains(unknown));
-        let mut seen = FxHashSet::default();
-        for ty in std::mem::take(&mut self.params) {
-            self.tell(ty, &mut variables, &mut seen);
-        }
-        open.extend(variables);
         // The first literal of a class settles it.
         let mut settled = FxHashSet::default();
-        for (unknown, is_default) in std::mem::take(&mut self.literals) {
+        for (unknown, is_default) in self.literals.clone() {
             let class = self.find(unknown);
             if settled.insert(class) && is_default {
                 open.remove(&class);

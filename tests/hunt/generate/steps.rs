@@ -1,0 +1,98 @@
+//! Random steps by the axioms, in either direction.
+
+use super::terms::Generator;
+use crate::reference::matching::Binding;
+use crate::reference::rewrite::Rewriter;
+use crate::reference::term::{Head, Position, Term, metas_of, type_vars_of};
+use crate::reference::theory::Axiom;
+use crate::reference::types::{Arity, Type, lookup};
+
+/// One step somewhere in `term`, if a few tries find one.
+pub fn step(
+    generator: &mut Generator,
+    rewriter: &Rewriter,
+    term: &Term,
+    scope: &[Type],
+) -> Option<Term> {
+    let positions = term.positions(scope);
+    (0..12).find_map(|_| {
+        let is_proper = generator.random.percent(80) && !rewriter.axioms.is_empty();
+        let axioms = if is_proper { &rewriter.axioms } else { &generator.theory.axioms };
+        let axiom = generator.random.pick(axioms)?;
+        let axiom = if generator.random.percent(60) { axiom.reversed() } else { axiom.clone() };
+        let mut fitting: Vec<&Position> = positions.iter().collect();
+        fitting.retain(|at| axiom.left.meta().is_some() || at.term.head == axiom.left.head);
+        let at = generator.random.pick(&fitting)?;
+        Some(term.replace(&at.path, apply(generator, rewriter, &axiom, at)?))
+    })
+}
+
+/// Matches the left side, and invents what that leaves open.
+fn apply(
+    generator: &mut Generator,
+    rewriter: &Rewriter,
+    axiom: &Axiom,
+    at: &Position,
+) -> Option<Term> {
+    let mut binding = Binding::default();
+    axiom.left.ty.matches(&at.term.ty, &mut binding.types).then_some(())?;
+    // Matching does not guess the arguments of a metavariable, such as `N` in `M[N]`.
+    let mut arguments = Vec::new();
+    axiom.left.visit(&mut |term| {
+        if let Head::Meta(_) = term.head {
+            arguments.extend(term.args.iter().filter(|arg| arg.has_metas).cloned());
+        }
+    });
+    invent(generator, &arguments, at, &mut binding)?;
+    let [pattern, term] = [&axiom.left, &at.term].map(|term| rewriter.laws().canonical(term));
+    let mut found = Vec::new();
+    rewriter.matcher.refuel(500);
+    rewriter.matcher.each((&pattern, &term), 0, &mut binding, &mut |binding| {
+        found.push(binding.clone());
+        found.len() == 6
+    });
+    let mut binding = generator.random.pick(&found)?.clone();
+    invent(generator, std::slice::from_ref(&axiom.right), at, &mut binding)?;
+    Some(binding.apply(&axiom.right))
+}
+
+/// Gives values to the metavariables and types of `patterns` that have none.
+fn invent(
+    generator: &mut Generator,
+    patterns: &[Term],
+    at: &Position,
+    binding: &mut Binding,
+) -> Option<()> {
+    generator.close(type_vars_of(patterns), &mut binding.types);
+    for (meta, arity) in metas_of(patterns) {
+        if lookup(&binding.values, meta).is_none() {
+            let Arity { params, result } = arity.apply(&binding.types);
+            let size = generator.random.one_of(&[1, 1, 1, 2, 3]);
+            let value = generator.term(&result, &[&at.scope[..], &params].concat(), size)?;
+            binding.values.push((meta, value));
+        }
+    }
+    Some(())
+}
+
+/// The same term modulo commutativity and associativity, in a random order and grouping.
+pub fn scramble(generator: &mut Generator, rewriter: &Rewriter, term: &Term) -> Term {
+    let Some(law) = rewriter.laws().at(term) else {
+        return term.map_args(|arg| scramble(generator, rewriter, arg));
+    };
+    let mut operands = term.args.clone();
+    while let Some(place) = operands.iter().position(|it| law.associative && it.head == term.head) {
+        let inner = operands[place].args.clone();
+        operands.splice(place..=place, inner);
+    }
+    operands = operands.iter().map(|operand| scramble(generator, rewriter, operand)).collect();
+    if law.commutative {
+        generator.random.shuffle(&mut operands);
+    }
+    while operands.len() > 1 {
+        let place = generator.random.below(operands.len() - 1);
+        operands[place] = law.join(&term.ty, &operands[place..place + 2]);
+        operands.remove(place + 1);
+    }
+    operands.remove(0)
+}

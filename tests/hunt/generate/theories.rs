@@ -1,0 +1,206 @@
+//! Random theories: laws, well-known fragments and random rules, mixed.
+
+use super::Random;
+use super::fragments::{self, Fragment};
+use super::terms::Generator;
+use crate::reference::laws::Laws;
+use crate::reference::rewrite::Rewriter;
+use crate::reference::term::{Head, Term, metas_of, ops_of, type_vars_of};
+use crate::reference::theory::{Axiom, Kind, Theory};
+use crate::reference::types::Type;
+use crate::reference::vocabulary::Op;
+use crate::reference::{parse, promise};
+
+/// A theory that `accepts` admits, and whose promise a brief test did not refute.
+pub fn theory(random: &mut Random, accepts: &dyn Fn(&Theory) -> bool) -> Theory {
+    let mut tests = Random::new(random.below(1 << 30) as u64, 0);
+    let mut is_fit = |theory: &Theory| keeps_promise(&mut tests, theory, 12) && accepts(theory);
+    let mut theory = loop {
+        let theory = composed(random);
+        if is_fit(&theory) {
+            break theory;
+        }
+    };
+    let kind = if random.percent(8) { Kind::Equation } else { Kind::Rule };
+    let mut wanted = vec![kind; random.one_of(&[0, 0, 1, 1, 1, 2, 2, 3])];
+    wanted.extend(random.percent(10).then_some(Kind::Diverging));
+    wanted.extend(random.percent(4).then_some(Kind::Equation));
+    for kind in wanted {
+        for _ in 0..6 {
+            let mut larger = theory.clone();
+            let Some(axioms) = random_axioms(random, &mut larger, kind) else { continue };
+            larger.axioms.extend(axioms);
+            if kind == Kind::Equation && !promise::is_testable(&Rewriter::new(&larger)) {
+                larger.axioms.iter_mut().for_each(|axiom| axiom.kind = Kind::Equation);
+            }
+            if is_fit(&larger) {
+                theory = larger;
+                break;
+            }
+        }
+    }
+    random.shuffle(&mut theory.ops);
+    random.shuffle(&mut theory.axioms);
+    theory
+}
+
+pub fn add(theory: &mut Theory, fragment: &Fragment) {
+    let items = |text: &str| -> Vec<String> {
+        text.split(';').filter(|item| !item.trim().is_empty()).map(str::to_owned).collect()
+    };
+    for text in items(&fragment.axioms) {
+        let axiom = parse::axiom(&text).unwrap_or_else(|| panic!("no axiom: {text}"));
+        if !theory.axioms.contains(&axiom) {
+            theory.axioms.push(axiom);
+        }
+    }
+    theory.types.extend(items(fragment.types).iter().map(|ty| parse::ty(ty).expect("a type")));
+    let named = fragment.ops.split_whitespace().map(Op::named);
+    for op in named.chain(ops_of(theory.axioms.iter().flat_map(Axiom::sides))) {
+        if !theory.ops.contains(&op) {
+            theory.ops.push(op);
+        }
+    }
+}
+
+fn composed(random: &mut Random) -> Theory {
+    let mut theory = Theory { types: vec![Type::S; 2], ..Theory::default() };
+    let ops = random.one_of(&["a b f", "a b f g", "a b f h", "a b f h", "a b c f g h", "a f g"]);
+    add(&mut theory, &Fragment { ops, ..Fragment::default() });
+    let (lawful, data) = match random.below(20) {
+        0..4 => (0, 0),
+        4..11 => (1, 0),
+        11..14 => (2, 0),
+        14..16 => (0, 1),
+        16..18 => (0, 2),
+        _ => (random.between(1, 2), 1),
+    };
+    for (op, unit, inverse) in [("add", "e", "neg"), ("mul", "one", "inv")].into_iter().take(lawful)
+    {
+        let unit = if random.percent(5) { "e" } else { unit };
+        add(&mut theory, &fragments::laws(random, op, unit, Some(inverse)));
+    }
+    if random.percent(4) {
+        let laws = fragments::laws(random, "append", "nil", None);
+        add(&mut theory, &Fragment { ops: "single len nil", types: "List<S>", ..laws });
+    }
+    (0..data).for_each(|_| add(&mut theory, &fragments::data(random)));
+    for _ in 0..random.one_of(&[0, 0, 0, 1, 1, 2]) {
+        add(&mut theory, &fragments::other(random));
+    }
+    // One type inside another.
+    for ty in theory.types.clone() {
+        if let Type::Sort(sort, mut args) = ty
+            && !args.is_empty()
+        {
+            let place = random.below(args.len());
+            args[place] = random.one_of(&theory.types);
+            theory.types.push(Type::Sort(sort, args));
+        }
+    }
+    theory
+}
+
+/// A random axiom. One with a generic may come at particular types instead.
+fn random_axioms(random: &mut Random, theory: &mut Theory, kind: Kind) -> Option<Vec<Axiom>> {
+    let axiom = match kind {
+        Kind::Diverging => diverging(random, theory)?,
+        _ => (0..20).find_map(|_| random_axiom(random, theory, kind))?,
+    };
+    if type_vars_of(axiom.sides()).is_empty() || random.percent(40) {
+        return Some(vec![axiom]);
+    }
+    let mut types = vec![Type::S, random.one_of(&[Type::T, theory.types.last()?.clone()])];
+    types.dedup();
+    types.retain(|ty| theory.types.contains(ty));
+    Some(types.into_iter().map(|ty| axiom.with_types(&vec![(0, ty)])).collect())
+}
+
+fn random_axiom(random: &mut Random, theory: &Theory, kind: Kind) -> Option<Axiom> {
+    // A few operators, so that they meet often. Those with laws or generics are likelier.
+    let laws = Laws::separate(&theory.axioms).0;
+    let mut few = theory.clone();
+    few.ops.retain(|&op| {
+        let declaration = op.declaration();
+        let is_special = laws.of(op).is_some() || declaration.result != Type::S;
+        random.percent(if is_special || declaration.args.is_empty() { 85 } else { 60 })
+    });
+    let hidden = [Type::Var(0), Type::Var(0), Type::S];
+    let mut generator = Generator::new(random, &few);
+    let root = *generator.random.pick(&few.ops)?;
+    (!root.declaration().args.is_empty() || generator.random.percent(15)).then_some(())?;
+    (!root.is_literal()).then_some(())?;
+    generator.hidden = &hidden;
+    generator.meta_rate = generator.random.one_of(&[0, 50, 60, 70, 90]);
+    generator.repeat_rate = Some(generator.random.one_of(&[0, 0, 50, 90]));
+    let size = generator.random.one_of(&[2, 3, 3, 4, 4, 5, 5, 6, 7, 7]);
+    let left = generator.rooted(root, size)?;
+    (generator.repeat_rate, generator.meta_rate, generator.theory) = (None, 60, theory);
+    let size = generator.random.one_of(&[1, 1, 1, 2, 3, left.size]);
+    let axiom = Axiom { kind, right: generator.term(&left.ty, &[], size)?, left };
+    let [left, right] = axiom.sides().map(|side| laws.canonical(side));
+    let is_smaller = (right.size, &right) < (left.size, &left) && !axiom.copies();
+    let is_determined = type_vars_of([&left]).len() == type_vars_of(axiom.sides()).len();
+    let is_proper = left.op().is_some() && left != right && is_determined;
+    (is_proper && (is_smaller || random.percent(10))).then_some(axiom)
+}
+
+/// A recursive definition of a new operator.
+fn diverging(random: &mut Random, theory: &mut Theory) -> Option<Axiom> {
+    let left = parse::axiom(random.one_of(&["loop = a", "loop = a", "rep(X) = a"]))?.left;
+    let mut generator = Generator::new(random, theory);
+    (generator.metas, generator.meta_rate) = (metas_of([&left]), 50);
+    let size = generator.random.between(2, 4);
+    let context = generator.term(&Type::S, &[], size)?;
+    let mut holes = context.positions(&[]);
+    holes.retain(|hole| hole.term.ty == Type::S && !hole.path.is_empty());
+    let hole = random.pick(&holes)?;
+    let call = if random.percent(50) { left.map_args(|_| hole.term.clone()) } else { left.clone() };
+    theory.ops.extend(left.op());
+    Some(Axiom { kind: Kind::Diverging, right: context.replace(&hole.path, call), left })
+}
+
+/// The left sides of the axioms that are no laws, and the units.
+pub fn shapes(rewriter: &Rewriter) -> Vec<Term> {
+    let lefts = rewriter.axioms.iter().map(|axiom| axiom.left.clone());
+    let laws = rewriter.laws().0.iter();
+    let sums = laws.flat_map(|law| {
+        let arg = |(meta, arity)| Term::identity(meta, arity);
+        let declaration = law.op.declaration();
+        let args = declaration.args.iter().enumerate().map(arg).collect();
+        let sum = Term::new(Head::Op(law.op), declaration.result.clone(), args);
+        [Some(sum), law.unit.map(|_| law.join(&declaration.result, &[]))]
+    });
+    lefts.chain(sums.flatten()).collect()
+}
+
+/// The theory without its plain equations.
+pub fn rules_of(theory: &Theory) -> Theory {
+    let (mut rules, plain) = (theory.clone(), Laws::separate(&theory.axioms).1);
+    rules.axioms.retain(|axiom| axiom.kind != Kind::Equation || !plain.contains(axiom));
+    rules
+}
+
+/// Tries every order of rewriting on `count` terms in which left sides are likely to overlap.
+pub fn keeps_promise(random: &mut Random, theory: &Theory, count: usize) -> bool {
+    let rewriter = Rewriter::new(&rules_of(theory));
+    if rewriter.axioms.is_empty() {
+        return true;
+    }
+    let mut parts = shapes(&rewriter);
+    let roots = parts.clone();
+    for rule in &rewriter.axioms {
+        let positions = rule.left.positions(&[]).into_iter().map(|position| position.term);
+        parts.extend(positions.filter(|part| part.loose == 0 && part.op().is_some()));
+    }
+    let mut generator = Generator::new(random, theory);
+    (generator.shapes, generator.shape_rate) = (&parts, 70);
+    let breaks = |_| {
+        let (root, size) = (generator.random.one_of(&roots), generator.random.between(1, 8));
+        let scope = [generator.ty(), generator.ty()];
+        let scope = &scope[..generator.random.below(3)];
+        let term = generator.instance(&root, None, scope, size);
+        term.is_some_and(|term| term.size < 24 && promise::is_broken_by(&rewriter, &term))
+    };
+    promise::is_testable(&Rewriter::new(theory)) && !(0..count).any(breaks)
+}

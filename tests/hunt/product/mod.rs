@@ -1,0 +1,103 @@
+//! The product, spoken to in text. Only [`hidden`] goes beyond its public interface.
+
+pub mod hidden;
+
+use std::time::Duration;
+
+use sos_runtime::{DynSignature, File, Options, Statistics, Strategy};
+
+use crate::reference::parse;
+use crate::reference::print::Style;
+use crate::reference::term::Values;
+use crate::reference::theory::{Problem, Theory};
+
+/// Guards against hangs. A search within its step limit needs a thousandth of it.
+const TIMEOUT: Duration = Duration::from_secs(5);
+const MAX_MEMORY: usize = 128 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub steps: u64,
+    pub unifiers: u64,
+    pub minimal: bool,
+    pub paper: bool,
+}
+
+impl Limits {
+    pub const fn new(steps: u64, unifiers: u64) -> Limits {
+        Limits { steps, unifiers, minimal: false, paper: false }
+    }
+
+    fn options(self) -> Options {
+        Options::new()
+            .with_max_steps(self.steps)
+            .with_max_unifiers(self.unifiers)
+            .with_minimal(self.minimal)
+            .with_strategy(if self.paper { Strategy::Paper } else { Strategy::Default })
+            .with_timeout(TIMEOUT)
+            .with_max_memory(MAX_MEMORY)
+    }
+}
+
+/// What one search returned.
+#[derive(Debug)]
+pub struct Run {
+    /// Each has a value for every metavariable of the problem.
+    pub answers: Vec<Values>,
+    /// `complete`, the reason for stopping, or `huge-answer` if one was too large to read.
+    pub outcome: &'static str,
+    pub statistics: Statistics,
+}
+
+impl Run {
+    pub fn is_complete(&self) -> bool {
+        self.outcome == "complete"
+    }
+}
+
+pub struct Solver {
+    theory: sos_runtime::Theory<DynSignature>,
+    compiled: hidden::LazyCompiled,
+    pub style: Style,
+}
+
+impl Solver {
+    /// `None` if the product refuses the theory.
+    pub fn new(theory: &Theory, style: Style) -> Option<Solver> {
+        let file = File::parse(&style.theory(theory)).ok()?;
+        Some(Solver {
+            theory: file.theories().first()?.clone(),
+            compiled: Default::default(),
+            style,
+        })
+    }
+
+    fn pose(&self, problem: &Problem) -> Option<sos_runtime::Problem<DynSignature>> {
+        self.theory.parse_problem(&self.style.problem(problem)).ok()
+    }
+
+    /// `None` if the product refuses the problem.
+    pub fn solve(&self, problem: &Problem, limits: Limits) -> Option<Run> {
+        let mut search = self.pose(problem)?.unifiers_with(limits.options());
+        let read = |unifier| {
+            hidden::is_small(&unifier).then_some(())?;
+            let printed = parse::unifier(&unifier.to_string(), problem, |id| self.style.meta(id));
+            printed.or_else(|| hidden::answer(&unifier, problem, self.style))
+        };
+        let answers: Vec<Option<Values>> = search.by_ref().map(read).collect();
+        let outcome = match search.outcome() {
+            _ if answers.contains(&None) => "huge-answer",
+            Some(sos_runtime::Outcome::Stopped(reason)) => reason.code(),
+            _ => "complete",
+        };
+        let answers = answers.into_iter().flatten().collect();
+        Some(Run { answers, outcome, statistics: search.statistics() })
+    }
+
+    /// Whether the kernel accepts a proof of the answer with this number.
+    pub fn proves(&self, problem: &Problem, limits: Limits, number: usize) -> bool {
+        let options = limits.options().with_proofs(true);
+        let unifier = self.pose(problem).and_then(|it| it.unifiers_with(options).nth(number));
+        unifier.is_some_and(|it| it.proof_with(&Limits::new(2000, 1).options()).is_ok())
+    }
+}

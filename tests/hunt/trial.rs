@@ -1,0 +1,273 @@
+//! Everything that is done with one seed.
+
+use std::cell::OnceCell;
+
+use crate::finding::Finding;
+use crate::generate::small::{self, Enumerator};
+use crate::generate::terms::Generator;
+use crate::generate::variants::Variant;
+use crate::generate::{Random, features, planted, theories};
+use crate::judge::{Case, Coverage, Fault, Judge, caught, is_large, is_slow};
+use crate::product::{Limits, Run, Solver};
+use crate::reference::matching::Binding;
+use crate::reference::print::Style;
+use crate::reference::term::{Term, Values, metas_of, ops_of, type_vars_of};
+use crate::reference::theory::Problem;
+use crate::reference::types::{Arity, lookup};
+use crate::tally::Tally;
+
+/// The seeds that share one theory.
+pub const BATCH: u64 = 64;
+
+/// The streams of random numbers. Those of the variants follow.
+const THEORY: u64 = 1;
+const PROBLEM: u64 = 2;
+const TESTS: u64 = 3;
+
+/// The theory of a batch of seeds, and what its trials share.
+pub struct Batch {
+    number: u64,
+    judge: Judge,
+    shapes: Vec<Term>,
+    features: Vec<&'static str>,
+    variants: [OnceCell<Option<Judge>>; Variant::ALL.len()],
+}
+
+impl Batch {
+    pub fn new(number: u64) -> Batch {
+        let style = Style::default();
+        let accepts = |theory: &_| Solver::new(theory, style).is_some();
+        let theory = theories::theory(&mut Random::new(number, THEORY), &accepts);
+        let judge = Judge::new(theory, style).expect("it was accepted");
+        let features = features::of_theory(&judge.theory, &judge.rewriter);
+        let shapes = theories::shapes(&judge.rewriter);
+        Batch { number, judge, shapes, features, variants: Default::default() }
+    }
+
+    fn variant(&self, variant: Variant) -> Option<&Judge> {
+        let (renamed, equations) = (variant == Variant::Renamed, variant == Variant::Equations);
+        let (style, place) = (Style { renamed, equations }, variant as usize);
+        let mut random = Random::new(self.number, TESTS + 1 + place as u64);
+        match variant {
+            Variant::Swapped | Variant::IdleUnknown | Variant::Minimal | Variant::Paper => {
+                Some(&self.judge)
+            }
+            _ => {
+                let judge = || Judge::new(variant.theory(&mut random, &self.judge.theory), style);
+                self.variants[place].get_or_init(judge).as_ref()
+            }
+        }
+    }
+
+    /// The theory and the problem of a seed, as a `.sos` file.
+    pub fn text(&self, seed: u64) -> String {
+        self.case(seed).text(&self.judge.theory, Style::default(), seed)
+    }
+
+    fn case(&self, seed: u64) -> Case {
+        let mut random = Random::new(seed, PROBLEM);
+        let limits = if random.percent(2) { Limits::new(1200, 40) } else { Limits::new(160, 12) };
+        let mut generator = Generator::new(&mut random, &self.judge.theory);
+        generator.shapes = &self.shapes;
+        loop {
+            generator.shape_rate = generator.random.one_of(&[20, 50, 80]);
+            let (problem, witness) = match generator.random.percent(80) {
+                true => planted::problem(&mut generator, &self.judge.rewriter).unzip(),
+                false => (small::problem(&mut generator), None),
+            };
+            if let Some(problem) = problem {
+                return Case { problem, limits, witness };
+            }
+        }
+    }
+}
+
+/// The tests of one problem. The first finding ends them.
+pub struct Trial<'a> {
+    pub seed: u64,
+    pub batch: &'a Batch,
+    pub enumerator: &'a mut Enumerator,
+    pub tally: &'a mut Tally,
+    /// Whether time is judged, which makes the result depend on the machine.
+    pub uses_clock: bool,
+}
+
+type Verdict<T = ()> = Result<T, Box<Finding>>;
+
+impl Trial<'_> {
+    pub fn run(&mut self) -> Verdict {
+        let (judge, case) = (&self.batch.judge, self.batch.case(self.seed));
+        caught(|| self.tests(&case)).unwrap_or_else(|message| {
+            Err(Box::new(Finding::new(self.seed, "any test", Fault::Panic, judge, case, message)))
+        })
+    }
+
+    fn tests(&mut self, case: &Case) -> Verdict {
+        let (judge, mut random) = (&self.batch.judge, Random::new(self.seed, TESTS));
+        let Some(run) = self.search("first search", judge, case)? else { return Ok(()) };
+        self.tally.note("outcome", run.outcome);
+        for feature in [&self.batch.features[..], &features::of_problem(&case.problem)].concat() {
+            self.tally.note_feature(feature, run.is_complete());
+        }
+        let mut witnesses: Vec<Values> = case.witness.iter().cloned().collect();
+        self.covers("planted", judge, case, &run, &witnesses)?;
+        if run.is_complete() {
+            let solutions = self.small_solutions(&mut random, case);
+            self.covers("small scope", judge, case, &run, &solutions)?;
+            witnesses.extend(solutions.into_iter().take(2));
+        } else if let Some(witness) = &case.witness
+            && random.percent(20)
+            && !judge.plainly_covers(&case.problem, &run.answers, witness)
+        {
+            self.tally.note("stopped searches", "tested for fairness");
+            self.suspect("fairness", Fault::Unfair, judge, case)?;
+            if random.percent(40) {
+                self.tally.note("stopped searches", "followed step by step");
+                self.suspect("step by step", Fault::Stranded, judge, case)?;
+            }
+        }
+        if random.percent(35) {
+            self.metamorphic(&mut random, case, &run, witnesses)?;
+        }
+        Ok(())
+    }
+
+    /// Reports a fault if it shows again, and the theory keeps its promise.
+    fn suspect(&mut self, test: &'static str, fault: Fault, judge: &Judge, case: &Case) -> Verdict {
+        let Some(detail) = judge.shows(fault, case) else { return Ok(()) };
+        if matches!(fault, Fault::Memory | Fault::Time | Fault::Panic) || judge.is_owed(case) {
+            return Err(Box::new(Finding::new(
+                self.seed,
+                test,
+                fault,
+                judge,
+                case.clone(),
+                detail,
+            )));
+        }
+        self.tally.note("excused", "the theory breaks the promise of `=>`");
+        Ok(())
+    }
+
+    /// Searches, and checks what needs no known unifier.
+    fn search(&mut self, test: &'static str, judge: &Judge, case: &Case) -> Verdict<Option<Run>> {
+        let bare = Case { witness: None, ..case.clone() };
+        let searched = caught(|| judge.solver.solve(&case.problem, case.limits));
+        let Ok(Some(run)) = searched else {
+            self.tally.note("excused", "the problem was refused");
+            return self.suspect(test, Fault::Panic, judge, &bare).map(|()| None);
+        };
+        if is_large(&run) {
+            self.suspect(test, Fault::Memory, judge, &bare)?;
+        }
+        if self.uses_clock && is_slow(&run) {
+            self.suspect(test, Fault::Time, judge, &bare)?;
+        }
+        for number in 0..run.answers.len() {
+            match judge.is_sound(case, &run, number) {
+                Some(true) => self.tally.note("soundness", "confirmed"),
+                None => self.tally.note("soundness", "undecided"),
+                Some(false) => self.suspect(test, Fault::Unsound, judge, &bare)?,
+            }
+        }
+        Ok(Some(run))
+    }
+
+    /// A run that is complete must cover each witness.
+    fn covers(
+        &mut self,
+        test: &'static str,
+        judge: &Judge,
+        case: &Case,
+        run: &Run,
+        witnesses: &[Values],
+    ) -> Verdict {
+        let mut asked = 0;
+        for witness in witnesses.iter().filter(|_| run.is_complete()) {
+            if judge.plainly_covers(&case.problem, &run.answers, witness) {
+                self.tally.note(test, "covered");
+                continue;
+            }
+            asked += 1;
+            match judge.coverage(&case.problem, &run.answers, witness) {
+                Coverage::Covered => self.tally.note(test, "covered"),
+                Coverage::Undecided => self.tally.note(test, "undecided"),
+                Coverage::Missed => {
+                    let case = Case { witness: Some(witness.clone()), ..case.clone() };
+                    self.suspect(test, Fault::Lost, judge, &case)?;
+                }
+            }
+            if asked == 4 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn small_solutions(&mut self, random: &mut Random, case: &Case) -> Vec<Values> {
+        let Judge { theory, rewriter, .. } = &self.batch.judge;
+        let count = if case.witness.is_some() { 16 } else { 80 };
+        let mut all =
+            self.enumerator.substitutions(random, (theory, rewriter), &case.problem, count);
+        self.tally.add("small scope", "substitutions tried", all.len() as u64);
+        all.retain(|values| rewriter.unifies(&case.problem, values, 1) == Some(true));
+        random.shuffle(&mut all);
+        all.truncate(12);
+        all
+    }
+
+    /// Each of two searches, if complete, must cover the answers of the other.
+    fn metamorphic(
+        &mut self,
+        random: &mut Random,
+        case: &Case,
+        run: &Run,
+        mut witnesses: Vec<Values>,
+    ) -> Verdict {
+        let (variant, base) = (random.one_of(&Variant::ALL), &self.batch.judge);
+        let Some(judge) = self.batch.variant(variant) else { return Ok(()) };
+        let mut limits = case.limits;
+        (limits.minimal, limits.paper) = (variant == Variant::Minimal, variant == Variant::Paper);
+        let other = Case { problem: variant.problem(&case.problem), limits, witness: None };
+        let Some(second) = self.search("metamorphic", judge, &other)? else { return Ok(()) };
+        self.tally.note("variants", format!("{variant:?}"));
+        if second.is_complete() {
+            witnesses.extend(run.answers.iter().cloned());
+            let witnesses = closed_unifiers(random, base, &other.problem, &witnesses);
+            self.covers("metamorphic", judge, &other, &second, &witnesses)?;
+        }
+        if run.is_complete() {
+            let witnesses = closed_unifiers(random, base, &case.problem, &second.answers);
+            self.covers("metamorphic", base, case, run, &witnesses)?;
+        }
+        Ok(())
+    }
+}
+
+/// A random closed instance of each answer, with a value for just the problem's metavariables.
+fn closed_unifiers(
+    random: &mut Random,
+    judge: &Judge,
+    problem: &Problem,
+    answers: &[Values],
+) -> Vec<Values> {
+    let mut generator = Generator::new(random, &judge.theory);
+    let close = |answer: &Values| {
+        let value =
+            |(meta, own): (usize, Term)| (meta, lookup(answer, meta).cloned().unwrap_or(own));
+        let values: Values = problem.identity().into_iter().map(value).collect();
+        let terms = || values.iter().map(|(_, value)| value);
+        ops_of(terms()).iter().all(|op| judge.theory.ops.contains(op)).then_some(())?;
+        let mut binding = Binding::default();
+        generator.close(type_vars_of(terms()), &mut binding.types);
+        for (meta, arity) in metas_of(terms()) {
+            let (Arity { params, result }, size) =
+                (arity.apply(&binding.types), generator.random.between(1, 3));
+            binding.values.push((meta, generator.term(&result, &params, size)?));
+        }
+        let closed = values.iter().map(|(meta, value)| (*meta, binding.apply(value))).collect();
+        // An answer that is unsound would make a false witness.
+        (judge.rewriter.unifies(problem, &closed, 3) == Some(true)).then_some(closed)
+    };
+    answers.iter().take(8).filter_map(close).collect()
+}

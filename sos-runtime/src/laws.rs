@@ -96,10 +96,14 @@ impl Shape<'_> {
     /// An operator without arguments, whose type determines its generics.
     pub(crate) fn constant(&self, term: TermId) -> Option<u32> {
         let (op, []) = self.op(term)? else { return None };
+        self.type_fixes_generics(op).then_some(op)
+    }
+
+    fn type_fixes_generics(&self, op: u32) -> bool {
         let (decl, types) = (&self.signature.ops[op as usize], &self.signature.terms);
         let used = types.reachable(&[decl.result]);
         let occurs = |generic| used.iter().any(|&ty| types.head(ty) == Head::Meta(generic));
-        (0..decl.generics.len() as u32).all(occurs).then_some(op)
+        (0..decl.generics.len() as u32).all(occurs)
     }
 
     /// Whether the types of the operator at the root are distinct variables.
@@ -143,7 +147,10 @@ impl Shape<'_> {
             let (d1, d2) = self.binary(left, d)?;
             let (x, y, z) = (unknown(a1)?, unknown(a2)?, unknown(b)?);
             let same = (unknown(c)?, unknown(d1)?, unknown(d2)?) == (x, y, z);
-            return (same && x != y && y != z && x != z).then_some((op, Law::Associativity));
+            // Otherwise nested uses may be at different types, which the law does not relate.
+            let nests = self.type_fixes_generics(op);
+            return (same && nests && x != y && y != z && x != z)
+                .then_some((op, Law::Associativity));
         }
         let (x, y) = (unknown(a)?, unknown(b)?);
         (x != y && (unknown(c)?, unknown(d)?) == (y, x)).then_some((op, Law::Commutativity))

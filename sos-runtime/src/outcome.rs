@@ -82,6 +82,14 @@ impl StopReason {
         }
     }
 
+    /// The limit itself, whichever rule was rewriting.
+    pub(crate) fn limit(&self) -> &StopReason {
+        match self {
+            StopReason::Rewriting { limit, .. } => limit,
+            limit => limit,
+        }
+    }
+
     /// The rule that kept on rewriting, if one did.
     pub fn rule(&self) -> Option<&str> {
         match self {

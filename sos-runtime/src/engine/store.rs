@@ -154,10 +154,11 @@ impl Store {
             .collect()
     }
 
-    /// Applies the bindings at the root.
+    /// Applies the bindings at the root. At a limit it gives the term as it is, which is equal.
     #[inline]
     pub fn head(&mut self, term: TermId) -> TermId {
-        self.engine.machine().head(term)
+        let near = self.engine.state.near_head(&self.engine.terms, term);
+        near.unwrap_or_else(|| self.begin().head(term).unwrap_or(term))
     }
 
     /// Applies all bindings. At a limit it gives the term as it is, which is equal.

@@ -78,6 +78,18 @@ impl Terms {
     /// Puts `args` for the innermost loose variables of `body`, the last one for index 0.
     /// The other loose variables lose those binders and move under `outer` new ones.
     pub fn instantiate(&mut self, body: TermId, args: &[TermId], outer: u32) -> TermId {
+        self.instantiate_within(body, args, outer, usize::MAX)
+    }
+
+    /// [`Terms::instantiate`], whose result means nothing once the arena has outgrown `room` nodes.
+    /// It copies an argument at each depth of binders, so it alone can square a term's size.
+    pub(crate) fn instantiate_within(
+        &mut self,
+        body: TermId,
+        args: &[TermId],
+        outer: u32,
+        room: usize,
+    ) -> TermId {
         let count = args.len() as u32;
         let loose = self.loose(body);
         if loose == 0 {
@@ -88,6 +100,7 @@ impl Terms {
             return body;
         }
         self.map_vars(body, |terms, index, depth| match count.checked_sub(index + 1) {
+            Some(position) if terms.len() > room => args[position as usize],
             Some(position) => terms.shift(args[position as usize], depth),
             None => terms.var(index - count + outer + depth),
         })
@@ -136,6 +149,11 @@ impl Terms {
 
     /// For each node that `roots` reach, the first node with the same structure.
     pub fn share(&mut self, roots: &[TermId]) -> Vec<TermId> {
+        self.share_counted(roots, &mut 0)
+    }
+
+    /// Adds the nodes that it meets to `work`.
+    pub(crate) fn share_counted(&mut self, roots: &[TermId], work: &mut u64) -> Vec<TermId> {
         let mut shared: FxHashMap<TermId, TermId> = FxHashMap::default();
         let mut table: FxHashMap<(Head, Children), TermId> = FxHashMap::default();
         for term in self.reachable(roots) {
@@ -146,6 +164,7 @@ impl Terms {
                 });
             shared.insert(term, unique);
         }
+        *work += shared.len() as u64;
         roots.iter().map(|root| shared[root]).collect()
     }
 

@@ -11,14 +11,21 @@ impl Compiled {
     pub(super) fn find_extensions(&mut self, rules: &mut Vec<Rule>) {
         let shaped: Vec<u32> =
             rules.iter().filter_map(|rule| Some(self.eta_shape(rule)?.0)).collect();
-        // A sort may hold others that expand, so those go first; a cycle of them never qualifies.
-        while let Some((index, sort, destructors)) = (0..rules.len()).find_map(|index| {
-            let (sort, destructors) = self.eta_shape(&rules[index])?;
-            (self.is_well_founded(&rules[index], &shaped)
-                && self.is_self_contained(index, sort, &destructors, rules))
-            .then_some((index, sort, destructors))
-        }) {
-            let eta = rules.remove(index);
+        // An eta rule that stays a rule looks into values as any other does, so each that drops out
+        // may take others with it.
+        let mut chosen: Vec<usize> =
+            (0..rules.len()).filter(|&index| self.eta_shape(&rules[index]).is_some()).collect();
+        loop {
+            let kept = self.expandable(&chosen, &shaped, rules);
+            let is_settled = kept.len() == chosen.len();
+            chosen = kept;
+            if is_settled {
+                break;
+            }
+        }
+        for &index in &chosen {
+            let Some((sort, destructors)) = self.eta_shape(&rules[index]) else { continue };
+            let eta = rules[index].clone();
             let (Head::Op(constructor), Head::Meta(subject)) =
                 (self.base.head(eta.left), self.base.head(eta.right))
             else {
@@ -32,6 +39,25 @@ impl Compiled {
             }
             self.extensions.push(Extension { constructor, eta, subject: subject as usize });
         }
+        let mut indices = 0..;
+        rules.retain(|_| indices.next().is_some_and(|index| !chosen.contains(&index)));
+    }
+
+    /// Those of the eta rules `chosen` that can be expanded if all the others are. A sort may hold
+    /// others that expand, so those go first; a cycle of them never qualifies.
+    fn expandable(&self, chosen: &[usize], shaped: &[u32], rules: &[Rule]) -> Vec<usize> {
+        let (mut kept, mut waiting) = (Vec::new(), shaped.to_vec());
+        while let Some((index, sort)) = chosen.iter().find_map(|&index| {
+            let (sort, destructors) = self.eta_shape(&rules[index])?;
+            (waiting.iter().filter(|&&other| other == sort).count() == 1
+                && self.is_well_founded(&rules[index], &waiting)
+                && self.is_self_contained(index, sort, &destructors, rules, chosen))
+            .then_some((index, sort))
+        }) {
+            kept.push(index);
+            waiting.retain(|&other| other != sort);
+        }
+        kept
     }
 
     /// Matches `c(xs. d(M, xs), ...) => M` at every instance of one sort.
@@ -74,16 +100,14 @@ impl Compiled {
             .all(|i| matches!(heads[i], Head::Meta(_)) && !heads[..i].contains(&heads[i]))
     }
 
-    /// Whether expanding a value of the rule's type ends.
-    fn is_well_founded(&self, rule: &Rule, shaped: &[u32]) -> bool {
+    /// Whether expanding a value of the rule's type ends, as it holds none of the sorts `waiting`.
+    fn is_well_founded(&self, rule: &Rule, waiting: &[u32]) -> bool {
         let Head::Op(constructor) = self.base.head(rule.left) else { return false };
         let args = &self.decl(constructor).args;
         let types: Vec<TermId> =
             args.iter().flat_map(|a| a.binders.iter().chain([&a.body])).copied().collect();
         self.base.reachable(&types).into_iter().all(|ty| match self.base.head(ty) {
-            Head::Sort(sort) => {
-                !shaped.contains(&sort) || self.extension_of[sort as usize].is_some()
-            }
+            Head::Sort(sort) => !waiting.contains(&sort),
             _ => true,
         })
     }
@@ -96,12 +120,13 @@ impl Compiled {
         sort: u32,
         destructors: &Destructors,
         rules: &[Rule],
+        expanded: &[usize],
     ) -> bool {
         let base = &self.base;
         let constructor = base.head(rules[eta].left);
         let may_be_sort = |ty: TermId| !matches!(base.head(ty), Head::Sort(other) if other != sort);
         let mut with_beta = vec![false; destructors.len()];
-        for (_, rule) in rules.iter().enumerate().filter(|&(index, _)| index != eta) {
+        for (index, rule) in rules.iter().enumerate().filter(|&(index, _)| index != eta) {
             let root = base.head(rule.left);
             if let Some(field) = destructors.iter().position(|&(op, _)| Head::Op(op) == root) {
                 if !self.is_beta(rule, constructor, field, destructors[field].1) {
@@ -110,10 +135,14 @@ impl Compiled {
                 with_beta[field] = true;
                 continue;
             }
-            // The left side of another eta rule, or of its beta rules, takes any value whole.
-            let is_transparent = self.eta_shape(rule).is_some();
+            // An eta rule that is expanded is never matched.
+            let is_transparent = expanded.contains(&index);
             let inspects = |term: TermId| {
-                let Head::Op(op) = base.head(term) else { return false };
+                let op = match base.head(term) {
+                    Head::Op(op) => op,
+                    Head::Literal(literal) => return base.literal(literal).sort == sort,
+                    _ => return false,
+                };
                 let result = match base.head(self.decl(op).result) {
                     Head::Meta(generic) => base.arg(term, generic as usize),
                     _ => self.decl(op).result,

@@ -88,12 +88,15 @@ pub(crate) struct OpInfo {
     /// Its rules. Those of a unit come last, from `matched` on, and serve narrowing only.
     pub(crate) rules: Vec<u32>,
     pub(crate) matched: usize,
+    /// For a word, its rules as they were before any was extended.
+    pub(crate) unextended: Vec<u32>,
     /// Nothing rewrites at this root.
     pub(crate) stable: bool,
     /// Two terms with this root are equal exactly if their arguments are, and it binds nothing.
     pub(crate) plain: bool,
     pub(crate) binds: bool,
-    /// No term of its sort equals a proper subterm of itself through this root.
+    /// Every term of its sort has a head normal form. So none equals a proper subterm of itself
+    /// through this root, and a sum has finitely many operands, which can be counted and cancelled.
     pub(crate) finite: bool,
     /// No step of (mutate) can change this root.
     pub(crate) immutable: bool,
@@ -101,6 +104,14 @@ pub(crate) struct OpInfo {
     pub(crate) constructs: Option<u32>,
     /// The argument that it takes apart, if it is a destructor of an extension.
     pub(crate) principal: Option<usize>,
+}
+
+impl OpInfo {
+    /// Whether it is associative and has rules, which then apply to parts of a sum or a word.
+    #[inline]
+    pub(crate) fn rewrites_parts(&self) -> bool {
+        self.matched > 0 && matches!(self.structure, Structure::Word | Structure::Sum)
+    }
 }
 
 /// An axiom in one direction, in the base arena.
@@ -233,7 +244,8 @@ impl Compiled {
         let loops = self.diverges && self.exact;
         for op in 0..self.ops.len() {
             let result = self.decl(op as u32).result;
-            let finite = !loops || !self.rules.iter().any(|r| self.may_share_sort(r.ty, result));
+            let is_at_sort = |rule: &Rule| !rule.collapses && self.may_share_sort(rule.ty, result);
+            let finite = !loops || !self.rules.iter().any(is_at_sort);
             let immutable = self.mutations.iter().all(|m| match self.base.head(m.left) {
                 Head::Op(root) => root as usize != op,
                 _ => !self.may_share_sort(m.ty, result),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Compiled, Rule, Slot, Structure};
 use crate::ir::{AxiomKind, Head, TermId, TheoryData};
 use crate::laws::{Laws, OpLaws, orient};
+use crate::stack::grow;
 
 impl Compiled {
     /// The paper's rules use the axioms as they are declared, even where a completion is known.
@@ -62,6 +63,12 @@ impl Compiled {
         for mut rule in rules {
             // Nothing promises that a guide terminates.
             rule.diverges |= !self.exact;
+            if let Some(op) = self.base.op(rule.left)
+                && self.op(op).structure == Structure::Word
+            {
+                self.ops[op as usize].unextended.push(self.rules.len() as u32);
+                self.rules.push(rule.clone());
+            }
             for variant in self.with_extensions(rule) {
                 self.add_rule(variant);
             }
@@ -102,13 +109,13 @@ impl Compiled {
     /// sums. Any other unit law joins `rules`.
     fn read_units(
         &mut self,
-        laws: &[OpLaws],
+        all_laws: &[OpLaws],
         declared: &[Rule],
         rules: &mut Vec<Rule>,
     ) -> Vec<Rule> {
         let mut narrowing = Vec::new();
         let mut plain = Vec::new();
-        for (op, laws) in (0u32..).zip(laws) {
+        for (op, laws) in (0u32..).zip(all_laws) {
             let stated: Vec<(usize, u32)> =
                 laws.left_unit.into_iter().chain(laws.right_unit).collect();
             let structure = self.op(op).structure;
@@ -130,7 +137,9 @@ impl Compiled {
                 plain.extend(collapsing);
             } else if is_settled
                 && laws.unit().is_some()
-                && !rules.iter().any(|rule| self.may_collapse(rule.left, op, unit))
+                && rules.iter().all(|rule| {
+                    self.base.op(rule.left) != Some(op) || self.keeps_root(rule.left, all_laws)
+                })
             {
                 self.ops[op as usize].unit = Some(unit);
                 if collapsing.len() == 1 {
@@ -151,17 +160,35 @@ impl Compiled {
     }
 
     pub(super) fn mentions(&self, template: TermId, op: u32) -> bool {
-        self.base.reachable(&[template]).into_iter().any(|t| self.base.head(t) == Head::Op(op))
+        self.holds(template, Head::Op(op))
     }
 
-    /// Whether a left side rooted at `op` can, modulo the unit, match a term with another root.
-    fn may_collapse(&self, left: TermId, op: u32, unit: u32) -> bool {
-        let is_solid = |&&part: &&TermId| match self.base.head(part) {
-            Head::Meta(_) => false,
-            head => head != Head::Op(unit),
+    pub(crate) fn holds(&self, template: TermId, head: Head) -> bool {
+        self.base.reachable(&[template]).into_iter().any(|part| self.base.head(part) == head)
+    }
+
+    /// Whether every instance of a template has its root, modulo the units.
+    fn keeps_root(&self, template: TermId, laws: &[OpLaws]) -> bool {
+        let Some(op) = self.base.op(template) else { return self.base.meta(template).is_none() };
+        let Some(unit) = laws[op as usize].unit() else { return true };
+        let is_solid = |&part: &TermId| {
+            self.base.op(part) != Some(unit) && grow(|| self.keeps_root(part, laws))
         };
-        self.base.head(left) == Head::Op(op)
-            && self.parts(op, left).iter().filter(is_solid).count() < 2
+        self.parts(op, template).into_iter().filter(is_solid).count() >= 2
+    }
+
+    /// Whether an operand of a left side may stand for several operands, or for none: it is a slot,
+    /// or it may collapse to one.
+    pub(crate) fn is_elastic(&self, part: TermId) -> bool {
+        let head = self.base.head(part);
+        matches!(head, Head::Meta(_)) || self.info(head).is_some_and(|info| info.unit.is_some())
+    }
+
+    /// [`Compiled::parts`] without the unit.
+    pub(crate) fn proper_parts(&self, op: u32, template: TermId) -> Vec<TermId> {
+        let mut parts = self.parts(op, template);
+        parts.retain(|&part| self.op(op).unit.is_none_or(|unit| self.base.op(part) != Some(unit)));
+        parts
     }
 
     /// The operands of nested uses of `op` in a template, in order.

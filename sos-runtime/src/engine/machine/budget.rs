@@ -13,6 +13,10 @@ use crate::{Cancel, Options, StopReason};
 pub(crate) const WORK_PER_STEP: u64 = 128;
 /// The units of work between two looks at the clock.
 const CHECK_EVERY: u64 = 2048;
+/// Ids have 32 bits, so no cap may let the arena outgrow them.
+const MOST_BYTES: usize = (u32::MAX as usize).saturating_mul(2);
+/// No node takes less.
+const NODE_BYTES: usize = 16;
 /// A generous size for the stack that one level of recursion takes.
 const FRAME_BYTES: usize = 1024;
 /// About the time that it takes to leave one level, and to give its stack back to the system.
@@ -95,11 +99,32 @@ impl Machine<'_> {
         self.terms.free_vars_counted(term, &mut self.state.budget.work)
     }
 
+    /// Substitutes for the parameters of `body`. Past a limit the result means nothing, and the
+    /// next unit of work fails.
+    pub(crate) fn instantiate(&mut self, body: TermId, args: &[TermId], outer: u32) -> TermId {
+        let (budget, before) = (&mut self.state.budget, self.terms.len());
+        let work_left = usize::try_from(budget.work_limit.saturating_sub(budget.work));
+        let room = before.saturating_add(work_left.unwrap_or(usize::MAX));
+        let room = room.min(budget.memory.min(MOST_BYTES) / NODE_BYTES);
+        let instance = self.terms.instantiate_within(body, args, outer, room);
+        budget.work += (self.terms.len() - before) as u64;
+        if self.terms.len() > room {
+            budget.next_check = 0;
+        }
+        instance
+    }
+
+    pub(crate) fn shift(&mut self, term: TermId, by: u32) -> TermId {
+        let before = self.terms.len();
+        let shifted = self.terms.shift(term, by);
+        self.state.budget.work += (self.terms.len() - before) as u64;
+        shifted
+    }
+
     /// Checks every limit, with `extra` bytes held outside the machine's tables.
     #[cold]
     pub(crate) fn check_limits(&mut self, extra: usize) -> Res {
-        // Ids have 32 bits, so no cap may let the arena outgrow them.
-        let is_full = self.terms.bytes() > u32::MAX as usize * 2;
+        let is_full = self.terms.bytes() > MOST_BYTES;
         let bytes = (self.bytes() + self.state.budget.depth * FRAME_BYTES).saturating_add(extra);
         let budget = &mut self.state.budget;
         budget.next_check = budget.work_limit.min(budget.work + CHECK_EVERY);
@@ -112,6 +137,8 @@ impl Machine<'_> {
         } else {
             return Ok(());
         };
+        // A caller that cannot pass the error on leaves it to the next unit of work.
+        budget.next_check = 0;
         budget.reason = Some(if budget.rewrites >= RUNAWAY && limit != StopReason::Cancelled {
             let rule = self.theory.theory().axioms[budget.last_axiom].name.clone();
             StopReason::Rewriting { rule, limit: Box::new(limit) }

@@ -47,7 +47,7 @@ impl Machine<'_> {
     /// `value`, of the metavariable at the root of `flex`, at the arguments of `flex`.
     pub(crate) fn at_args_of(&mut self, value: TermId, flex: TermId) -> TermId {
         let args = Args::from_slice(self.terms.args(flex));
-        self.terms.instantiate(value, &args, 0)
+        self.instantiate(value, &args, 0)
     }
 
     /// A copy of `term` with one child replaced.
@@ -66,7 +66,7 @@ impl Machine<'_> {
         }
         match self.terms.head(template) {
             Head::Meta(slot) if self.terms.arity(template) == 0 => {
-                self.terms.shift(slots[slot as usize], depth)
+                self.shift(slots[slot as usize], depth)
             }
             _ => self.deeper(|this| this.expand_node(template, slots, depth)),
         }
@@ -80,7 +80,7 @@ impl Machine<'_> {
             args.push(self.expand(arg, slots, inner));
         }
         match head {
-            Head::Meta(slot) => self.terms.instantiate(slots[slot as usize], &args, depth),
+            Head::Meta(slot) => self.instantiate(slots[slot as usize], &args, depth),
             _ => self.terms.add(head, &args),
         }
     }
@@ -201,7 +201,7 @@ impl Machine<'_> {
             pending.push((self.theory.decl(op).result, ty));
         }
         while let Some((template, ty)) = pending.pop() {
-            let ty = self.head(ty);
+            let ty = self.type_head(ty);
             match self.terms.head(template) {
                 Head::Meta(generic) => generics[generic as usize] = ty,
                 _ => pending.extend(

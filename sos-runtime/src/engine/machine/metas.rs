@@ -20,8 +20,8 @@ pub(crate) struct Meta {
     pub(crate) rigid: bool,
     /// The latest binding that it occurs in, as a place in `State::mentions`.
     pub(super) mention: u32,
-    /// Only values that take a parameter apart are sought; a sibling branch has the others.
-    pub(crate) projective: bool,
+    /// The changes of variable for an inner sum that led to it.
+    pub(crate) absorptions: u8,
     /// The last walk that looked through it.
     pub(super) walk: u32,
 }
@@ -45,7 +45,7 @@ impl State {
             watch: NO_WATCH,
             rigid: false,
             mention: NO_MENTION,
-            projective: false,
+            absorptions: 0,
             walk: 0,
         });
         self.metas.len() as u32 - 1
@@ -112,14 +112,20 @@ impl Machine<'_> {
 
     /// Applies bindings at the root.
     #[inline]
-    pub(crate) fn head(&mut self, term: TermId) -> TermId {
+    pub(crate) fn head(&mut self, term: TermId) -> Res<TermId> {
         match self.terms.head(term) {
             Head::Meta(meta) if self.meta(meta).value != UNSET => self.follow(term),
-            _ => term,
+            _ => Ok(term),
         }
     }
 
-    fn follow(&mut self, start: TermId) -> TermId {
+    /// [`Machine::head`] for a type, which has no parameters to substitute and so meets no limit.
+    #[inline]
+    pub(crate) fn type_head(&mut self, ty: TermId) -> TermId {
+        self.head(ty).unwrap_or(ty)
+    }
+
+    fn follow(&mut self, start: TermId) -> Res<TermId> {
         let (mut term, mut hops) = (start, 0);
         while let Head::Meta(meta) = self.terms.head(term) {
             let Meta { value, arity, .. } = *self.meta(meta);
@@ -130,25 +136,24 @@ impl Machine<'_> {
             term = if arity == 0 || self.terms.loose(value) == 0 {
                 value
             } else {
-                self.unfold(term, value)
+                self.unfold(term, value)?
             };
         }
         if hops > 2 {
             self.shorten(start, term);
         }
-        term
+        Ok(term)
     }
 
     /// The value of a bound metavariable at the arguments of `term`.
-    fn unfold(&mut self, term: TermId, value: TermId) -> TermId {
+    fn unfold(&mut self, term: TermId, value: TermId) -> Res<TermId> {
         if let Root::Reduct(known) = self.memo(term).root {
-            return known;
+            return Ok(known);
         }
-        let (args, before) = (Args::from_slice(self.terms.args(term)), self.terms.len());
-        let instance = self.terms.instantiate(value, &args, 0);
-        self.state.budget.work += (self.terms.len() - before) as u64;
+        let instance = self.at_args_of(value, term);
+        self.tick()?;
         self.remember(term, |memo| memo.root = Root::Reduct(instance));
-        instance
+        Ok(instance)
     }
 
     /// Path compression: points a chain of metavariables straight at its end.
@@ -241,13 +246,12 @@ impl Machine<'_> {
         for arg in &mut args {
             *arg = self.deeper(|this| this.resolve_with(*arg, known))?;
         }
-        let before = self.terms.len();
-        let mut instance = self.terms.instantiate(value, &args, 0);
+        let mut instance = self.instantiate(value, &args, 0);
+        self.spend(0)?;
         // Copies of one value at equal arguments would otherwise double at each level.
         if instance != value && self.terms.size(instance) >= 4 * Terms::LARGE {
-            instance = self.terms.share(&[value, instance])[1];
+            instance = self.terms.share_counted(&[value, instance], &mut self.state.budget.work)[1];
         }
-        self.spend(self.terms.len() - before)?;
         Ok(instance)
     }
 

@@ -70,6 +70,8 @@ pub(crate) struct Registers {
     /// Guessed mutations, growing bindings and bindings, for the pragmatic limits.
     pub(crate) guesses: [u32; 3],
     pub(crate) branched: bool,
+    /// The guesses that may still be free, before one has a price.
+    pub(crate) credit: u32,
     /// Guesses with a price were made since the state left the queue, so its cost is out of date.
     pub(crate) owes: bool,
     /// The problem is one equation between sums of unknowns, whose answers are incomparable.
@@ -114,6 +116,8 @@ pub(crate) struct State {
     pub(crate) strategy: Strategy,
     /// The metavariables below this are the problem's own.
     pub(crate) own_metas: u32,
+    /// The credit after a guess with a price.
+    pub(crate) full_credit: u32,
     pub(crate) budget: Budget,
     pub(crate) failure: Option<(Cause, Goal)>,
     pub(crate) log: Option<Box<Log>>,
@@ -169,11 +173,13 @@ impl Engine {
                 refuels: 0,
                 guesses: [0; 3],
                 branched: false,
+                credit: 0,
                 owes: false,
                 elementary: false,
             },
             strategy: options.strategy,
             own_metas: 0,
+            full_credit: 0,
             budget: Budget::new(options),
             failure: None,
             log: None,
@@ -351,5 +357,12 @@ impl Machine<'_> {
             + size_of_val(&state.watches[..])
             + size_of_val(&state.scripts[..])
             + size_of_val(&state.alternatives[..])
+            + size_of_val(&state.woken[..])
+            + size_of_val(&state.open[..])
+            + size_of_val(&state.old_values[..])
+            + size_of_val(&state.sites[..])
+            + size_of_val(&state.slots[..])
+            + state.systems.last().map_or(0, System::bytes_so_far)
+            + state.mutations.last().map_or(0, |mutation| mutation.bytes_so_far)
     }
 }

@@ -102,7 +102,7 @@ impl<'a> Machine<'a> {
         let (mut seen, mut count) = (FxHashSet::default(), 0);
         pending.push((a, b));
         while let Some((a, b)) = pending.pop() {
-            let (a, b) = (self.head(a), self.head(b));
+            let (a, b) = (self.type_head(a), self.type_head(b));
             count += 1;
             if a == b || (count > FEW_PAIRS && !seen.insert((a, b))) {
                 continue;
@@ -134,7 +134,7 @@ impl<'a> Machine<'a> {
         if is_template && matches!(self.terms.head(a), Head::Meta(_)) {
             return true;
         }
-        let (a, b) = (self.head(a), self.head(b));
+        let (a, b) = (self.type_head(a), self.type_head(b));
         if a == b || depth == 0 || self.flex(a).is_some() || self.flex(b).is_some() {
             return true;
         }
@@ -155,7 +155,7 @@ impl<'a> Machine<'a> {
         if self.theory.extensions.is_empty() || ty == TermId::KIND {
             return None;
         }
-        let ty = self.head(ty);
+        let ty = self.type_head(ty);
         let Head::Sort(sort) = self.terms.head(ty) else { return None };
         self.theory.extension_of[sort as usize]
             .map(|number| &self.theory.extensions[number as usize])

@@ -10,6 +10,10 @@ use crate::engine::rewrite::{Combination, Form, Relation};
 use crate::engine::rules::{Price, Script};
 use crate::ir::{Cause, TermId};
 
+/// A change of variables that settles one inner sum can unsettle another, so it is made only this
+/// often for one unknown.
+const MOST_ABSORPTIONS: u8 = 2;
+
 /// The equation `atoms = 0`.
 struct Equation {
     goal: Goal,
@@ -33,14 +37,19 @@ impl Machine<'_> {
         let atoms = self.weighted_sum(group, vec![(goal.left, 1), (goal.right, -1)])?;
         let equation = Equation { goal, group, model, atoms };
         self.note("cancel", goal);
+        // Where some term has no head normal form, the group need not be free over its atoms.
+        let is_free = self.theory.op(group.plus).finite
+            || equation.atoms.iter().all(|atom| !self.has_unknowns(atom.0));
         match equation.atoms[..] {
             [] => return Ok(()),
-            [(atom, _)] => {
+            [(atom, times)] if is_free || times.abs() == 1 => {
                 let zero = self.join(group.plus, model, &[]);
                 self.push(goal.child(atom, zero));
                 return Ok(());
             }
-            [(a, m), (b, n)] if m == -n || group.inverse.is_none() => {
+            [(a, m), (b, n)]
+                if (m == -n || group.inverse.is_none()) && (is_free || m.abs() == 1) =>
+            {
                 self.push(goal.child(a, b));
                 return Ok(());
             }
@@ -63,7 +72,7 @@ impl Machine<'_> {
             return self.narrow_at(goal.child(sum, zero), Some(self.generics(sum)));
         }
         let start = self.offers();
-        if !self.offer_cancellations(&equation)? {
+        if !is_free || !self.offer_cancellations(&equation)? {
             self.offer_guesses(&equation)?;
         }
         if self.offers() == start {
@@ -112,11 +121,20 @@ impl Machine<'_> {
         }
         let Some(Absorption { meta, mut parts, .. }) = partial else { return Ok(false) };
         self.note("absorb", goal);
-        parts.push((self.fresh_value(&self.params(meta), self.meta(meta).result), 1));
+        parts.push((self.successor(meta, 0), 1));
         let value = self.combine(group, model, &parts)?;
         self.bind(meta, value);
         self.push(goal);
         Ok(true)
+    }
+
+    /// The new metavariable that takes the place of `meta` in a change of variables.
+    fn successor(&mut self, meta: u32, absorptions: u8) -> TermId {
+        let value = self.fresh_value(&self.params(meta), self.meta(meta).result);
+        if let Some(new) = self.flex(value) {
+            self.state.metas[new as usize].absorptions = self.meta(meta).absorptions + absorptions;
+        }
+        value
     }
 
     fn zero_goal(&mut self, equation: &Equation, atoms: &Combination) -> Res<Goal> {
@@ -265,11 +283,9 @@ impl Machine<'_> {
         for index in 0..atoms.len() {
             if let Some(Absorption { meta, mut parts, is_total: true }) =
                 self.absorption(&atoms, index)
+                && self.meta(meta).absorptions < MOST_ABSORPTIONS
             {
-                parts.push((
-                    self.fresh_value(&self.params(meta), self.meta(meta).result),
-                    atoms[index].1,
-                ));
+                parts.push((self.successor(meta, 1), atoms[index].1));
                 let value = self.combine(group, sum, &parts)?;
                 self.offer_script(
                     Script::new("absorb", [goal]).binding(meta, value),

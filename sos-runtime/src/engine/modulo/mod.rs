@@ -13,7 +13,7 @@ pub(crate) use sums::{Selection, System};
 
 use super::compile::Structure;
 use super::machine::{Goal, Machine, Res, Tier};
-use super::rewrite::{Form, Relation};
+use super::rewrite::{Form, Relation, Root};
 use super::rules::{Price, Script};
 use crate::ir::{Cause, Head, TermId, Terms};
 
@@ -46,8 +46,9 @@ impl Machine<'_> {
             let info = theory.op(op);
             let may_collapse = info.unit.is_some() && !self.is_rigid(model);
             // A rule may still apply to the whole; narrowing comes first.
+            let may_rewrite = |side| !self.is_rigid(side) && !self.is_irreducible(side);
             let waits =
-                info.matched > 0 && (0..2).any(|i| heads[i] == head && !self.is_rigid(sides[i]));
+                info.matched > 0 && (0..2).any(|i| heads[i] == head && may_rewrite(sides[i]));
             if info.structure == Structure::Free || waits || !(heads[0] == heads[1] || may_collapse)
             {
                 continue;
@@ -116,15 +117,36 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether an operand can be cancelled and counted. Beside a rule that may diverge, one that is
+    /// not rigid may unfold into ever more operands, so that `M + a` equals `M`.
+    fn is_countable(&self, op: u32, operand: TermId) -> bool {
+        self.theory.op(op).finite || self.is_rigid(operand)
+    }
+
+    /// Whether an operand is equated with any sum that the laws call for. A group's own method
+    /// solves that equation, where narrowing the operand would only change variables.
+    fn is_variable(&self, operand: TermId) -> bool {
+        match self.form(operand) {
+            Form::Flex(_) => true,
+            Form::Stuck(_) => {
+                matches!(self.theory.structure(self.terms.head(operand)), Structure::Group(_))
+            }
+            Form::Rigid => false,
+        }
+    }
+
     /// The normal operands of both sides, less those that cancel.
     fn cancel(&mut self, goal: Goal, op: u32, model: TermId) -> Res<Operands> {
         let (mut left, mut right) =
             (self.normal_operands(op, goal.left)?, self.normal_operands(op, goal.right)?);
         if self.theory.op(op).structure == Structure::Sum {
-            self.cancel_sorted(&mut left, &mut right);
+            self.cancel_sorted(op, &mut left, &mut right);
         } else {
             for _ in 0..2 {
-                while left.last().zip(right.last()).is_some_and(|(&a, &b)| self.equal(a, b)) {
+                while let (Some(&a), Some(&b)) = (left.last(), right.last())
+                    && self.is_countable(op, a)
+                    && self.equal(a, b)
+                {
                     left.pop();
                     right.pop();
                 }
@@ -153,7 +175,7 @@ impl Machine<'_> {
             return Ok(true);
         }
         if let [only] = left[..]
-            && (right.len() == 1 || self.flex(only).is_some())
+            && (right.len() == 1 || self.is_variable(only))
         {
             let rest = self.join(op, model, right);
             // A metavariable against a whole side is for the other rules, unless they sent it here.
@@ -172,7 +194,7 @@ impl Machine<'_> {
         for (own, others) in [(left, right), (right, left)] {
             let mut looked_at = own.iter().take(if is_word { 1 } else { usize::MAX });
             if let Some(index) =
-                looked_at.position(|&atom| matches!(self.form(atom), Form::Stuck(_)))
+                looked_at.position(|&atom| !self.is_rigid(atom) && !self.is_variable(atom))
             {
                 let mut own = own.clone();
                 own.swap(0, index);
@@ -193,12 +215,7 @@ impl Machine<'_> {
     /// A goal between parts of the two sides. No rule applies to a part if none does to the whole.
     fn rejoin(&mut self, operands: &Operands, left: &[TermId], right: &[TermId]) -> Goal {
         let Operands { goal, op, model, .. } = *operands;
-        let goal = goal.child(self.join(op, model, left), self.join(op, model, right));
-        if self.theory.op(op).matched > 0 && left.len() > 1 && right.len() > 1 {
-            self.freeze(goal.left);
-            self.freeze(goal.right);
-        }
-        goal
+        goal.child(self.join_irreducible(op, model, left), self.join_irreducible(op, model, right))
     }
 
     /// (imitate) for a sum or a word on the right, one rigid operand at a time: that operand is
@@ -227,7 +244,10 @@ impl Machine<'_> {
         };
         let (parts, value) = split(self);
         let [head, tail] = parts.map(|part| self.at_args_of(part, goal.left));
-        let goals = [goal.child(head, first), goal.child(tail, self.join(op, goal.right, &rest))];
+        let goals = [
+            goal.child(head, first),
+            goal.child(tail, self.join_irreducible(op, goal.right, &rest)),
+        ];
         self.offer_script(
             Script::new("imitate", goals).binding(meta, value),
             Price::operator(2).unless(is_settled),
@@ -239,11 +259,11 @@ impl Machine<'_> {
             may_splice |= !self.is_rigid(arg) || self.terms.head(arg) == Head::Op(op);
         }
         if may_splice {
-            let (parts, value) = split(self);
-            if let Some(spine) = self.flex(parts[0]) {
-                self.state.metas[spine as usize].projective = true;
-            }
+            let (_, value) = split(self);
             let instance = self.at_args_of(value, goal.left);
+            // At other arguments the same value may be no spine, so this is said of one use only.
+            let spine = self.terms.arg(instance, self.generics(instance));
+            self.remember(spine, |memo| memo.root = Root::Projective);
             self.freeze(instance);
             self.offer_script(
                 Script::new("imitate", [goal.child(instance, goal.right)]).binding(meta, value),

@@ -7,19 +7,23 @@
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Operands;
 use super::diophantine::Vector;
 use crate::engine::machine::{Args, Goal, Machine, Res, Tier};
 use crate::engine::rewrite::Relation;
-use crate::engine::rules::{Choice, Focus, Price};
+use crate::engine::rules::{Choice, Focus, Price, Script};
 use crate::ir::{AnswerData, Cause, Head, MetaDecl, TermId, Terms};
 
 #[derive(Clone, Copy, Debug)]
 struct Column {
     atom: TermId,
+    /// It is one summand, in every instance.
     is_rigid: bool,
+    /// Its summands are those of a normal form. Those of a rule's slot need not be.
+    is_normal: bool,
     /// It must be in some chosen vector, and this is the last that has it.
     last_chance: Option<u32>,
     covered: u32,
@@ -32,6 +36,8 @@ pub(crate) struct System {
     columns: Vec<Column>,
     basis: Vec<Vector>,
     chosen: Vec<u32>,
+    /// The bytes that it and the earlier systems take.
+    bytes_so_far: usize,
 }
 
 /// A system, and the first vector that is still to be decided.
@@ -47,6 +53,10 @@ pub(crate) struct Selection {
 }
 
 impl System {
+    pub(crate) fn bytes_so_far(&self) -> usize {
+        self.bytes_so_far
+    }
+
     fn include(&mut self, vector: u32) {
         self.chosen.push(vector);
         self.basis[vector as usize]
@@ -76,7 +86,12 @@ impl System {
 
 impl Machine<'_> {
     /// Removes the common part of two sorted lists.
-    pub(super) fn cancel_sorted(&mut self, left: &mut Vec<TermId>, right: &mut Vec<TermId>) {
+    pub(super) fn cancel_sorted(
+        &mut self,
+        op: u32,
+        left: &mut Vec<TermId>,
+        right: &mut Vec<TermId>,
+    ) {
         let (mut lefts, mut rights) = (
             std::mem::take(left).into_iter().peekable(),
             std::mem::take(right).into_iter().peekable(),
@@ -85,7 +100,8 @@ impl Machine<'_> {
             match self.order(a, b) {
                 Ordering::Less => left.extend(lefts.next()),
                 Ordering::Greater => right.extend(rights.next()),
-                Ordering::Equal => _ = (lefts.next(), rights.next()),
+                Ordering::Equal if self.is_countable(op, a) => _ = (lefts.next(), rights.next()),
+                Ordering::Equal => left.extend(lefts.next()),
             }
         }
         left.extend(lefts);
@@ -93,42 +109,113 @@ impl Machine<'_> {
     }
 
     pub(super) fn park_sums(&mut self, operands: &Operands) -> Res {
-        let (goal, start) = (operands.goal, self.offers());
-        self.offer(Choice::Diophantine, Price::FREE);
-        let width = operands.left.len().saturating_mul(operands.right.len()).min(1 << 20);
+        let Operands { goal, op, model, ref left, ref right } = *operands;
+        let (start, may_recur) = (self.offers(), self.may_recur(operands)?);
+        self.offer(
+            Choice::Diophantine { side: model != goal.left },
+            Price::operator(2).unless(!may_recur),
+        );
+        // The goals that the basis leaves are smaller only if no operand is the unit.
+        if may_recur && self.theory.op(op).unit.is_some() {
+            for (own, others) in [(left, right), (right, left)] {
+                for (index, &operand) in own.iter().enumerate() {
+                    if self.is_variable(operand)
+                        && (index == 0 || !self.equal(own[index - 1], operand))
+                    {
+                        self.tick()?;
+                        let rest = [&own[..index], &own[index + 1..]].concat();
+                        let (unit, rest) =
+                            (self.join(op, model, &[]), self.rejoin(operands, &rest, others));
+                        let script = Script::new("imitate", [goal.child(operand, unit), rest]);
+                        self.offer_optional_script(script, Price::OPERATOR);
+                    }
+                }
+            }
+        }
+        let width = left.len().saturating_mul(right.len()).min(1 << 20);
         self.store(goal, start..self.offers(), Tier::Finite, width as u32);
         self.watch_all(goal.left);
         self.watch_all(goal.right);
         Ok(())
     }
 
-    pub(crate) fn begin_selection(&mut self, goal: Goal) -> Res {
-        let is_sum = |side: &TermId| {
-            let info = self.theory.info(self.terms.head(*side));
-            info.is_some_and(|info| info.structure == crate::engine::compile::Structure::Sum)
-                && (self.terms.head(goal.left) == self.terms.head(goal.right)
-                    || !self.is_rigid(*side))
-        };
-        let model = [goal.left, goal.right].into_iter().find(is_sum).unwrap_or(goal.right);
-        let Head::Op(op) = self.terms.head(model) else { return self.fail(Cause::NoRule, goal) };
-        let Operands { left, right, .. } = self.cancel(goal, op, model)?;
-        let (mut columns, mut coefficients) = (Vec::new(), Vec::new());
-        for (atoms, sign) in [(&left, 1), (&right, -1)] {
-            let runs: Vec<_> = atoms.chunk_by(|&a, &b| self.equal(a, b)).collect();
-            for run in runs {
-                columns.push(Column {
-                    atom: run[0],
-                    is_rigid: self.flex(run[0]).is_none(),
-                    last_chance: None,
-                    covered: 0,
-                });
-                coefficients.push(sign * run.len() as i64);
+    /// Whether solving a goal may lead to one like it. Fages's proof that this ends needs each
+    /// variable operand to be bound outright, or a side without unknowns.
+    fn may_recur(&mut self, Operands { op, left, right, .. }: &Operands) -> Res<bool> {
+        if [left, right].iter().any(|side| side.iter().all(|&atom| !self.has_unknowns(atom))) {
+            return Ok(false);
+        }
+        let mut uses = FxHashMap::default();
+        for &atom in left.iter().chain(right) {
+            self.tick()?;
+            if self.is_rigid(atom) {
+                continue;
+            }
+            let Some(pattern) = self.pattern(atom).filter(|_| self.theory.op(*op).finite) else {
+                return Ok(true);
+            };
+            if uses.insert(pattern.meta, atom).is_some_and(|other| !self.equal(other, atom)) {
+                return Ok(true);
             }
         }
+        Ok(false)
+    }
+
+    /// Begins on a goal that has a sum on this side.
+    pub(crate) fn begin_selection(&mut self, goal: Goal, side: bool) -> Res {
+        let model = if side { goal.right } else { goal.left };
+        let Head::Op(op) = self.terms.head(model) else { return self.fail(Cause::NoRule, goal) };
+        let Operands { left, right, .. } = self.cancel(goal, op, model)?;
+        let columns = [self.operand_columns(op, &left, 1), self.operand_columns(op, &right, -1)];
+        self.begin_system(goal, op, model, columns.concat())
+    }
+
+    /// Begins to make the normal operands of `sum` those of a rule's left side, modulo the laws
+    /// alone. Each of `parts` says whether it is one summand.
+    pub(crate) fn begin_overlap(
+        &mut self,
+        goal: Goal,
+        op: u32,
+        sum: TermId,
+        mut parts: Vec<(TermId, bool)>,
+    ) -> Res {
+        let operands = self.normal_operands(op, sum)?;
+        let mut columns = self.operand_columns(op, &operands, 1);
+        parts.sort_by(|a, b| self.order(a.0, b.0));
+        for run in parts.chunk_by(|a, b| self.equal(a.0, b.0)) {
+            let (atom, is_rigid) = run[0];
+            let column = Column { atom, is_rigid, is_normal: false, last_chance: None, covered: 0 };
+            columns.push((column, -(run.len() as i64)));
+        }
+        self.begin_system(goal, op, sum, columns)
+    }
+
+    /// The columns for sorted operands, each with its coefficient.
+    fn operand_columns(&mut self, op: u32, atoms: &[TermId], sign: i64) -> Vec<(Column, i64)> {
+        let runs: Vec<_> =
+            atoms.chunk_by(|&a, &b| self.is_countable(op, a) && self.equal(a, b)).collect();
+        let column = |run: &[TermId]| {
+            let (atom, is_rigid) = (run[0], self.is_rigid(run[0]));
+            let column = Column { atom, is_rigid, is_normal: true, last_chance: None, covered: 0 };
+            (column, sign * run.len() as i64)
+        };
+        runs.into_iter().map(column).collect()
+    }
+
+    fn begin_system(
+        &mut self,
+        goal: Goal,
+        op: u32,
+        model: TermId,
+        columns: Vec<(Column, i64)>,
+    ) -> Res {
+        let (mut columns, coefficients): (Vec<Column>, Vec<i64>) = columns.into_iter().unzip();
         let mut basis = self.basis(&coefficients, |this, vector, column| {
             let new = columns[column as usize];
             for &(other, _) in vector {
-                if !this.may_share(new, columns[other as usize])? {
+                if (other == column && new.is_rigid)
+                    || !this.may_share(new, columns[other as usize])?
+                {
                     return Ok(false);
                 }
             }
@@ -155,7 +242,7 @@ impl Machine<'_> {
         {
             return self.fail(Cause::Clash, goal);
         }
-        let mut is_last = self.state.open.is_empty();
+        let mut is_last = self.state.open.is_empty() && columns.iter().all(|it| it.is_normal);
         for column in &columns {
             is_last &= self.pattern(column.atom).is_some() || !self.has_unknowns(column.atom);
         }
@@ -171,12 +258,19 @@ impl Machine<'_> {
             && !has_unit
             && !self.state.registers.branched
             && self.theory.exact
+            && self.theory.op(op).finite
             && self.theory.op(op).matched == 0
             && !self.terms.args(model)[..self.generics(model)]
                 .iter()
                 .any(|&ty| self.terms.has_metas(ty));
         let system = self.state.systems.len() as u32;
+        let entries: usize = basis.iter().map(|vector| size_of_val(&vector[..])).sum();
         self.state.systems.push(System {
+            bytes_so_far: self.state.systems.last().map_or(0, System::bytes_so_far)
+                + size_of::<System>()
+                + size_of_val(&columns[..])
+                + size_of_val(&basis[..])
+                + entries,
             sum: Some((op, model)),
             columns,
             basis,
@@ -189,9 +283,7 @@ impl Machine<'_> {
     fn may_share(&mut self, a: Column, b: Column) -> Res<bool> {
         let (rigid, flex) = match (a.is_rigid, b.is_rigid) {
             (false, false) => return Ok(true),
-            (true, true) => {
-                return Ok(a.atom != b.atom && self.compare(a.atom, b.atom)? != Relation::Apart);
-            }
+            (true, true) => return Ok(self.compare(a.atom, b.atom)? != Relation::Apart),
             (true, false) => (a.atom, b.atom),
             (false, true) => (b.atom, a.atom),
         };
@@ -203,6 +295,10 @@ impl Machine<'_> {
         self.offer(Choice::Exclude, Price::FREE);
         self.offer(Choice::Include, Price(0, 0, 1).unless(selection.is_last));
         selection.goal
+    }
+
+    pub(crate) fn undecided_vectors(&self, selection: Selection) -> usize {
+        self.state.systems[selection.system as usize].basis.len() - selection.next as usize
     }
 
     pub(crate) fn choose_vector(&mut self, include: bool) -> Res {
@@ -226,9 +322,9 @@ impl Machine<'_> {
                     return Ok(());
                 }
                 let system = std::mem::take(system);
-                self.distribute(selection, &system);
+                let result = self.distribute(selection, &system);
                 self.state.systems[selection.system as usize] = system;
-                return Ok(());
+                return result;
             }
             match system.freedom(selection.next, has_unit) {
                 (true, true) => {
@@ -247,7 +343,7 @@ impl Machine<'_> {
     }
 
     /// Gives each metavariable the summands of the chosen vectors.
-    fn distribute(&mut self, selection: Selection, system: &System) {
+    fn distribute(&mut self, selection: Selection, system: &System) -> Res {
         let Selection { goal, op, model, .. } = selection;
         let ty = self.type_of(goal.context, model);
         let mut shares: SmallVec<[Args; 8]> = system.columns.iter().map(|_| Args::new()).collect();
@@ -275,9 +371,14 @@ impl Machine<'_> {
         for (column, share) in
             system.columns.iter().zip(&shares).rev().filter(|(column, _)| !column.is_rigid)
         {
-            let sum = self.join(op, model, share);
+            let sum = match column.is_normal {
+                true => self.join_normal(op, model, share)?,
+                false => Some(self.join(op, model, share)),
+            };
+            let Some(sum) = sum else { return self.fail(Cause::NoRule, goal) };
             self.push(goal.child(column.atom, sum));
         }
+        Ok(())
     }
 
     /// The unifier of an elementary problem, read straight off the chosen vectors.

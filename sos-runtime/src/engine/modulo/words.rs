@@ -39,7 +39,8 @@ impl Machine<'_> {
                 .for_each(|(&a, &b)| self.push(goal.child(a, b)));
             return Ok(());
         }
-        if !self.may_balance(left, right, has_unit)? || !self.may_be_solvable(operands)? {
+        let has_lengths = self.theory.op(op).finite;
+        if has_lengths && !(self.may_balance(operands)? && self.may_be_solvable(operands)?) {
             return self.fail(Cause::Clash, goal);
         }
         let is_finite =
@@ -53,7 +54,7 @@ impl Machine<'_> {
             );
         }
         for (own, others) in [(left, right), (right, left)] {
-            if self.flex(own[0]).is_none() {
+            if !self.is_variable(own[0]) {
                 continue;
             }
             if has_unit {
@@ -76,13 +77,14 @@ impl Machine<'_> {
     }
 
     /// Counts operands as if they commuted: a side without metavariables must have room for the other's.
-    fn may_balance(&mut self, left: &[TermId], right: &[TermId], has_unit: bool) -> Res<bool> {
-        let [mut left, mut right] = [left, right].map(|side| {
+    fn may_balance(&mut self, operands: &Operands) -> Res<bool> {
+        let has_unit = self.theory.op(operands.op).unit.is_some();
+        let [mut left, mut right] = [&operands.left, &operands.right].map(|side| {
             let mut sorted = side.to_vec();
             sorted.sort_by(|&a, &b| self.order(a, b));
             sorted
         });
-        self.cancel_sorted(&mut left, &mut right);
+        self.cancel_sorted(operands.op, &mut left, &mut right);
         for (fixed, others) in [(&left, &right), (&right, &left)] {
             if fixed.iter().any(|&atom| !self.is_rigid(atom)) {
                 continue;

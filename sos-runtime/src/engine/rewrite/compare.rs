@@ -33,7 +33,7 @@ impl Machine<'_> {
         pending.push((left, right));
         while let Some((a, b)) = pending.pop() {
             self.tick()?;
-            let (a, b) = (self.head(a), self.head(b));
+            let (a, b) = (self.head(a)?, self.head(b)?);
             count += 1;
             if a == b || (count > FEW && !seen.insert((a, b))) {
                 continue;
@@ -120,7 +120,9 @@ impl Machine<'_> {
     pub(crate) fn keeps_args(&self, term: TermId) -> bool {
         let has_laws_only =
             |op| self.theory.op(op).matched == 0 && self.theory.op(op).unit.is_some();
-        self.is_rigid(term) || matches!(self.terms.head(term), Head::Op(op) if has_laws_only(op))
+        self.is_rigid(term)
+            || self.is_irreducible(term)
+            || self.terms.op(term).is_some_and(has_laws_only)
     }
 
     /// Whether `test` holds for a subterm that no instance can erase. It gets the subterm's head
@@ -196,7 +198,7 @@ impl Machine<'_> {
         let mut are_equal = true;
         for position in 0..self.terms.arity(outer) {
             let arg = self.whnf(self.terms.arg(outer, position))?;
-            let moved = self.terms.shift(arg, depth);
+            let moved = self.shift(arg, depth);
             if self.compare(moved, self.terms.arg(inner, position))? != Relation::Equal {
                 if !self.is_rigid(arg) || self.terms.arity(arg) > self.generics(arg) {
                     return Ok(false);

@@ -31,6 +31,10 @@ pub(crate) struct Matcher {
     pub(crate) demand: Option<TermId>,
     /// The operators and slots in the parts that wait.
     pub(crate) missing: (u16, u16),
+    /// A stuck subterm was matched as it stands. An instance may rewrite it and fill slots otherwise.
+    pub(super) is_provisional: bool,
+    /// Backtracking left a way that was blocked, not refuted.
+    pub(super) is_undecided: bool,
 }
 
 impl Machine<'_> {
@@ -51,6 +55,7 @@ impl Machine<'_> {
         matcher.modulo.clear();
         (matcher.blocks, matcher.blocker, matcher.demand, matcher.missing) =
             (0, None, None, (0, 0));
+        (matcher.is_provisional, matcher.is_undecided) = (false, false);
         if self.theory.structure(self.terms.head(term)) != Structure::Free {
             matcher.modulo.push((rule.left, term, 0));
         } else if !self.match_args(rule.left, term, 0, matcher)? {
@@ -59,8 +64,9 @@ impl Machine<'_> {
         if matcher.blocks == 0 && !matcher.modulo.is_empty() {
             let tasks = matcher.modulo.clone();
             if !self.match_modulo(matcher)? {
-                let Some(&(pattern, ..)) = tasks.iter().find(|task| self.has_unknowns(task.1))
-                else {
+                let open = tasks.iter().find(|task| self.may_change(task, &matcher.slots));
+                let is_doubtful = matcher.is_provisional || matcher.is_undecided;
+                let Some(&(pattern, ..)) = open.or(tasks.first().filter(|_| is_doubtful)) else {
                     return Ok(Match::No);
                 };
                 matcher.blocks = 0;
@@ -68,6 +74,17 @@ impl Machine<'_> {
             }
         }
         Ok(if matcher.blocks == 0 { Match::Yes } else { Match::Blocked })
+    }
+
+    /// Whether a binding can change a task's term, or a slot that was filled outside it.
+    fn may_change(&mut self, &(pattern, term, _): &Task, slots: &[TermId]) -> bool {
+        let theory = self.theory;
+        self.has_unknowns(term)
+            || (0..).zip(slots).any(|(slot, &value)| {
+                value != UNSET
+                    && self.has_unknowns(value)
+                    && theory.holds(pattern, Head::Meta(slot))
+            })
     }
 
     fn block(
@@ -135,6 +152,7 @@ impl Machine<'_> {
             && info.structure != Structure::Free
             && (has_head || info.unit.is_some())
         {
+            matcher.is_provisional |= matches!(form, Form::Stuck(_)) && !self.keeps_args(term);
             matcher.modulo.push((pattern, term, depth));
             return Ok(true);
         }
@@ -150,9 +168,12 @@ impl Machine<'_> {
                 matcher.missing,
                 matcher.modulo.len(),
             );
+            let slots = matcher.slots.clone();
             if self.match_args(pattern, term, depth, matcher)? && matcher.blocks == before.0 {
+                matcher.is_provisional = true;
                 return Ok(true);
             }
+            matcher.slots = slots;
             let same_blocker = matcher.blocks == before.0 || matcher.blocker == form.blocker();
             (matcher.blocks, matcher.blocker, matcher.demand, matcher.missing) =
                 (before.0, before.1, before.2, before.3);
@@ -202,11 +223,12 @@ impl Machine<'_> {
             matcher.slots[slot] = value;
             return Ok(true);
         }
-        let relation = self.compare(matcher.slots[slot], value)?;
-        if relation == Relation::Unknown {
-            self.block(pattern, None, None, matcher);
+        match self.compare(matcher.slots[slot], value)? {
+            Relation::Equal => {}
+            Relation::Apart if !matcher.is_provisional => return Ok(false),
+            _ => self.block(pattern, None, None, matcher),
         }
-        Ok(relation != Relation::Apart)
+        Ok(true)
     }
 
     /// The value that makes the slot `pattern` equal `term`, unless a variable would escape.

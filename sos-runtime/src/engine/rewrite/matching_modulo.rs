@@ -24,6 +24,7 @@ impl Machine<'_> {
                 let (part, ty) =
                     (self.terms.arg(pattern, position), self.terms.arg(term, position));
                 if !self.match_part(part, ty, depth, matcher)? || matcher.blocks > 0 {
+                    matcher.is_undecided |= matcher.blocks > 0;
                     return Ok(false);
                 }
             }
@@ -43,10 +44,7 @@ impl Machine<'_> {
             return Ok(false);
         }
         let operands = self.normal_operands(op, term)?;
-        let mut parts = self.theory.parts(op, pattern);
-        parts.retain(|&part| {
-            self.theory.op(op).unit.is_none_or(|unit| self.terms.head(part) != Head::Op(unit))
-        });
+        let mut parts = self.theory.proper_parts(op, pattern);
         // A term that matches by collapsing has no type arguments to copy; the slots have them.
         let model = match self.terms.head(term) == Head::Op(op) {
             true => term,
@@ -54,6 +52,7 @@ impl Machine<'_> {
                 let types = self.type_args(pattern);
                 let is_unknown = |t: TermId| matches!(self.terms.head(t), Head::Meta(s) if matcher.slots[s as usize] == UNSET);
                 if self.terms.reachable(&types).into_iter().any(is_unknown) {
+                    matcher.is_undecided = true;
                     return Ok(false);
                 }
                 let mut args: Vec<TermId> =
@@ -71,6 +70,7 @@ impl Machine<'_> {
         parts.sort_by_key(|&part| {
             let head = self.terms.head(part);
             (
+                self.theory.is_elastic(part),
                 matches!(head, Head::Meta(_)),
                 usize::MAX - heads.iter().filter(|&&h| h == head).count(),
             )
@@ -93,9 +93,15 @@ impl Machine<'_> {
             && matcher.blocks == 0
             && self.deeper(|this| next(this, matcher))?;
         if !matches {
+            matcher.is_undecided |= matcher.blocks > 0;
             (matcher.slots, matcher.modulo, matcher.blocks) = (slots, modulo, 0);
         }
         Ok(matches)
+    }
+
+    fn least_operands(&self, whole: Whole, parts: &[TermId]) -> usize {
+        let has_unit = self.theory.op(whole.op).unit.is_some();
+        parts.iter().filter(|&&part| !has_unit || !self.theory.is_elastic(part)).count()
     }
 
     fn match_word(
@@ -108,9 +114,11 @@ impl Machine<'_> {
         let Some((&part, rest)) = parts.split_first() else {
             return Ok(operands.is_empty() && self.match_modulo(matcher)?);
         };
-        let is_slot = matches!(self.terms.head(part), Head::Meta(_));
-        let least = usize::from(!is_slot || self.theory.op(whole.op).unit.is_none());
-        let most = if is_slot { operands.len() } else { operands.len().min(1) };
+        let Some(spare) = operands.len().checked_sub(self.least_operands(whole, rest)) else {
+            return Ok(false);
+        };
+        let least = self.least_operands(whole, &[part]);
+        let most = if self.theory.is_elastic(part) { spare } else { spare.min(1) };
         for length in if rest.is_empty() { least.max(operands.len()) } else { least }..=most {
             let (taken, left) = operands.split_at(length);
             // Building the prefix takes time, so first see that the next part has a chance.
@@ -141,7 +149,7 @@ impl Machine<'_> {
             return Ok(operands.is_empty() && self.match_modulo(matcher)?);
         };
         self.spend(operands.len())?;
-        let Head::Meta(slot) = self.terms.head(part) else {
+        if !self.theory.is_elastic(part) {
             for (index, &operand) in operands.iter().enumerate() {
                 if index > 0 && self.equal(operands[index - 1], operand) {
                     continue;
@@ -159,8 +167,9 @@ impl Machine<'_> {
                 }
             }
             return Ok(false);
-        };
-        if matcher.slots[slot as usize] != UNSET {
+        }
+        let slot = self.terms.meta(part);
+        if slot.is_some_and(|slot| matcher.slots[slot as usize] != UNSET) {
             let value = self.expand(part, &matcher.slots, whole.depth);
             let value = self.whnf(value)?;
             let mut left = operands.to_vec();
@@ -177,13 +186,16 @@ impl Machine<'_> {
         let mut supply = Vec::new();
         let runs: Vec<&[TermId]> = operands.chunk_by(|&a, &b| self.equal(a, b)).collect();
         for run in &runs {
-            let fits = self.slot_value(part, run[0], whole.depth).is_some();
+            let fits = slot.is_none() || self.slot_value(part, run[0], whole.depth).is_some();
             supply.push(if fits { run.len() / times } else { 0 });
         }
         let takes_all = times == parts.len();
         let mut counts = if takes_all { supply.clone() } else { vec![0; runs.len()] };
+        let spare = operands.len().saturating_sub(self.least_operands(whole, rest));
+        let sizes = self.least_operands(whole, &[part])..=spare;
         loop {
-            if counts.iter().any(|&count| count > 0) || self.theory.op(whole.op).unit.is_some() {
+            self.tick()?;
+            if sizes.contains(&counts.iter().sum()) {
                 let (mut taken, mut left) = (Vec::new(), Vec::new());
                 for (run, &count) in runs.iter().zip(&counts) {
                     taken.extend(&run[..count]);

@@ -1,6 +1,7 @@
 //! Rewriting: lazy head normal forms, remembered on the nodes, and full normal forms.
 
 mod compare;
+mod irreducible;
 mod matching;
 mod matching_modulo;
 mod normalize;
@@ -10,7 +11,7 @@ pub(crate) use compare::Relation;
 pub(crate) use matching::{Match, Matcher};
 pub(crate) use operands::Combination;
 
-use super::compile::Structure;
+use super::compile::{Group, Structure};
 use super::machine::{Halt, Machine, Res, UNSET, if_fuelled};
 use crate::ir::{Head, TermId};
 
@@ -19,8 +20,14 @@ use crate::ir::{Head, TermId};
 pub(crate) enum Root {
     #[default]
     Unknown,
-    /// No instance rewrites at the root; or the branch assumes so, and the node is *frozen*.
+    /// No instance rewrites at the root.
     Rigid,
+    /// The branch assumes that the instance keeps its root once its arguments are normal.
+    Frozen,
+    /// The same for a sum or a word, except that its unit may still collapse it.
+    Irreducible,
+    /// The branch assumes that this use of a metavariable takes a parameter apart.
+    Projective,
     Reduct(TermId),
     /// A rule waits for this metavariable alone.
     StuckOn(u32),
@@ -71,7 +78,7 @@ impl Machine<'_> {
         match self.terms.head(term) {
             Head::Meta(meta) if !self.meta(meta).rigid => Form::Flex(meta),
             Head::Op(op) if !self.theory.op(op).stable => match self.memo(term).root {
-                Root::Rigid => Form::Rigid,
+                Root::Rigid | Root::Frozen => Form::Rigid,
                 Root::StuckOn(meta) => Form::Stuck(Some(meta)),
                 _ => Form::Stuck(None),
             },
@@ -86,14 +93,14 @@ impl Machine<'_> {
 
     /// Assumes, on this branch, that no instance of a stuck term rewrites at the root.
     pub(crate) fn freeze(&mut self, term: TermId) {
-        self.remember(term, |memo| memo.root = Root::Rigid);
+        self.remember(term, |memo| memo.root = Root::Frozen);
         self.state.registers.epoch = self.state.registers.epoch.wrapping_add(1);
     }
 
     /// (normalize), at the root only and on demand.
     #[inline]
     pub(crate) fn whnf(&mut self, term: TermId) -> Res<TermId> {
-        let term = self.head(term);
+        let term = self.head(term)?;
         match self.terms.head(term) {
             Head::Op(op) if !self.theory.op(op).stable => self.reduce(term),
             _ => Ok(term),
@@ -106,7 +113,16 @@ impl Machine<'_> {
             && !self.theory.op(op).stable
         {
             let root = match self.memo(term).root {
-                Root::Rigid => break,
+                Root::Rigid | Root::Frozen => break,
+                Root::Irreducible => {
+                    let root = match self.deeper(|this| this.collapse(term, op))? {
+                        Root::Rigid => Root::Frozen,
+                        reduct @ Root::Reduct(_) => reduct,
+                        _ => break,
+                    };
+                    self.remember(term, |memo| memo.root = root);
+                    root
+                }
                 Root::StuckOn(meta) if self.meta(meta).value == UNSET => break,
                 Root::StuckAt(epoch) if epoch == self.state.registers.epoch => break,
                 Root::Starved(epoch)
@@ -127,7 +143,7 @@ impl Machine<'_> {
             };
             let Root::Reduct(reduct) = root else { break };
             self.tick()?;
-            term = self.head(reduct);
+            term = self.head(reduct)?;
             steps += 1;
         }
         if steps > 1 {
@@ -142,20 +158,13 @@ impl Machine<'_> {
         let stuck = Root::StuckAt(self.state.registers.epoch);
         let mut root = Root::Rigid;
         if let Structure::Group(group) = info.structure {
-            let combination = self.combination(group, term)?;
-            return Ok(match combination[..] {
-                [] | [(_, 1)] => Root::Reduct(self.combine(group, term, &combination)?),
-                _ if combination.iter().any(|&(atom, _)| self.has_unknowns(atom)) => stuck,
-                _ => Root::Rigid,
-            });
+            return self.contract_in_group(term, group);
         }
         if info.unit.is_some() {
-            let operands = self.operands(op, term)?;
-            if operands.len() < 2 {
-                return Ok(Root::Reduct(self.join(op, term, &operands)));
+            root = self.collapse(term, op)?;
+            if let Root::Reduct(_) = root {
+                return Ok(root);
             }
-            let rigid = operands.iter().filter(|&&operand| self.is_rigid(operand)).count();
-            root = if rigid < 2 { stuck } else { root };
         }
         let mut is_starved = false;
         let mut matcher = Matcher::default();
@@ -164,9 +173,11 @@ impl Machine<'_> {
             match self.match_rule(rule, term, &mut matcher) {
                 Ok(Match::Yes) => {
                     self.count_rewrite(rule.axiom, rule.diverges)?;
-                    let before = self.terms.len();
+                    let (before, work) = (self.terms.len(), self.state.budget.work);
                     let reduct = self.expand(rule.right, &matcher.slots, 0);
-                    self.spend(self.terms.len() - before)?;
+                    // Substitution has paid for its own nodes.
+                    let paid = (self.state.budget.work - work) as usize;
+                    self.spend(self.terms.len() - before - paid)?;
                     return Ok(Root::Reduct(reduct));
                 }
                 Ok(Match::No) => {}
@@ -180,6 +191,36 @@ impl Machine<'_> {
             }
         }
         if is_starved { Err(Halt::Fuel) } else { Ok(root) }
+    }
+
+    /// Applies the unit of a sum or a word at its root, or says why not.
+    fn collapse(&mut self, term: TermId, op: u32) -> Res<Root> {
+        let operands = self.operands(op, term)?;
+        if operands.len() < 2 {
+            return Ok(Root::Reduct(self.join(op, term, &operands)));
+        }
+        let rigid = operands.iter().filter(|&&operand| self.is_rigid(operand)).count();
+        Ok(if rigid < 2 { Root::StuckAt(self.state.registers.epoch) } else { Root::Rigid })
+    }
+
+    /// A head normal form in a group is canonical. Otherwise its root and its operands would say
+    /// nothing about those of its normal form.
+    fn contract_in_group(&mut self, term: TermId, group: Group) -> Res<Root> {
+        let combination = self.combination(group, term)?;
+        let first_new = self.terms.len();
+        let canonical = self.combine(group, term, &combination)?;
+        let root = match combination[..] {
+            [] | [(_, 1)] => return Ok(Root::Reduct(canonical)),
+            _ if combination.iter().any(|&(atom, _)| self.has_unknowns(atom)) => {
+                Root::StuckAt(self.state.registers.epoch)
+            }
+            _ => Root::Rigid,
+        };
+        if self.rebuilds(canonical, term, first_new) {
+            return Ok(root);
+        }
+        self.remember(canonical, |memo| memo.root = root);
+        Ok(Root::Reduct(canonical))
     }
 
     /// The argument that a destructor takes apart, as it stands.

@@ -21,7 +21,7 @@ impl Machine<'_> {
         let mut normal = self.normalize_args(term)?;
         if let Some(contracted) = self.eta_contract(normal)? {
             normal = self.deeper(|this| this.normalize(contracted))?;
-        } else if normal != term {
+        } else if normal != term && self.terms.head(normal) == self.terms.head(term) {
             // The copy is as rigid, frozen or stuck as the original.
             let root = if matches!(memo.root, Root::Reduct(_)) { Root::Unknown } else { memo.root };
             self.remember(normal, |memo| {
@@ -58,7 +58,10 @@ impl Machine<'_> {
             _ => {
                 let operands = self.normal_operands(op, term)?;
                 first_new = self.terms.len();
-                self.join(op, model, &operands)
+                match self.is_irreducible(term) {
+                    true => self.join_irreducible(op, model, &operands),
+                    false => self.join(op, model, &operands),
+                }
             }
         };
         Ok(if self.rebuilds(canonical, term, first_new) { term } else { canonical })
@@ -66,7 +69,7 @@ impl Machine<'_> {
 
     /// Whether the nodes from `first_new` on only repeat `term`. A normal operand keeps its id, so
     /// there is no need to look into those, which would be quadratic in the depth.
-    fn rebuilds(&self, copy: TermId, term: TermId, first_new: usize) -> bool {
+    pub(super) fn rebuilds(&self, copy: TermId, term: TermId, first_new: usize) -> bool {
         let mut pending = SmallVec::<[_; 8]>::from_slice(&[(copy, term)]);
         while let Some((a, b)) = pending.pop() {
             if a != b {

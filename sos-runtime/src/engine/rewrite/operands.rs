@@ -36,20 +36,36 @@ impl Machine<'_> {
     }
 
     /// The head normal operands of nested uses of an associative `op`, without units.
+    ///
+    /// An [irreducible](Machine::is_irreducible) sum is so only over the normal forms of its two
+    /// arguments. So an argument that is a stuck sum itself stays one operand.
     pub(crate) fn operands(&mut self, op: u32, term: TermId) -> Res<Vec<TermId>> {
+        self.flatten(op, term, |_| ())
+    }
+
+    /// [`Machine::operands`], which shows `meet` each use of `op` above them.
+    pub(super) fn flatten(
+        &mut self,
+        op: u32,
+        term: TermId,
+        mut meet: impl FnMut(TermId),
+    ) -> Res<Vec<TermId>> {
         let (generics, unit) = (self.theory.op(op).generics, self.theory.op(op).unit);
-        let (mut operands, mut pending) = (Vec::new(), vec![term]);
-        while let Some(part) = pending.pop() {
+        let (mut operands, mut pending) = (Vec::new(), vec![(term, false)]);
+        while let Some((part, is_guarded)) = pending.pop() {
             self.hold(operands.len())?;
-            let mut part = self.head(part);
-            if self.terms.head(part) != Head::Op(op) {
+            let mut part = self.head(part)?;
+            if self.terms.op(part) != Some(op) || (is_guarded && !self.is_irreducible(part)) {
                 part = self.whnf(part)?;
             }
-            match self.terms.head(part) {
-                Head::Op(root) if root == op => {
-                    pending.extend(self.terms.args(part)[generics..].iter().rev())
+            let guards = self.is_irreducible(part);
+            match self.terms.op(part) {
+                Some(root) if root == op && (!is_guarded || guards || self.is_rigid(part)) => {
+                    meet(part);
+                    let args = self.terms.args(part)[generics..].iter();
+                    pending.extend(args.rev().map(|&arg| (arg, guards)));
                 }
-                Head::Op(root) if Some(root) == unit => {}
+                root if root.is_some() && root == unit => {}
                 _ => operands.push(part),
             }
         }
@@ -114,7 +130,7 @@ impl Machine<'_> {
         let mut atoms = Combination::new();
         while let Some((part, times)) = pending.pop() {
             self.hold(atoms.len())?;
-            let mut part = self.head(part);
+            let mut part = self.head(part)?;
             if !is_member(self.terms.head(part)) {
                 part = self.whnf(part)?;
             }

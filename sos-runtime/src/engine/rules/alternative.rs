@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::narrow_parts::Border;
 use crate::engine::machine::{Goal, Machine, Res, Tier, UNSET};
 use crate::ir::{Cause, TermId};
 
@@ -40,6 +41,13 @@ pub(crate) enum Choice {
         site: u32,
         rule: u32,
     },
+    /// Rewrite a factor of the word there.
+    NarrowFactor {
+        site: u32,
+        rule: u32,
+        first: Border,
+        last: Border,
+    },
     /// Rewrite the innermost stuck term that it waits for, which then reduces by itself.
     Unblock {
         term: TermId,
@@ -77,9 +85,23 @@ pub(crate) enum Choice {
         kind: u32,
     },
     /// Begin to choose from the basis of an equation between sums, and choose.
-    Diophantine,
+    Diophantine {
+        side: bool,
+    },
     Include,
     Exclude,
+}
+
+impl Choice {
+    /// Whether it is free only where it shrinks a measure of its own: the vectors that are still to
+    /// be decided, or a side without unknowns.
+    pub(super) fn has_own_measure(self) -> bool {
+        use Choice::{Consume, Exclude, Extend, Imitate, Include, Project};
+        matches!(
+            self,
+            Include | Exclude | Imitate | Project { .. } | Consume { .. } | Extend { .. }
+        )
+    }
 }
 
 /// The rewrite steps, operators and metavariables that a guess adds.
@@ -87,13 +109,18 @@ pub(crate) enum Choice {
 pub(crate) struct Price(pub(crate) u16, pub(crate) u16, pub(crate) u16);
 
 impl Price {
-    /// For a guess that cannot repeat for ever.
+    /// For a guess that is not expected to repeat for ever. See [`Machine::price`].
     pub(crate) const FREE: Price = Price(0, 0, 0);
     pub(crate) const OPERATOR: Price = Price(0, 1, 0);
 
     /// One operator over this many new metavariables.
     pub(crate) fn operator(metavariables: usize) -> Price {
         Price(0, 1, metavariables.min(u16::MAX as usize) as u16)
+    }
+
+    /// Whether it raises every fair cost.
+    pub(super) fn is_progress(self) -> bool {
+        self.0 > 0 || self.1 > 0
     }
 
     pub(crate) fn unless(self, is_free: bool) -> Price {
@@ -141,6 +168,11 @@ impl Machine<'_> {
 
     pub(crate) fn offer_script(&mut self, script: Script, price: Price) {
         self.offer(Choice::Script(self.state.scripts.len() as u32), price);
+        self.state.scripts.push(script);
+    }
+
+    pub(crate) fn offer_optional_script(&mut self, script: Script, price: Price) {
+        self.offer_optional(Choice::Script(self.state.scripts.len() as u32), price);
         self.state.scripts.push(script);
     }
 

@@ -5,6 +5,8 @@
 //! a variable or has laws. So the search adds slots one by one, and then binds both metavariables
 //! to a new one over their halves of the slots.
 
+use rustc_hash::FxHashSet;
+
 use super::{Choice, Elimination, Price, Script};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Args, Goal, Lane, Machine, Res, Tier, if_fuelled};
@@ -63,7 +65,10 @@ impl Machine<'_> {
                 _ => {}
             }
         }
-        if is_syntactic && let Some(slots) = self.solid_slots(goal)? {
+        if is_syntactic
+            && !self.has_tuples(goal)?
+            && let Some(slots) = self.solid_slots(goal)?
+        {
             self.note("solid", goal);
             self.bind_to_common(left, right, &slots);
             return Ok(());
@@ -72,9 +77,8 @@ impl Machine<'_> {
         self.offer_slots(goal, is_inert)?;
         // A value that is one of its own slots is no instance of a common context around them.
         let args = [self.terms.args(goal.left), self.terms.args(goal.right)].concat();
-        if goal.slots.is_none()
-            && args.iter().any(|&arg| self.occurs(left, arg) || self.occurs(right, arg))
-        {
+        let is_nested = args.iter().any(|&arg| self.occurs(left, arg) || self.occurs(right, arg));
+        if is_nested && goal.slots.is_none() {
             for (side, meta) in
                 [(false, left), (true, right)].into_iter().take(if left == right { 1 } else { 2 })
             {
@@ -82,9 +86,11 @@ impl Machine<'_> {
                     self.offer(Choice::Project { side, param }, Price::OPERATOR);
                 }
             }
+        }
+        // Values without a normal form have no common context to find.
+        if is_nested || (self.theory.diverges && goal.slots.is_none()) {
             self.offer_fallback();
         }
-        // Values without a head normal form have no common context to find.
         for rule in 0..if self.theory.diverges { self.theory.rules.len() } else { 0 } {
             for (side, meta) in
                 [(false, left), (true, right)].into_iter().take(if left == right { 1 } else { 2 })
@@ -162,6 +168,47 @@ impl Machine<'_> {
         Ok(false)
     }
 
+    /// Whether eta may put a part of an argument together from pieces that are written in different
+    /// ways. The solid oracle takes each part whole.
+    fn has_tuples(&mut self, goal: Goal) -> Res<bool> {
+        let theory = self.theory;
+        if theory.extensions.is_empty() {
+            return Ok(false);
+        }
+        let mut pending = Vec::new();
+        for flex in [goal.left, goal.right] {
+            pending.extend(self.terms.args(flex));
+            let vars = self.free_vars(flex);
+            pending.extend(self.types_of_vars(goal.context, &vars));
+        }
+        let mut seen = FxHashSet::default();
+        while let Some(part) = pending.pop() {
+            self.tick()?;
+            let part = self.head(part)?;
+            if !seen.insert(part) {
+                continue;
+            }
+            pending.extend(self.terms.args(part));
+            match self.terms.head(part) {
+                Head::Sort(_) => {
+                    let fields =
+                        self.extension(part).map(|it| &theory.decl(it.constructor).args[..]);
+                    if fields.is_some_and(|all| all.len() > 1 || all[0].binders.is_empty()) {
+                        return Ok(true);
+                    }
+                }
+                Head::Meta(meta) if self.meta(meta).result == TermId::KIND => {
+                    if !self.meta(meta).rigid {
+                        return Ok(true);
+                    }
+                }
+                Head::Var(_) | Head::Bind(_) => {}
+                _ => pending.push(self.type_of(goal.context, part)),
+            }
+        }
+        Ok(false)
+    }
+
     /// The solid oracle: with arguments that have no unknowns, the slots are every way to write an
     /// argument of one side with the parameters of the other.
     fn solid_slots(&mut self, goal: Goal) -> Res<Option<Vec<Slot>>> {
@@ -209,7 +256,7 @@ impl Machine<'_> {
         self.spend(args.len())?;
         let mut ways = Vec::new();
         for (place, &arg) in (0..).zip(args.iter().rev()) {
-            let arg = self.terms.shift(arg, binders);
+            let arg = self.shift(arg, binders);
             if self.equal(arg, term) {
                 ways.push(self.var(place + binders));
             }
@@ -280,9 +327,9 @@ impl Machine<'_> {
         let floor = goal.slots.map_or(0, |slots| self.state.slots[slots as usize].kind);
         let free = self.free_slots(goal, left, right)?;
         let patterns = [self.pattern(goal.left).is_some(), self.pattern(goal.right).is_some()];
-        // A spine on a pattern's side is a variable, which the other half then must project.
-        let is_sought =
-            if left == right { [true, false] } else { [!patterns[0] || patterns[1], !patterns[1]] };
+        // A spine on a pattern's side is a variable, which the other half then must project. One
+        // value may be a spine at the arguments of either side alone.
+        let is_sought = [left == right || !patterns[0] || patterns[1], !patterns[1]];
         let mut kinds = Vec::new();
         let mut kind = 0;
         for (side, flex, meta) in [(0, goal.left, left), (1, goal.right, right)] {
@@ -304,7 +351,8 @@ impl Machine<'_> {
                         && theory.op(theory.frames[frame].op).principal.is_some();
                     !is_idle && self.fits(frame, value, ty)
                 });
-                if is_sought[side] && (!is_done || has_frame) {
+                let is_repeat = left == right && side == 1;
+                if is_sought[side] && (!(is_done || is_repeat) || has_frame) {
                     kinds.push((kind, Price(0, 1, 1)));
                 }
                 kind += 1;
@@ -313,7 +361,7 @@ impl Machine<'_> {
         for (op, info) in (0..).zip(&theory.ops) {
             let price = Price(1, 1, theory.decl(op).args.len() as u16);
             for (side, is_sought) in is_sought.into_iter().enumerate() {
-                if is_sought && theory.wild.contains(&op) && !(patterns[0] && patterns[1]) {
+                if is_sought && theory.wild.contains(&op) && !patterns[side] {
                     kinds.push((kind + side as u32, price));
                 }
             }

@@ -8,7 +8,7 @@
 use super::{Choice, Focus, Price};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Goal, Lane, Machine, Res, Tier, if_fuelled};
-use crate::engine::rewrite::Form;
+use crate::engine::rewrite::{Form, Root};
 use crate::ir::{Cause, Head, TermId};
 
 /// A value in the making, for the metavariable on the left of `goal`.
@@ -89,7 +89,8 @@ impl Machine<'_> {
         }
         self.offer_spines(goal, meta, is_settled)?;
         let head = self.spine_head(goal.right)?;
-        if !self.meta(meta).projective && !matches!(self.terms.head(head), Head::Var(_)) {
+        let is_projective = self.memo(goal.left).root == Root::Projective;
+        if !is_projective && !matches!(self.terms.head(head), Head::Var(_)) {
             let is_nested = matches!(
                 theory.structure(self.terms.head(goal.right)),
                 Structure::Sum | Structure::Word
@@ -100,7 +101,7 @@ impl Machine<'_> {
                 self.offer(Choice::Imitate, price.unless(is_settled));
             }
         }
-        let result = self.head(self.meta(meta).result);
+        let result = self.type_head(self.meta(meta).result);
         if self.flex(result).is_some()
             && !theory.extensions.is_empty()
             && !self.has_inert_args(goal.left)?
@@ -110,7 +111,7 @@ impl Machine<'_> {
             }
         }
         // Reducing a value without a normal form step by step would never reach it.
-        if theory.diverges && !is_settled && !self.meta(meta).projective {
+        if theory.diverges && !is_settled && !is_projective {
             let recurs = is_cyclic || self.occurs(meta, goal.right);
             let penalty = if is_cyclic {
                 0
@@ -134,7 +135,7 @@ impl Machine<'_> {
         self.park(goal, start, Tier::Open)?;
         self.state.watch(meta);
         for position in 0..self.terms.arity(goal.left) {
-            let arg = self.head(self.terms.arg(goal.left, position));
+            let arg = self.head(self.terms.arg(goal.left, position))?;
             if let Some(blocker) = self.form(arg).blocker() {
                 self.state.watch(blocker);
             }
@@ -205,9 +206,18 @@ impl Machine<'_> {
     pub(super) fn offer_spine(&mut self, spine: Spine) -> Res {
         let Spine { goal, body, ty, is_bare } = spine;
         let Form::Flex(meta) = self.form(goal.left) else { return Ok(()) };
+        let root = self.theory.info(self.terms.head(body));
+        // Where every value has a normal form, only that is sought.
+        let is_in_group =
+            matches!(self.theory.structure(self.terms.head(body)), Structure::Group(_));
+        if !self.theory.diverges
+            && !is_in_group
+            && self.with_fuel(0, |this| this.whnf(body))? != Some(body)
+        {
+            return Ok(());
+        }
         let instance = self.at_args_of(body, goal.left);
         let value = if_fuelled(self.whnf(instance))?;
-        let root = self.theory.info(self.terms.head(body));
         // Unless the last frame is a destructor or reduces, an imitation gives the same value.
         let is_idle = value == Some(instance)
             && self.is_rigid(instance)
@@ -281,7 +291,9 @@ impl Machine<'_> {
             return self.fail(Cause::NoRule, goal);
         }
         self.bind(meta, value);
-        self.push(goal);
+        // A guess gives the value's own root, so the goal can stay direct.
+        let left = if goal.direct { self.at_args_of(value, goal.left) } else { goal.left };
+        self.push(Goal { left, ..goal });
         Ok(())
     }
 

@@ -7,6 +7,7 @@ mod alternative;
 mod flex_flex;
 mod flex_rigid;
 mod narrow;
+mod narrow_parts;
 mod paper;
 mod pattern;
 mod plain_run;

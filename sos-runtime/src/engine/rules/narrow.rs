@@ -12,7 +12,7 @@ use crate::engine::rewrite::{Form, Match, Matcher, Relation, Root};
 use crate::ir::{Cause, Head, TermId};
 
 /// Ends a path in `State::sites`.
-const HERE: u32 = u32::MAX;
+pub(super) const HERE: u32 = u32::MAX;
 
 /// The rules that may apply to some instance of a term.
 struct Candidates {
@@ -81,6 +81,7 @@ impl Machine<'_> {
             || !self.offer_innermost(site, term, &candidates)?
         {
             self.state.sites.push((term, HERE));
+            self.offer_factors(site, term, target)?;
             for &(rule, price) in &candidates.rules {
                 self.offer(Choice::Narrow { site, rule }, price);
             }
@@ -101,18 +102,25 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether no result of a rule can have the root `target`.
+    pub(super) fn misses(&self, rule: &Rule, target: Option<Head>) -> bool {
+        let result = self.theory.base.head(rule.right);
+        self.theory.info(result).is_some_and(|info| info.stable && info.constructs.is_none())
+            && target.is_some_and(|target| target != result)
+    }
+
     /// The rules for `term`, less those whose result cannot have the root `target`.
     fn candidates(&mut self, term: TermId, target: Option<Head>) -> Res<Candidates> {
         let theory = self.theory;
         let mut found = Candidates { rules: SmallVec::new(), demand: None };
         let Some(info) = theory.info(self.terms.head(term)) else { return Ok(found) };
         let mut matcher = Matcher::default();
-        for (index, &number) in info.rules.iter().enumerate() {
+        // A word's own rules are offered factor by factor.
+        let skips_rules = info.structure == Structure::Word || self.is_irreducible(term);
+        let skipped = if skips_rules { info.matched } else { 0 };
+        for (index, &number) in info.rules.iter().enumerate().skip(skipped) {
             let rule = &theory.rules[number as usize];
-            let result = theory.base.head(rule.right);
-            let is_fixed =
-                theory.info(result).is_some_and(|info| info.stable && info.constructs.is_none());
-            if is_fixed && target.is_some_and(|target| target != result) {
+            if self.misses(rule, target) {
                 continue;
             }
             let (demand, missing) = if index >= info.matched {
@@ -167,33 +175,49 @@ impl Machine<'_> {
         Ok(false)
     }
 
-    fn path(&self, site: u32) -> SmallVec<[(TermId, u32); 8]> {
+    pub(super) fn path(&self, site: u32) -> SmallVec<[(TermId, u32); 8]> {
         let steps = &self.state.sites[site as usize..];
         SmallVec::from_slice(&steps[..=steps.iter().position(|step| step.1 == HERE).unwrap_or(0)])
     }
 
-    pub(super) fn freeze_site(&mut self, goal: Goal, site: u32) {
+    pub(super) fn freeze_site(&mut self, goal: Goal, site: u32) -> Res {
         for (term, position) in self.path(site) {
             if position == HERE {
-                self.freeze(term);
+                match self.terms.op(term).filter(|&op| self.theory.op(op).rewrites_parts()) {
+                    Some(op) => self.freeze_operands(op, term)?,
+                    None => self.freeze(term),
+                }
             } else if matches!(self.memo(term).root, Root::StuckOn(_)) {
                 self.remember(term, |memo| memo.root = Root::Unknown);
             }
         }
         self.push(goal);
+        Ok(())
     }
 
     pub(super) fn narrow(&mut self, goal: Goal, site: u32, rule: u32) -> Res {
-        let (rule, mut path) = (&self.theory.rules[rule as usize], self.path(site));
-        let Some((term, _)) = path.pop() else { return Ok(()) };
-        let (slots, conditions) = self.overlap(goal, rule, term)?;
-        let mut side = self.expand(rule.right, &slots, 0);
-        for (parent, position) in path.into_iter().rev() {
-            side = self.with_arg(parent, position as usize, side);
+        let rule = &self.theory.rules[rule as usize];
+        let Some(&(term, _)) = self.path(site).last() else { return Ok(()) };
+        if self.theory.structure(self.terms.head(term)) == Structure::Sum && !rule.collapses {
+            return self.narrow_sum(goal, site, rule, term);
         }
-        self.push(goal.child(side, goal.right));
+        let (slots, conditions) = self.overlap(goal, rule, term)?;
+        let result = self.expand(rule.right, &slots, 0);
+        let rest = self.replaced(goal, site, result);
+        self.push(rest);
         self.state.work.extend(conditions.into_iter().rev());
         Ok(())
+    }
+
+    /// The goal with an equal term in the place of the one at `site`.
+    pub(super) fn replaced(&mut self, goal: Goal, site: u32, mut side: TermId) -> Goal {
+        for (parent, position) in self.path(site).into_iter().rev().skip(1) {
+            side = self.with_arg(parent, position as usize, side);
+            if let Some(op) = self.terms.op(parent).filter(|_| self.is_irreducible(parent)) {
+                self.assume_irreducible(op, side);
+            }
+        }
+        goal.child(side, goal.right)
     }
 
     pub(super) fn unblock(&mut self, goal: Goal, term: TermId, rule: u32) -> Res {
@@ -263,7 +287,7 @@ impl Machine<'_> {
             }
             let instance = self.expand(pattern, &slots, binders);
             if pattern == rule.left {
-                // The first step at this root: before it, the two differ by the laws alone.
+                // The first step at this root: before it, the two differ by commutativity alone.
                 term =
                     self.terms.add(self.terms.head(term), &Args::from_slice(self.terms.args(term)));
                 self.freeze(term);

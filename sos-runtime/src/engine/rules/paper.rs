@@ -18,12 +18,16 @@ pub(crate) struct Mutation {
     /// Its place in `Compiled::mutations`.
     pub(crate) rule: u32,
     pub(crate) slots: Args,
+    /// The bytes that it and the earlier ones take.
+    pub(crate) bytes_so_far: usize,
 }
 
 impl Machine<'_> {
     pub(super) fn paper_step(&mut self, goal: Goal, decomposed: &mut Decomposed) -> Res {
-        let mut goal =
-            Goal { left: self.head(goal.left), right: self.head(goal.right), slots: None, ..goal };
+        let (left, right) = (self.head(goal.left)?, self.head(goal.right)?);
+        // (eliminate*) gives a value that is right only up to the theory, so it may have another root.
+        let direct = goal.direct && (left, right) == (goal.left, goal.right);
+        let mut goal = Goal { left, right, direct, slots: None, ..goal };
         let theory = self.theory;
         // Normal forms would undo a mutation by an equation, so they need a theory of rules alone.
         if theory.has_rules_only && theory.oriented && !goal.direct {
@@ -233,7 +237,9 @@ impl Machine<'_> {
         let (near, far) = (self.expand(rule.left, &slots, 0), self.expand(rule.right, &slots, 0));
         self.push(goal.child(far, goal.right));
         self.push(Goal { direct: true, ..goal.child(goal.left, near) });
-        self.state.mutations.push(Mutation { goal, rule: number, slots });
+        let earlier = self.state.mutations.last().map_or(0, |last| last.bytes_so_far);
+        let bytes_so_far = earlier + size_of::<Mutation>() + size_of_val(&slots[..]);
+        self.state.mutations.push(Mutation { goal, rule: number, slots, bytes_so_far });
         Ok(())
     }
 
@@ -250,7 +256,7 @@ impl Machine<'_> {
         args.extend(self.identity(others.len()));
         let value = self.terms.add(common, &args);
         self.bind(right, value);
-        let goal = goal.child(self.head(goal.left), self.head(goal.right));
+        let goal = goal.child(self.head(goal.left)?, self.head(goal.right)?);
         self.decompose(goal)
     }
 

@@ -65,7 +65,7 @@ impl Machine<'_> {
         let count = self.terms.arity(flex);
         let mut places = SmallVec::<[(u32, u32); 8]>::with_capacity(count);
         for place in 0..count {
-            let arg = self.head(self.terms.arg(flex, count - 1 - place));
+            let arg = self.head(self.terms.arg(flex, count - 1 - place)).ok()?;
             let Head::Var(var) = self.terms.head(arg) else { return None };
             places.push((var, place as u32));
         }
@@ -167,7 +167,7 @@ impl Machine<'_> {
             return Ok(term);
         }
         self.tick()?;
-        let resolved = self.head(term);
+        let resolved = self.head(term)?;
         let is_shared = resolved != term || self.terms.size(term) >= Terms::LARGE;
         if is_shared && let Some(&known) = inversion.known.get(&(resolved, above)) {
             return Ok(known);

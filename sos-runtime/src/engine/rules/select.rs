@@ -55,7 +55,7 @@ impl Machine<'_> {
             let only = self.state.alternatives[branch.alternatives.start as usize];
             let is_forced = branch.alternatives.len() == 1 && only.choice != Choice::Refuel;
             if is_forced && run < FORCED_RUN && self.cut(&only, options).is_none() {
-                run += u32::from(only.price != Price::FREE);
+                run += u32::from(self.price(&only) != Price::FREE);
                 self.take(branch.goal, only)?;
                 continue;
             }
@@ -161,11 +161,41 @@ impl Machine<'_> {
         Some((meta, term))
     }
 
+    /// What a guess adds to the measure. One without a price must shrink a measure of its own, or
+    /// else the path's credit. So only finitely many states have any one cost, whatever the rules do.
+    pub(crate) fn price(&self, &Alternative { choice, price, .. }: &Alternative) -> Price {
+        let is_paid = price.is_progress() || choice.has_own_measure();
+        if is_paid || self.state.registers.credit > 0 { price } else { Price(0, 1, price.2) }
+    }
+
+    /// The well-founded measure that a free guess shrinks, unless it matches a term without unknowns.
+    fn slack(&self) -> (u32, usize) {
+        let undecided = match self.state.registers.focus {
+            Focus::Selection(selection) => self.undecided_vectors(selection),
+            _ => 0,
+        };
+        (self.state.registers.credit, undecided)
+    }
+
+    /// Whether a guess takes apart a right side that has no unknown.
+    fn is_matching(&mut self, goal: Option<Goal>) -> bool {
+        let work = self.state.budget.work;
+        let is_ground = goal.is_some_and(|goal| !self.has_unknowns(goal.right));
+        // Steps are counted alike with and without assertions.
+        self.state.budget.work = work;
+        is_ground
+    }
+
     /// Takes an alternative of a parked goal, or of the guess in progress.
     pub(crate) fn take(&mut self, parked: Option<u32>, alternative: Alternative) -> Res {
         self.tick()?;
-        let Alternative { choice, price, .. } = alternative;
+        let (choice, price, slack) = (alternative.choice, self.price(&alternative), self.slack());
         let registers = &mut self.state.registers;
+        if price.is_progress() {
+            registers.credit = self.state.full_credit;
+        } else if !choice.has_own_measure() {
+            registers.credit -= 1;
+        }
         registers.spent = registers.spent.plus(price);
         for (made, counts) in registers.guesses.iter_mut().zip(Self::counts(choice)) {
             *made += u32::from(counts);
@@ -188,6 +218,13 @@ impl Machine<'_> {
             (_, Some(goal)) => self.apply(choice, goal),
             (_, None) => unreachable!("only a change of lane or a basis vector has no goal"),
         };
+        debug_assert!(
+            result.is_err()
+                || price.is_progress()
+                || self.slack() < slack
+                || self.is_matching(goal),
+            "{choice:?} is free, but shrinks nothing"
+        );
         match (result, goal) {
             // The guess was not made, so the goal stands as it did.
             (Err(Halt::Fuel), Some(goal)) => self.park_unfinished(goal),
@@ -217,8 +254,11 @@ impl Machine<'_> {
             Choice::Iterate { side, op } => self.iterate(facing(side), op),
             Choice::Mutate { side, mutation } => self.mutate(facing(side), mutation)?,
             Choice::Narrow { site, rule } => self.narrow(goal, site, rule)?,
+            Choice::NarrowFactor { site, rule, first, last } => {
+                self.narrow_factor(goal, site, rule, [first, last])?
+            }
             Choice::Unblock { term, rule } => self.unblock(goal, term, rule)?,
-            Choice::Freeze { site } => self.freeze_site(goal, site),
+            Choice::Freeze { site } => self.freeze_site(goal, site)?,
             Choice::Abstract => self.bind_rigid_part(goal)?,
             Choice::Redex { side, rule } => self.guess_redex(facing(side), rule)?,
             Choice::Expand { extension } => self.guess_extension(goal, extension)?,
@@ -227,7 +267,7 @@ impl Machine<'_> {
             Choice::Extend { frame } => self.extend_spine(frame)?,
             Choice::Close => self.close_spine()?,
             Choice::Share { kind } => self.share(goal, kind)?,
-            Choice::Diophantine => self.begin_selection(goal)?,
+            Choice::Diophantine { side } => self.begin_selection(goal, side)?,
             Choice::Paper | Choice::Guide | Choice::Include | Choice::Exclude => {}
         }
         Ok(())

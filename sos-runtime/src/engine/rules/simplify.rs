@@ -79,7 +79,7 @@ impl Machine<'_> {
                 }
             }
             self.tick()?;
-            let (left, right) = (self.head(goal.left), self.head(goal.right));
+            let (left, right) = (self.head(goal.left)?, self.head(goal.right)?);
             if left == right {
                 return Ok(());
             }
@@ -131,7 +131,8 @@ impl Machine<'_> {
 
     /// Sets aside a goal whose reduction ran out of fuel.
     pub(crate) fn park_unfinished(&mut self, goal: Goal) -> Res {
-        let goal = Goal { left: self.head(goal.left), right: self.head(goal.right), ..goal };
+        let [left, right] = [goal.left, goal.right].map(|side| self.head(side).unwrap_or(side));
+        let goal = Goal { left, right, ..goal };
         let start = self.offers();
         self.offer(Choice::Refuel, Price(4, 0, 0));
         // Two terms without head normal forms can still be equal.
@@ -226,7 +227,7 @@ impl Machine<'_> {
             self.push(goal);
             return Ok(());
         }
-        if self.flatten_params(goal, goal.left) || self.flatten_params(goal, goal.right) {
+        if self.flatten_params(goal, goal.left)? || self.flatten_params(goal, goal.right)? {
             return Ok(());
         }
         if let Form::Flex(other) = other {
@@ -279,12 +280,12 @@ impl Machine<'_> {
     }
 
     /// Lets a metavariable take the fields of a tuple in place of the tuple.
-    fn flatten_params(&mut self, goal: Goal, flex: TermId) -> bool {
+    fn flatten_params(&mut self, goal: Goal, flex: TermId) -> Res<bool> {
         let Some(meta) = self.flex(flex).filter(|_| !self.theory.extensions.is_empty()) else {
-            return false;
+            return Ok(false);
         };
         for position in 0..self.terms.arity(flex) {
-            let tuple = self.head(self.terms.arg(flex, position));
+            let tuple = self.head(self.terms.arg(flex, position))?;
             if !self.is_constructed(tuple)
                 || self.theory.info(self.terms.head(tuple)).is_some_and(|i| i.binds)
             {
@@ -304,8 +305,8 @@ impl Machine<'_> {
             let value = self.terms.add(Head::Meta(flat), &args);
             self.bind(meta, value);
             self.push(goal);
-            return true;
+            return Ok(true);
         }
-        false
+        Ok(false)
     }
 }

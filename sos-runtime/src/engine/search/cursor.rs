@@ -14,6 +14,8 @@ use crate::{Options, StopReason};
 
 /// The node of a frame that the queue does not know yet.
 pub(super) const UNQUEUED: u32 = u32::MAX;
+/// A run of free guesses may have one for each node of the problem, and this many more.
+const LEAST_CREDIT: u32 = 8;
 
 #[derive(Debug)]
 pub(super) struct Found {
@@ -137,6 +139,8 @@ impl Cursor {
             let (goals, checkpoint) = self.start.get_or_insert_with(|| {
                 machine.declare(&problem.terms, &problem.metas, |meta| meta);
                 machine.state.own_metas = problem.metas.len() as u32;
+                machine.state.full_credit = LEAST_CREDIT.saturating_add(problem.terms.len() as u32);
+                machine.state.registers.credit = machine.state.full_credit;
                 (
                     machine.import_goals(&problem.terms, &problem.constraints, |meta| meta),
                     machine.checkpoint(),
@@ -221,7 +225,7 @@ impl Cursor {
                 cut = cut.or(Some(reason));
                 continue;
             }
-            let cost = match alternative.price {
+            let cost = match machine.price(alternative) {
                 Price::FREE if !machine.state.registers.owes => cost,
                 price => cost.max(
                     options.cost(&measure.get_or_insert_with(|| machine.measure()).plus(price)),

@@ -25,6 +25,10 @@ use crate::{Options, Outcome, Statistics, StopReason};
 
 /// The steps between two reports of progress.
 const REPORT_EVERY: u64 = 4096;
+/// The steps of a state's first turn, if others wait. Each later turn is four times as long.
+const FIRST_TURN: u64 = 8192;
+/// Replayed steps count at this fraction, so that the step limit bounds the time of a deep search.
+const REPLAYS_PER_STEP: u64 = 32;
 
 /// The unifiers of one problem, cheapest first.
 #[derive(Debug)]
@@ -46,6 +50,10 @@ pub struct Search {
     excused: u64,
     /// The axiom that keeps rewriting, if no other state is left that the outcome depends on.
     runaway: Option<usize>,
+    /// The rule that kept on rewriting in the last state that overran its turn.
+    overran: Option<String>,
+    /// An answer was the identity, of which every unifier is an instance.
+    is_covered: bool,
     /// Why some path was not followed.
     cut: Option<StopReason>,
     /// How the walk over the tree ended. Answers may still be waiting in `kept`.
@@ -71,6 +79,8 @@ impl Search {
             cut: theory.theory().not_confluent.then_some(StopReason::NotConfluent),
             ending: None,
             runaway: None,
+            overran: None,
+            is_covered: false,
             outcome: None,
             refutation: None,
             statistics: Statistics::default(),
@@ -122,15 +132,16 @@ impl Search {
     fn find(&mut self, streams: bool) -> Result<Found, Outcome> {
         let mut visits = 0u32;
         loop {
+            if self.is_covered {
+                return Err(Outcome::Complete);
+            }
             if self.queue.is_exhausted() {
                 return Err(self.cut.take().map_or(Outcome::Complete, Outcome::Stopped));
             }
             let limit = match () {
                 () if streams && self.is_full() => Some(StopReason::MaxUnifiers),
                 () if self.steps_left() == 0 => Some(StopReason::MaxSteps),
-                () if self.statistics.memory > self.options.max_memory => {
-                    Some(StopReason::MaxMemory)
-                }
+                () if self.held() > self.options.max_memory => Some(StopReason::MaxMemory),
                 () => visits.is_multiple_of(8).then(|| self.interruption()).flatten(),
             };
             if let Some(reason) = limit {
@@ -144,10 +155,14 @@ impl Search {
     }
 
     fn step(&mut self) -> Result<Option<Found>, StopReason> {
-        let Some((node, cost)) = self.queue.pop() else { return Ok(None) };
-        let held = self.held();
+        let Some((node, cost)) = self.queue.pop(self.statistics.steps) else { return Ok(None) };
+        let (held, steps_left) = (self.held(), self.steps_left());
+        let turn = match self.queue.is_empty() {
+            true => u64::MAX,
+            false => FIRST_TURN << (2 * u32::from(self.queue.node(node).deferrals)).min(40),
+        };
         let allowance = cursor::Allowance {
-            steps: self.steps_left(),
+            steps: steps_left.min(turn),
             memory: self.options.max_memory.saturating_sub(held),
             deadline: self.deadline,
         };
@@ -155,8 +170,8 @@ impl Search {
             Some(report) => report,
             None => self.cursor.visit(&self.queue, node, cost, &self.options, allowance),
         };
-        self.statistics.steps =
-            self.statistics.steps.saturating_add(report.steps.min(allowance.steps));
+        let steps = report.steps + self.queue.record(node, report.steps) / REPLAYS_PER_STEP;
+        self.statistics.steps = self.statistics.steps.saturating_add(steps.min(steps_left));
         self.statistics.memory = held + report.memory;
         if self.statistics.steps >= self.next_report {
             self.next_report = self.statistics.steps + REPORT_EVERY;
@@ -167,7 +182,23 @@ impl Search {
         if !self.queue.node(node).optional && !matches!(report.visit, Visit::Halted(_)) {
             self.runaway = report.starved.filter(|_| self.queue.is_exhausted());
         }
-        let mut visit = report.visit;
+        let mut visit = match report.visit {
+            // One long visit must not keep the other states from theirs.
+            Visit::Halted(reason)
+                if *reason.limit() == StopReason::MaxSteps && turn < steps_left =>
+            {
+                self.queue.defer(node, self.statistics.steps.saturating_add(turn));
+                self.overran = reason.rule().map(str::to_owned);
+                return Ok(None);
+            }
+            Visit::Branch(..) if report.memory > allowance.memory => {
+                Visit::Halted(StopReason::MaxMemory)
+            }
+            visit => visit,
+        };
+        if self.queue.node(node).deferrals > 0 {
+            self.overran = None;
+        }
         if let Visit::Answer(found) = &visit
             && found.fingerprint.is_some_and(|fingerprint| !self.seen.insert(fingerprint))
         {
@@ -177,11 +208,20 @@ impl Search {
             tracer.record(&self.queue, node, cost, &visit, &self.options, allowance)
         });
         match visit {
+            // Only this state is too large.
+            Visit::Halted(reason) if *reason.limit() == StopReason::MaxMemory => {
+                if !self.queue.node(node).optional {
+                    self.cut.get_or_insert(reason);
+                }
+            }
             Visit::Halted(reason) => return Err(reason),
             Visit::Answer(mut found) => {
                 if found.is_incomparable && self.options.max_steps.is_none() {
                     self.excused = self.statistics.steps;
                 }
+                self.is_covered = found.answer.remaining.is_empty()
+                    && found.answer.bindings.iter().all(Option::is_none)
+                    && !self.theory.theory().not_confluent;
                 found.answer.leaf = leaf;
                 return Ok(Some(*found));
             }
@@ -196,16 +236,14 @@ impl Search {
     }
 
     fn blame(&self, outcome: Outcome) -> Outcome {
-        match (outcome, self.runaway) {
+        let runaway = self.runaway.map(|axiom| self.theory.theory().axioms[axiom].name.clone());
+        match (outcome, runaway.or(self.overran.clone())) {
             (
                 Outcome::Stopped(
                     limit @ (StopReason::MaxSteps | StopReason::MaxMemory | StopReason::Timeout),
                 ),
-                Some(axiom),
-            ) => {
-                let rule = self.theory.theory().axioms[axiom].name.clone();
-                Outcome::Stopped(StopReason::Rewriting { rule, limit: Box::new(limit) })
-            }
+                Some(rule),
+            ) => Outcome::Stopped(StopReason::Rewriting { rule, limit: Box::new(limit) }),
             (outcome, _) => outcome,
         }
     }

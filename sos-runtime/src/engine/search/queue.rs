@@ -1,6 +1,6 @@
 //! The priority queue. A state in it is only a parent and a choice.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) const ROOT: u32 = 0;
 
@@ -11,6 +11,16 @@ pub(super) struct Node {
     pub(super) depth: u32,
     /// It lies under an optional alternative, so the set can be complete without it.
     pub(super) optional: bool,
+    /// How often its visit was too long for its turn.
+    pub(super) deferrals: u8,
+    /// What its visit took, and so what replaying it takes.
+    steps: u16,
+}
+
+impl Node {
+    fn new(parent: u32, choice: u32, depth: u32, optional: bool) -> Node {
+        Node { parent, choice, depth, optional, deferrals: 0, steps: 0 }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,17 +40,22 @@ pub(super) struct Queue {
     /// The states of the current cost, next one last.
     current: Vec<u32>,
     later: BTreeMap<u64, Vec<u32>>,
+    /// The states that wait for another turn, each after the step at which that is due.
+    deferred: BTreeSet<(u64, u32)>,
+    /// The way from the root to the state taken last.
+    path: Vec<u32>,
     required: u64,
 }
 
 impl Queue {
     pub(super) fn new() -> Queue {
-        let root = Node { parent: ROOT, choice: 0, depth: 0, optional: false };
         Queue {
-            nodes: vec![root],
+            nodes: vec![Node::new(ROOT, 0, 0, false)],
             cost: 0,
             current: vec![ROOT],
             later: BTreeMap::new(),
+            deferred: BTreeSet::new(),
+            path: Vec::new(),
             required: 1,
         }
     }
@@ -72,10 +87,44 @@ impl Queue {
         self.current.iter().rev().copied()
     }
 
-    pub(super) fn pop(&mut self) -> Option<(u32, u64)> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.current.is_empty() && self.later.is_empty() && self.deferred.is_empty()
+    }
+
+    /// Puts back a state that was just taken, until the search has made `due` steps.
+    pub(super) fn defer(&mut self, node: u32, due: u64) {
+        let entry = &mut self.nodes[node as usize];
+        entry.deferrals = entry.deferrals.saturating_add(1);
+        self.required += u64::from(!entry.optional);
+        self.deferred.insert((due, node));
+    }
+
+    /// Notes the steps of a visit. Gives those that one cursor replays to come there from the last.
+    pub(super) fn record(&mut self, node: u32, steps: u64) -> u64 {
+        self.nodes[node as usize].steps = u16::try_from(steps).unwrap_or(u16::MAX);
+        let depth = self.node(node).depth as usize;
+        self.path.resize(depth, u32::MAX);
+        let (mut above, mut replayed) = (node, 0);
+        for known in self.path.iter_mut().rev() {
+            above = self.nodes[above as usize].parent;
+            if std::mem::replace(known, above) == above {
+                break;
+            }
+            replayed += u64::from(self.nodes[above as usize].steps);
+        }
+        self.path.push(node);
+        replayed
+    }
+
+    /// The next state and its cost, once the search has made `steps` steps.
+    pub(super) fn pop(&mut self, steps: u64) -> Option<(u32, u64)> {
         if self.current.is_empty() {
-            (self.cost, self.current) = self.later.pop_first()?;
-            self.current.reverse();
+            if self.deferred.first().is_some_and(|next| next.0 <= steps || self.later.is_empty()) {
+                self.current.extend(self.deferred.pop_first().map(|(_, node)| node));
+            } else {
+                (self.cost, self.current) = self.later.pop_first()?;
+                self.current.reverse();
+            }
         }
         let node = self.current.pop()?;
         self.required -= u64::from(!self.node(node).optional);
@@ -86,12 +135,7 @@ impl Queue {
         let (above, start) = (self.node(parent), self.current.len());
         for child in children {
             let (node, optional) = (self.nodes.len() as u32, above.optional || child.optional);
-            self.nodes.push(Node {
-                parent,
-                choice: child.choice,
-                depth: above.depth + 1,
-                optional,
-            });
+            self.nodes.push(Node::new(parent, child.choice, above.depth + 1, optional));
             self.required += u64::from(!optional);
             if child.cost == self.cost {
                 self.current.push(node);

@@ -57,6 +57,7 @@ impl Machine<'_> {
         let axiom = match choice {
             Choice::Mutate { mutation, .. } => Some(theory.mutations[mutation as usize].axiom),
             Choice::Narrow { rule, .. }
+            | Choice::NarrowFactor { rule, .. }
             | Choice::Unblock { rule, .. }
             | Choice::Redex { rule, .. } => Some(theory.rules[rule as usize].axiom),
             _ => None,
@@ -73,12 +74,14 @@ impl Machine<'_> {
             Choice::Identify => "identify",
             Choice::Iterate { .. } | Choice::Share { .. } => "iterate",
             Choice::Mutate { .. } => "mutate",
-            Choice::Narrow { .. } | Choice::Unblock { .. } => "narrow",
+            Choice::Narrow { .. } | Choice::NarrowFactor { .. } | Choice::Unblock { .. } => {
+                "narrow"
+            }
             Choice::Freeze { .. } => "freeze",
             Choice::Redex { .. } => "redex",
             Choice::Expand { .. } => "extensionality",
             Choice::Consume { .. } | Choice::Wild { .. } | Choice::Extend { .. } => "frame",
-            Choice::Diophantine => "diophantine",
+            Choice::Diophantine { .. } => "diophantine",
             Choice::Include => "include",
             Choice::Exclude => "exclude",
         };

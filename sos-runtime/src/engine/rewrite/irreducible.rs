@@ -1,0 +1,68 @@
+//! The assumption that no rule applies to a sum or a word.
+//!
+//! It is local, as for a free operator: it speaks of one node over the normal forms of its two
+//! arguments. A part of an irreducible sum is irreducible, since rules are extended to apply to parts.
+
+use super::{Match, Matcher, Root};
+use crate::engine::machine::{Machine, Res, if_fuelled};
+use crate::ir::TermId;
+
+impl Machine<'_> {
+    /// Whether `term` is a sum or a word with rules, none of which applies on this branch.
+    #[inline]
+    pub(crate) fn is_irreducible(&self, term: TermId) -> bool {
+        self.terms.op(term).is_some_and(|op| self.theory.op(op).rewrites_parts())
+            && matches!(self.memo(term).root, Root::Frozen | Root::Irreducible)
+    }
+
+    /// Assumes it of one node of `op`.
+    pub(crate) fn assume_irreducible(&mut self, op: u32, node: TermId) {
+        let root = if self.theory.op(op).unit.is_some() { Root::Irreducible } else { Root::Frozen };
+        if !self.is_rigid(node) {
+            self.remember(node, |memo| memo.root = root);
+        }
+    }
+
+    /// Assumes that no rule applies to the operands of `term` together, and that it keeps its root.
+    pub(crate) fn freeze_operands(&mut self, op: u32, term: TermId) -> Res {
+        let mut nodes = Vec::new();
+        self.flatten(op, term, |node| nodes.push(node))?;
+        nodes.into_iter().for_each(|node| self.assume_irreducible(op, node));
+        self.freeze(term);
+        Ok(())
+    }
+
+    /// [`Machine::join`] for operands to which no rule applies together.
+    pub(crate) fn join_irreducible(&mut self, op: u32, model: TermId, parts: &[TermId]) -> TermId {
+        let first_new = self.terms.len() as u32;
+        let sum = self.join(op, model, parts);
+        if self.theory.op(op).rewrites_parts() && parts.len() > 1 {
+            (first_new..=sum.0).for_each(|node| self.assume_irreducible(op, TermId(node)));
+        }
+        sum
+    }
+
+    /// [`Machine::join`] for the operands of a normal form. `None` if they cannot be that, as a rule
+    /// applies to every instance.
+    pub(crate) fn join_normal(
+        &mut self,
+        op: u32,
+        model: TermId,
+        parts: &[TermId],
+    ) -> Res<Option<TermId>> {
+        let (theory, sum) = (self.theory, self.join(op, model, parts));
+        let info = theory.op(op);
+        if !info.rewrites_parts() || parts.len() < 2 || theory.diverges {
+            return Ok(Some(sum));
+        }
+        let mut matcher = Matcher::default();
+        for &rule in &info.rules[..info.matched] {
+            match if_fuelled(self.match_rule(&theory.rules[rule as usize], sum, &mut matcher))? {
+                Some(Match::No | Match::Blocked) => {}
+                Some(Match::Yes) if !matcher.is_provisional => return Ok(None),
+                _ => return Ok(Some(sum)),
+            }
+        }
+        Ok(Some(self.join_irreducible(op, model, parts)))
+    }
+}

@@ -50,7 +50,7 @@ pub struct Solve {
     pub problem: Option<String>,
     /// Wait for the search to end, and leave out unifiers that are instances of others
     #[arg(long)]
-    minimal: bool,
+    pub minimal: bool,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]

@@ -126,6 +126,7 @@ pub struct Options {
     pub(crate) max_bindings: u32,
     pub(crate) minimal: bool,
     pub(crate) preunify: bool,
+    pub(crate) wants_one: bool,
     pub(crate) proofs: bool,
     pub(crate) trace: Option<usize>,
     pub(crate) threads: usize,
@@ -148,6 +149,7 @@ impl Default for Options {
             max_bindings: 16,
             minimal: false,
             preunify: false,
+            wants_one: false,
             proofs: false,
             trace: None,
             threads: 1,
@@ -192,7 +194,8 @@ impl Options {
         Options { timeout: Some(timeout), ..self }
     }
 
-    /// Stops when terms, queue and remembered answers take more than this many bytes.
+    /// Caps the bytes that terms, queue and remembered answers take. A state that outgrows the cap
+    /// is dropped and the others go on, but the outcome is then not complete.
     pub fn with_max_memory(self, bytes: usize) -> Self {
         Options { max_memory: bytes, ..self }
     }
@@ -214,6 +217,7 @@ impl Options {
     }
 
     /// Waits for the search to end, and leaves out unifiers that are instances of others.
+    /// [`Unifiers::is_minimal`](crate::Unifiers::is_minimal) says whether every pair was decided.
     pub fn with_minimal(self, minimal: bool) -> Self {
         Options { minimal, ..self }
     }

@@ -44,6 +44,8 @@ struct OutcomeLine<'a> {
     outcome: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    minimal: Option<bool>,
     unifiers: u64,
     steps: u64,
     micros: u128,
@@ -94,6 +96,7 @@ pub(super) fn ending(problem: &Problem, ending: &Ending) -> String {
         problem: &problem.data.name,
         outcome: if ending.outcome.is_complete() { "complete" } else { "stopped" },
         reason: reason.map(|reason| reason.code()),
+        minimal: ending.minimal,
         unifiers: ending.unifiers,
         steps: ending.statistics.steps,
         micros: ending.statistics.elapsed.as_micros(),

@@ -38,6 +38,8 @@ struct Found {
 struct Ending {
     outcome: Outcome,
     unifiers: u64,
+    /// With `--minimal`, whether no unifier is an instance of another for certain.
+    minimal: Option<bool>,
     statistics: Statistics,
     refutation: Option<Refutation>,
 }
@@ -220,7 +222,8 @@ impl Session<'_> {
                 message: printer.cause(&problem.data, refutation.cause, &refutation.pair),
             }
         });
-        Ending { outcome, unifiers, statistics: search.statistics(), refutation }
+        let minimal = self.arguments.minimal.then(|| search.is_minimal());
+        Ending { outcome, unifiers, minimal, statistics: search.statistics(), refutation }
     }
 }
 

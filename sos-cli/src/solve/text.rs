@@ -47,6 +47,9 @@ pub(super) fn summary(ending: &Ending) -> String {
 
 pub(super) fn ending(ending: &Ending) -> String {
     let mut lines = format!("  {}\n", summary(ending));
+    if ending.minimal == Some(false) {
+        lines += "  the set may not be minimal: it is undecided whether one unifier is an instance of another\n";
+    }
     if let Outcome::Stopped(reason) = &ending.outcome
         && let Some(remedy) = remedy(reason)
     {

@@ -41,6 +41,13 @@ impl<S: Signature> Unifiers<S> {
         self.outcome().is_some_and(Outcome::is_complete)
     }
 
+    /// Whether the search has ended under [`Options::with_minimal`], and no unifier that it returned
+    /// is an instance of another. That is undecidable in general, so a pair may be left undecided.
+    /// Both then stay, and the set may not be minimal.
+    pub fn is_minimal(&self) -> bool {
+        self.search.is_minimal()
+    }
+
     /// The work done so far.
     pub fn statistics(&self) -> Statistics {
         self.search.statistics()

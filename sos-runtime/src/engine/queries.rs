@@ -44,7 +44,7 @@ pub fn equal(
 ) -> Result<bool, StopReason> {
     let mut problem = problem.clone();
     problem.metas.iter_mut().for_each(|meta| meta.rigid |= !meta.is_type());
-    has_unifier(existence_search(theory, problem, options))
+    has_unifier(&mut existence_search(theory, problem, options))
 }
 
 /// Whether `special` is an instance of `general`. `Err` is unknown.
@@ -55,10 +55,10 @@ pub fn subsumes(
     special: &AnswerData,
     options: &Options,
 ) -> Result<bool, StopReason> {
-    has_unifier(instance_search(theory, problem, general, special, options))
+    has_unifier(&mut instance_search(theory, problem, general, special, options))
 }
 
-fn has_unifier(mut search: Search) -> Result<bool, StopReason> {
+pub(super) fn has_unifier(search: &mut Search) -> Result<bool, StopReason> {
     match (search.next(), search.outcome()) {
         (None, Some(Outcome::Stopped(reason))) => Err(reason.clone()),
         (answer, _) => Ok(answer.is_some()),
@@ -69,6 +69,7 @@ fn has_unifier(mut search: Search) -> Result<bool, StopReason> {
 fn existence_search(theory: &Arc<Compiled>, problem: ProblemData, options: &Options) -> Search {
     let options = Options {
         preunify: true,
+        wants_one: true,
         minimal: false,
         proofs: false,
         trace: None,

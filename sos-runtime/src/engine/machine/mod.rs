@@ -114,6 +114,8 @@ pub(crate) struct Checkpoint {
 pub(crate) struct State {
     pub(crate) registers: Registers,
     pub(crate) strategy: Strategy,
+    /// The search only asks whether there is a unifier, so a step need keep just one.
+    pub(crate) wants_one: bool,
     /// The metavariables below this are the problem's own.
     pub(crate) own_metas: u32,
     /// The credit after a guess with a price.
@@ -178,6 +180,7 @@ impl Engine {
                 elementary: false,
             },
             strategy: options.strategy,
+            wants_one: options.wants_one,
             own_metas: 0,
             full_credit: 0,
             budget: Budget::new(options),

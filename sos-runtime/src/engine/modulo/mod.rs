@@ -5,6 +5,7 @@
 
 mod diophantine;
 mod groups;
+mod instances;
 mod nielsen;
 mod sums;
 mod words;
@@ -204,10 +205,12 @@ impl Machine<'_> {
                     .map(|()| true);
             }
         }
+        let info = self.theory.op(op);
+        let counts = self.state.wants_one && info.finite && info.matched == 0;
         if is_word {
-            self.solve_words(&operands)?
-        } else {
-            self.park_sums(&operands)?
+            self.solve_words(&operands)?;
+        } else if !(counts && self.park_instance(&operands)?) {
+            self.park_sums(&operands)?;
         }
         Ok(true)
     }

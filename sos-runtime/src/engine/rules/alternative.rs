@@ -90,6 +90,10 @@ pub(crate) enum Choice {
     },
     Include,
     Exclude,
+    /// Match all the sums that wait at once.
+    Count {
+        side: bool,
+    },
 }
 
 impl Choice {

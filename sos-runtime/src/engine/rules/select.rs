@@ -268,6 +268,7 @@ impl Machine<'_> {
             Choice::Close => self.close_spine()?,
             Choice::Share { kind } => self.share(goal, kind)?,
             Choice::Diophantine { side } => self.begin_selection(goal, side)?,
+            Choice::Count { side } => self.count_operands(goal, side)?,
             Choice::Paper | Choice::Guide | Choice::Include | Choice::Exclude => {}
         }
         Ok(())

@@ -5,27 +5,34 @@ use std::time::Instant;
 
 use super::Search;
 use super::profile::{Profile, roots_agree};
-use crate::engine::queries::instance_search;
+use crate::engine::queries::{has_unifier, instance_search};
 use crate::ir::AnswerData;
 use crate::{Options, Strategy};
 
-/// The steps that one comparison may take. Two answers that it leaves undecided both stay.
+/// The steps that one comparison may take, where it need not end. Two answers that it leaves
+/// undecided both stay.
 const STEPS_PER_PAIR: u64 = 2000;
 
 #[derive(Debug)]
 struct Entry {
     answer: AnswerData,
     profile: Option<Profile>,
+    number: u64,
+    /// The numbers of the answers of which it may be an instance, for all that is known.
+    doubts: Vec<u64>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Kept {
     answers: VecDeque<Entry>,
     bytes: usize,
+    count: u64,
+    has_doubt: bool,
 }
 
-fn bytes(Entry { answer, .. }: &Entry) -> usize {
+fn bytes(Entry { answer, doubts, .. }: &Entry) -> usize {
     size_of::<Entry>()
+        + size_of_val(&doubts[..])
         + answer.terms.bytes()
         + size_of_val(&answer.fresh[..])
         + size_of_val(&answer.bindings[..])
@@ -36,6 +43,18 @@ impl Kept {
         self.answers.pop_front().map(|entry| entry.answer)
     }
 
+    /// Called once the last answer has come.
+    pub(super) fn close(&mut self) {
+        let is_kept =
+            |number: &u64| self.answers.binary_search_by_key(number, |it| it.number).is_ok();
+        self.has_doubt = self.answers.iter().any(|entry| entry.doubts.iter().any(is_kept));
+    }
+
+    /// Whether a comparison between two of the answers was left undecided.
+    pub(super) fn has_doubt(&self) -> bool {
+        self.has_doubt
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.bytes
     }
@@ -43,42 +62,51 @@ impl Kept {
 
 impl Search {
     pub(super) fn keep(&mut self, answer: AnswerData) {
-        let answer = Entry { profile: Profile::of(&self.theory, &self.problem, &answer), answer };
+        let profile = Profile::of(&self.theory, &self.problem, &answer);
+        let mut new = Entry { answer, profile, number: self.kept.count, doubts: Vec::new() };
         let mut answers = std::mem::take(&mut self.kept.answers);
+        self.kept.count += 1;
         self.statistics.steps += answers.len() as u64 / 64;
-        if !answers.iter().any(|known| self.subsumes(known, &answer)) {
-            answers.retain(|known| {
-                let is_redundant = self.subsumes(&answer, known);
-                self.kept.bytes -= if is_redundant { bytes(known) } else { 0 };
-                !is_redundant
+        if !answers.iter().any(|known| self.is_redundant(&mut new, known)) {
+            answers.retain_mut(|known| {
+                self.kept.bytes -= bytes(known);
+                let stays = !self.is_redundant(known, &new);
+                self.kept.bytes += if stays { bytes(known) } else { 0 };
+                stays
             });
-            self.kept.bytes += bytes(&answer);
-            answers.push_back(answer);
+            self.kept.bytes += bytes(&new);
+            answers.push_back(new);
         }
         self.kept.answers = answers;
     }
 
-    fn subsumes(&mut self, general: &Entry, special: &Entry) -> bool {
-        if general
-            .profile
-            .as_ref()
-            .zip(special.profile.as_ref())
-            .is_some_and(|(a, b)| !a.may_subsume(b))
-        {
-            return false;
-        }
+    fn is_redundant(&mut self, special: &mut Entry, general: &Entry) -> bool {
+        let is_instance = self.subsumes(general, special);
+        special.doubts.extend(is_instance.is_none().then_some(general.number));
+        is_instance == Some(true)
+    }
+
+    /// `None` is undecided.
+    fn subsumes(&mut self, general: &Entry, special: &Entry) -> Option<bool> {
+        let profiles = general.profile.as_ref().zip(special.profile.as_ref());
         let (general, special) = (&general.answer, &special.answer);
-        let is_conditional = !general.remaining.is_empty();
-        if is_conditional
+        if profiles.is_some_and(|(a, b)| !a.may_subsume(b))
             || !roots_agree(&self.theory, general, special)
-            || self.steps_left() == 0
-            || self.interruption().is_some()
         {
-            return false;
+            return Some(false);
         }
+        let is_conditional = !general.remaining.is_empty();
+        if is_conditional || self.steps_left() == 0 || self.interruption().is_some() {
+            return None;
+        }
+        // Under the structural laws alone, matching without parameters ends.
+        let steps = match profiles {
+            Some(_) => STEPS_PER_PAIR.max(self.steps_left() / 2),
+            None => STEPS_PER_PAIR.max(general.terms.len() as u64),
+        };
         let options = Options {
             strategy: Strategy::Default,
-            max_steps: Some(STEPS_PER_PAIR.max(general.terms.len() as u64).min(self.steps_left())),
+            max_steps: Some(steps.min(self.steps_left())),
             timeout: self
                 .deadline
                 .map(|deadline| deadline.saturating_duration_since(Instant::now())),
@@ -86,7 +114,7 @@ impl Search {
             ..self.options.clone()
         };
         let mut search = instance_search(&self.theory, &self.problem, general, special, &options);
-        let is_instance = search.next().is_some();
+        let is_instance = has_unifier(&mut search).ok();
         self.statistics.steps += search.statistics.steps;
         is_instance
     }

@@ -95,6 +95,11 @@ impl Search {
         self.outcome.as_ref()
     }
 
+    /// Whether the search has ended in minimal mode, and no answer is an instance of another.
+    pub fn is_minimal(&self) -> bool {
+        self.options.minimal && self.outcome.is_some() && !self.kept.has_doubt()
+    }
+
     pub fn statistics(&self) -> Statistics {
         Statistics { states: self.queue.states(), ..self.statistics }
     }
@@ -257,7 +262,10 @@ impl Search {
                     self.ending = Some(Outcome::Stopped(StopReason::MaxUnifiers))
                 }
                 Ok(found) => self.keep(found.answer),
-                Err(outcome) => self.ending = Some(self.blame(outcome)),
+                Err(outcome) => {
+                    self.ending = Some(self.blame(outcome));
+                    self.kept.close();
+                }
             }
         }
         let next = self.kept.pop();

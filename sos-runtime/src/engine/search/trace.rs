@@ -81,7 +81,7 @@ impl Machine<'_> {
             Choice::Redex { .. } => "redex",
             Choice::Expand { .. } => "extensionality",
             Choice::Consume { .. } | Choice::Wild { .. } | Choice::Extend { .. } => "frame",
-            Choice::Diophantine { .. } => "diophantine",
+            Choice::Diophantine { .. } | Choice::Count { .. } => "diophantine",
             Choice::Include => "include",
             Choice::Exclude => "exclude",
         };

@@ -63,6 +63,79 @@ fn rules_that_loop() {
 }
 
 #[test]
+fn a_loop_may_need_an_instance_or_several_rules() {
+    for (rules, witness) in [
+        ("r: f(X, Y) => f(a, b);", "`f(X, Y)` rewrites to `f(a, b)`"),
+        ("r: f(a, X) => f(X, X);", "`f(a, a)` rewrites to itself"),
+        (
+            "r: f(X, b) => ap(X, X); s: ap(a, Y) => g(f(Y, b));",
+            "`f(a, b)` rewrites to `g(f(a, b))`",
+        ),
+        ("r: all(x. M[x]) => M[all(x. x)];", "`all(x1. M[x1])` rewrites to `M[all(x1. x1)]`"),
+        ("r: all(x. f(M[x], x)) => all(x. f(x, M[x]));", "`all(x1. f(x1, x1))` rewrites to itself"),
+        ("r: id(X) => fst(id(pair(X, X)));", "`id(X)` rewrites to `fst(id(pair(X, X)))`"),
+    ] {
+        let report = report(&[rules]);
+        assert!(report.contains(&format!("does not terminate: {witness}")), "{rules}\n{report}");
+    }
+    let in_a_sum =
+        report(&[COMM, ASSOC, "r: plus(a, b) => plus(a, c); s: plus(c, d) => plus(b, d);"]);
+    assert!(in_a_sum.contains("does not terminate"), "{in_a_sum}");
+}
+
+#[test]
+fn a_rule_that_only_applies_again_is_no_loop() {
+    for rules in [
+        "r: all(x. M[x]) => M[all(x. a)];",
+        "r: all(x. f(M[x], N[x])) => M[all(x. f(N[x], a))];",
+        "r: f(X, b) => f(a, X);",
+        "r: fst(pair(a, (nil: List<I>))) => fst(pair(a, (nil: List<J>)));",
+    ] {
+        assert!(!report(&[rules]).contains("does not terminate"), "{rules}");
+    }
+}
+
+#[test]
+fn two_normal_forms_are_a_fault_whatever_diverges() {
+    let cycle = "#[may_diverge] ab: a => b; #[may_diverge] ba: b => a;";
+    let expected = "the rule `ac` is not confluent with `ab`: `a` has two normal forms; \
+        starting with `ac`: `c`; starting with `ab`: `d`";
+    assert_eq!(report(&[cycle, "ac: a => c; bd: b => d;"]), expected);
+    assert!(check(&theory(&[cycle, "ac: a => c; bc: b => c;"])).faults.is_empty());
+    // Huet's rules have no critical pair.
+    let huet = report(&["same: f(X, X) => a; next: f(X, g(X)) => b; #[may_diverge] c: c => g(c);"]);
+    assert!(huet.contains("has two normal forms"), "{huet}");
+}
+
+#[test]
+fn only_normal_forms_are_called_so() {
+    let cycle = "#[may_diverge] ab: a => b; #[may_diverge] ba: b => a;";
+    let ends = report(&[cycle, "ac: a => c; one: e => a; two: e => d;"]);
+    assert!(ends.ends_with("two normal forms; starting with `two`: `d`; starting with `one`: `c`"));
+    for endless in [cycle, "#[may_diverge] idle: a => a;"] {
+        let report = report(&[endless, "one: e => a; two: e => d;"]);
+        assert!(report.contains("`e` has two results that never meet"), "{report}");
+    }
+}
+
+#[test]
+fn results_that_differ_only_in_types_show_them() {
+    let notes = |rule: &str| {
+        let text = format!(
+            "signature L {{ type N, List<A>; op z -> N; op nil<A> -> List<A>; op both(N, N) -> N;
+                 op len, tag<A>(List<A>) -> N; }}
+             theory T for L {{ comm: both(X, Y) = both(Y, X); {rule} }}"
+        );
+        let theory = load_unchecked(&text).unwrap().theories[0].clone();
+        assert!(!is_convergent(&theory));
+        check(&theory).faults[0].notes.join("; ")
+    };
+    let left = "pick<A, B>: both(len((nil: List<A>)), len((nil: List<B>)))";
+    let shown = notes(&format!("{left} => tag((nil: List<A>));"));
+    assert!(shown.contains("`tag((nil: List<"), "{shown}");
+}
+
+#[test]
 fn verdicts() {
     assert_eq!(report(&[COMM, ASSOC]), "");
     insta::assert_snapshot!(report(&[PAIRS]), @r"

@@ -5,6 +5,7 @@ mod kernel;
 mod maude;
 mod properties;
 mod prover;
+mod random_rules;
 
 use std::sync::Arc;
 

@@ -7,12 +7,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::derived::Equation;
-use super::overlaps::{self, Overlap};
-use super::pairs::{fuel_for, laws_alone};
+use super::overlaps::{self, Overlap, fuel_for, laws_alone};
 use super::shape::Shape;
 use super::{is_convergent, options, termination};
-use crate::Options;
-use crate::engine::{Compiled, Search};
+use crate::engine::Compiled;
 use crate::ir::{AxiomData, AxiomKind, Completion, Head, TheoryData};
 use crate::kernel::table::{Checked, Table};
 use crate::kernel::{Proof, Refusal};
@@ -157,7 +155,7 @@ impl<'a> Completer<'a> {
             }
             Ok(())
         })?;
-        let laws = laws_alone(&Shape::of(&self.theory));
+        let laws = laws_alone(&Shape::of(&self.theory), true);
         while let Some((rule, derivation)) =
             self.rewriting(|rewriter, pending| next_rule(rewriter, pending, &precedence))?
         {
@@ -263,8 +261,7 @@ fn add_pairs(
     outer: usize,
     laws: &Arc<Compiled>,
 ) -> Checked<()> {
-    let limits = Options::new().with_max_unifiers(MAX_UNIFIERS).with_max_steps(MAX_STEPS);
-    let mut search = Search::new(Arc::clone(laws), Arc::clone(&overlap.problem), limits);
+    let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
     for answer in search.by_ref() {
         let [peak, first, second] = overlap.instance(rewriter, &answer)?;
         if rewriter.reduce(first, Order::Outermost)?.to

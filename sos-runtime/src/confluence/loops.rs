@@ -1,206 +1,229 @@
-//! Finds rules that plainly loop: a term that rewrites to one that holds an instance of itself.
+//! Finds rules that loop: a term that rewrites to one that holds an instance of itself.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::shape::{Shape, is_small, nodes};
-use super::{Fault, options, print};
-use crate::ir::{AxiomData, AxiomKind, Head};
+use super::overlaps::{self, fuel_for, laws_alone};
+use super::shape::{Shape, is_small};
+use super::{Fault, diagonal, options, print, witness};
+use crate::engine::Compiled;
+use crate::ir::{AxiomKind, Head};
 use crate::kernel::table::Checked;
-use crate::kernel::{Id, Symbol};
-use crate::proof::{Order, Rewriter, Rule, reachable};
+use crate::kernel::{Fresh, Id, Symbol};
+use crate::proof::{Rewriter, Rule};
 
-/// The terms that are followed from one start.
-const MAX_TERMS: usize = 12;
-/// The work for all rules, for a rule's own left side, and for its self-applications.
-const TOTAL_FUEL: u64 = 600_000;
-const FUEL_PER_RULE: u64 = 3_000;
-const FUEL_PER_DIAGONAL: u64 = 60_000;
-/// The constants that an identity function is built from.
-const MAX_CONSTANTS: usize = 4;
+/// The limits on unifying for one step of narrowing.
+const MAX_UNIFIERS: u64 = 6;
+const MAX_STEPS: u64 = 60;
+
+/// The ways to look for a loop, cheapest first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Method {
+    Rewriting,
+    Diagonal,
+    Narrowing,
+}
+
+impl Method {
+    /// The work for all rules, and for one.
+    fn fuel(self) -> (u64, u64) {
+        match self {
+            Method::Rewriting => (300_000, 3_000),
+            Method::Diagonal => (400_000, 60_000),
+            Method::Narrowing => (150_000, 12_000),
+        }
+    }
+}
+
+/// The names and types of the metavariables of a run.
+#[derive(Default)]
+struct Unknowns {
+    names: Vec<String>,
+    metas: Vec<Fresh>,
+}
+
+/// `start` rewrites to `end`, first by the rule under test.
+#[derive(Clone)]
+struct Run {
+    start: Id,
+    end: Id,
+    unknowns: Rc<Unknowns>,
+}
+
+struct Hunter<'a> {
+    shape: &'a Shape<'a>,
+    rewriter: Rewriter<'a>,
+    /// The small rules that promise to terminate and have no fault yet.
+    rules: Vec<usize>,
+    /// Commutativity and associativity, compiled when the first narrowing needs them.
+    laws: Option<Arc<Compiled>>,
+}
 
 /// A fault for each rule that starts a loop of rules without `#[may_diverge]`.
 pub(super) fn find(shape: &Shape) -> Vec<Fault> {
-    let theory = shape.theory;
-    let promises = |axiom: usize| theory.axioms[axiom].kind == AxiomKind::Rule;
-    let mut rewriter = Rewriter::new(theory, options());
-    rewriter.table.fuel = TOTAL_FUEL;
+    let axioms = &shape.theory.axioms;
+    let promises = |axiom: usize| axioms[axiom].kind == AxiomKind::Rule;
+    let mut rewriter = Rewriter::new(shape.theory, options());
     // Modulo a unit almost any rule can loop, by matching the unit. That is no plain loop.
     rewriter.forget_units();
     rewriter.retain_rules(promises);
+    let rules = shape.rules.iter().copied().filter(|&n| promises(n) && is_small(&axioms[n]));
+    let mut hunter = Hunter { shape, rewriter, rules: rules.collect(), laws: None };
     let mut faults = Vec::new();
-    for &axiom in shape.rules.iter().filter(|&&n| promises(n) && is_small(&theory.axioms[n])) {
-        let (data, rule) = (&theory.axioms[axiom], Rule { axiom, reversed: false });
-        rewriter.metas.clear();
-        let found = rewriter.within(FUEL_PER_RULE, |rewriter| {
-            rewriter.declare(&data.terms, &data.metas, &[])?;
-            from_left_side(rewriter, rule)
-        });
-        let found = match found {
-            Ok(None | Some(None)) => {
-                rewriter.within(FUEL_PER_DIAGONAL, |rewriter| diagonal(shape, rewriter, rule))
+    for method in [Method::Rewriting, Method::Diagonal, Method::Narrowing] {
+        let (mut left, each) = method.fuel();
+        for axiom in hunter.rules.clone() {
+            let share = left.min(each);
+            hunter.rewriter.table.fuel = share;
+            let found = hunter.hunt(axiom, method);
+            left -= share.saturating_sub(hunter.rewriter.table.fuel);
+            if let Ok(Some(run)) = found {
+                faults.push(hunter.fault(axiom, &run));
+                // One mark ends this loop, so the other rules on it get no error of their own.
+                hunter.rewriter.retain_rules(|other| other != axiom);
+                hunter.rules.retain(|&other| other != axiom);
             }
-            found => found,
-        };
-        let Ok(Some(Some((start, end)))) = found else { continue };
-        let names: Vec<String> = data.metas.iter().map(|meta| meta.name.clone()).collect();
-        let printed = print(&rewriter, &names, &[start, end]);
-        let result = match start == end {
-            true => "rewrites to itself".to_owned(),
-            false => format!("rewrites to `{}`, where the same steps apply again", printed[1]),
-        };
-        faults.push(Fault {
-            axiom,
-            other: None,
-            message: format!("the rule `{}` does not terminate", data.name),
-            notes: vec![format!("`{}` {result}", printed[0])],
-            help: "mark it `#[may_diverge]`, or state it as an equation with `=`".to_owned(),
-        });
-        // One mark ends this loop, so the other rules on it get no error of their own.
-        rewriter.retain_rules(|other| other != axiom);
+        }
     }
     faults
 }
 
-/// Whether the left side rewrites to a term where the rule applies again. Rewriting is closed
-/// under substitution and contexts, so the same steps can then be repeated for ever.
-fn from_left_side(rewriter: &mut Rewriter, rule: Rule) -> Checked<Option<(Id, Id)>> {
-    let (left, right) = rewriter.sides(rule)?;
-    if rewriter.canonical(left)?.to == rewriter.canonical(right)?.to {
-        return Ok(Some((left, left)));
-    }
-    let root = rewriter.table[left].symbol.clone();
-    let end = follow(rewriter, right, |rewriter, part| {
-        Ok(rewriter.table[part].symbol == root && !rewriter.steps(rule, part, 1)?.is_empty())
-    })?;
-    Ok(end.map(|end| (left, end)))
-}
-
-/// The first term reached from `start`, small ones first, with a part that passes `test`.
-fn follow(
-    rewriter: &mut Rewriter,
-    start: Id,
-    test: impl Fn(&mut Rewriter, Id) -> Checked<bool>,
-) -> Checked<Option<Id>> {
-    let mut queue = BinaryHeap::from([Reverse((0, rewriter.canonical(start)?.to))]);
-    let mut seen = FxHashSet::default();
-    while let Some(Reverse((_, term))) = queue.pop().filter(|_| seen.len() < MAX_TERMS) {
-        if !seen.insert(term) {
-            continue;
-        }
-        for part in reachable(&rewriter.table, vec![term]) {
-            if test(rewriter, part)? {
-                return Ok(Some(term));
+impl Hunter<'_> {
+    fn hunt(&mut self, axiom: usize, method: Method) -> Checked<Option<Run>> {
+        let (data, rule) = (&self.shape.theory.axioms[axiom], Rule { axiom, reversed: false });
+        self.rewriter.metas.clear();
+        self.rewriter.declare(&data.terms, &data.metas, &[])?;
+        let unknowns = self.unknowns(data.metas.iter().map(|meta| meta.name.clone()).collect());
+        let (start, right) = self.rewriter.sides(rule)?;
+        match method {
+            Method::Diagonal => {
+                let found = diagonal::find(self.shape, &mut self.rewriter, rule)?;
+                Ok(found.map(|(start, end)| Run { start, end, unknowns }))
+            }
+            Method::Narrowing if !self.may_recur(axiom)? => Ok(None),
+            _ => {
+                let end = self.rewriter.canonical(right)?.to;
+                self.follow(Run { start, end, unknowns }, method == Method::Narrowing)
             }
         }
-        for step in rewriter.reducts(term, false)? {
-            queue.push(Reverse((rewriter.table[step.to].size, step.to)));
-        }
     }
-    Ok(None)
-}
 
-/// For a rule `op(function, X)` that copies `X`, tries to apply the function to itself, with
-/// values that make it apply its argument to itself. This finds the loops of beta and of `S`.
-fn diagonal(shape: &Shape, rewriter: &mut Rewriter, rule: Rule) -> Checked<Option<(Id, Id)>> {
-    let data = &shape.theory.axioms[rule.axiom];
-    if !has_one_type(shape, data) {
-        return Ok(None);
+    fn unknowns(&self, names: Vec<String>) -> Rc<Unknowns> {
+        Rc::new(Unknowns { names, metas: self.rewriter.metas.clone() })
     }
-    let (left, right) = rewriter.sides(rule)?;
-    let (a, b) = rewriter.operands(left);
-    for (function, argument) in [(a, b), (b, a)] {
-        let Symbol::Meta(meta) = rewriter.table[argument].symbol else { continue };
-        let is_argument = |&node: &_| data.terms.head(node) == Head::Meta(meta);
-        let uses = nodes(data, data.right).into_iter().filter(is_argument).count();
-        let substitutes = data.metas.iter().any(|meta| !meta.params.is_empty());
-        if uses < if substitutes { 1 } else { 2 } {
-            continue;
+
+    /// Whether the operators on the right sides lead from a rule back to its own root.
+    fn may_recur(&mut self, axiom: usize) -> Checked<bool> {
+        let axioms = &self.shape.theory.axioms;
+        let root = |rule: usize| axioms[rule].terms.head(axioms[rule].left);
+        let (mut pending, mut seen) = (vec![axiom], FxHashSet::default());
+        while let Some(rule) = pending.pop() {
+            let terms = &axioms[rule].terms;
+            let heads = terms.reachable(&[axioms[rule].right]).into_iter().map(|t| terms.head(t));
+            for head in heads.filter(|&head| matches!(head, Head::Op(_)) && seen.insert(head)) {
+                if head == root(axiom) {
+                    return Ok(true);
+                }
+                self.rewriter.table.spend(1 + self.rules.len() / 16)?;
+                pending.extend(self.rules.iter().filter(|&&other| root(other) == head));
+            }
         }
-        let apply = |rewriter: &mut Rewriter, f, x| match function == a {
-            true => rewriter.binary(left, f, x),
-            false => rewriter.binary(left, x, f),
+        // A result may join the sum or word around it, where another rule then applies.
+        Ok(self.shape.laws.ops.iter().any(|laws| laws.associativity.is_some()))
+    }
+
+    /// Makes the run longer in every way, short and small runs first, until one can be repeated.
+    fn follow(&mut self, first: Run, narrows: bool) -> Checked<Option<Run>> {
+        if witness::repeats(&mut self.rewriter, first.start, first.end)? {
+            return Ok(Some(first));
+        }
+        let mut seen = FxHashSet::from_iter([(first.start, first.end)]);
+        let mut queue = BTreeMap::from([((0, 0), (0u32, first))]);
+        while let Some((_, (length, run))) = queue.pop_first() {
+            for next in if narrows { self.narrowings(&run)? } else { self.reducts(&run)? } {
+                if !seen.insert((next.start, next.end)) {
+                    continue;
+                }
+                self.rewriter.metas.clone_from(&next.unknowns.metas);
+                if witness::repeats(&mut self.rewriter, next.start, next.end)? {
+                    return Ok(Some(next));
+                }
+                let size = |term| u64::from(self.rewriter.table[term].size);
+                let cost = size(next.start) + size(next.end) + u64::from(length);
+                queue.insert((cost, seen.len()), (length + 1, next));
+            }
+        }
+        Ok(None)
+    }
+
+    fn reducts(&mut self, run: &Run) -> Checked<Vec<Run>> {
+        let steps = self.rewriter.reducts(run.end, false)?;
+        Ok(steps.into_iter().map(|step| Run { end: step.to, ..run.clone() }).collect())
+    }
+
+    /// The instances of the run at whose end a rule applies, each before and after that step.
+    fn narrowings(&mut self, run: &Run) -> Checked<Vec<Run>> {
+        let mut found = Vec::new();
+        for position in overlaps::positions(&self.rewriter, run.end) {
+            self.rewriter.table.spend(1 + self.rules.len() / 16)?;
+            for axiom in self.rules.clone() {
+                let rewriter = &mut self.rewriter;
+                let data = &self.shape.theory.axioms[axiom];
+                let Head::Op(root) = data.terms.head(data.left) else { continue };
+                if rewriter.table[position.term].symbol != Symbol::Op(root) {
+                    continue;
+                }
+                let (left, _) = rewriter.sides(Rule { axiom, reversed: false })?;
+                for (outer, inner) in overlaps::variants(rewriter, run.end, &position, left) {
+                    let rewriter = &mut self.rewriter;
+                    rewriter.metas.clone_from(&run.unknowns.metas);
+                    let terms = overlaps::extended(rewriter, [run.end, run.start], outer, &[])?;
+                    let (names, path) = (run.unknowns.names.clone(), &position.path);
+                    let overlap =
+                        overlaps::narrowing(rewriter, names, terms, path, (axiom, inner))?;
+                    if let Some(overlap) = overlap {
+                        self.add_instances(&overlap, &mut found)?;
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    fn add_instances(&mut self, overlap: &overlaps::Overlap, found: &mut Vec<Run>) -> Checked<()> {
+        let laws = self.laws.get_or_insert_with(|| laws_alone(self.shape, false));
+        let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
+        for answer in search.by_ref() {
+            let [before, start, after] = overlap.instance(&mut self.rewriter, &answer)?;
+            let unknowns = self.unknowns(overlap.names());
+            for end in [before, after] {
+                let end = self.rewriter.canonical(end)?.to;
+                found.push(Run { start, end, unknowns: Rc::clone(&unknowns) });
+            }
+        }
+        self.rewriter.table.spend(fuel_for(&search))
+    }
+
+    fn fault(&mut self, axiom: usize, run: &Run) -> Fault {
+        self.rewriter.metas.clone_from(&run.unknowns.metas);
+        let printed = print(&self.rewriter, &run.unknowns.names, &[run.start, run.end]);
+        self.rewriter.table.fuel = Method::Rewriting.fuel().1;
+        let result = match self.rewriter.canonical(run.start) {
+            Ok(start) if start.to == run.end => "rewrites to itself".to_owned(),
+            _ => format!("rewrites to `{}`, where the same steps apply again", printed[1]),
         };
-        let variable = rewriter.table.add(Symbol::Var(0), &[])?;
-        let twice = apply(rewriter, variable, variable)?;
-        let mut values: Vec<_> =
-            data.metas.iter().map(|meta| (!meta.params.is_empty()).then_some(twice)).collect();
-        if values.iter().filter(|value| value.is_none()).count() > 1 {
-            let identity = identity(shape, rewriter, data, argument, &apply)?;
-            values.iter_mut().for_each(|value| *value = value.or(identity));
-        }
-        values[meta as usize] = Some(rewriter.table.substitute(function, &values)?);
-        let start = rewriter.table.substitute(left, &values)?;
-        let (again, next) =
-            (rewriter.canonical(start)?.to, rewriter.table.substitute(right, &values)?);
-        if let Some(end) = follow(rewriter, next, |_, part| Ok(part == again))? {
-            return Ok(Some((start, end)));
+        Fault {
+            axiom,
+            other: None,
+            message: format!(
+                "the rule `{}` does not terminate",
+                self.shape.theory.axioms[axiom].name
+            ),
+            notes: vec![format!("`{}` {result}", printed[0])],
+            help: "mark it `#[may_diverge]`, or state it as an equation with `=`".to_owned(),
         }
     }
-    Ok(None)
-}
-
-/// Whether the root is a binary operator on one type, which all the metavariables have too.
-fn has_one_type(shape: &Shape, rule: &AxiomData) -> bool {
-    let signature = &*shape.theory.signature;
-    let Head::Op(op) = rule.terms.head(rule.left) else { return false };
-    let decl = &signature.ops[op as usize];
-    let is_plain = |arg: &crate::ir::Argument| {
-        arg.binders.is_empty() && signature.terms.equal(arg.body, decl.result)
-    };
-    decl.generics.is_empty()
-        && decl.args.len() == 2
-        && decl.args.iter().all(is_plain)
-        && rule.metas.iter().all(|meta| {
-            let mut types = meta.params.iter().chain([&meta.result]);
-            !meta.is_type() && types.all(|&ty| rule.terms.equal(ty, rule.ty))
-        })
-}
-
-/// A constant, or a constant applied to one or two others, that gives back `argument`.
-fn identity(
-    shape: &Shape,
-    rewriter: &mut Rewriter,
-    rule: &AxiomData,
-    argument: Id,
-    apply: &dyn Fn(&mut Rewriter, Id, Id) -> Checked<Id>,
-) -> Checked<Option<Id>> {
-    let signature = &*shape.theory.signature;
-    let ty = rewriter.instance(&rule.terms, rule.ty, &[])?;
-    let mut candidates = Vec::new();
-    for (op, decl) in signature.ops.iter().enumerate() {
-        if decl.generics.is_empty()
-            && decl.args.is_empty()
-            && rewriter.instance(&signature.terms, decl.result, &[])? == ty
-        {
-            candidates.push(rewriter.table.add(Symbol::Op(op as u32), &[])?);
-        }
-    }
-    // Only a constant that a rule speaks of can do anything.
-    let in_rules = |&constant: &Id| {
-        let is_it = |rule: &AxiomData, node| match rule.terms.head(node) {
-            Head::Op(op) => rewriter.table[constant].symbol == Symbol::Op(op),
-            _ => false,
-        };
-        let mut rules = shape.axioms().filter(|rule| is_small(rule));
-        rules.any(|rule| nodes(rule, rule.left).into_iter().any(|node| is_it(rule, node)))
-    };
-    let constants: Vec<Id> =
-        candidates.iter().copied().filter(in_rules).take(MAX_CONSTANTS).collect();
-    let mut level = constants.clone();
-    for _ in 0..2 {
-        let pairs = level.iter().flat_map(|&f| constants.iter().map(move |&x| (f, x)));
-        level = pairs.map(|(f, x)| apply(rewriter, f, x)).collect::<Checked<_>>()?;
-        candidates.extend(&level);
-    }
-    for candidate in candidates {
-        let applied = apply(rewriter, candidate, argument)?;
-        let result = rewriter.within(FUEL_PER_RULE, |r| r.reduce(applied, Order::Head))?;
-        if result.is_some_and(|result| result.to == argument) {
-            return Ok(Some(candidate));
-        }
-    }
-    Ok(None)
 }

@@ -5,17 +5,20 @@
 
 mod completion;
 mod derived;
+mod diagonal;
+mod forks;
 mod loops;
 mod overlaps;
 mod pairs;
 mod shape;
 mod termination;
+mod witness;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use self::completion::complete;
-use self::pairs::Pairs;
+use self::pairs::{Depth, Pairs};
 use self::shape::Shape;
 use crate::Options;
 use crate::ir::TheoryData;
@@ -99,7 +102,8 @@ pub fn check(theory: &Arc<TheoryData>) -> Report {
     }
     let order = termination::order(&shape);
     let mut faults = if order.is_ok() { Vec::new() } else { loops::find(&shape) };
-    let pairs = pairs::examine(&shape, &mut faults, false);
+    let depth = if order.is_ok() { Depth::Pairs } else { Depth::Reducts };
+    let pairs = pairs::examine(&shape, &mut faults, depth);
     if !faults.is_empty() {
         faults.sort_by_key(|fault| fault.axiom);
         return Report { faults, confluence: None, termination: None };
@@ -118,7 +122,7 @@ pub fn check(theory: &Arc<TheoryData>) -> Report {
 pub fn is_convergent(theory: &Arc<TheoryData>) -> bool {
     let (shape, mut faults) = (Shape::of(theory), Vec::new());
     termination::order(&shape).is_ok()
-        && pairs::examine(&shape, &mut faults, true).doubt.is_none()
+        && pairs::examine(&shape, &mut faults, Depth::Hasty).doubt.is_none()
         && faults.is_empty()
 }
 

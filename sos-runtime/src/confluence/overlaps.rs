@@ -2,12 +2,19 @@
 
 use std::sync::Arc;
 
-use crate::ir::{AnswerData, ConstraintData, ProblemData};
+use super::shape::Shape;
+use crate::Options;
+use crate::engine::{Compiled, Search};
+use crate::ir::{AnswerData, AxiomKind, ConstraintData, ProblemData, TheoryData};
 use crate::kernel::table::Checked;
 use crate::kernel::{Fresh, Id, Symbol};
 use crate::laws::OpLaws;
 use crate::proof::{Rewriter, Rule, export_with};
 use crate::stack::grow;
+
+/// What unifying an overlap costs in the rewriter's fuel.
+const FUEL_PER_SEARCH: usize = 200;
+const FUEL_PER_STEP: usize = 50;
 
 /// A subterm of a left side with an operator at its root.
 pub(super) struct Position {
@@ -27,6 +34,16 @@ pub(super) struct Overlap {
 }
 
 impl Overlap {
+    /// The unifiers modulo `laws`, within these limits.
+    pub(super) fn search(&self, laws: &Arc<Compiled>, unifiers: u64, steps: u64) -> Search {
+        let limits = Options::new().with_max_unifiers(unifiers).with_max_steps(steps);
+        Search::new(Arc::clone(laws), Arc::clone(&self.problem), limits)
+    }
+
+    pub(super) fn names(&self) -> Vec<String> {
+        self.problem.metas.iter().map(|meta| meta.name.clone()).collect()
+    }
+
     /// The term and its two results under a unifier of the problem.
     pub(super) fn instance(
         &self,
@@ -41,6 +58,28 @@ impl Overlap {
         }
         Ok(terms)
     }
+}
+
+pub(super) fn fuel_for(search: &Search) -> usize {
+    FUEL_PER_SEARCH + FUEL_PER_STEP * search.statistics().steps as usize
+}
+
+/// The theory of the laws alone, with or without the units.
+pub(super) fn laws_alone(shape: &Shape, units: bool) -> Arc<Compiled> {
+    let permutes = |number| {
+        shape.laws.ops.iter().any(|op| [op.commutativity, op.associativity].contains(&Some(number)))
+    };
+    let axioms = shape.theory.axioms.iter().enumerate().filter(|&(number, axiom)| {
+        axiom.kind == AxiomKind::Equation
+            && !shape.laws.general.contains(&number)
+            && (units || permutes(number))
+    });
+    Compiled::new(Arc::new(TheoryData {
+        name: shape.theory.name.clone(),
+        signature: shape.theory.signature.clone(),
+        axioms: axioms.map(|(_, axiom)| axiom.clone()).collect(),
+        not_confluent: false,
+    }))
 }
 
 /// The positions of `root`. A sum counts once: its parts are covered by extended rules.
@@ -116,11 +155,24 @@ pub(super) fn overlap(
     rewriter: &mut Rewriter,
     (outer, outer_extension): (usize, Extension),
     path: &[usize],
-    (inner, inner_extension): (usize, Extension),
+    inner: (usize, Extension),
 ) -> Checked<Option<Overlap>> {
     rewriter.metas.clear();
     let mut names = Vec::new();
     let (peak, first, _) = copy(rewriter, outer, outer_extension, &[], &mut names)?;
+    narrowing(rewriter, names, [peak, first], path, inner)
+}
+
+/// The same for any closed term `peak`, whose metavariables are the rewriter's and have these
+/// `names`. `first` is only instantiated along with it.
+pub(super) fn narrowing(
+    rewriter: &mut Rewriter,
+    mut names: Vec<String>,
+    [peak, first]: [Id; 2],
+    path: &[usize],
+    (inner, inner_extension): (usize, Extension),
+) -> Checked<Option<Overlap>> {
+    names.resize(rewriter.metas.len(), String::new());
     let (mut part, mut binders, mut ancestors) = (peak, Vec::new(), Vec::new());
     let signature = &*rewriter.theory.signature;
     for &place in path {
@@ -143,7 +195,7 @@ pub(super) fn overlap(
 
     // The engine takes well-typed problems, so the two sides get one type first.
     let mut types = vec![None; rewriter.metas.len()];
-    let expected = rewriter.type_of(part)?.expect("an operator has a type");
+    let expected = rewriter.type_of(part)?.expect("it is no variable");
     if !unify_types(rewriter, expected, ty, &mut types)? {
         return Ok(None);
     }
@@ -167,7 +219,7 @@ pub(super) fn overlap(
 fn copy(
     rewriter: &mut Rewriter,
     axiom: usize,
-    (before, after): Extension,
+    extension: Extension,
     scope: &[Id],
     names: &mut Vec<String>,
 ) -> Checked<(Id, Id, Id)> {
@@ -185,19 +237,31 @@ fn copy(
     }
     let ty = rewriter.instance(&data.terms, data.ty, &values)?;
     let (left, right) = rewriter.sides(Rule { axiom, reversed: false })?;
-    let mut sides =
+    let sides =
         [rewriter.table.substitute(left, &values)?, rewriter.table.substitute(right, &values)?];
+    let [left, right] = extended(rewriter, sides, extension, scope)?;
+    names.resize(rewriter.metas.len(), String::new());
+    Ok((left, right, ty))
+}
+
+/// Both terms beside new metavariables, in the sum or word that the first one is.
+pub(super) fn extended(
+    rewriter: &mut Rewriter,
+    mut sides: [Id; 2],
+    (before, after): Extension,
+    scope: &[Id],
+) -> Checked<[Id; 2]> {
     let like = sides[0];
     for is_before in [(before, true), (after, false)].iter().filter(|e| e.0).map(|e| e.1) {
         let others = rewriter.unknown(rewriter.metas.len(), scope.len())?;
-        rewriter.metas.push(Fresh { params: scope.to_vec(), result: Some(ty) });
-        names.push(String::new());
+        let result = rewriter.type_of(like)?;
+        rewriter.metas.push(Fresh { params: scope.to_vec(), result });
         for side in &mut sides {
             let (left, right) = if is_before { (others, *side) } else { (*side, others) };
             *side = rewriter.binary(like, left, right)?;
         }
     }
-    Ok((sides[0], sides[1], ty))
+    Ok(sides)
 }
 
 /// Extends the idempotent substitution `values` so that it makes two types equal.

@@ -2,25 +2,32 @@
 
 use std::sync::Arc;
 
-use super::overlaps::{self, Extension, Overlap};
+use super::forks::{self, FUEL_PER_PAIR, Fork, Meeting};
+use super::overlaps::{self, Extension, Overlap, fuel_for, laws_alone};
 use super::shape::{Shape, is_small};
-use super::{Fault, options, print};
-use crate::Options;
-use crate::engine::{Compiled, Search};
-use crate::ir::{AxiomKind, ProblemData, TheoryData};
+use super::{Fault, options};
+use crate::engine::Compiled;
+use crate::kernel::Symbol;
 use crate::kernel::table::Checked;
-use crate::kernel::{Id, Symbol};
-use crate::laws::{OpLaws, is_rule};
+use crate::laws::OpLaws;
 use crate::proof::{Order, Rewriter, Rule};
 
-/// The rewriter's work for all pairs, and for one.
+/// The rewriter's work for all pairs.
 const TOTAL_FUEL: u64 = 1_500_000;
-const FUEL_PER_PAIR: u64 = 30_000;
-/// The limits on unifying one overlap, and what it costs in fuel.
+/// The limits on unifying one overlap.
 const MAX_UNIFIERS: u64 = 400;
 const MAX_STEPS: u64 = 2_000;
-const FUEL_PER_SEARCH: usize = 200;
-const FUEL_PER_STEP: usize = 50;
+
+/// How much is asked of the examination.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Depth {
+    /// It ends at the first fault or doubt.
+    Hasty,
+    /// The rules terminate, so it is enough to join each pair in one way.
+    Pairs,
+    /// All reducts of each pair are searched for two normal forms.
+    Reducts,
+}
 
 #[derive(Default)]
 pub(super) struct Pairs {
@@ -37,20 +44,26 @@ struct Examiner<'a> {
     /// The theory of the laws alone, made when the first overlap needs it.
     laws: Option<Arc<Compiled>>,
     pairs: Pairs,
+    /// The pairs whose results differ, but that are no fault so far.
+    forks: Vec<Fork>,
     faults: &'a mut Vec<Fault>,
 }
 
 /// Adds a fault for each rule with a pair that has two normal forms.
-/// With `hasty`, it ends at the first fault or doubt.
-pub(super) fn examine(shape: &Shape, faults: &mut Vec<Fault>, hasty: bool) -> Pairs {
+pub(super) fn examine(shape: &Shape, faults: &mut Vec<Fault>, depth: Depth) -> Pairs {
     let mut rewriter = Rewriter::new(shape.theory, options());
     rewriter.table.fuel = TOTAL_FUEL;
     rewriter.add_detours();
-    let mut examiner = Examiner { shape, rewriter, laws: None, pairs: Pairs::default(), faults };
-    if examiner.all(hasty).is_err() {
+    let (laws, pairs, forks) = Default::default();
+    let mut examiner = Examiner { shape, rewriter, laws, pairs, forks, faults };
+    if examiner.all(depth == Depth::Hasty).is_err() {
         examiner.pairs.doubt = Some("there are too many critical pairs to examine".to_owned());
     }
-    examiner.pairs
+    let Examiner { mut rewriter, pairs, forks, faults, .. } = examiner;
+    if depth == Depth::Reducts && faults.is_empty() {
+        faults.extend(forks::explore(shape, &mut rewriter, forks));
+    }
+    pairs
 }
 
 impl Examiner<'_> {
@@ -109,13 +122,17 @@ impl Examiner<'_> {
     }
 
     fn solve(&mut self, rules: [usize; 2], overlap: Overlap) -> Checked<()> {
-        let problem = &overlap.problem;
-        let laws = self.laws.get_or_insert_with(|| laws_alone(self.shape)).clone();
-        let limits = Options::new().with_max_unifiers(MAX_UNIFIERS).with_max_steps(MAX_STEPS);
-        let mut search = Search::new(laws, problem.clone(), limits);
+        let laws = self.laws.get_or_insert_with(|| laws_alone(self.shape, true));
+        let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
         for answer in search.by_ref() {
             let terms = overlap.instance(&mut self.rewriter, &answer)?;
-            if !self.join(rules, problem, terms)? {
+            self.pairs.count += 1;
+            if self.rewriter.canonical(terms[1])?.to == self.rewriter.canonical(terms[2])?.to {
+                self.pairs.trivial += 1;
+            } else if let Some(fault) =
+                self.join(Fork::new(&self.rewriter, rules, &overlap, terms))?
+            {
+                self.faults.push(fault);
                 return Ok(());
             }
         }
@@ -125,42 +142,36 @@ impl Examiner<'_> {
         self.rewriter.table.spend(fuel_for(&search))
     }
 
-    /// False if the pair is a fault.
-    fn join(&mut self, rules: [usize; 2], problem: &ProblemData, terms: [Id; 3]) -> Checked<bool> {
-        let [peak, first, second] = terms;
-        self.pairs.count += 1;
-        if self.rewriter.canonical(first)?.to == self.rewriter.canonical(second)?.to {
-            self.pairs.trivial += 1;
-            return Ok(true);
-        }
+    fn join(&mut self, fork: Fork) -> Checked<Option<Fault>> {
+        let [first, second] = fork.results;
         let forms = self.rewriter.within(FUEL_PER_PAIR, |rewriter| {
             let first = rewriter.reduce(first, Order::Outermost)?.to;
             Ok((first, rewriter.reduce(second, Order::Outermost)?.to))
         })?;
         let (a, b) = forms.unwrap_or((first, second));
-        if a == b {
-            return Ok(true);
-        }
-        // Two normal forms may still be equal by the general equations.
-        let general = &self.shape.laws.general;
-        let found = self.rewriter.within(FUEL_PER_PAIR, |r| r.search(a, b, !general.is_empty()))?;
-        let is_followed = |&axiom: &usize| {
-            let axiom = &self.shape.theory.axioms[axiom];
-            is_rule(axiom, axiom.left, axiom.right) && is_rule(axiom, axiom.right, axiom.left)
+        let meeting = match a == b {
+            true => Meeting::Joined,
+            false => forks::meet(self.shape, &mut self.rewriter, a, b)?,
         };
-        let is_exact = self.shape.has_canonical_forms() && general.iter().all(is_followed);
-        match found {
-            Some(Some(_)) => {}
-            Some(None) if is_exact => {
-                let names: Vec<String> =
-                    problem.metas.iter().map(|meta| meta.name.clone()).collect();
-                let fault = self.fault(rules, print(&self.rewriter, &names, &[peak, a, b]));
-                self.faults.push(fault);
-                return Ok(false);
+        match meeting {
+            Meeting::Joined => {}
+            Meeting::Unknown => {
+                self.doubt(
+                    fork.rules,
+                    "have a critical pair that was not joined within the limits",
+                );
             }
-            _ => self.doubt(rules, "have a critical pair that was not joined within the limits"),
+            Meeting::Apart => {
+                let mut ends = [(fork.rules[0], a), (fork.rules[1], b)];
+                // The strategy diverged, but another may end.
+                if forms.is_none() && self.shape.laws.general.is_empty() {
+                    ends = fork.two_normal_forms(&mut self.rewriter).ok().flatten().unwrap_or(ends);
+                }
+                return Ok(Some(fork.fault(&mut self.rewriter, ends)));
+            }
         }
-        Ok(true)
+        self.forks.push(fork);
+        Ok(None)
     }
 
     fn name(&self, axiom: usize) -> &str {
@@ -173,39 +184,4 @@ impl Examiner<'_> {
         let doubt = format!("`{}` and {other} {what}", self.name(outer));
         self.pairs.doubt.get_or_insert(doubt);
     }
-
-    fn fault(&self, [outer, inner]: [usize; 2], terms: Vec<String>) -> Fault {
-        // The later rule is the one that broke what the earlier ones promised.
-        let (axiom, other) = (outer.max(inner), (outer != inner).then_some(outer.min(inner)));
-        let with = other.map_or("itself".to_owned(), |other| format!("`{}`", self.name(other)));
-        Fault {
-            axiom,
-            other,
-            message: format!("the rule `{}` is not confluent with {with}", self.name(axiom)),
-            notes: vec![
-                format!("`{}` has two normal forms", terms[0]),
-                format!("starting with `{}`: `{}`", self.name(outer), terms[1]),
-                format!("starting with `{}`: `{}`", self.name(inner), terms[2]),
-            ],
-            help: "add a rule that joins them, state the axiom as an equation with `=`, \
-                   or mark the theory `#[not_confluent]`"
-                .to_owned(),
-        }
-    }
-}
-
-pub(super) fn fuel_for(search: &Search) -> usize {
-    FUEL_PER_SEARCH + FUEL_PER_STEP * search.statistics().steps as usize
-}
-
-pub(super) fn laws_alone(shape: &Shape) -> Arc<Compiled> {
-    let axioms = shape.theory.axioms.iter().enumerate().filter(|(number, axiom)| {
-        axiom.kind == AxiomKind::Equation && !shape.laws.general.contains(number)
-    });
-    Compiled::new(Arc::new(TheoryData {
-        name: shape.theory.name.clone(),
-        signature: shape.theory.signature.clone(),
-        axioms: axioms.map(|(_, axiom)| axiom.clone()).collect(),
-        not_confluent: false,
-    }))
 }

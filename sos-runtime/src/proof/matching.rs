@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 
+use super::reachable;
 use super::rewriter::{Rewriter, Rule, Step};
 use crate::kernel::table::{Checked, Ids};
 use crate::kernel::{Id, Symbol};
@@ -36,11 +37,20 @@ struct State {
     after: Vec<Id>,
 }
 
+/// What a match is for.
+#[derive(Clone, Copy)]
+enum Purpose {
+    Step(Rule),
+    /// Only the values that make this pattern the subject.
+    Values(Id),
+}
+
 struct Task {
-    rule: Rule,
+    purpose: Purpose,
     subject: Id,
     wanted: usize,
     found: Vec<Step>,
+    values: Vec<Vec<Option<Id>>>,
 }
 
 impl Rewriter<'_> {
@@ -61,14 +71,42 @@ impl Rewriter<'_> {
                 return Ok(Vec::new());
             }
         }
-        let mut task = Task { rule, subject, wanted, found: Vec::new() };
+        Ok(self.run(Purpose::Step(rule), pattern, subject, wanted, state)?.found)
+    }
+
+    /// Up to `wanted` substitutions that make `pattern` the canonical `subject`, or a part of its
+    /// sum or word. Both have an operator at the root, and the rewriter's metavariables.
+    pub(crate) fn instances(
+        &mut self,
+        pattern: Id,
+        subject: Id,
+        wanted: usize,
+    ) -> Checked<Vec<Vec<Option<Id>>>> {
+        if self.table[pattern].symbol != self.table[subject].symbol
+            || self.clashes(pattern, subject, 3)
+        {
+            return Ok(Vec::new());
+        }
+        let state = State { values: vec![None; self.metas.len()], ..State::default() };
+        Ok(self.run(Purpose::Values(pattern), pattern, subject, wanted, state)?.values)
+    }
+
+    fn run(
+        &mut self,
+        purpose: Purpose,
+        pattern: Id,
+        subject: Id,
+        wanted: usize,
+        mut state: State,
+    ) -> Checked<Task> {
+        let mut task = Task { purpose, subject, wanted, found: Vec::new(), values: Vec::new() };
         if self.laws_of(pattern).associativity.is_some() {
             self.choose(&mut task, state, (pattern, subject, 0), true)?;
         } else {
             state.pairs.push((pattern, subject, 0));
             self.solve(&mut task, state)?;
         }
-        Ok(task.found)
+        Ok(task)
     }
 
     /// A quick test on the top levels, which spares most failing matches their set-up.
@@ -364,9 +402,23 @@ impl Rewriter<'_> {
         self.solve(task, state)
     }
 
+    /// Such a rule may give back any term, by matching units only.
+    fn matches_units(&mut self, rule: Rule) -> Checked<bool> {
+        let (left, _) = self.sides(rule)?;
+        let mut laws =
+            reachable(&self.table, vec![left]).into_iter().map(|node| self.laws_of(node));
+        Ok(laws.any(|laws| laws.left_unit.or(laws.right_unit).is_some()))
+    }
+
     fn finish(&mut self, task: &mut Task, state: &State) -> Checked<bool> {
         let declared = self.metas.len();
-        let (mut from, mut step) = self.apply(task.rule, &state.values)?;
+        let (mut from, mut step) = match task.purpose {
+            Purpose::Step(rule) => self.apply(rule, &state.values)?,
+            Purpose::Values(pattern) => {
+                let instance = self.table.substitute(pattern, &state.values)?;
+                (instance, Step::refl(instance))
+            }
+        };
         let like = from;
         for (items, is_before) in [(&state.after, false), (&state.before, true)] {
             if !items.is_empty() {
@@ -378,9 +430,13 @@ impl Rewriter<'_> {
             }
         }
         let start = self.canonical(from)?;
+        let Purpose::Step(rule) = task.purpose else {
+            task.values.extend((start.to == task.subject).then(|| state.values.clone()));
+            return Ok(task.values.len() >= task.wanted);
+        };
         let step = self.then(step, Self::canonical)?;
         if start.to == task.subject
-            && step.to != task.subject
+            && (step.to != task.subject || (self.keeps_idle_steps && !self.matches_units(rule)?))
             && task.found.iter().all(|found| found.to != step.to)
         {
             let back = self.symmetry(start.proof)?;

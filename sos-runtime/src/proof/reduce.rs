@@ -119,6 +119,14 @@ impl Rewriter<'_> {
         Ok(step)
     }
 
+    /// Whether no rule applies to a canonical term, even to give it back.
+    pub(crate) fn is_normal(&mut self, term: Id) -> Checked<bool> {
+        self.keeps_idle_steps = true;
+        let steps = self.reducts(term, false);
+        self.keeps_idle_steps = false;
+        Ok(steps?.is_empty())
+    }
+
     /// Every single step from a canonical term, to canonical terms.
     pub(crate) fn reducts(&mut self, term: Id, detours: bool) -> Checked<Vec<Step>> {
         self.tick()?;
@@ -129,7 +137,9 @@ impl Rewriter<'_> {
             found = self.lemmas_at(term)?;
         }
         for rule in rules {
-            found.extend(self.steps(rule, term, MATCHES)?);
+            let steps = self.steps(rule, term, MATCHES)?;
+            self.has_skipped |= steps.len() == MATCHES;
+            found.extend(steps);
         }
         for (place, child) in self.table[term].children.clone().into_iter().enumerate() {
             if !matches!(self.table[child].symbol, Symbol::Sort(_)) {

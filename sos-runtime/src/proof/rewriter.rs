@@ -53,6 +53,10 @@ pub(crate) struct Rewriter<'a> {
     /// The other readings of general equations, which only the search uses.
     pub(super) detours: Vec<Rule>,
     pub(super) has_laws: bool,
+    /// Whether a step from a term to itself counts.
+    pub(super) keeps_idle_steps: bool,
+    /// Set when [`Rewriter::reducts`] may have left a step out.
+    pub(crate) has_skipped: bool,
     pub(super) canonical: FxHashMap<Id, Step>,
     pub(super) reduced: FxHashMap<(Id, Order), Step>,
     pub(super) lemmas: Vec<Lemma>,
@@ -71,6 +75,8 @@ impl<'a> Rewriter<'a> {
             theory,
             has_laws: laws.ops.iter().any(|op| *op != laws::OpLaws::default()),
             laws,
+            keeps_idle_steps: false,
+            has_skipped: false,
             table: Table::default(),
             metas: Vec::new(),
             rules: vec![Vec::new(); theory.signature.ops.len()],

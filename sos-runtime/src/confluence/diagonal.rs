@@ -1,0 +1,143 @@
+//! Finds loops by self-application, which no narrowing of a right side leads to.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::shape::{Shape, is_small, nodes};
+use crate::ir::{AxiomData, Head};
+use crate::kernel::table::Checked;
+use crate::kernel::{Id, Symbol};
+use crate::proof::{Order, Rewriter, Rule, reachable};
+
+/// The terms that are followed from one start.
+const MAX_TERMS: usize = 12;
+/// The constants that an identity function is built from, and the work to try one.
+const MAX_CONSTANTS: usize = 4;
+const FUEL_PER_IDENTITY: u64 = 3_000;
+
+/// For a rule `op(function, X)` that copies `X`, tries to apply the function to itself, with
+/// values that make it apply its argument to itself. This finds the loops of beta and of `S`.
+pub(super) fn find(
+    shape: &Shape,
+    rewriter: &mut Rewriter,
+    rule: Rule,
+) -> Checked<Option<(Id, Id)>> {
+    let data = &shape.theory.axioms[rule.axiom];
+    if !has_one_type(shape, data) {
+        return Ok(None);
+    }
+    let (left, right) = rewriter.sides(rule)?;
+    let (a, b) = rewriter.operands(left);
+    for (function, argument) in [(a, b), (b, a)] {
+        let Symbol::Meta(meta) = rewriter.table[argument].symbol else { continue };
+        let is_argument = |&node: &_| data.terms.head(node) == Head::Meta(meta);
+        let uses = nodes(data, data.right).into_iter().filter(is_argument).count();
+        let substitutes = data.metas.iter().any(|meta| !meta.params.is_empty());
+        if uses < if substitutes { 1 } else { 2 } {
+            continue;
+        }
+        let apply = |rewriter: &mut Rewriter, f, x| match function == a {
+            true => rewriter.binary(left, f, x),
+            false => rewriter.binary(left, x, f),
+        };
+        let variable = rewriter.table.add(Symbol::Var(0), &[])?;
+        let twice = apply(rewriter, variable, variable)?;
+        let mut values: Vec<_> =
+            data.metas.iter().map(|meta| (!meta.params.is_empty()).then_some(twice)).collect();
+        if values.iter().filter(|value| value.is_none()).count() > 1 {
+            let identity = identity(shape, rewriter, data, argument, &apply)?;
+            values.iter_mut().for_each(|value| *value = value.or(identity));
+        }
+        values[meta as usize] = Some(rewriter.table.substitute(function, &values)?);
+        let start = rewriter.table.substitute(left, &values)?;
+        let (again, next) =
+            (rewriter.canonical(start)?.to, rewriter.table.substitute(right, &values)?);
+        if let Some(end) = follow(rewriter, next, again)? {
+            return Ok(Some((start, end)));
+        }
+    }
+    Ok(None)
+}
+
+/// Whether the root is a binary operator on one type, which all the metavariables have too.
+fn has_one_type(shape: &Shape, rule: &AxiomData) -> bool {
+    let signature = &*shape.theory.signature;
+    let Head::Op(op) = rule.terms.head(rule.left) else { return false };
+    let decl = &signature.ops[op as usize];
+    let is_plain = |arg: &crate::ir::Argument| {
+        arg.binders.is_empty() && signature.terms.equal(arg.body, decl.result)
+    };
+    decl.generics.is_empty()
+        && decl.args.len() == 2
+        && decl.args.iter().all(is_plain)
+        && rule.metas.iter().all(|meta| {
+            let mut types = meta.params.iter().chain([&meta.result]);
+            !meta.is_type() && types.all(|&ty| rule.terms.equal(ty, rule.ty))
+        })
+}
+
+/// A constant, or a constant applied to one or two others, that gives back `argument`.
+fn identity(
+    shape: &Shape,
+    rewriter: &mut Rewriter,
+    rule: &AxiomData,
+    argument: Id,
+    apply: &dyn Fn(&mut Rewriter, Id, Id) -> Checked<Id>,
+) -> Checked<Option<Id>> {
+    let signature = &*shape.theory.signature;
+    let ty = rewriter.instance(&rule.terms, rule.ty, &[])?;
+    let mut candidates = Vec::new();
+    for (op, decl) in signature.ops.iter().enumerate() {
+        if decl.generics.is_empty()
+            && decl.args.is_empty()
+            && rewriter.instance(&signature.terms, decl.result, &[])? == ty
+        {
+            candidates.push(rewriter.table.add(Symbol::Op(op as u32), &[])?);
+        }
+    }
+    // Only a constant that a rule speaks of can do anything.
+    let in_rules = |&constant: &Id| {
+        let is_it = |rule: &AxiomData, node| match rule.terms.head(node) {
+            Head::Op(op) => rewriter.table[constant].symbol == Symbol::Op(op),
+            _ => false,
+        };
+        let mut rules = shape.axioms().filter(|rule| is_small(rule));
+        rules.any(|rule| nodes(rule, rule.left).into_iter().any(|node| is_it(rule, node)))
+    };
+    let constants: Vec<Id> =
+        candidates.iter().copied().filter(in_rules).take(MAX_CONSTANTS).collect();
+    let mut level = constants.clone();
+    for _ in 0..2 {
+        let pairs = level.iter().flat_map(|&f| constants.iter().map(move |&x| (f, x)));
+        level = pairs.map(|(f, x)| apply(rewriter, f, x)).collect::<Checked<_>>()?;
+        candidates.extend(&level);
+    }
+    for candidate in candidates {
+        let applied = apply(rewriter, candidate, argument)?;
+        let result = rewriter.within(FUEL_PER_IDENTITY, |r| r.reduce(applied, Order::Head))?;
+        if result.is_some_and(|result| result.to == argument) {
+            return Ok(Some(candidate));
+        }
+    }
+    Ok(None)
+}
+
+/// The first term reached from `start`, small ones first, that holds `part`.
+fn follow(rewriter: &mut Rewriter, start: Id, part: Id) -> Checked<Option<Id>> {
+    let mut queue = BinaryHeap::from([Reverse((0, rewriter.canonical(start)?.to))]);
+    let mut seen = FxHashSet::default();
+    while let Some(Reverse((_, term))) = queue.pop().filter(|_| seen.len() < MAX_TERMS) {
+        if !seen.insert(term) {
+            continue;
+        }
+        if reachable(&rewriter.table, vec![term]).contains(&part) {
+            return Ok(Some(term));
+        }
+        for step in rewriter.reducts(term, false)? {
+            queue.push(Reverse((rewriter.table[step.to].size, step.to)));
+        }
+    }
+    Ok(None)
+}

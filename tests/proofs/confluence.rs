@@ -78,6 +78,8 @@ fn a_loop_may_need_an_instance_or_several_rules() {
         let report = report(&[rules]);
         assert!(report.contains(&format!("does not terminate: {witness}")), "{rules}\n{report}");
     }
+    let unit = report(&["u: plus(X, e) = X; r: g(a) => h(plus(a, e)); s: h(a) => g(a);"]);
+    assert!(unit.ends_with("`g(a)` rewrites to itself"), "{unit}");
     let in_a_sum =
         report(&[COMM, ASSOC, "r: plus(a, b) => plus(a, c); s: plus(c, d) => plus(b, d);"]);
     assert!(in_a_sum.contains("does not terminate"), "{in_a_sum}");

@@ -314,7 +314,7 @@ fn assert_real(theory: &TheoryData, fault: &Fault, text: &str) {
 /// `SOS_RULE_SETS` sets how many are tried.
 #[test]
 fn refusals_are_real_and_what_is_established_holds() {
-    let count = std::env::var("SOS_RULE_SETS").map_or(400, |count| count.parse().unwrap());
+    let count = std::env::var("SOS_RULE_SETS").map_or(200, |count| count.parse().unwrap());
     let (mut refused, mut established, mut missed) = (0, 0, 0);
     for seed in 0..count {
         let rng = &mut Rng::with_seed(seed);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::overlaps::{self, fuel_for, laws_alone};
-use super::shape::{Shape, is_small};
+use super::shape::{Shape, has_unit, is_small};
 use super::{Fault, diagonal, options, print, witness};
 use crate::engine::Compiled;
 use crate::ir::{AxiomKind, Head};
@@ -68,7 +68,9 @@ pub(super) fn find(shape: &Shape) -> Vec<Fault> {
     let promises = |axiom: usize| axioms[axiom].kind == AxiomKind::Rule;
     let mut rewriter = Rewriter::new(shape.theory, options());
     // Modulo a unit almost any rule can loop, by matching the unit. That is no plain loop.
-    rewriter.forget_units();
+    if shape.axioms().any(|rule| !is_small(rule) || shape.matches_on(rule, has_unit)) {
+        rewriter.forget_units();
+    }
     rewriter.retain_rules(promises);
     let rules = shape.rules.iter().copied().filter(|&n| promises(n) && is_small(&axioms[n]));
     let mut hunter = Hunter { shape, rewriter, rules: rules.collect(), laws: None };

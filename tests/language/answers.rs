@@ -73,6 +73,9 @@ fn an_ascription_can_fix_or_name_a_type_of_the_problem() {
     assert_canonical(&file, "L := (nil: List<T1>)", "L := nil");
     assert_canonical(&file, "M := wrap((K: T1))", "M := wrap((H1: T1))");
     assert_canonical(&file, "M := wrap((K: T2))", "M := wrap(H1)");
+    assert_canonical(&file, "M := K where T1 := (L2: S)", "M := H1 where T1 := (H2: S)");
+    assert_canonical(&file, "where T1 := s", "where T1 := (H1: S)");
+    assert_canonical(&file, "L := nil where T1 := s", "L := (nil: List<S>)");
 }
 
 #[test]
@@ -102,6 +105,9 @@ fn answers_that_differ_only_in_types_are_distinct() {
     assert_eq!(found, ["M := wrap((H1: S))", "M := wrap((H1: T))"]);
     let found = answers(by_type, "exists M: _; forall y: W. both(wrap(M), y) =? y;");
     assert_eq!(found.len(), 2);
+    let by_list = by_type.replace(": S", ": List<S>").replace(": T", ": List<T>");
+    let found = answers(&by_list, "forall y: W. both(wrap(nil), y) =? y;");
+    assert_eq!(found, ["where T1 := (H1: S)", "where T1 := (H1: T)"]);
     let twice = "one: both(wrap(X), Y) => Y; two: both(wrap(Z), Y) => Y;";
     assert_eq!(answers(twice, "exists M: W; forall y: W. both(M, y) =? y;"), ["M := wrap(H1)"]);
 }

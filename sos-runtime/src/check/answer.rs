@@ -18,12 +18,18 @@ pub(super) fn check(
     answer: &AnswerDecl,
 ) -> Check<AnswerData> {
     let mut inference = Inference::new(checker, ast, Undeclared::Infer);
-    let named = inference.name_types(problem, answer)?;
+    let (names, _) = type_names(checker.signature, &problem.metas);
+    let own: FxHashMap<&str, usize> = names.iter().map(|name| &**name).zip(0..).collect();
+    let named = inference.name_types(&own, answer)?;
     let unknowns = inference.adopt(problem, &named);
     let mut parts = FxHashMap::default();
     for (place, part) in answer.shared.iter().enumerate() {
         let params: Vec<TermId> = part.params.iter().map(|_| inference.types.fresh()).collect();
-        let result = inference.types.fresh();
+        // A part with the name of a type variable gives it the type of its body.
+        let result = match own.get(ast.text(part.name.symbol)) {
+            Some(&id) => unknowns[unknowns.partition_point(|&(at, _)| at < id)].1,
+            None => inference.types.fresh(),
+        };
         inference.value(part, &params, result)?;
         // It is declared after its body, so it can use only the parts before it.
         let id = inference.add_meta(part.name, params, result, true).map_err(|error| {
@@ -89,14 +95,13 @@ pub(super) fn check(
 
 impl Inference<'_> {
     /// Makes an unknown of each type variable that an ascription names, as the printer does.
-    /// Gives those that are the problem's, by their ids.
+    /// Gives those that are the problem's `own`, by their ids.
     fn name_types(
         &mut self,
-        problem: &ProblemData,
+        own: &FxHashMap<&str, usize>,
         answer: &AnswerDecl,
     ) -> Check<FxHashMap<usize, TermId>> {
-        let (ast, (own, _)) = (self.ast, type_names(self.checker.signature, &problem.metas));
-        let own: FxHashMap<&str, usize> = own.iter().map(|name| &**name).zip(0..).collect();
+        let ast = self.ast;
         let is_fresh =
             |name: &str| name.strip_prefix('T').is_some_and(|n| n.parse::<u32>().is_ok());
         let (mut names, mut nodes, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());

@@ -33,7 +33,8 @@ impl fmt::Display for Binding {
 pub struct PrintedAnswer {
     /// In the order of the problem's declarations.
     pub bindings: Vec<Binding>,
-    /// Empty unless the plain form would be huge. A part uses only those before it.
+    /// The shared parts of a huge answer, each of which uses only those before it. Then the
+    /// problem's type variables whose values no term shows, each with a term of that type.
     pub shared: Vec<Binding>,
     /// The pairs that pre-unification left.
     pub remaining: Vec<String>,
@@ -52,6 +53,9 @@ pub(super) fn append_shared(text: &mut String, shared: &[Binding]) {
 
 impl fmt::Display for PrintedAnswer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.bindings.is_empty() && self.remaining.is_empty() && !self.shared.is_empty() {
+            return write_list(f, "where ", &self.shared);
+        }
         if self.bindings.is_empty() {
             f.write_str("{}")?;
         }
@@ -144,6 +148,8 @@ impl AnswerPrinter<'_> {
         }
         let bindings = bound().map(|(id, arity, value)| writer.binding(id, arity, value)).collect();
         let remaining = answer.remaining.iter().map(|pair| writer.constraint(pair)).collect();
-        PrintedAnswer { bindings, remaining, shared: writer.shared_parts() }
+        let mut shared = writer.shared_parts();
+        shared.extend(writer.type_parts());
+        PrintedAnswer { bindings, remaining, shared }
     }
 }

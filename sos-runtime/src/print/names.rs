@@ -88,6 +88,7 @@ pub(crate) fn type_names(
     let mut places = 0..;
     let mut next = move || supply.name(places.next().unwrap_or_default());
     let mut taken: rustc_hash::FxHashSet<&str> = sorts().collect();
+    taken.extend(metas.iter().filter(|meta| !meta.is_type()).map(|meta| &*meta.name));
     let mut names = Vec::new();
     for meta in metas {
         let name = &*meta.name;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ascriptions::{Place, Reader};
+use super::ascriptions::{APART, Place, Reader};
 use super::names::{Context, MetaNames, Supply, type_names};
 use super::sharing::{Sharing, shown};
 use super::{Binding, Printer};
@@ -42,6 +42,8 @@ pub(super) struct Writer<'a> {
     /// The types to write beside subterms, and the number of terms written so far.
     ascriptions: FxHashMap<Place, String>,
     written: u32,
+    /// The names and values of the type variables that no term shows.
+    type_values: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,7 +71,7 @@ impl<'a> Writer<'a> {
             .map(|sharing| (sharing, Supply::new('S', names.given.iter().copied())));
         let fresh_metas = FxHashMap::with_capacity_and_hasher(28, Default::default());
         let (fresh_types, tasks) = (FxHashMap::default(), Vec::with_capacity(40));
-        let (ascriptions, written) = Default::default();
+        let (ascriptions, written, type_values) = Default::default();
         Writer {
             printer,
             terms,
@@ -80,6 +82,7 @@ impl<'a> Writer<'a> {
             tasks,
             ascriptions,
             written,
+            type_values,
         }
     }
 
@@ -108,7 +111,21 @@ impl<'a> Writer<'a> {
         }
         let names = MetaNames::new(given.iter().map(|name| &**name).collect());
         let mut writer = Writer::new(self.printer, &arena, &names, &[]);
-        self.ascriptions = types.into_iter().map(|(place, ty)| (place, writer.ty(ty))).collect();
+        for (place, ty) in types {
+            match place {
+                (APART, id) => self.type_values.push((given[id as usize].clone(), writer.ty(ty))),
+                _ => _ = self.ascriptions.insert(place, writer.ty(ty)),
+            }
+        }
+    }
+
+    /// `T1 := (H1: S)` for each type variable whose value no term shows.
+    pub(super) fn type_parts(&mut self) -> Vec<Binding> {
+        let part = |(place, (meta, ty))| {
+            let body = format!("({}: {ty})", self.names.fresh.name(place));
+            Binding { meta, params: Vec::new(), body }
+        };
+        (self.fresh_metas.len() as u32..).zip(self.type_values.drain(..)).map(part).collect()
     }
 
     pub(super) fn term(&mut self, context: &Context<'_>, root: TermId) -> String {

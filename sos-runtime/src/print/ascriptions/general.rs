@@ -28,7 +28,7 @@ pub(crate) fn generalized(
     }
     let mut reader = Reader::new(signature, terms, None);
     reader.declare(&problem.terms, &problem.metas, &answer.bindings);
-    let mut fixed: Vec<TermId> = reader.truths.keys().copied().collect();
+    let mut fixed: Vec<TermId> = reader.variables.iter().map(|variable| variable.1).collect();
     reader.infer(own, &answer.fresh);
     let bound: Vec<usize> = (0..own)
         .filter(|&id| answer.bindings[id].is_some() && !problem.metas[id].is_type())

@@ -16,6 +16,10 @@ use crate::ir::{Head, Literal, MetaDecl, SignatureData, TermId, Terms, Value};
 /// The number of a printed term, and of a node in it, counted in the order of writing.
 pub(super) type Place = (u32, u32);
 
+/// Stands for the term's number where no term shows the value of a problem's type variable.
+/// The node's number is then that of the variable.
+pub(super) const APART: u32 = u32::MAX;
+
 /// The head of a type that inference has yet to find.
 const UNKNOWN: Head = Head::Meta(u32::MAX);
 
@@ -38,6 +42,8 @@ pub(super) struct Reader<'a> {
     literals: Vec<(TermId, bool)>,
     metas: FxHashMap<u32, Scheme>,
     parts: Vec<Scheme>,
+    /// The problem's type variables, with their unknowns.
+    variables: Vec<(u32, TermId)>,
     subterms: Vec<(Place, TermId)>,
     /// Each node in the order of writing, with the unknowns for an operator's generics.
     nodes: Vec<(TermId, Types)>,
@@ -82,6 +88,7 @@ impl<'a> Reader<'a> {
             literals: Vec::new(),
             metas: FxHashMap::default(),
             parts: Vec::new(),
+            variables: Vec::new(),
             subterms: Vec::new(),
             nodes: Vec::new(),
             roots: 0,
@@ -110,6 +117,7 @@ impl<'a> Reader<'a> {
             // Its name stands for it.
             self.told.extend(value.is_none().then_some(unknown));
             unknowns.insert(id, unknown);
+            self.variables.push((id, unknown));
         }
         for (id, meta) in (0..).zip(metas).filter(|(_, meta)| !meta.is_type()) {
             let types = [&meta.params[..], &[meta.result]].concat();
@@ -317,6 +325,9 @@ impl<'a> Reader<'a> {
             }
             // Short types first.
             chosen.sort_by_key(|&(_, _, truth)| self.arena.size(truth));
+            for (id, ty) in std::mem::take(&mut self.variables) {
+                chosen.push(((APART, id), ty, self.truth(ty, &mut known)));
+            }
             chosen.retain(|&(_, ty, _)| self.tell(ty, &mut lost, &mut seen));
             chosen.sort_unstable();
         }

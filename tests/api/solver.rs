@@ -1,6 +1,6 @@
 //! The incremental solver.
 
-use sos_runtime::{Cause, ErrorKind, Options, Scope, Solver, View};
+use sos_runtime::{Cancel, Cause, ErrorKind, Options, Scope, Solver, StopReason, View};
 
 use crate::{LangOp, LangTerm, LangType, Run, parse};
 
@@ -14,7 +14,7 @@ fn a_postponed_constraint_wakes_when_it_can_move() {
     // A failure blames the constraint that it surfaces in, and changes nothing.
     let error = solver.unify_terms(&parse("X"), &parse("succ(succ(Z))")).unwrap_err();
     assert_eq!(error.refutation().map(|r| (r.constraint(), r.cause())), Some((0, Cause::Clash)));
-    assert_eq!(solver.postponed().len(), 1);
+    assert_eq!((solver.postponed().len(), solver.stop_reason()), (1, None));
 
     solver.unify_terms(&parse("X"), &parse("succ(Z)")).unwrap();
     assert!(solver.postponed().is_empty());
@@ -89,4 +89,46 @@ fn steps_without_an_end_are_postponed() {
     let mut solver = Solver::new(&Run);
     solver.unify_terms(&parse("X"), &parse("succ(add(X, Y))")).unwrap();
     assert_eq!(solver.postponed().len(), 1);
+    assert_eq!(solver.stop_reason(), Some(&StopReason::MaxSteps));
+}
+
+/// `add(first, zero)`, where `first` has 300 `succ` around `innermost`.
+fn long_sum(innermost: &str) -> LangTerm {
+    parse(&format!("add({}{innermost}{}, zero)", "succ(".repeat(300), ")".repeat(300)))
+}
+
+#[test]
+fn a_limit_shows_for_as_long_as_its_constraint_waits() {
+    let mut solver = Solver::new(&Run);
+    let (start, code) = (solver.snapshot(), |s: &Solver<_>| s.stop_reason().map(StopReason::code));
+    solver.set_options(Options::new().with_max_steps(1));
+    solver.unify_terms(&long_sum("X"), &long_sum("zero")).unwrap();
+    assert_eq!(code(&solver), Some("max-steps"));
+
+    solver.set_options(Options::new());
+    solver.unify_terms(&parse("Y"), &parse("zero")).unwrap();
+    assert_eq!(code(&solver), Some("max-steps"));
+    let stopped = solver.snapshot();
+    solver.unify_terms(&parse("X"), &parse("zero")).unwrap();
+    assert_eq!((code(&solver), solver.postponed().len()), (None, 0));
+
+    solver.rollback(stopped).unwrap();
+    assert_eq!(code(&solver), Some("max-steps"));
+    solver.rollback(start).unwrap();
+    solver.unify_terms(&parse("add(X, Y)"), &parse("succ(zero)")).unwrap();
+    assert_eq!((code(&solver), solver.postponed().len()), (None, 1));
+}
+
+#[test]
+fn adopting_tells_of_its_limit() {
+    let mut solver = Solver::new(&Run);
+    solver.unify_terms(&parse("add(X, Y)"), &parse("succ(zero)")).unwrap();
+    let answer = solver.problem().unifiers().next().unwrap();
+    solver.unify_terms(&LangTerm::add(parse("X"), long_sum("Z")), &long_sum("zero")).unwrap();
+    let cancel = Cancel::new();
+    cancel.cancel();
+    solver.set_options(Options::new().with_cancel(cancel));
+    assert_eq!(solver.stop_reason(), None);
+    solver.adopt(&answer).unwrap();
+    assert_eq!(solver.stop_reason(), Some(&StopReason::Cancelled));
 }

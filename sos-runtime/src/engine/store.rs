@@ -5,10 +5,12 @@ use std::time::Instant;
 
 use super::compile::Compiled;
 use super::machine::{
-    Checkpoint, Context, Engine, Exporter, Goal, Halt, Machine, Res, Tier, UNSET,
+    Checkpoint, Context, Engine, Exporter, Goal, Halt, Machine, Parked, Res, Tier, UNSET,
 };
-use super::rules::Choice;
-use crate::ir::{AnswerData, ConstraintData, Head, ProblemData, RefutationData, TermId, Terms};
+use super::rules::{Alternative, Choice};
+use crate::ir::{
+    AnswerData, AxiomKind, ConstraintData, Head, ProblemData, RefutationData, TermId, Terms,
+};
 use crate::{Options, StopReason, Strategy};
 
 /// The steps by rules that may diverge, in one call.
@@ -24,12 +26,14 @@ pub struct Snapshot(Checkpoint);
 pub struct Store {
     engine: Engine,
     options: Options,
+    /// The goals that a limit made wait, by their ascending numbers in `State::parked`.
+    stopped: Vec<(u32, StopReason)>,
 }
 
 impl Store {
     pub fn new(theory: Arc<Compiled>) -> Store {
         let options = Options::new();
-        Store { engine: Engine::new(theory, &options), options }
+        Store { engine: Engine::new(theory, &options), options, stopped: Vec::new() }
     }
 
     /// Sets the limits for each later call.
@@ -116,7 +120,7 @@ impl Store {
     }
 
     /// Adds a constraint, and solves all that needs no guess. Changes nothing on failure.
-    /// At a limit, the constraint is only postponed.
+    /// At a limit, the constraint is only postponed, and [`Store::stop_reason`] says so.
     #[inline]
     pub fn unify(
         &mut self,
@@ -138,10 +142,35 @@ impl Store {
     fn transact(&mut self, add: impl Fn(&mut Machine) -> Res) -> Result<(), Box<RefutationData>> {
         let mut machine = self.begin();
         let before = machine.checkpoint();
-        match add(&mut machine).and_then(|()| machine.solve_without_guessing(before.parked)) {
-            Ok(()) => Ok(()),
-            Err(halt) => machine.recover(halt, &before, &add),
+        let limit = match add(&mut machine)
+            .and_then(|()| machine.solve_without_guessing(before.parked))
+        {
+            Ok(Run::Ended) if machine.state.parked.len() as u32 == before.parked => return Ok(()),
+            Ok(Run::Ended) => None,
+            Ok(Run::TooLong) => Some(StopReason::MaxSteps),
+            Err(halt) => Some(machine.recover(halt, &before, &add)?),
+        };
+        self.note_stopped(before.parked, limit);
+        Ok(())
+    }
+
+    /// Records which goals from number `first` on wait for `limit`, or for want of fuel.
+    fn note_stopped(&mut self, first: u32, limit: Option<StopReason>) {
+        let machine = self.engine.machine();
+        for (number, parked) in (first..).zip(&machine.state.parked[first as usize..]) {
+            let reason = match parked.tier {
+                _ if !parked.is_open => None,
+                Tier::Unfinished => limit.clone().or_else(|| Some(machine.out_of_fuel())),
+                _ => limit.clone().filter(|_| machine.only_alternative(parked).is_some()),
+            };
+            self.stopped.extend(reason.map(|reason| (number, reason)));
         }
+    }
+
+    /// The limit behind the latest goal that still waits because of one.
+    pub fn stop_reason(&self) -> Option<&StopReason> {
+        let parked = &self.engine.state.parked;
+        self.stopped.iter().rfind(|(goal, _)| parked[*goal as usize].is_open).map(|(_, why)| why)
     }
 
     /// The constraints that wait, oldest first, each with its origin.
@@ -196,6 +225,7 @@ impl Store {
     #[inline]
     pub fn rollback(&mut self, snapshot: Snapshot) {
         self.engine.machine().rollback(&snapshot.0);
+        while self.stopped.pop_if(|(goal, _)| *goal >= snapshot.0.parked).is_some() {}
     }
 
     /// The postponed constraints as a problem over the unbound metavariables that they or `wanted`
@@ -259,6 +289,13 @@ impl Store {
     }
 }
 
+/// How a run of steps without alternatives came out.
+enum Run {
+    Ended,
+    /// It passed [`LONGEST_RUN`], and was undone.
+    TooLong,
+}
+
 impl Machine<'_> {
     fn open_goals(&self) -> Vec<Goal> {
         let mut open = self.state.open.clone();
@@ -273,42 +310,66 @@ impl Machine<'_> {
         halt: Halt,
         before: &Checkpoint,
         add: &dyn Fn(&mut Machine) -> Res,
-    ) -> Result<(), Box<RefutationData>> {
+    ) -> Result<StopReason, Box<RefutationData>> {
         let refutation = (halt == Halt::Fail).then(|| Box::new(self.refutation()));
         self.state.failure = None;
         self.rollback(before);
         if let Some(refutation) = refutation {
             return Err(refutation);
         }
+        let limit = if halt == Halt::Fuel { self.out_of_fuel() } else { self.stop_reason() };
         add(self).ok();
         while let Some(goal) = self.state.work.pop().or_else(|| self.state.woken.pop()) {
             self.park_unfinished(goal).ok();
         }
-        Ok(())
+        // Parking may have met the limit again, which no later call must take for its own.
+        self.state.budget.reason = None;
+        Ok(limit)
+    }
+
+    fn out_of_fuel(&self) -> StopReason {
+        let last = self.theory.theory().axioms.get(self.state.budget.last_axiom);
+        match last.filter(|axiom| axiom.kind == AxiomKind::DivergingRule) {
+            Some(axiom) => StopReason::Rewriting {
+                rule: axiom.name.clone(),
+                limit: Box::new(StopReason::MaxSteps),
+            },
+            None => StopReason::MaxSteps,
+        }
     }
 
     /// Simplifies, and takes the only alternative of each goal parked since number `first`.
     #[inline]
-    fn solve_without_guessing(&mut self, first: u32) -> Res {
+    fn solve_without_guessing(&mut self, first: u32) -> Res<Run> {
         self.propagate()?;
-        if self.state.parked.len() as u32 == first { Ok(()) } else { self.take_forced(first) }
+        if self.state.parked.len() as u32 == first {
+            Ok(Run::Ended)
+        } else {
+            self.take_forced(first)
+        }
     }
 
-    fn take_forced(&mut self, first: u32) -> Res {
+    /// The step that an open goal can take without a guess.
+    fn only_alternative(&self, parked: &Parked) -> Option<Alternative> {
+        // A small equation between sums may have one solution; a large one is left to the search.
+        let may_be_forced =
+            parked.tier == Tier::Forced || (parked.tier == Tier::Finite && parked.width <= 64);
+        let alternative = self.state.alternatives[parked.alternatives.start as usize];
+        // A step of (mutate) has no alternative only until the next one is due.
+        let is_mutation = matches!(alternative.choice, Choice::Mutate { .. } | Choice::Paper);
+        let is_only = parked.is_open && may_be_forced && parked.alternatives.len() == 1;
+        (is_only && !is_mutation).then_some(alternative)
+    }
+
+    fn take_forced(&mut self, first: u32) -> Res<Run> {
         let start = self.checkpoint();
         let mut next = first;
-        while let Some(parked) = self.state.parked.get(next as usize).cloned() {
+        while let Some(parked) = self.state.parked.get(next as usize) {
             if next - start.parked.min(next) > LONGEST_RUN {
                 self.rollback(&start);
-                break;
+                return Ok(Run::TooLong);
             }
-            // A small equation between sums may have one solution; a large one is left to the search.
-            let may_be_forced =
-                parked.tier == Tier::Forced || (parked.tier == Tier::Finite && parked.width <= 64);
-            let alternative = self.state.alternatives[parked.alternatives.start as usize];
-            // A step of (mutate) has no alternative only until the next one is due.
-            let is_mutation = matches!(alternative.choice, Choice::Mutate { .. } | Choice::Paper);
-            if parked.is_open && may_be_forced && parked.alternatives.len() == 1 && !is_mutation {
+            if let Some(alternative) = self.only_alternative(parked) {
                 let before = self.checkpoint();
                 self.take(Some(next), alternative)?;
                 if !self.finish_focus()? {
@@ -317,7 +378,7 @@ impl Machine<'_> {
             }
             next += 1;
         }
-        Ok(())
+        Ok(Run::Ended)
     }
 
     /// Finishes the guess in progress, unless it comes to a choice.

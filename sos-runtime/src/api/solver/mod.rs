@@ -18,9 +18,9 @@ use super::flat::Atom;
 use super::names::stamp;
 use super::problem::Posed;
 use super::{Error, ErrorKind, Problem, Signature, Theory, Unifier};
-use crate::Options;
 use crate::engine::{self, Store};
 use crate::ir::TermId;
+use crate::{Options, StopReason};
 use build::Table;
 use scopes::Scopes;
 
@@ -111,7 +111,8 @@ impl<S: Signature> Solver<S> {
         &self.theory
     }
 
-    /// Sets the limits of each later call. A constraint that reaches one is postponed.
+    /// Sets the limits of each later call. A constraint that reaches one is postponed, and
+    /// [`Solver::stop_reason`] says so.
     pub fn set_options(&mut self, options: Options) {
         self.store.set_options(options);
     }
@@ -179,7 +180,8 @@ impl<S: Signature> Solver<S> {
     /// Adds the constraint `left =? right`, for all values of the variables in scope.
     ///
     /// It solves what needs no guess, also among the postponed constraints. `Ok` means only that no
-    /// contradiction has shown so far. After an error, the solver is as it was before.
+    /// contradiction has shown so far: [`Solver::stop_reason`] tells whether a limit cut the work
+    /// short. After an error, the solver is as it was before.
     #[inline]
     pub fn unify(&mut self, left: Handle, right: Handle) -> Result<(), Error> {
         self.require_term(left)?;
@@ -211,6 +213,33 @@ impl<S: Signature> Solver<S> {
         })
     }
 
+    /// The limit that left a postponed constraint unfinished, or `None` if each of them waits only
+    /// for a guess or for more information. Of several limits it gives the latest.
+    ///
+    /// [`Solver::unify`], [`Solver::adopt`] and all else that binds give `Ok` at a limit, and keep
+    /// the constraint. The reason stands until a later binding lets that constraint finish, or a
+    /// rollback undoes it. A search of [`Solver::problem`] takes it up under its own limits.
+    ///
+    /// Besides the limits of [`Solver::set_options`], one call has fixed limits on its steps by
+    /// `#[may_diverge]` rules and on a run of bindings that may never end. These count as
+    /// [`StopReason::MaxSteps`].
+    ///
+    /// ```
+    /// use sos_runtime::{File, Signature, Solver};
+    ///
+    /// let theory = File::library().theory("UntypedBeta").unwrap();
+    /// let term = |text| theory.signature().parse_term(text);
+    /// let omega = term("app(abs(x. app(x, x)), abs(x. app(x, x)))")?;
+    ///
+    /// let mut solver = Solver::new(theory);
+    /// solver.unify_terms(&omega, &term("abs(x. x)")?)?;
+    /// assert_eq!(solver.stop_reason().and_then(|reason| reason.rule()), Some("beta"));
+    /// # Ok::<(), sos_runtime::Error>(())
+    /// ```
+    pub fn stop_reason(&self) -> Option<&StopReason> {
+        self.store.stop_reason()
+    }
+
     /// The number of constraints added so far, which is the number that the next will have.
     pub fn constraint_count(&self) -> usize {
         self.constraints.len()
@@ -230,6 +259,8 @@ impl<S: Signature> Solver<S> {
     }
 
     /// Commits to a unifier of [`Solver::problem`]. After an error, the solver is as it was before.
+    ///
+    /// As with [`Solver::unify`], [`Solver::stop_reason`] tells whether a limit cut the work short.
     pub fn adopt(&mut self, unifier: &Unifier<S>) -> Result<(), Error> {
         let posed = unifier.problem.0.posed.as_ref().ok_or_else(|| stale("unifier"))?;
         self.require_live(posed.epoch, "unifier")?;

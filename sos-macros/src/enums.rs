@@ -13,7 +13,7 @@ use crate::names::{Namespace, camel_case, snake_case};
 pub struct Enums<'a> {
     pub name: &'a Ident,
     pub visibility: &'a TokenStream,
-    pub conditions: &'a TokenStream,
+    pub runtime: &'a TokenStream,
     pub data: &'a SignatureData,
     pub sort_docs: Vec<TokenStream>,
     pub op_docs: Vec<TokenStream>,
@@ -45,13 +45,13 @@ struct Pieces {
 impl Enums<'_> {
     /// The items, and the implementations, which need `__SOS_DATA` in scope.
     pub fn expand(&self) -> (TokenStream, TokenStream) {
-        let Enums { name, visibility, conditions, .. } = self;
+        let Enums { name, visibility, runtime, .. } = self;
         let [term, ty, op] = ["Term", "Type", "Op"].map(|suffix| format_ident!("{}{suffix}", name));
         let mut term_variants = Namespace::new(&["Var", "Meta", "Typed"]);
         let ops = self.ops(&mut term_variants);
-        let mut terms = pieces(&ops, &term, &quote!(Op), visibility);
+        let mut terms = pieces(&ops, &term, &quote!(Op), self);
         self.add_literals(&mut terms, &term, &mut term_variants);
-        let types = pieces(&self.sorts(), &ty, &quote!(Sort), visibility);
+        let types = pieces(&self.sorts(), &ty, &quote!(Sort), self);
 
         let Pieces { variants, constructors, shapes, nodes, literals, impls } = terms;
         let Pieces {
@@ -74,21 +74,19 @@ impl Enums<'_> {
         };
         let items = quote! {
             #[doc = #term_doc]
-            #conditions
             #lints
             #[derive(::core::clone::Clone)]
             #visibility enum #term {
                 /// A variable.
-                Var(::sos_runtime::Var),
+                Var(#runtime::Var),
                 /// A metavariable with its parameters.
-                Meta(::sos_runtime::Meta, ::std::vec::Vec<::sos_runtime::Sub<#term>>),
+                Meta(#runtime::Meta, ::std::vec::Vec<#runtime::Sub<#term>>),
                 /// A term with its type stated. No result of the solver has one.
-                Typed(::sos_runtime::Sub<#term>, #ty),
+                Typed(#runtime::Sub<#term>, #ty),
                 #variants
             }
 
             #[doc = #type_doc]
-            #conditions
             #lints
             #[derive(::core::clone::Clone)]
             #visibility enum #ty {
@@ -98,7 +96,6 @@ impl Enums<'_> {
             }
 
             #[doc = #op_doc]
-            #conditions
             #lints
             #[derive(
                 ::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug,
@@ -107,7 +104,7 @@ impl Enums<'_> {
             #visibility enum #op { #(#op_docs #op_variants,)* }
         };
         let impls = quote! {
-            use ::sos_runtime::__private::{Field as __Field, Parts as __Parts, Shape as __Shape};
+            use #runtime::__private::{Field as __Field, Parts as __Parts, Shape as __Shape};
 
             #lints
             impl #term { #constructors }
@@ -116,12 +113,12 @@ impl Enums<'_> {
             impl #ty { #sort_constructors }
 
             #[allow(unreachable_code, clippy::all, clippy::pedantic)]
-            impl ::sos_runtime::Signature for #name {
+            impl #runtime::Signature for #name {
                 type Term = #term;
                 type Type = #ty;
                 type Op = #op;
 
-                fn data(&self) -> &::std::sync::Arc<::sos_runtime::__private::SignatureData> {
+                fn data(&self) -> &::std::sync::Arc<#runtime::__private::SignatureData> {
                     &__SOS_DATA
                 }
 
@@ -138,7 +135,7 @@ impl Enums<'_> {
             }
 
             #[allow(unused_mut, clippy::all, clippy::pedantic)]
-            impl ::sos_runtime::Tree for #term {
+            impl #runtime::Tree for #term {
                 type Type = #ty;
 
                 fn shape(&self) -> __Shape<'_, Self> {
@@ -166,7 +163,7 @@ impl Enums<'_> {
             }
 
             #[allow(unused_mut, clippy::all, clippy::pedantic)]
-            impl ::sos_runtime::Tree for #ty {
+            impl #runtime::Tree for #ty {
                 type Type = Self;
 
                 fn shape(&self) -> __Shape<'_, Self> {
@@ -188,9 +185,9 @@ impl Enums<'_> {
                 }
             }
 
-            ::sos_runtime::__tree_traits!(#ty);
-            ::sos_runtime::__tree_traits!(#term);
-            ::sos_runtime::__term_conversions!(#term);
+            #runtime::__tree_traits!(#ty);
+            #runtime::__tree_traits!(#term);
+            #runtime::__term_conversions!(#term);
             #impls
         };
         (items, impls)
@@ -251,7 +248,8 @@ impl Enums<'_> {
     }
 
     fn add_literals(&self, pieces: &mut Pieces, term: &Ident, variants: &mut Namespace) {
-        let (name, private) = (self.name, quote!(::sos_runtime::__private));
+        let Enums { name, runtime, .. } = self;
+        let private = quote!(#runtime::__private);
         let kind_of = |sort: &sos_runtime::ir::SortDecl| sort.carries.as_deref().map(literal_kind);
         for (id, (sort, carried)) in (0u32..).zip(self.data.sorts.iter().zip(&self.carried)) {
             let (Some(kind), Some(carried)) = (kind_of(sort), carried) else { continue };
@@ -322,12 +320,13 @@ fn documented(docs: &TokenStream, declaration: &str) -> TokenStream {
     quote!(#docs #[doc = #declaration])
 }
 
-fn pieces(nodes: &[Node], tree: &Ident, shape: &TokenStream, visibility: &TokenStream) -> Pieces {
+fn pieces(nodes: &[Node], tree: &Ident, shape: &TokenStream, enums: &Enums<'_>) -> Pieces {
+    let Enums { visibility, runtime, .. } = enums;
     let mut pieces = Pieces::default();
     // For a field that is a child, and for one that is a binder.
-    let types = [quote!(::sos_runtime::Sub<#tree>), quote!(::sos_runtime::Var)];
-    let targets = [quote!(Self), quote!(::sos_runtime::Var)];
-    let wrappers = [quote!(::sos_runtime::Sub::new), quote!(::core::convert::identity)];
+    let types = [quote!(#runtime::Sub<#tree>), quote!(#runtime::Var)];
+    let targets = [quote!(Self), quote!(#runtime::Var)];
+    let wrappers = [quote!(#runtime::Sub::new), quote!(::core::convert::identity)];
     let tags = [quote!(__Field::Child), quote!(__Field::Binder)];
     let takers = [quote!(__fields.child()), quote!(__fields.binder())];
     for (id, Node { variant, constructor, docs, fields }) in (0u32..).zip(nodes) {

@@ -1,18 +1,19 @@
 //! Expands `problem!` and `term!`.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use sos_runtime::check::Checker;
 use sos_runtime::syntax::{Ast, Diagnostic, MetaDecl, Name, Node, NodeId, ProblemDecl, TermDecl};
 
+use crate::crates;
 use crate::relay::{Job, Reference};
 
 /// What differs between the two macros.
 struct Form {
     /// The roots of its terms and types, each with whether it is a type.
     roots: Vec<(NodeId, bool)>,
-    /// Its type, given that of the signature.
-    result: fn(&TokenStream) -> TokenStream,
+    /// Its type, given the runtime's path and the type of the signature.
+    result: fn(&TokenStream, &TokenStream) -> TokenStream,
     /// The function that builds it, with its first argument.
     builder: fn(&Reference) -> (TokenStream, TokenStream),
 }
@@ -25,7 +26,7 @@ pub fn problem(job: Job<'_, ProblemDecl>) -> TokenStream {
     }
     let form = Form {
         roots,
-        result: |signature| quote!(::sos_runtime::Problem<#signature>),
+        result: |runtime, signature| quote!(#runtime::Problem<#signature>),
         builder: |theory| (quote!(problem), theory.theory_value()),
     };
     expand(&job, form, |checker| checker.problem(&job.ast, &job.declared).err())
@@ -36,7 +37,7 @@ pub fn term(job: Job<'_, TermDecl>) -> TokenStream {
     roots.push((job.declared.root, false));
     let form = Form {
         roots,
-        result: |signature| quote!(<#signature as ::sos_runtime::Signature>::Term),
+        result: |runtime, signature| quote!(<#signature as #runtime::Signature>::Term),
         builder: |reference| {
             let signature = reference.signature_value();
             (quote!(term), quote!(&#signature))
@@ -55,29 +56,26 @@ fn expand<T>(
     form: Form,
     check: impl FnOnce(&Checker<'_>) -> Option<Diagnostic>,
 ) -> TokenStream {
-    let (input, private) = (job.input, quote!(::sos_runtime::__private));
+    let runtime = crates::runtime();
+    let (input, private) = (job.input, quote!(#runtime::__private));
     let reference = job.references.as_ref().map(|references| &references[0]);
-    let signature =
-        reference.map_or(quote!(::sos_runtime::DynSignature), Reference::signature_type);
+    let signature = reference.map_or(quote!(#runtime::DynSignature), Reference::signature_type);
     let has_splices = !job.ast.splices().is_empty();
     let fault = reference.filter(|_| job.errors.is_empty());
     let fault = fault.and_then(|reference| check(&Checker::new(&reference.record.signature())));
     let Some(reference) = reference.filter(|_| job.errors.is_empty() && fault.is_none()) else {
         // A value of the right type, so that one mistake gives one error.
         let (errors, mut result) =
-            (input.errors(job.errors.iter().chain(&fault)), (form.result)(&signature));
+            (input.errors(job.errors.iter().chain(&fault)), (form.result)(&runtime, &signature));
         if has_splices {
-            result = quote!(::core::result::Result<#result, ::sos_runtime::Error>);
+            result = quote!(::core::result::Result<#result, #runtime::Error>);
         }
         return quote!({ #errors #private::failed::<#result>() });
     };
     let are_types = type_splices(&job.ast, form.roots);
     let splices = job.ast.splices().iter().zip(are_types).map(|(&span, is_type)| {
         let variant = if is_type { quote!(Type) } else { quote!(Term) };
-        let value = match input.stream(span).into_iter().next() {
-            Some(TokenTree::Group(group)) => group.stream(),
-            _ => input.stream(span),
-        };
+        let value = input.expression(span);
         let is_name = span.end - span.start == 1;
         let value = match is_name {
             true => quote!(::core::clone::Clone::clone(&#value)),

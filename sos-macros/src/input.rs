@@ -1,7 +1,9 @@
 //! A macro's tokens, numbered, so that the shared parser's places lead back to Rust's spans.
 
-use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
-use quote::quote_spanned;
+use std::collections::HashMap;
+
+use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
 use sos_runtime::syntax::{Attribute, Diagnostic, Parsed, Span, Tokens};
 
 enum Token {
@@ -11,44 +13,63 @@ enum Token {
     Close(proc_macro2::Span, char),
 }
 
-pub struct Input(Vec<Token>);
+impl Token {
+    fn detach(&mut self) {
+        if let Token::Leaf(TokenTree::Punct(punct)) = self
+            && punct.as_char() != '\''
+        {
+            let span = punct.span();
+            *punct = Punct::new(punct.as_char(), Spacing::Alone);
+            punct.set_span(span);
+        }
+    }
+}
+
+pub struct Input {
+    tokens: Vec<Token>,
+    /// The groups without delimiters, which the `$name`s of a `macro_rules!` leave. Inner ones first.
+    fragments: Vec<(Span, Group)>,
+    /// For a token's number, the parentheses that a text needs before it, to open and to close.
+    parentheses: HashMap<u32, (usize, usize)>,
+}
 
 impl Input {
     pub fn new(stream: TokenStream) -> Input {
-        let mut tokens = Vec::new();
+        let (mut tokens, mut fragments) = (Vec::new(), Vec::new());
         let mut open = vec![(stream.into_iter(), None)];
-        while let Some((trees, opener)) = open.last_mut() {
+        while let Some((trees, _)) = open.last_mut() {
             match trees.next() {
                 Some(TokenTree::Group(group)) => {
-                    let marks = match group.delimiter() {
-                        Delimiter::Parenthesis => Some(('(', ')')),
-                        Delimiter::Bracket => Some(('[', ']')),
-                        Delimiter::Brace => Some(('{', '}')),
-                        Delimiter::None => None,
-                    };
-                    let opener = marks.map(|(_, close)| (tokens.len(), group.span_close(), close));
-                    open.push((group.stream().into_iter(), opener));
-                    tokens.extend(marks.map(|(mark, _)| Token::Open(group, mark, 0)));
+                    open.push((group.stream().into_iter(), Some((tokens.len(), group.clone()))));
+                    tokens.extend(marks(&group).map(|(mark, _)| Token::Open(group, mark, 0)));
                 }
                 Some(leaf) => tokens.push(Token::Leaf(leaf)),
                 None => {
-                    if let Some((place, span, mark)) = *opener {
-                        let here = tokens.len();
-                        if let Token::Open(.., close) = &mut tokens[place] {
+                    let Some((_, Some((start, group)))) = open.pop() else { break };
+                    let here = tokens.len();
+                    if let Some((_, mark)) = marks(&group) {
+                        if let Token::Open(.., close) = &mut tokens[start] {
                             *close = here;
                         }
-                        tokens.push(Token::Close(span, mark));
+                        tokens.push(Token::Close(group.span_close(), mark));
+                    } else if start < here {
+                        // No symbol reaches into a fragment or out of it.
+                        start
+                            .checked_sub(1)
+                            .into_iter()
+                            .chain([here - 1])
+                            .for_each(|at| tokens[at].detach());
+                        fragments.push((Span::new(start as u32, here as u32), group));
                     }
-                    open.pop();
                 }
             }
         }
-        Input(tokens)
+        Input { tokens, fragments, parentheses: HashMap::new() }
     }
 
-    pub fn parse<T>(&self, parser: fn(Tokens) -> Parsed<T>) -> Parsed<T> {
+    pub fn parse<T>(&mut self, parser: fn(Tokens) -> Parsed<T>) -> Parsed<T> {
         let mut tokens = Tokens::new();
-        for (number, token) in (0..).zip(&self.0) {
+        for (number, token) in (0..).zip(&self.tokens) {
             let span = Span::new(number, number + 1);
             match token {
                 Token::Leaf(TokenTree::Punct(punct)) => {
@@ -66,16 +87,22 @@ impl Input {
                 Token::Open(_, mark, _) | Token::Close(_, mark) => tokens.punct(*mark, false, span),
             }
         }
-        parser(tokens)
+        self.fragments.iter().for_each(|(span, _)| tokens.fragment(*span));
+        let parsed = parser(tokens);
+        for span in parsed.ast.groupings() {
+            self.parentheses.entry(span.start).or_default().0 += 1;
+            self.parentheses.entry(span.end).or_default().1 += 1;
+        }
+        parsed
     }
 
     pub fn all(&self) -> Span {
-        Span::new(0, self.0.len() as u32)
+        Span::new(0, self.tokens.len() as u32)
     }
 
     /// Rust's span of a token. Past the end, that of the last.
     pub fn span(&self, number: u32) -> proc_macro2::Span {
-        match self.0.get(number as usize).or(self.0.last()) {
+        match self.tokens.get(number as usize).or(self.tokens.last()) {
             Some(Token::Leaf(leaf)) => leaf.span(),
             Some(Token::Open(group, ..)) => group.span_open(),
             Some(Token::Close(span, _)) => *span,
@@ -84,7 +111,7 @@ impl Input {
     }
 
     pub fn ident(&self, span: Span) -> Ident {
-        match &self.0[span.start as usize] {
+        match &self.tokens[span.start as usize] {
             Token::Leaf(TokenTree::Ident(ident)) => ident.clone(),
             _ => unreachable!("the parser took this token for a name"),
         }
@@ -94,7 +121,7 @@ impl Input {
     pub fn stream(&self, span: Span) -> TokenStream {
         let (mut trees, mut place) = (Vec::new(), span.start as usize);
         while place < span.end as usize {
-            match &self.0[place] {
+            match &self.tokens[place] {
                 Token::Leaf(leaf) => trees.push(leaf.clone()),
                 Token::Open(group, _, close) => {
                     trees.push(group.clone().into());
@@ -105,6 +132,18 @@ impl Input {
             place += 1;
         }
         trees.into_iter().collect()
+    }
+
+    /// The Rust expression of a splice, without its brackets. It is handed on untouched, since
+    /// rustc forgets the grouping of a fragment that a macro has rebuilt.
+    pub fn expression(&self, span: Span) -> TokenStream {
+        match (&self.tokens[span.start as usize], self.fragments.iter().find(|it| it.0 == span)) {
+            (Token::Open(group, '(' | '{', close), _) if close + 1 == span.end as usize => {
+                group.stream()
+            }
+            (_, Some((_, fragment))) => fragment.stream(),
+            _ => self.stream(span),
+        }
     }
 
     /// The attributes that `keep` accepts by name.
@@ -118,19 +157,25 @@ impl Input {
         let mut holes: Vec<Span> =
             holes.iter().copied().filter(|hole| hole.start >= place).collect();
         holes.sort_by_key(|hole| std::cmp::Reverse(hole.start));
+        holes.dedup();
+        let parentheses = |place: u32| self.parentheses.get(&place).copied().unwrap_or_default();
         while place < span.end {
+            text.push_str(&"(".repeat(parentheses(place).0));
             if let Some(hole) = holes.pop_if(|hole| hole.start <= place) {
                 text.push_str(filler);
                 place = place.max(hole.end);
+                text.push_str(&")".repeat(parentheses(place).1));
                 continue;
             }
-            match &self.0[place as usize] {
+            match &self.tokens[place as usize] {
                 Token::Leaf(TokenTree::Punct(punct)) => text.push(punct.as_char()),
                 Token::Leaf(leaf) => text.push_str(&word(leaf)),
                 Token::Open(_, mark, _) | Token::Close(_, mark) => text.push(*mark),
             }
             place += 1;
-            let is_joint = match (&self.0[place as usize - 1], self.0.get(place as usize)) {
+            text.push_str(&")".repeat(parentheses(place).1));
+            let is_joint = match (&self.tokens[place as usize - 1], self.tokens.get(place as usize))
+            {
                 // `/` before `/` or `*` would start a comment.
                 (
                     Token::Leaf(TokenTree::Punct(punct)),
@@ -160,10 +205,33 @@ impl Input {
         error
     }
 
+    /// A warning at the diagnostic's first token. A stable macro can raise no lint but this one.
+    pub fn warning(&self, diagnostic: &Diagnostic) -> TokenStream {
+        let note = diagnostic.to_string();
+        let name = Ident::new("sos_warning", self.span(diagnostic.span.start));
+        quote! {
+            const _: () = {
+                #[deprecated(note = #note)]
+                #[allow(non_upper_case_globals)]
+                const #name: () = ();
+                #name
+            };
+        }
+    }
+
     pub fn errors<'a>(&self, all: impl IntoIterator<Item = &'a Diagnostic>) -> TokenStream {
         let mut all: Vec<&Diagnostic> = all.into_iter().collect();
         all.sort_by_key(|diagnostic| diagnostic.span.start);
         all.into_iter().map(|diagnostic| self.error(diagnostic)).collect()
+    }
+}
+
+fn marks(group: &Group) -> Option<(char, char)> {
+    match group.delimiter() {
+        Delimiter::Parenthesis => Some(('(', ')')),
+        Delimiter::Bracket => Some(('[', ']')),
+        Delimiter::Brace => Some(('{', '}')),
+        Delimiter::None => None,
     }
 }
 

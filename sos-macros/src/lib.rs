@@ -1,6 +1,7 @@
 //! Declare a language with binders and its equations, checked at compile time.
 //!
-//! The generated code refers to the crate `sos-runtime`, so depend on both.
+//! The generated code refers to the crate `sos-runtime`, so depend on both. `Cargo.toml` may give
+//! them other names.
 //!
 //! ```
 //! use sos_macros::{problem, signature, theory};
@@ -31,6 +32,8 @@
 //! assert_eq!(first.to_string(), "M[z1, z2] := app(z2, z1)");
 //! ```
 
+mod conditions;
+mod crates;
 mod enums;
 mod expression;
 mod input;
@@ -57,6 +60,7 @@ use relay::Kind;
 ///
 /// A variant's fields are in the order of the syntax: each argument's binders, and then its body.
 /// A variant whose name is taken, such as that of an operator `var`, gets the suffix `Op`.
+/// `#[cfg]` and `#[cfg_attr]` work on the signature, a type and an operator.
 ///
 /// ```
 /// use sos_macros::signature;
@@ -81,7 +85,11 @@ pub fn signature(input: TokenStream) -> TokenStream {
 
 /// Declares the axioms of a signature, and checks their types and what `=>` promises.
 ///
-/// It generates a unit struct that dereferences to a `Theory`.
+/// It generates a unit struct that dereferences to a `Theory`. `#[cfg]` and `#[cfg_attr]` work on
+/// the theory and on an axiom.
+///
+/// An undeclared metavariable that is named like an operator, as `Zero` is like `zero`, gives a
+/// warning. It comes as the lint `deprecated`, the only one that a macro can raise.
 ///
 /// ```
 /// use sos_macros::{signature, term, theory};

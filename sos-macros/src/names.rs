@@ -3,27 +3,38 @@
 use std::collections::HashSet;
 
 use proc_macro2::{Ident, Span};
+use sos_runtime::syntax::is_identifier;
+
+/// These cannot be identifiers, even raw ones.
+const FORBIDDEN: [&str; 6] = ["Self", "self", "super", "crate", "_", ""];
 
 /// The variants of one enum, or its constructor functions.
 pub struct Namespace(HashSet<String>);
 
 impl Namespace {
     pub fn new(reserved: &[&str]) -> Namespace {
-        // These cannot be identifiers, even raw ones.
-        let forbidden = ["Self", "self", "super", "crate", "_", ""];
-        Namespace(reserved.iter().chain(&forbidden).map(|&name| name.to_owned()).collect())
+        Namespace(reserved.iter().map(|name| format!("r#{name}")).collect())
     }
 
     /// `name`, with `suffix` as often as is needed to make it new.
     pub fn claim(&mut self, mut name: String, suffix: &str) -> Ident {
-        if name.starts_with(|first: char| !first.is_alphabetic() && first != '_') {
+        // A vowel sign is alphabetic, and yet starts no identifier.
+        let is_start = |first: char| {
+            first == '_' || (first.is_alphabetic() && is_identifier(&first.to_string()))
+        };
+        if name.starts_with(|first| !is_start(first)) {
             name.insert_str(0, suffix);
         }
-        while !self.0.insert(name.clone()) {
+        loop {
+            if !FORBIDDEN.contains(&&*name) {
+                // Raw, so that no edition takes it for a keyword. Rust composes its accents.
+                let ident = Ident::new_raw(&name, Span::call_site());
+                if self.0.insert(ident.to_string()) {
+                    return ident;
+                }
+            }
             name.push_str(suffix);
         }
-        // Raw, so that no edition takes it for a keyword.
-        Ident::new_raw(&name, Span::call_site())
     }
 }
 

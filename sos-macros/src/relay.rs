@@ -2,19 +2,21 @@
 //!
 //! Each declaration also defines a `macro_rules!` macro under its own name. Called with some tokens,
 //! that calls `__resume!` with them and its [`Record`]. So a macro expands to a call of each of its
-//! paths in turn, and does its work once it has all their records.
+//! paths in turn, and does its work once it has all their records. Before that, it asks rustc about
+//! its [`conditions`] in the same way.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use proc_macro2::{Group, Ident, TokenStream};
 use quote::{format_ident, quote};
 use sos_runtime::load;
-use sos_runtime::syntax::{self, Ast, Diagnostic, Header, Parsed, Path};
+use sos_runtime::syntax::{self, Ast, Diagnostic, Header, Parsed, Path, Tokens};
 use syn::parse::{ParseStream, Parser};
 
+use crate::conditions::{self, Configured};
 use crate::input::Input;
 use crate::record::{Record, Role};
-use crate::{expression, signature, theory};
+use crate::{crates, expression, signature, theory};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -43,30 +45,30 @@ pub struct Reference {
 impl Reference {
     /// The Rust type of its signature.
     pub fn signature_type(&self) -> TokenStream {
-        let path = &self.path;
+        let (path, runtime) = (&self.path, crates::runtime());
         match self.record.ready_name() {
-            Some(_) => quote!(::sos_runtime::DynSignature),
-            None => quote!(<#path as ::sos_runtime::__private::Declared>::Signature),
+            Some(_) => quote!(#runtime::DynSignature),
+            None => quote!(<#path as #runtime::__private::Declared>::Signature),
         }
     }
 
     /// An expression for its signature.
     pub fn signature_value(&self) -> TokenStream {
-        let (path, theory) = (&self.path, self.theory_value());
+        let (path, theory, runtime) = (&self.path, self.theory_value(), crates::runtime());
         match self.record.ready_name() {
             Some(_) if self.record.is_theory() => {
                 quote!(::core::clone::Clone::clone(#theory.signature()))
             }
-            Some(name) => quote!(::sos_runtime::__private::ready_signature(#name)),
-            None => quote!(<#path as ::sos_runtime::__private::Declared>::signature()),
+            Some(name) => quote!(#runtime::__private::ready_signature(#name)),
+            None => quote!(<#path as #runtime::__private::Declared>::signature()),
         }
     }
 
     /// An expression for a reference to the theory.
     pub fn theory_value(&self) -> TokenStream {
-        let path = &self.path;
+        let (path, runtime) = (&self.path, crates::runtime());
         match self.record.ready_name() {
-            Some(name) => quote!(::sos_runtime::__private::ready_theory(#name)),
+            Some(name) => quote!(#runtime::__private::ready_theory(#name)),
             None => quote!(::core::ops::Deref::deref(&#path)),
         }
     }
@@ -76,7 +78,13 @@ pub fn start(kind: Kind, tokens: TokenStream) -> TokenStream {
     // Tells apart equal declarations, whose exported macros share the root of the crate.
     let (mut hasher, site) = (DefaultHasher::new(), proc_macro::Span::call_site());
     (site.file(), format!("{site:?}")).hash(&mut hasher);
-    advance(&State { kind, site: hasher.finish(), tokens, records: Vec::new() })
+    advance(&State {
+        kind,
+        site: hasher.finish(),
+        tokens,
+        answers: Vec::new(),
+        records: Vec::new(),
+    })
 }
 
 pub fn resume(tokens: TokenStream) -> syn::Result<TokenStream> {
@@ -85,11 +93,15 @@ pub fn resume(tokens: TokenStream) -> syn::Result<TokenStream> {
         let kind = KINDS.get(input.parse::<syn::LitInt>()?.base10_parse::<usize>()?);
         let site = input.parse::<syn::LitInt>()?.base10_parse()?;
         let (tokens, mut records) = (input.parse::<Group>()?.stream(), Vec::new());
+        let mut answers = Vec::new();
+        while input.peek(syn::LitBool) {
+            answers.push(input.parse::<syn::LitBool>()?.value);
+        }
         while !input.is_empty() {
             let record = Record::decode(&input.parse::<syn::LitStr>()?.value());
             records.push(record.ok_or_else(|| misused.clone())?);
         }
-        Ok(State { kind: *kind.ok_or(misused)?, site, tokens, records })
+        Ok(State { kind: *kind.ok_or(misused)?, site, tokens, answers, records })
     };
     Ok(advance(&parser.parse2(tokens)?))
 }
@@ -98,6 +110,8 @@ pub struct State {
     kind: Kind,
     site: u64,
     tokens: TokenStream,
+    /// For the conditions that have been asked so far.
+    answers: Vec<bool>,
     /// For the paths that have been called so far.
     records: Vec<Record>,
 }
@@ -113,29 +127,39 @@ pub struct Job<'a, T> {
 }
 
 fn advance(state: &State) -> TokenStream {
-    let input = Input::new(state.tokens.clone());
+    let configured = match state.kind {
+        Kind::Signature | Kind::Theory => {
+            conditions::configure(state.tokens.clone(), &state.answers)
+        }
+        Kind::Problem | Kind::Term => Configured::Kept(state.tokens.clone()),
+    };
+    let input = match configured {
+        Configured::Kept(tokens) => Input::new(tokens),
+        Configured::Removed => return TokenStream::new(),
+        Configured::Asks(condition) => return state.ask(&condition),
+    };
     let each = |paths: &[Path], wanted| {
         paths.iter().map(|path| (path.clone(), wanted)).collect::<Vec<_>>()
     };
     match state.kind {
         Kind::Signature => {
             let paths = |it: &syntax::SignatureDecl| each(&it.extends, Wanted::Signature);
-            state.run(&input, input.parse(syntax::parse_signature), paths, signature::expand)
+            state.run(input, syntax::parse_signature, paths, signature::expand)
         }
         Kind::Theory => {
             let paths = |it: &syntax::TheoryDecl| {
                 [vec![(it.signature.clone(), Wanted::Signature)], each(&it.extends, Wanted::Theory)]
                     .concat()
             };
-            state.run(&input, input.parse(syntax::parse_theory), paths, theory::expand)
+            state.run(input, syntax::parse_theory, paths, theory::expand)
         }
         Kind::Problem => {
             let paths = |it: &syntax::ProblemDecl| vec![(it.theory.clone(), Wanted::Theory)];
-            state.run(&input, input.parse(syntax::parse_problem), paths, expression::problem)
+            state.run(input, syntax::parse_problem, paths, expression::problem)
         }
         Kind::Term => {
             let paths = |it: &syntax::TermDecl| vec![(it.path.clone(), Wanted::Either)];
-            state.run(&input, input.parse(syntax::parse_term), paths, expression::term)
+            state.run(input, syntax::parse_term, paths, expression::term)
         }
     }
 }
@@ -143,11 +167,12 @@ fn advance(state: &State) -> TokenStream {
 impl State {
     fn run<T>(
         &self,
-        input: &Input,
-        Parsed { ast, item, mut errors }: Parsed<T>,
+        mut input: Input,
+        parser: fn(Tokens) -> Parsed<T>,
         paths: impl FnOnce(&T) -> Vec<(Path, Wanted)>,
         expand: fn(Job<'_, T>) -> TokenStream,
     ) -> TokenStream {
+        let Parsed { ast, item, mut errors } = input.parse(parser);
         let Some(declared) = item else {
             let errors = input.errors(&errors);
             return match self.kind {
@@ -178,13 +203,31 @@ impl State {
             references.push(Reference { path: tokens, record });
         }
         let references = (!faulty).then_some(references);
-        expand(Job { input, ast, declared, errors, references, site: self.site })
+        expand(Job { input: &input, ast, declared, errors, references, site: self.site })
     }
 
+    /// The path of `__resume!` goes along, as the declaring crate may know it by another.
     fn call(&self, path: &TokenStream) -> TokenStream {
-        let (kind, site, tokens) = (self.kind as usize, self.site, &self.tokens);
-        let records = self.records.iter().map(Record::encode);
-        quote!(#path! { #kind #site { #tokens } #(#records)* })
+        let (macros, state) = (crates::macros(), self.encode());
+        quote!(#path! { [#macros::__resume] #state })
+    }
+
+    /// All conditions are asked before the first record comes, so the answer goes last.
+    fn ask(&self, condition: &TokenStream) -> TokenStream {
+        let (macros, state) = (crates::macros(), self.encode());
+        quote! {
+            #[cfg(#condition)]
+            #macros::__resume! { #state true }
+            #[cfg(not(#condition))]
+            #macros::__resume! { #state false }
+        }
+    }
+
+    /// What [`resume`] reads.
+    fn encode(&self) -> TokenStream {
+        let State { site, tokens, answers, .. } = self;
+        let (kind, records) = (self.kind as usize, self.records.iter().map(Record::encode));
+        quote!(#kind #site { #tokens } #(#answers)* #(#records)*)
     }
 }
 
@@ -218,8 +261,6 @@ pub struct Item {
     pub visibility: TokenStream,
     /// The unit struct, and the macro of the same name that hands out its record.
     pub definition: TokenStream,
-    /// The attributes that every generated item needs: `cfg`.
-    pub conditions: TokenStream,
 }
 
 impl<T> Job<'_, T> {
@@ -227,7 +268,6 @@ impl<T> Job<'_, T> {
         let name = self.input.ident(header.name.span);
         let visibility = header.visibility.map(|span| self.input.stream(span)).unwrap_or_default();
         let attributes = self.input.attributes(&header.attributes, |_| true);
-        let conditions = self.input.attributes(&header.attributes, |name| name == "cfg");
         let is_documented = header.attributes.iter().any(|attribute| attribute.name == "doc");
         let summary = format!("The {what} `{name}`.");
         let summary = (!is_documented).then(|| quote!(#[doc = #summary]));
@@ -245,19 +285,17 @@ impl<T> Job<'_, T> {
             #[allow(dead_code, non_camel_case_types, clippy::upper_case_acronyms)]
             #visibility struct #name;
 
-            #conditions
             #export
             #[doc(hidden)]
             #[allow(non_local_definitions, unused_macros)]
             macro_rules! #relay {
-                ($($state:tt)*) => { ::sos_macros::__resume! { $($state)* #record } };
+                ([$($resume:tt)*] $($state:tt)*) => { $($resume)*! { $($state)* #record } };
             }
 
-            #conditions
             #[doc(hidden)]
             #[allow(unused_imports, clippy::single_component_path_imports)]
             #visibility use #relay as #name;
         };
-        Item { name, visibility, definition, conditions }
+        Item { name, visibility, definition }
     }
 }

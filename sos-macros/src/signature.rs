@@ -8,6 +8,7 @@ use sos_runtime::check::{self, LiteralKind, literal_kind};
 use sos_runtime::ir::SignatureData;
 use sos_runtime::syntax::{Attribute, SignatureDecl, Span};
 
+use crate::crates;
 use crate::enums::Enums;
 use crate::record::{Record, Role};
 use crate::relay::{Item, Job, Reference};
@@ -36,22 +37,22 @@ pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
         input.text(Span::new(declared.header.name.span.start, input.all().end), &attributes, "");
     let records: Vec<&Record> = references.iter().map(|it| &it.record).collect();
     let record = Record::new(Role::Signature, source.clone(), &records);
-    let Item { name, visibility, definition, conditions } =
-        job.item(&declared.header, "signature", &record);
+    let Item { name, visibility, definition } = job.item(&declared.header, "signature", &record);
 
     // The own declarations come last, and only they have their doc comments here.
     let docs = |count: usize, own: Vec<&Vec<Attribute>>| -> Vec<TokenStream> {
         let inherited = std::iter::repeat_n(TokenStream::new(), count - own.len());
         inherited.chain(own.iter().map(|all| input.attributes(all, |name| name == "doc"))).collect()
     };
+    let runtime = crates::runtime();
     let enums = Enums {
         name: &name,
         visibility: &visibility,
-        conditions: &conditions,
+        runtime: &runtime,
         data: &data,
         sort_docs: docs(data.sorts.len(), declared.types.iter().map(|it| &it.attributes).collect()),
         op_docs: docs(data.ops.len(), declared.ops.iter().map(|it| &it.attributes).collect()),
-        carried: carried(&job, &data, &references, &parents),
+        carried: carried(&job, &data, &references, &parents, &runtime),
     };
     let (items, impls) = enums.expand();
     let parents = references.iter().map(Reference::signature_value);
@@ -59,18 +60,17 @@ pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
         #definition
         #items
 
-        #conditions
         const _: () = {
-            static __SOS_DATA: ::sos_runtime::__private::Lazy<
-                ::std::sync::Arc<::sos_runtime::__private::SignatureData>,
-            > = ::sos_runtime::__private::Lazy::new(|| {
-                ::sos_runtime::__private::signature(
+            static __SOS_DATA: #runtime::__private::Lazy<
+                ::std::sync::Arc<#runtime::__private::SignatureData>,
+            > = #runtime::__private::Lazy::new(|| {
+                #runtime::__private::signature(
                     #source,
-                    &[#(&**::sos_runtime::Signature::data(&#parents)),*],
+                    &[#(&**#runtime::Signature::data(&#parents)),*],
                 )
             });
 
-            impl ::sos_runtime::__private::Declared for #name {
+            impl #runtime::__private::Declared for #name {
                 type Signature = Self;
 
                 fn signature() -> Self {
@@ -90,6 +90,7 @@ fn carried(
     data: &SignatureData,
     references: &[Reference],
     parents: &[&SignatureData],
+    runtime: &TokenStream,
 ) -> Vec<Option<TokenStream>> {
     let carried = data.sorts.iter().map(|sort| {
         let written = sort.carries.as_deref()?;
@@ -103,7 +104,7 @@ fn carried(
         }
         references.iter().zip(parents).find_map(|(Reference { path, .. }, parent)| {
             let id = parent.sorts.iter().position(|own| own.name == sort.name)? as u32;
-            Some(quote!(<#path as ::sos_runtime::__private::Carries<#id>>::Value))
+            Some(quote!(<#path as #runtime::__private::Carries<#id>>::Value))
         })
     });
     carried.collect()

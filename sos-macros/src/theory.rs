@@ -8,6 +8,7 @@ use sos_runtime::ir::{AxiomKind, TheoryData};
 use sos_runtime::syntax::{Diagnostic, Span, TheoryDecl};
 use sos_runtime::{check, confluence};
 
+use crate::crates;
 use crate::record::{Record, Role};
 use crate::relay::{Item, Job, Reference};
 
@@ -17,7 +18,7 @@ pub fn expand(mut job: Job<'_, TheoryDecl>) -> TokenStream {
         stub.extend(job.input.errors(&job.errors));
         return stub;
     };
-    let errors = check(&job, &references);
+    let (errors, warnings) = check(&job, &references);
     job.errors.extend(errors);
     // With errors, the theory stands without axioms, so that its uses are still checked.
     let is_sound = job.errors.is_empty();
@@ -34,36 +35,37 @@ pub fn expand(mut job: Job<'_, TheoryDecl>) -> TokenStream {
     let records: Vec<&Record> = references.iter().map(|it| &it.record).collect();
     let record = Record::new(Role::Theory, format!("{header} {{ {} }}", axioms.concat()), &records);
 
-    let Item { name, definition, conditions, .. } = job.item(&declared.header, "theory", &record);
+    let Item { name, definition, .. } = job.item(&declared.header, "theory", &record);
     let listing = is_sound.then(|| listing(&job));
     let (signature, value) = (references[0].signature_type(), references[0].signature_value());
     let parents = references[1..].iter().map(Reference::theory_value);
     let errors = input.errors(&job.errors);
+    let (warnings, runtime) = (warn(&job, &warnings), crates::runtime());
     quote! {
         #errors
+        #warnings
         #definition
 
-        #conditions
         const _: () = {
-            static __SOS_AXIOMS: &[::sos_runtime::__private::Axiom] =
-                &[#(::sos_runtime::__private::Axiom { source: #axioms }),*];
+            static __SOS_AXIOMS: &[#runtime::__private::Axiom] =
+                &[#(#runtime::__private::Axiom { source: #axioms }),*];
 
-            static __SOS_THEORY: ::sos_runtime::__private::Lazy<::sos_runtime::Theory<#signature>> =
-                ::sos_runtime::__private::Lazy::new(|| {
-                    ::sos_runtime::__private::theory(#value, #header, __SOS_AXIOMS, &[#(&**#parents.data()),*])
+            static __SOS_THEORY: #runtime::__private::Lazy<#runtime::Theory<#signature>> =
+                #runtime::__private::Lazy::new(|| {
+                    #runtime::__private::theory(#value, #header, __SOS_AXIOMS, &[#(&**#parents.data()),*])
                 });
 
             #listing
             #[allow(clippy::all)]
             impl ::core::ops::Deref for #name {
-                type Target = ::sos_runtime::Theory<#signature>;
+                type Target = #runtime::Theory<#signature>;
 
                 fn deref(&self) -> &Self::Target {
                     &__SOS_THEORY
                 }
             }
 
-            impl ::sos_runtime::__private::Declared for #name {
+            impl #runtime::__private::Declared for #name {
                 type Signature = #signature;
 
                 fn signature() -> Self::Signature {
@@ -84,7 +86,23 @@ fn listing(job: &Job<'_, TheoryDecl>) -> TokenStream {
     documented.collect()
 }
 
-fn check(job: &Job<'_, TheoryDecl>, references: &[Reference]) -> Vec<Diagnostic> {
+/// Each warning under the `allow`s of its axiom and of the theory.
+fn warn(job: &Job<'_, TheoryDecl>, warnings: &[Diagnostic]) -> TokenStream {
+    let warn = |warning: &Diagnostic| {
+        let axiom = job.declared.axioms.iter().filter(|axiom| axiom.span.contains(warning.span));
+        let attributes =
+            axiom.map(|axiom| &axiom.attributes).chain([&job.declared.header.attributes]);
+        let allowed = attributes.map(|all| job.input.attributes(all, |name| name == "allow"));
+        allowed.chain([job.input.warning(warning)]).collect::<TokenStream>()
+    };
+    warnings.iter().map(warn).collect()
+}
+
+/// The errors and the warnings.
+fn check(
+    job: &Job<'_, TheoryDecl>,
+    references: &[Reference],
+) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
     let parents: Vec<_> = references[1..].iter().map(|it| it.record.theory()).collect();
     let parents: Vec<&TheoryData> = parents.iter().map(Arc::as_ref).collect();
     let declared = &job.declared;
@@ -92,8 +110,8 @@ fn check(job: &Job<'_, TheoryDecl>, references: &[Reference]) -> Vec<Diagnostic>
     {
         Ok(theory) if job.errors.is_empty() => Arc::new(theory),
         // An axiom that a syntax error swallowed might have joined a pair.
-        Ok(_) => return Vec::new(),
-        Err(errors) => return errors,
+        Ok(_) => return (Vec::new(), Vec::new()),
+        Err(errors) => return (errors, Vec::new()),
     };
     let inherited = theory.axioms.len() - declared.axioms.len();
     let own = |axiom: usize| Some(declared.axioms[axiom.checked_sub(inherited)?].span);
@@ -102,5 +120,5 @@ fn check(job: &Job<'_, TheoryDecl>, references: &[Reference]) -> Vec<Diagnostic>
         let error = Diagnostic::new(span.unwrap_or(declared.header.name.span), fault.message);
         Diagnostic { notes: fault.notes, ..error.with_help(fault.help) }
     });
-    faults.collect()
+    (faults.collect(), check::warnings(&job.ast, declared, &theory))
 }

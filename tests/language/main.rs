@@ -7,6 +7,7 @@ mod extensions;
 mod grammar;
 mod robustness;
 mod scale;
+mod warnings;
 
 use sos_runtime::check::Checker;
 use sos_runtime::load::{self, File};

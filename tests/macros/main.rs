@@ -2,6 +2,9 @@
 
 #![deny(warnings, missing_docs)]
 
+mod conditions;
+mod fragments;
+
 use insta::assert_snapshot;
 use sos_macros::{problem, signature, term, theory};
 
@@ -97,6 +100,32 @@ fn keywords_and_unicode_are_names() {
     theory! { Rules for Odd { type: match(λ(X)) => X; loop: λ(self) => crate; where: match(crate) => self; } }
     let normal = Rules.normalize(&term!(in Odd { fn(let. match(λ(match(var)))) })).unwrap();
     assert_snapshot!(normal, @"fn(x1. match(var))");
+}
+
+#[test]
+fn a_name_may_start_no_identifier_once_its_underscore_is_gone() {
+    signature! { Signs { type T; op _ा, _1, __, á, a_́ -> T; op _ि(T) -> T; } }
+    assert_eq!(term!(in Signs { _ि(_ा) }), SignsTerm::_ि(SignsTerm::Opा));
+    assert_eq!(term!(in Signs { _1 }), SignsTerm::Op1);
+    assert_eq!(term!(in Signs { a_́ }), SignsTerm::ÁOp);
+}
+
+/// This crate denies warnings.
+#[test]
+fn a_metavariable_that_is_meant_gives_no_warning() {
+    signature! { Lists { type N, L; op zero, x, k -> N; op nil -> L; op cons(N, L) -> L; op head(L) -> N; } }
+    theory! {
+        Plain for Lists {
+            letters: cons(X, cons(K, R)) = cons(K, cons(X, R));
+            other_arity: head(cons(Head, Tail)) = Head;
+            other_type: head(cons(Nil, nil)) = Nil;
+            declared(Zero: N): head(cons(Zero, nil)) = Zero;
+            #[allow(deprecated)]
+            allowed: head(cons(Zero, nil)) = Zero;
+        }
+    }
+    theory! { #[allow(deprecated)] Allowed for Lists { any: head(cons(Zero, nil)) = Zero; } }
+    assert_eq!(Plain.axiom_names().len() + Allowed.axiom_names().len(), 6);
 }
 
 #[test]

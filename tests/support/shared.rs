@@ -16,5 +16,8 @@ theory! {
     pub Branching for Truth {
         then: if(true, X, Y) => X;
         else: if(false, X, Y) => Y;
+        // This crate is no test, even where one uses it.
+        #[cfg(test)]
+        same: if(B, X, X) => X;
     }
 }

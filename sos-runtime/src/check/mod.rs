@@ -9,6 +9,7 @@ mod equations;
 mod inference;
 mod infix;
 mod literals;
+mod lookalikes;
 mod output;
 mod signature;
 mod terms;
@@ -21,6 +22,7 @@ use rustc_hash::FxHashMap;
 
 pub use embedding::Embedding;
 pub use literals::{LiteralKind, literal_kind};
+pub use lookalikes::warnings;
 pub use signature::signature;
 pub use theory::theory;
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::inference::{Code, Inference, Undeclared};
+use super::lookalikes::Lookalikes;
 use super::{Check, Checker, Embedding, duplicate};
 use crate::ir::{AxiomData, AxiomKind, Head, SignatureData, TermId, Terms, TheoryData};
 use crate::syntax::{Ast, AxiomDecl, Diagnostic, MAX_ERRORS, Span, TheoryDecl};
@@ -124,8 +125,10 @@ fn check_axiom(checker: &Checker<'_>, ast: &Ast, axiom: &AxiomDecl) -> Check<Axi
         if is_rule && on_left.get(id) != Some(&true) {
             let message = format!("`{name}` is on the right side of `=>`, but not on the left");
             let others = inference.metas.iter().zip(&on_left).filter(|(_, on_left)| **on_left);
+            let op = Lookalikes::new(checker.signature).find(name, meta.params.len());
+            let meant = others.map(|(meta, _)| &*meta.name).chain(op.map(|op| &*op.name));
             return Err(Diagnostic::new(span, message)
-                .with_nearest(name, others.map(|(meta, _)| &*meta.name))
+                .with_nearest(name, meant)
                 .or_help(format!("a rule cannot invent its value; {WRITE_AN_EQUATION}")));
         }
     }

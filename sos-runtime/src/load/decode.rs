@@ -7,11 +7,11 @@ use crate::syntax::MAX_BYTES;
 /// Windows-1252 from 0x80 to 0x9F. Above that it is Latin-1.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
-/// The text of a file, with `\n` for each line ending and with accents composed.
+/// The characters of a file, as they were saved.
 ///
 /// UTF-16 and UTF-32 are known by their byte-order mark, or else by their zero bytes. In other
 /// files, a byte that is not UTF-8 is read as Windows-1252.
-pub fn decode(bytes: &[u8]) -> Result<String, String> {
+pub fn decode_verbatim(bytes: &[u8]) -> Result<String, String> {
     if bytes.len() > MAX_BYTES {
         return Err(format!("the file is larger than the limit of {} MiB", MAX_BYTES >> 20));
     }
@@ -22,10 +22,16 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
         [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => utf8_or_windows_1252(bytes),
     };
-    let mut text = text.trim_start_matches('\u{feff}').trim_end_matches('\0').to_owned();
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\0').to_owned();
     if text.contains('\0') {
         return Err("the file is not text: it has zero bytes".to_owned());
     }
+    Ok(text)
+}
+
+/// The text of a file, with `\n` for each line ending and with accents composed.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let mut text = decode_verbatim(bytes)?;
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     }
@@ -53,7 +59,8 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, String> {
         .ok_or_else(|| "the file starts like UTF-32 but is not; save it as UTF-8".to_owned())
 }
 
-fn utf8_or_windows_1252(bytes: &[u8]) -> String {
+/// Reads each byte that is not UTF-8 as Windows-1252.
+pub fn utf8_or_windows_1252(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());

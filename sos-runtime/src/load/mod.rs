@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use decode::decode;
+pub use decode::{decode, decode_verbatim, utf8_or_windows_1252};
 
 use crate::check::{self, Checker, duplicate};
 use crate::confluence::{self, Fault, Report};
@@ -26,6 +26,8 @@ pub struct File {
     /// For each theory, what is known of its rules.
     pub reports: Vec<Report>,
     pub problems: Vec<Problem>,
+    /// What is valid but was probably not meant.
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -135,13 +137,16 @@ impl Loader<'_> {
                 } else {
                     Report::default()
                 };
+                let warnings = check::warnings(self.ast, declared, &theory);
                 if report.faults.is_empty() {
+                    let room = MAX_ERRORS - self.file.warnings.len();
+                    self.file.warnings.extend(warnings.into_iter().take(room));
                     self.file.reports.push(report);
                     return Some(theory);
                 }
-                self.errors.extend(
-                    report.faults.into_iter().map(|fault| locate(declared, &theory, fault)),
-                );
+                let errors =
+                    report.faults.into_iter().map(|fault| locate(declared, &theory, fault));
+                self.errors.extend(errors.map(|error| with_causes(error, &warnings)));
             }
             Err(errors) => self.errors.extend(errors),
         }
@@ -189,4 +194,13 @@ fn locate(declared: &TheoryDecl, theory: &TheoryData, fault: Fault) -> Diagnosti
     let related = spans.find(|&other| other != place).map(|other| (other, "the other rule".into()));
     let error = Diagnostic::new(place, fault.message).with_help(fault.help);
     Diagnostic { notes: fault.notes, related, ..error }
+}
+
+/// A file with errors gives no warnings, so those that may explain a false promise become its notes.
+fn with_causes(mut error: Diagnostic, warnings: &[Diagnostic]) -> Diagnostic {
+    let rules = [Some(error.span), error.related.as_ref().map(|(span, _)| *span)];
+    let causes =
+        warnings.iter().filter(|it| rules.iter().flatten().any(|rule| rule.contains(it.span)));
+    error.notes.extend(causes.map(|warning| warning.message.clone()));
+    error
 }

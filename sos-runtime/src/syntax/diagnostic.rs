@@ -19,12 +19,16 @@ impl Span {
         Span { start: self.start, end: last.end.max(self.end) }
     }
 
+    pub fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }
 }
 
-/// One error in a declaration or a term, in the object language's words.
+/// One error or warning in a declaration or a term, in the object language's words.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub message: String,

@@ -22,6 +22,7 @@ pub(super) enum Token {
 pub struct Tokens {
     pub(super) list: Vec<(Token, Span)>,
     pub(super) ast: Ast,
+    pub(super) fragments: Vec<Span>,
 }
 
 impl Tokens {
@@ -43,6 +44,11 @@ impl Tokens {
     /// One punctuation character or delimiter.
     pub fn punct(&mut self, mark: char, joint: bool, span: Span) {
         self.list.push((Token::Punct { mark, joint }, span));
+    }
+
+    /// Marks the tokens that one `$name` of a `macro_rules!` stands for, the inner ones first.
+    pub fn fragment(&mut self, span: Span) {
+        self.fragments.push(span);
     }
 
     pub fn literal(&mut self, source: &str, span: Span) {

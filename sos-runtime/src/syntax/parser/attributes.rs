@@ -7,6 +7,21 @@ use crate::syntax::tokens::Token;
 use crate::syntax::{Attribute, Diagnostic, Span};
 
 const OURS: [&str; 3] = ["infix", "may_diverge", "not_confluent"];
+/// Rust's attributes, and its tools' namespaces, that cannot change a meaning.
+const HARMLESS: [&str; 10] = [
+    "doc",
+    "allow",
+    "expect",
+    "warn",
+    "deny",
+    "forbid",
+    "deprecated",
+    "rustfmt",
+    "clippy",
+    "rust_analyzer",
+];
+
+const ONLY_OURS: &str = "there are `infix`, `may_diverge` and `not_confluent`";
 
 /// The attributes before a declaration. It takes those of ours that it understands.
 #[derive(Clone, Default)]
@@ -14,12 +29,27 @@ pub(super) struct Attributes {
     pub(super) infix: Option<(Infix, Span)>,
     pub(super) may_diverge: Option<Span>,
     pub(super) not_confluent: Option<Span>,
+    /// The macros put `#[cfg(false)]` in the place of each condition that does not hold.
+    pub(super) is_disabled: bool,
     foreign: Vec<Attribute>,
 }
 
 impl Attributes {
-    /// Rust's attributes, provided that none of ours is left.
+    /// Rust's attributes, provided that none of ours is left and that all are harmless.
     pub(super) fn finish(self) -> Parse<Vec<Attribute>> {
+        // What is left out may have the attributes of a tool that is then present.
+        let mut kept = self.foreign.iter().filter(|_| !self.is_disabled);
+        match kept.find(|it| !HARMLESS.contains(&&*it.name)) {
+            Some(Attribute { name, span }) => {
+                Err(Diagnostic::new(*span, format!("`#[{name}]` means nothing here"))
+                    .with_help(ONLY_OURS))
+            }
+            None => self.finish_for_rust(),
+        }
+    }
+
+    /// The same for a declaration's own attributes, which a macro hands to Rust to judge.
+    pub(super) fn finish_for_rust(self) -> Parse<Vec<Attribute>> {
         let misplaced = [
             (self.infix.map(|(_, span)| span), "`#[infix]` belongs on a type or an operator"),
             (self.may_diverge, "`#[may_diverge]` belongs on a `=>` rule"),
@@ -43,8 +73,15 @@ impl Parser {
             let name = self.word_ahead(2).unwrap_or_default().to_owned();
             if !OURS.contains(&&*name) {
                 self.at += 1;
+                let is_false = name == "cfg"
+                    && self.word_ahead(3) == Some("false")
+                    && self.group_length() == Some(6);
                 self.skip_group()?;
-                found.foreign.push(self.foreign_attribute(name, start)?);
+                if is_false && self.origin == Origin::Macro {
+                    found.is_disabled = true;
+                } else {
+                    found.foreign.push(self.foreign_attribute(name, start)?);
+                }
                 continue;
             }
             self.at += 3;
@@ -65,14 +102,29 @@ impl Parser {
 
     /// A macro leaves other attributes to Rust. A file ignores those that cannot change a meaning.
     fn foreign_attribute(&self, name: String, start: Span) -> Parse<Attribute> {
-        let span = self.since(start);
-        let error = Diagnostic::new(span, format!("unknown attribute `{name}`"));
-        let error = error.with_nearest(&name, OURS);
-        let harmless = ["doc", "allow", "expect", "warn", "deprecated"].contains(&&*name);
-        if error.help.is_some() || (self.origin == Origin::Text && !harmless) {
-            return Err(error.or_help("there are `infix`, `may_diverge` and `not_confluent`"));
+        let attribute = Attribute { name, span: self.since(start) };
+        let (name, is_text) = (&*attribute.name, self.origin == Origin::Text);
+        if name == "cfg" || name == "cfg_attr" {
+            let (fault, help) = match is_text {
+                true => (
+                    "needs a crate's configuration, so only macros have it",
+                    "remove it, or comment the declaration out",
+                ),
+                false => (
+                    "is malformed",
+                    "write `#[cfg(condition)]` or `#[cfg_attr(condition, attribute)]`",
+                ),
+            };
+            return Err(
+                Diagnostic::new(attribute.span, format!("`#[{name}]` {fault}")).with_help(help)
+            );
         }
-        Ok(Attribute { name, span })
+        let error = Diagnostic::new(attribute.span, format!("unknown attribute `{name}`"));
+        let error = error.with_nearest(name, OURS);
+        if error.help.is_some() || (is_text && !HARMLESS.contains(&name)) {
+            return Err(error.or_help(ONLY_OURS));
+        }
+        Ok(attribute)
     }
 
     /// `(symbol, associativity, level)`

@@ -81,15 +81,15 @@ impl Parser {
         visibility: Option<Span>,
     ) -> Parse<SignatureDecl> {
         let name = self.upper("a signature")?;
-        let header = Header { attributes: attributes.finish()?, visibility, name };
+        let header = Header { attributes: attributes.finish_for_rust()?, visibility, name };
         let extends = self.extends("a signature")?;
         let (mut types, mut ops) = (Vec::new(), Vec::new());
         self.block(|parser| {
             let shared = parser.attributes()?;
             if parser.eat_word("type") {
-                types.push(parser.type_declaration(&shared)?);
+                types.extend(parser.type_declaration(&shared)?);
                 while parser.eat(",") && !parser.sees(";") {
-                    types.push(parser.type_declaration(&shared)?);
+                    types.extend(parser.type_declaration(&shared)?);
                 }
             } else if parser.eat_word("op") {
                 parser.op_declarations(&shared, &mut ops)?;
@@ -101,13 +101,14 @@ impl Parser {
         Ok(SignatureDecl { header, extends, types, ops })
     }
 
-    fn type_declaration(&mut self, shared: &Attributes) -> Parse<TypeDecl> {
+    fn type_declaration(&mut self, shared: &Attributes) -> Parse<Option<TypeDecl>> {
         let mut attributes = self.more_attributes(shared.clone())?;
         let infix = attributes.infix.take();
         let name = self.upper("a type")?;
         let generics = self.generics()?;
         let carries = if self.eat("=") { Some(self.rust_type()?) } else { None };
-        Ok(TypeDecl { attributes: attributes.finish()?, name, generics, infix, carries })
+        let (is_enabled, attributes) = (!attributes.is_disabled, attributes.finish()?);
+        Ok(is_enabled.then_some(TypeDecl { attributes, name, generics, infix, carries }))
     }
 
     /// The tokens up to a `,` or `;` outside brackets, as text.
@@ -147,7 +148,9 @@ impl Parser {
         loop {
             let mut attributes = self.more_attributes(shared.clone())?;
             let infix = attributes.infix.take();
-            names.push((attributes.finish()?, self.lower("an operator")?, infix));
+            let is_enabled = !attributes.is_disabled;
+            let named = (attributes.finish()?, self.lower("an operator")?, infix);
+            names.extend(is_enabled.then_some(named));
             if !self.eat(",") || self.sees("<") || self.sees("(") || self.sees("->") {
                 break;
             }
@@ -159,7 +162,7 @@ impl Parser {
             error.with_help("an operator has a result type: `op name(A, B) -> C;`")
         })?;
         let result = self.ty()?;
-        if (names.len() - 1).saturating_mul(self.at - first) > MAX_COPIED_TOKENS {
+        if names.len().saturating_sub(1).saturating_mul(self.at - first) > MAX_COPIED_TOKENS {
             let message = format!(
                 "repeating this type for each operator passes the limit of {MAX_COPIED_TOKENS} tokens"
             );
@@ -195,7 +198,7 @@ impl Parser {
     ) -> Parse<TheoryDecl> {
         let not_confluent = attributes.not_confluent.take().is_some();
         let name = self.upper("a theory")?;
-        let header = Header { attributes: attributes.finish()?, visibility, name };
+        let header = Header { attributes: attributes.finish_for_rust()?, visibility, name };
         self.expect_word("for").map_err(|error| {
             error
                 .with_help("a theory names its signature first: `Name for Signature extends Other`")
@@ -203,11 +206,11 @@ impl Parser {
         let signature = self.path("a signature")?;
         let extends = self.extends("a theory")?;
         let mut axioms = Vec::new();
-        self.block(|parser| parser.axiom().map(|axiom| axioms.push(axiom)))?;
+        self.block(|parser| parser.axiom().map(|axiom| axioms.extend(axiom)))?;
         Ok(TheoryDecl { header, not_confluent, signature, extends, axioms })
     }
 
-    fn axiom(&mut self) -> Parse<AxiomDecl> {
+    fn axiom(&mut self) -> Parse<Option<AxiomDecl>> {
         let mut attributes = self.attributes()?;
         let start = self.at;
         let unnamed = |error: Diagnostic| {
@@ -234,7 +237,8 @@ impl Parser {
         let right = self.term()?;
         let span = self.since(name.span);
         self.expect(";")?;
-        let attributes = attributes.finish()?;
-        Ok(AxiomDecl { attributes, name, kind, generics, metas, left, right, span })
+        let (is_enabled, attributes) = (!attributes.is_disabled, attributes.finish()?);
+        let axiom = AxiomDecl { attributes, name, kind, generics, metas, left, right, span };
+        Ok(is_enabled.then_some(axiom))
     }
 }

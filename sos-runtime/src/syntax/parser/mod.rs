@@ -1,6 +1,7 @@
 //! A recursive-descent parser: its entry points, and its cursor over the tokens.
 
 mod attributes;
+mod fragments;
 mod items;
 mod problems;
 mod terms;
@@ -95,8 +96,9 @@ pub(crate) fn parse_answer(tokens: Tokens) -> Parsed<AnswerDecl> {
 }
 
 fn run<T>(tokens: Tokens, origin: Origin, rule: impl FnOnce(&mut Parser) -> Parse<T>) -> Parsed<T> {
-    let Tokens { list, ast } = tokens;
-    let mut parser = Parser { tokens: list, at: 0, ast, origin, depth: 0, errors: Vec::new() };
+    let Tokens { list, ast, fragments } = tokens;
+    let mut parser =
+        Parser { tokens: list, fragments, at: 0, ast, origin, depth: 0, errors: Vec::new() };
     let item = parser.check_brackets().and_then(|()| rule(&mut parser));
     let item = item.map_err(|error| parser.report(error)).ok();
     if parser.errors.is_empty() && parser.peek() != Token::End {
@@ -113,6 +115,7 @@ enum Origin {
 
 struct Parser {
     tokens: Vec<(Token, Span)>,
+    fragments: Vec<Span>,
     at: usize,
     ast: Ast,
     origin: Origin,

@@ -119,7 +119,9 @@ impl Parser {
         if parts.len() == 1 {
             return Ok(first);
         }
-        Ok(self.ast.add(Node::Chain, &parts, self.since(self.ast.span(first))))
+        let span = self.since(self.ast.span(first));
+        self.group_fragments(&mut parts, span)?;
+        Ok(self.ast.add(Node::Chain, &parts, span))
     }
 
     /// The error where a relation should follow `left`. `->` or `==` in its place was read as infix.
@@ -266,7 +268,7 @@ impl Parser {
         Ok(self.ast.add(node, &[], span))
     }
 
-    /// `#name`, `#{expression}` or `#(expression)`
+    /// `#name`, `#{expression}`, `#(expression)` or `#$fragment`
     fn splice(&mut self) -> Parse<NodeId> {
         let start = self.span();
         if self.origin == Origin::Text {
@@ -274,7 +276,9 @@ impl Parser {
         }
         self.at += 1;
         let expression = self.span();
-        if self.sees("{") || self.sees("(") {
+        if let Some(length) = self.fragment_length() {
+            self.at += length;
+        } else if self.sees("{") || self.sees("(") {
             self.skip_group()?;
         } else {
             self.name("a Rust variable or `{`")?;

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::error::ErrorKind;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use sos_runtime::{Options, Strategy, Weights};
 
@@ -17,6 +18,20 @@ else 3 if some search stopped before its first unifier; else 0.";
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+}
+
+impl Arguments {
+    /// Exits with a message if the command line is invalid.
+    pub fn read() -> Arguments {
+        Arguments::try_parse().unwrap_or_else(|error| {
+            if error.kind() != ErrorKind::MissingRequiredArgument {
+                error.exit();
+            }
+            // In `solve --dot FILE`, what was taken for the optional OUT is the missing FILE.
+            let words = std::env::args_os();
+            Arguments::parse_from(words.map(|it| if it == "--dot" { "--dot=-".into() } else { it }))
+        })
+    }
 }
 
 #[derive(Subcommand)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod console;
+mod interrupt;
 mod proof_json;
 mod saved;
 mod solve;
@@ -11,8 +12,6 @@ mod tree;
 mod verify;
 
 use std::process::ExitCode;
-
-use clap::Parser;
 
 use arguments::{Arguments, Command};
 
@@ -24,7 +23,6 @@ enum Status {
     Undecided,
     /// A problem has no unifier, or a saved answer does not hold.
     Refuted,
-    Interrupted,
     /// The input or the usage is invalid, or the output cannot be written.
     Invalid,
 }
@@ -36,7 +34,6 @@ impl Status {
             Status::Refuted => 1,
             Status::Invalid => 2,
             Status::Undecided => 3,
-            Status::Interrupted => 130,
         }
     }
 }
@@ -46,11 +43,12 @@ impl Status {
 struct Reported;
 
 fn main() -> ExitCode {
-    let status = match Arguments::parse().command {
+    let status = match Arguments::read().command {
         Command::Check { file } => check::run(&file),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Verify { file, answers } => saved::run(&file, &answers),
     };
+    interrupt::pass_on();
     ExitCode::from(status.unwrap_or(Status::Invalid).code())
 }
 

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 
+use sos_runtime::load;
+
 use crate::console::Console;
 use crate::source::{self, Source, fail, is_standard_stream};
 use crate::verify::{self, Line};
@@ -33,10 +35,12 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
             }
             _ => {}
         }
-        let text = std::str::from_utf8(&bytes).map_err(|_| "the line is not UTF-8".to_owned());
-        let text = text.map(|text| text.trim_start_matches('\u{feff}').trim());
-        is_blank &= text == Ok("");
-        match text.and_then(|text| verify::line(text, |name| problems.get(name).copied())) {
+        let text = load::utf8_or_windows_1252(&bytes);
+        let text = text.trim_start_matches('\u{feff}').trim();
+        is_blank &= text.is_empty();
+        match as_saved_or_composed(text, |text| {
+            verify::line(text, |name| problems.get(name).copied())
+        }) {
             Ok(Line::Verified { .. }) => verified += 1,
             Ok(Line::Skipped) => {}
             Err(fault) => {
@@ -59,6 +63,18 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
             ),
         });
         Ok(if refused == 0 { Status::Success } else { Status::Refuted })
+    })
+}
+
+/// A string may hold decomposed accents, so a line counts as it stands. If it fails so, an editor may
+/// have decomposed it, and it is read as a `.sos` file would be.
+fn as_saved_or_composed(
+    text: &str,
+    check: impl Fn(&str) -> Result<Line, String>,
+) -> Result<Line, String> {
+    check(text).or_else(|fault| {
+        let composed = load::decode(text.as_bytes()).ok().filter(|composed| composed != text);
+        composed.and_then(|composed| check(&composed).ok()).ok_or(fault)
     })
 }
 
@@ -86,7 +102,11 @@ fn reader(path: &Path) -> Result<Box<dyn BufRead>, Reported> {
     let mut input = BufReader::new(source::open(path)?);
     let start = input.fill_buf().map_err(|error| source::unreadable(path, error))?;
     if start.iter().take(2).any(|byte| matches!(byte, 0 | 0xfe | 0xff)) {
-        return Ok(Box::new(io::Cursor::new(source::read_text(path, input)?)));
+        return Ok(Box::new(io::Cursor::new(source::read_text(
+            path,
+            input,
+            load::decode_verbatim,
+        )?)));
     }
     Ok(Box::new(input))
 }

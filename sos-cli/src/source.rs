@@ -1,4 +1,4 @@
-//! Reads a file, and reports errors with their place in it.
+//! Reads a file, and reports errors and warnings with their place in it.
 
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -42,11 +42,15 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>, Reported> {
 }
 
 /// All of `input`, decoded.
-pub fn read_text(path: &Path, input: impl Read) -> Result<String, Reported> {
+pub fn read_text(
+    path: &Path,
+    input: impl Read,
+    decode: fn(&[u8]) -> Result<String, String>,
+) -> Result<String, Reported> {
     let mut bytes = Vec::new();
     let read = input.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|error| unreadable(path, error))?;
-    load::decode(&bytes).map_err(|fault| unreadable(path, fault))
+    decode(&bytes).map_err(|fault| unreadable(path, fault))
 }
 
 pub struct Source {
@@ -58,7 +62,7 @@ pub struct Source {
 impl Source {
     /// Reads, parses and checks a file.
     pub fn load(path: &Path) -> Result<(Source, File), Reported> {
-        let text = read_text(path, open(path)?)?;
+        let text = read_text(path, open(path)?, load::decode)?;
         let breaks = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
         let source = Source { name: display_name(path), text, line_starts };
@@ -73,6 +77,7 @@ impl Source {
                 "`{name}` is empty: it declares no signature, theory or problem"
             )));
         }
+        file.warnings.iter().for_each(|warning| source.show(Level::WARNING, warning));
         Ok((source, file))
     }
 
@@ -101,6 +106,11 @@ impl Source {
     }
 
     pub fn report(&self, error: &Diagnostic) -> Reported {
+        self.show(Level::ERROR, error);
+        Reported
+    }
+
+    fn show(&self, level: Level<'_>, error: &Diagnostic) {
         let mut title = error.message.clone();
         let mut shown = None;
         let mut related = error.related.as_ref();
@@ -129,13 +139,12 @@ impl Source {
             }
             shown = Some(snippet);
         }
-        let mut group = Group::with_title(Level::ERROR.primary_title(title)).elements(shown);
+        let mut group = Group::with_title(level.primary_title(title)).elements(shown);
         if let Some((span, label)) = related.filter(|(span, _)| *span != Span::default()) {
             group = group.element(Level::NOTE.message(format!("{label}: {}", self.place(*span))));
         }
         group = group.elements(error.notes.iter().map(|note| Level::NOTE.message(note)));
         print(group.elements(error.help.iter().map(|help| Level::HELP.message(help))));
         _ = writeln!(io::stderr());
-        Reported
     }
 }

@@ -15,13 +15,13 @@ use sos_runtime::kernel::Proof;
 use sos_runtime::load::{File, Problem};
 use sos_runtime::print::{PrintedAnswer, Printer};
 use sos_runtime::syntax::{Diagnostic, Span};
-use sos_runtime::{Cancel, Options, Outcome, Statistics, StopReason, proof};
+use sos_runtime::{Options, Outcome, Statistics, StopReason, proof};
 
 use crate::arguments::Solve;
 use crate::console::Console;
 use crate::source::{Source, fail};
 use crate::tree::{self, Drawings, Node, Tree};
-use crate::{Reported, Status, count};
+use crate::{Reported, Status, count, interrupt};
 
 /// How long a search runs before it shows progress.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -72,7 +72,7 @@ pub fn run(arguments: &Solve) -> Result<Status, Reported> {
     let threads = arguments.search.threads.get().min(256);
     let workers = threads.min(problems.len());
     Console::run(|console| {
-        let interrupt = catch_interrupt(console.cancel.clone());
+        interrupt::catch(console.cancel.clone());
         let session = Session {
             arguments,
             source: &source,
@@ -89,8 +89,7 @@ pub fn run(arguments: &Solve) -> Result<Status, Reported> {
         });
         let (statuses, trees): (Vec<Status>, Vec<Option<Tree>>) = results.into_iter().unzip();
         drawings.write(&trees.into_iter().flatten().collect::<Vec<_>>(), console)?;
-        let interrupted = interrupt.is_cancelled().then_some(Status::Interrupted);
-        Ok(statuses.into_iter().chain(interrupted).max().unwrap_or(Status::Success))
+        Ok(statuses.into_iter().max().unwrap_or(Status::Success))
     })
 }
 
@@ -119,21 +118,6 @@ fn select<'f>(
             &error.with_nearest(&name, names).or_help(format!("it has {}", listed.join(", "))),
         )
     })
-}
-
-/// The first Ctrl-C raises `cancel` and the returned flag. A second one ends the process at once.
-fn catch_interrupt(cancel: Cancel) -> Cancel {
-    let interrupt = Cancel::new();
-    let raised = interrupt.clone();
-    // Without the handler Ctrl-C still works, and loses only the last outcome.
-    _ = ctrlc::set_handler(move || {
-        if raised.is_cancelled() {
-            std::process::exit(Status::Interrupted.code().into());
-        }
-        raised.cancel();
-        cancel.cancel();
-    });
-    interrupt
 }
 
 impl Session<'_> {

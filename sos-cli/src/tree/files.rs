@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use same_file::Handle;
+
 use super::{Tree, dot, html};
 use crate::Reported;
 use crate::arguments::Output;
@@ -19,8 +21,21 @@ fn unwritable(path: &Path, fault: impl std::fmt::Display) -> Reported {
     fail(format!("cannot write `{}`: {fault}", path.display()))
 }
 
+/// Only a regular file is opened, since opening a pipe may block.
+fn identity(path: &Path) -> Option<Handle> {
+    (!is_standard_stream(path) && path.is_file()).then(|| Handle::from_path(path).ok())?
+}
+
 fn is_same_file(left: &Path, right: &Path) -> bool {
-    left == right || left.canonicalize().is_ok_and(|left| right.canonicalize().ok() == Some(left))
+    left == right || identity(left).is_some_and(|left| identity(right) == Some(left))
+}
+
+/// Also through a link, or a redirection of standard input.
+fn is_input(path: &Path, input: &Path) -> bool {
+    match is_standard_stream(input) {
+        true => identity(path).is_some_and(|file| Handle::stdin().ok() == Some(file)),
+        false => is_same_file(path, input),
+    }
 }
 
 impl<'a> Drawings<'a> {
@@ -40,8 +55,7 @@ impl<'a> Drawings<'a> {
                     let flags = "--json, --trace or --proof";
                     return Err(fail(format!("with {flags}, the tree needs a file of its own")));
                 }
-            } else if is_same_file(path, input) || path.extension().is_some_and(|end| end == "sos")
-            {
+            } else if is_input(path, input) || path.extension().is_some_and(|end| end == "sos") {
                 return Err(unwritable(path, "the tree would replace a source file"));
             } else {
                 let opened = fs::OpenOptions::new().create(true).append(true).open(path);

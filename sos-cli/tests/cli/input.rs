@@ -74,3 +74,14 @@ fn a_file_saved_on_windows_gives_the_same_result() {
     let bytes: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(sos(&["solve", "-"], bytes), solve(MATCHING, &[]));
 }
+
+#[test]
+fn a_warning_has_its_place_and_changes_no_status() {
+    let text = "signature N { type N; op zero -> N; op add(N, N) -> N; }
+theory T for N { unit: add(Zero, X) => X; }
+problem p in T { exists Y: N; Y =? zero; }";
+    let (checked, solved) = (sos(&["check", "-"], text), sos(&["solve", "-", "--json"], text));
+    assert_eq!((checked.status, solved.status, solved.json().len()), (0, 0, 2));
+    assert_eq!(checked.err, solved.err);
+    insta::assert_snapshot!(checked.err);
+}

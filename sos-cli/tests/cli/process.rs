@@ -29,12 +29,13 @@ fn a_closed_pipe_ends_the_run_quietly() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_keeps_what_was_printed_and_gives_the_outcome() {
+    use std::os::unix::process::ExitStatusExt;
     for threads in ["1", "2"] {
         let (mut child, mut output, mut text) = endless(&["--threads", threads]);
         let signal = format!("kill -INT {}", child.id());
         assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
         output.read_to_string(&mut text).unwrap();
-        assert_eq!(child.wait().unwrap().code(), Some(130));
+        assert_eq!(child.wait().unwrap().signal(), Some(2));
         let outcome: serde_json::Value =
             serde_json::from_str(text.lines().last().unwrap()).unwrap();
         assert_eq!([&outcome["problem"], &outcome["reason"]], ["endless", "cancelled"]);

@@ -31,6 +31,38 @@ fn saved_answers_are_verified() {
     }
 }
 
+fn with_string(literal: &str) -> String {
+    format!(
+        "signature Texts {{ type S = String; }} theory Plain for Texts {{}}
+         problem p in Plain {{ exists X: S; X =? \"{literal}\"; }}"
+    )
+}
+
+#[test]
+fn saved_strings_keep_their_characters_in_each_encoding() {
+    for literal in [r"e\u{301}", r"\u{212b}", r"a\u{2028}b\u{85}"] {
+        let problem = with_string(literal);
+        let saved = solve(&problem, &["--json", "--proof"]).out;
+        let line = saved.lines().next().unwrap();
+        let utf16: Vec<u8> = line.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf32: Vec<u8> = line.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect();
+        for answers in [line.as_bytes(), &utf16, &utf32] {
+            assert_eq!(verify(&problem, answers).out, "1 unifier verified\n", "{literal}");
+        }
+    }
+}
+
+#[test]
+fn an_editor_may_respell_a_saved_accent() {
+    let problem = with_string("é");
+    let saved = solve(&problem, &["--json", "--proof"]).out;
+    let windows_1252: Vec<u8> = saved.chars().map(|c| c as u8).collect();
+    for answers in [&windows_1252, saved.replace('é', "e\u{301}").as_bytes()] {
+        assert_eq!(verify(&problem, answers).out, "1 unifier verified\n");
+    }
+    assert_eq!(verify(&problem, saved.replace('é', "e\u{300}")).status, 1);
+}
+
 #[test]
 fn what_does_not_hold_is_refused_with_its_line() {
     let saved = solve(REWRITING, &["--json", "--proof"]).out;

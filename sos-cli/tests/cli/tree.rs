@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::{MATCHING, solve};
+use crate::{MATCHING, TERMS, solve, sos};
 
 /// Its literal would end a script, a label or a comment if it were not escaped.
 const MARKUP: &str = r#"
@@ -69,6 +69,34 @@ fn a_drawing_never_replaces_a_source_or_fails_late() {
         assert_eq!((run.status, &*run.out), (2, ""));
     }
     assert_eq!(fs::read_to_string(source).unwrap(), "kept");
+}
+
+#[test]
+fn the_file_may_follow_dot() {
+    let directory = tempfile::tempdir().unwrap();
+    let paths = ["input.txt", "tree.dot", "link"].map(|name| directory.path().join(name));
+    let [input, out, link] = paths.each_ref().map(|path| path.to_str().unwrap());
+    let text = format!("{TERMS}{MATCHING}");
+    fs::write(input, &text).unwrap();
+    let graph = sos(&["solve", input, "--dot"], "");
+    assert!(graph.out.starts_with("digraph"));
+    assert_eq!(sos(&["solve", "--dot", input], ""), graph);
+    assert_eq!(sos(&["solve", "--dot", input, "--all"], ""), graph);
+    assert_eq!(sos(&["solve", "--dot", "-"], &text), graph);
+    for arguments in [["solve", "--dot", out, input], ["solve", input, "--dot", out]] {
+        assert_eq!(sos(&arguments, "").status, 0);
+        assert_eq!(fs::read_to_string(out).unwrap(), graph.out);
+        fs::remove_file(out).unwrap();
+    }
+    assert_eq!(sos(&["solve", "--dot"], &text).status, 2);
+
+    fs::hard_link(input, link).unwrap();
+    assert_eq!(sos(&["solve", input, "--dot", link], "").status, 2);
+    assert_eq!(sos(&["solve", "--dot", input, out], "").status, 2);
+    let mut redirected = Command::new(env!("CARGO_BIN_EXE_sos"));
+    redirected.args(["solve", "-", "--dot", input]).stdin(fs::File::open(input).unwrap());
+    assert_eq!(redirected.output().unwrap().status.code(), Some(2));
+    assert_eq!(fs::read_to_string(input).unwrap(), text);
 }
 
 #[test]

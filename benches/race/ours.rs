@@ -148,7 +148,7 @@ pub fn small(repeats: usize, rounds: usize) -> Duration {
 }
 
 /// From the start of a search to its drop, with every unifier made and handed over.
-pub fn search(
+fn search(
     theory: &Theory<Trees>,
     text: &str,
     options: Options,
@@ -171,6 +171,23 @@ pub fn search(
 
 pub fn mgu(text: &str, rounds: usize) -> Duration {
     search(&Free, text, Options::new(), 1, rounds)
+}
+
+/// For a problem so small that the best single time would flatter it.
+pub fn mean_mgu(text: &str, repeats: usize, rounds: usize) -> Duration {
+    // This checks the answer.
+    mgu(text, 1);
+    let problem = parse(&Free, text);
+    best(rounds, || {
+        let (found, time) =
+            timed(|| (0..repeats).flat_map(|_| problem.unifiers()).map(black_box).count());
+        assert_eq!(found, repeats);
+        time / repeats as u32
+    })
+}
+
+pub fn all(theory: &Theory<Trees>, text: &str, expected: usize) -> Duration {
+    search(theory, text, Options::new(), expected, 3)
 }
 
 pub fn minimal(theory: &Theory<Trees>, text: &str, expected: usize) -> Duration {

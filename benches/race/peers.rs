@@ -1,4 +1,6 @@
 //! The peers' side. Each peer reads its own clock around the unification alone.
+//!
+//! Where a peer has several routes to an answer, all are run and the quickest counts.
 
 use std::fs;
 use std::io::ErrorKind;
@@ -9,7 +11,21 @@ use std::time::Duration;
 use crate::support::problems::nested;
 
 /// The best time, or why there is none.
-pub type Time = Result<Duration, String>;
+type Time = Result<Duration, String>;
+pub type Best = Result<Lap, String>;
+
+pub struct Lap {
+    /// The peer, and how it was asked.
+    pub route: String,
+    pub time: Duration,
+}
+
+fn quickest(peer: &str, routes: impl IntoIterator<Item = (&'static str, Time)>) -> Best {
+    let lap =
+        |(route, time): (&str, Time)| Ok(Lap { route: format!("{peer}, `{route}`"), time: time? });
+    let laps = routes.into_iter().map(lap).collect::<Result<Vec<_>, String>>()?;
+    Ok(laps.into_iter().min_by_key(|lap| lap.time).expect("there is a route"))
+}
 
 struct Peer {
     program: &'static str,
@@ -42,6 +58,13 @@ const MAUDE: Peer = Peer {
     file: "race.maude",
     source: include_str!("peers/algebra.maude"),
 };
+
+/// The ways to unify soundly, each with its name in `first_order.pl`.
+const PROLOG_IDIOMS: [(&str, &str); 3] = [
+    ("builtin", "unify_with_occurs_check(L, R)"),
+    ("acyclic", "L = R, acyclic_term(L)"),
+    ("flag", "occurs_check=true"),
+];
 
 const MAUDE_ROUNDS: usize = 3;
 
@@ -76,21 +99,26 @@ fn least(output: &str, label: &str, rounds: usize) -> Time {
     best.ok_or_else(|| format!("only {} of {rounds} rounds gave the right answer", times.len()))
 }
 
-pub fn prolog(problem: &str, size: usize, rounds: usize) -> Time {
-    least(&PROLOG.run(&format!("main :- race({problem}, {size}, {rounds})."))?, "seconds", rounds)
+pub fn prolog(problem: &str, size: usize, rounds: usize) -> Best {
+    let run = |idiom| {
+        let main = format!("main :- race({idiom}, {problem}, {size}, {rounds}).");
+        least(&PROLOG.run(&main)?, "seconds", rounds)
+    };
+    quickest("SWI-Prolog", PROLOG_IDIOMS.map(|(idiom, route)| (route, run(idiom))))
 }
 
-pub fn elpi_wide(count: usize, rounds: usize) -> Time {
+pub fn elpi_wide(count: usize, rounds: usize) -> Best {
     let binders: String = (0..count).map(|i| format!("pi x{i}\\ ")).collect();
     let params: String = (0..count).rev().map(|i| format!(" x{i}")).collect();
     let body = nested(count, |i| format!("(f x{i} "), "a");
     let main = format!("wide :- {binders}timed (M{params}) {body}.\nmain :- rounds {rounds} wide.");
-    least(&ELPI.run(&main)?, "seconds", rounds)
+    Ok(Lap { route: "Elpi".into(), time: least(&ELPI.run(&main)?, "seconds", rounds)? })
 }
 
-pub fn elpi_small(count: usize, rounds: usize) -> Time {
+pub fn elpi_small(count: usize, rounds: usize) -> Best {
     let output = ELPI.run(&format!("main :- rounds {rounds} (repeated {count})."))?;
-    Ok(least(&output, "seconds", rounds)?.saturating_sub(least(&output, "idle", rounds)?))
+    let total = least(&output, "seconds", rounds)?.saturating_sub(least(&output, "idle", rounds)?);
+    Ok(Lap { route: "Elpi".into(), time: total / count as u32 })
 }
 
 /// Runs `commands` in new processes, since Maude caches unifiers, and takes the first one's time.
@@ -108,27 +136,47 @@ fn maude(commands: &str, is_right: impl Fn(&str) -> bool) -> Time {
     Ok(best)
 }
 
-fn maude_unifiers(output: &str) -> usize {
-    output.lines().filter(|line| line.starts_with("Unifier ")).count()
+/// A command that filters has its whole set before it prints its time.
+fn maude_command(command: &str, count: usize) -> Time {
+    maude(command, |output| {
+        output.lines().filter(|line| line.starts_with("Unifier ")).count() == count
+    })
 }
 
 /// Asks for the last unifier, so Maude finds all but makes a term of only that one.
-pub fn maude_all(count: usize) -> Time {
+fn maude_meta(function: &str, module: &str, arguments: &str, count: usize) -> Time {
     let unifier = |number: usize| {
-        let problem = "'_+_['X:I, 'Y:I, 'Z:I, 'W:I] =? '_+_['A:I, 'B:I, 'C:I, 'D:I]";
-        format!("red in META-LEVEL : metaUnify(upModule('AC, false), {problem}, '#, {number}) .\n")
+        format!(
+            "red in META-LEVEL : {function}(upModule('{module}, false), {arguments}, {number}) .\n"
+        )
     };
     maude(&(unifier(count - 1) + &unifier(count)), |output| {
         output.contains("result UnificationPair:") && output.contains("(noUnifier)")
     })
 }
 
-pub fn maude_minimal(count: usize) -> Time {
-    let command = "irredundant unify in AC : X:I + X:I + Y:I =? A:I + B:I + C:I .";
-    maude(command, |output| maude_unifiers(output) == count)
+/// `X + Y + Z + W =? A + B + C + last`. The command `unify` is no route, as it prints while it works.
+pub fn maude_all(last: &str, count: usize) -> Best {
+    let problem = format!("'_+_['X:I, 'Y:I, 'Z:I, 'W:I] =? '_+_['A:I, 'B:I, 'C:I, {last}], '#");
+    quickest("Maude", [("metaUnify", maude_meta("metaUnify", "AC", &problem, count))])
 }
 
-pub fn maude_xor() -> Time {
+pub fn maude_minimal(count: usize) -> Best {
+    let command = "irredundant unify in AC : X:I + X:I + Y:I =? A:I + B:I + C:I .";
+    let problem = "'_+_['X:I, 'X:I, 'Y:I] =? '_+_['A:I, 'B:I, 'C:I], '#";
+    let meta = maude_meta("metaIrredundantUnify", "AC", problem, count);
+    quickest(
+        "Maude",
+        [("irredundant unify", maude_command(command, count)), ("metaIrredundantUnify", meta)],
+    )
+}
+
+pub fn maude_xor() -> Best {
     let command = "filtered variant unify in XOR : X:I + Y:I =? U:I + V:I .";
-    maude(command, |output| maude_unifiers(output) == 1)
+    let problem = "'_+_['X:I, 'Y:I] =? '_+_['U:I, 'V:I], empty, '#, delay filter";
+    let meta = maude_meta("metaVariantUnify", "XOR", problem, 1);
+    quickest(
+        "Maude",
+        [("filtered variant unify", maude_command(command, 1)), ("metaVariantUnify", meta)],
+    )
 }

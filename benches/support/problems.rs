@@ -70,14 +70,20 @@ pub fn constraints(count: usize) -> String {
     unknowns("M", count, "[I]I") + &waiting.chain(solving).collect::<String>()
 }
 
-/// Two sums under `f`, with an unknown for each letter.
+/// Two sums under `f`, with an unknown for each capital letter and a constant for each other.
 pub fn sums(left: &str, right: &str) -> String {
     let sum = |letters: &str| {
         let last = letters.len() - 1;
         nested(last, |i| format!("f({}, ", &letters[i..=i]), &letters[last..])
     };
-    let mut letters: Vec<_> = left.chars().chain(right.chars()).collect();
+    let mut letters: Vec<_> =
+        left.chars().chain(right.chars()).filter(char::is_ascii_uppercase).collect();
     letters.dedup();
     let declared = list(letters.iter().map(|letter| format!("{letter}: I")));
     format!("exists {declared}; {} =? {};", sum(left), sum(right))
+}
+
+/// The problem with one more unknown, which no constraint mentions.
+pub fn with_idle_unknown(problem: &str) -> String {
+    format!("{problem} exists Idle: I;")
 }

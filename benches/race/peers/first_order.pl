@@ -15,14 +15,21 @@ chain(N, X, f(Y, L), f(f(X, X), R)) :- M is N - 1, chain(M, Y, L, R).
 problem(tree, Depth, L, R) :- tree(Depth, unknown, 0, L), tree(Depth, constant, 0, R).
 problem(chain, Length, L, R) :- chain(Length, _, L, R).
 
-round(L, R) :-
-    get_time(Start), unify_with_occurs_check(L, R), get_time(End),
+% Each of these refuses a cyclic answer. A bare `=` does not.
+unify(builtin, L, R) :- unify_with_occurs_check(L, R).
+unify(acyclic, L, R) :- L = R, acyclic_term(L).
+unify(flag, L, R) :- L = R.
+
+round(Idiom, L, R) :-
+    get_time(Start), unify(Idiom, L, R), get_time(End),
     L == R,
     Seconds is End - Start,
     format("seconds ~9f~n", [Seconds]).
 
-race(Name, Size, Rounds) :-
+race(Idiom, Name, Size, Rounds) :-
     problem(Name, Size, L, R),
     garbage_collect,
     set_prolog_flag(gc, false),
-    forall(between(1, Rounds, _), round(L, R)).
+    ( Idiom == flag -> set_prolog_flag(occurs_check, true) ; true ),
+    \+ unify(Idiom, X, f(X)),
+    forall(between(1, Rounds, _), round(Idiom, L, R)).

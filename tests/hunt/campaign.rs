@@ -23,6 +23,8 @@ pub struct Campaign {
     /// No batch is begun once there are this many findings.
     pub max_findings: usize,
     pub uses_clock: bool,
+    /// A theory that lacks one of these is skipped.
+    pub features: Vec<String>,
 }
 
 /// A finding as a `.sos` file.
@@ -87,6 +89,7 @@ impl Campaign {
             }
             current.store(seeds.start, Relaxed);
             let mut tally = Tally::default();
+
             let report =
                 caught(|| self.batch(seeds, current, &mut tally)).unwrap_or_else(|message| {
                     tally.note("findings", "Panic");
@@ -109,6 +112,7 @@ impl Campaign {
         tally: &mut Tally,
     ) -> Option<Report> {
         let (batch, enumerator) = (&Batch::new(seeds.start / BATCH), &mut Enumerator::default());
+        self.features.iter().all(|wanted| batch.features.contains(&&**wanted)).then_some(())?;
         let finding = seeds.find_map(|seed| {
             current.store(seed, Relaxed);
             Trial { seed, batch, enumerator, tally, uses_clock: self.uses_clock }.run().err()

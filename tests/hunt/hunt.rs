@@ -37,6 +37,9 @@ struct Arguments {
     /// Stops after this many findings.
     #[arg(long, value_name = "N", default_value_t = 20)]
     max_findings: usize,
+    /// Skips the seeds whose theory lacks this feature, as named in the final table.
+    #[arg(long = "feature", value_name = "NAME")]
+    features: Vec<String>,
     /// Does not judge time, so that the result is the same on every machine.
     #[arg(long)]
     no_clock: bool,
@@ -46,7 +49,7 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let Arguments { from, problems, threads, out, max_findings, no_clock, show } =
+    let Arguments { from, problems, threads, out, max_findings, features, no_clock, show } =
         Arguments::parse();
     if show {
         println!("{}", Batch::new(from / BATCH).text(from));
@@ -61,7 +64,8 @@ fn main() -> ExitCode {
         )
     };
     let seeds = from..from.saturating_add(problems);
-    let campaign = Campaign { seeds, threads: threads.into(), max_findings, uses_clock: !no_clock };
+    let campaign =
+        Campaign { seeds, threads: threads.into(), max_findings, uses_clock: !no_clock, features };
     let (start, mut last) = (Instant::now(), Instant::now());
     let summary = |tally: &tally::Tally| {
         let (problems, findings) = (tally.total("outcome"), tally.total("findings"));
@@ -79,13 +83,22 @@ fn main() -> ExitCode {
         }
     });
     println!("{tally}\n{}", summary(&tally));
+    if tally.total("outcome") == 0 && reports.is_empty() {
+        eprintln!("error: no problem was tried");
+        return ExitCode::from(2);
+    }
     ExitCode::from(u8::from(!reports.is_empty()))
 }
 
 #[test]
 fn no_outcome_is_untrue() {
-    let campaign =
-        Campaign { seeds: 0..20 * BATCH, threads: 1, max_findings: 3, uses_clock: false };
+    let campaign = Campaign {
+        seeds: 0..20 * BATCH,
+        threads: 1,
+        max_findings: 3,
+        uses_clock: false,
+        features: Vec::new(),
+    };
     let (tally, reports) = campaign.run(|_, _| {});
     let texts: Vec<_> = reports.iter().map(|report| &*report.text).collect();
     assert!(texts.is_empty(), "{}", texts.join("\n\n"));

@@ -50,9 +50,9 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{:<30} {:>9} {:>9}", "feature", "problems", "complete")?;
+        writeln!(f, "{:<32} {:>9} {:>9}", "feature", "problems", "complete")?;
         for (feature, (all, complete)) in &self.features {
-            writeln!(f, "{feature:<30} {all:>9} {:>8}%", 100 * complete / all)?;
+            writeln!(f, "{feature:<32} {all:>9} {:>8}%", 100 * complete / all)?;
         }
         self.counts.iter().try_for_each(|(group, counts)| {
             let counts: Vec<_> =

@@ -29,8 +29,8 @@ pub struct Batch {
     number: u64,
     judge: Judge,
     shapes: Vec<Term>,
-    features: Vec<&'static str>,
-    variants: [OnceCell<Option<Judge>>; Variant::ALL.len()],
+    pub features: Vec<&'static str>,
+    variants: [OnceCell<Option<Judge>>; Variant::CHANGING],
 }
 
 impl Batch {
@@ -48,15 +48,8 @@ impl Batch {
         let (renamed, equations) = (variant == Variant::Renamed, variant == Variant::Equations);
         let (style, place) = (Style { renamed, equations }, variant as usize);
         let mut random = Random::new(self.number, TESTS + 1 + place as u64);
-        match variant {
-            Variant::Swapped | Variant::IdleUnknown | Variant::Minimal | Variant::Paper => {
-                Some(&self.judge)
-            }
-            _ => {
-                let judge = || Judge::new(variant.theory(&mut random, &self.judge.theory), style);
-                self.variants[place].get_or_init(judge).as_ref()
-            }
-        }
+        let judge = || Judge::new(variant.theory(&mut random, &self.judge.theory), style);
+        self.variants.get(place).map_or(Some(&self.judge), |own| own.get_or_init(judge).as_ref())
     }
 
     /// The theory and the problem of a seed, as a `.sos` file.
@@ -68,7 +61,7 @@ impl Batch {
         let mut random = Random::new(seed, PROBLEM);
         let limits = if random.percent(2) { Limits::new(1200, 40) } else { Limits::new(160, 12) };
         let mut generator = Generator::new(&mut random, &self.judge.theory);
-        generator.shapes = &self.shapes;
+        (generator.shapes, generator.laws) = (&self.shapes, &self.judge.rewriter.laws().0);
         loop {
             generator.shape_rate = generator.random.one_of(&[20, 50, 80]);
             let (problem, witness) = match generator.random.percent(80) {
@@ -115,19 +108,34 @@ impl Trial<'_> {
             let solutions = self.small_solutions(&mut random, case);
             self.covers("small scope", judge, case, &run, &solutions)?;
             witnesses.extend(solutions.into_iter().take(2));
-        } else if let Some(witness) = &case.witness
-            && random.percent(20)
-            && !judge.plainly_covers(&case.problem, &run.answers, witness)
-        {
-            self.tally.note("stopped searches", "tested for fairness");
-            self.suspect("fairness", Fault::Unfair, judge, case)?;
-            if random.percent(40) {
-                self.tally.note("stopped searches", "followed step by step");
-                self.suspect("step by step", Fault::Stranded, judge, case)?;
-            }
+        } else {
+            self.stopped(&mut random, case, &run)?;
         }
-        if random.percent(35) {
+        if random.percent(30) {
             self.metamorphic(&mut random, case, &run, witnesses)?;
+        }
+        Ok(())
+    }
+
+    /// Looks into the tree of some searches that stopped short of a known unifier.
+    fn stopped(&mut self, random: &mut Random, case: &Case, run: &Run) -> Verdict {
+        let judge = &self.batch.judge;
+        // Laws bring most of the guesses that are free.
+        let rate = if judge.rewriter.laws().0.is_empty() { 10 } else { 40 };
+        if run.outcome != "max-steps" || !random.percent(rate) {
+            return Ok(());
+        }
+        let mut witnesses =
+            case.witness.clone().map_or_else(|| self.small_solutions(random, case), |it| vec![it]);
+        witnesses.retain(|witness| !judge.plainly_covers(&case.problem, &run.answers, witness));
+        let size = |witness: &Values| witness.iter().map(|(_, value)| value.size).sum::<usize>();
+        let Some(witness) = witnesses.into_iter().min_by_key(size) else { return Ok(()) };
+        let case = Case { witness: Some(witness), ..case.clone() };
+        self.tally.note("stopped searches", "tested for fairness");
+        self.suspect("fairness", Fault::Unfair, judge, &case)?;
+        if random.percent(25) {
+            self.tally.note("stopped searches", "followed step by step");
+            self.suspect("step by step", Fault::Stranded, judge, &case)?;
         }
         Ok(())
     }
@@ -224,7 +232,11 @@ impl Trial<'_> {
         run: &Run,
         mut witnesses: Vec<Values>,
     ) -> Verdict {
-        let (variant, base) = (random.one_of(&Variant::ALL), &self.batch.judge);
+        // To check a theory is dear, so a batch uses two of the variants that change it.
+        let (changing, keeping) = Variant::ALL.split_at(Variant::CHANGING);
+        let own = [0, 1].map(|it| changing[(self.batch.number as usize + 2 * it) % changing.len()]);
+        let variants = if random.percent(55) { &own } else { keeping };
+        let (variant, base) = (random.one_of(variants), &self.batch.judge);
         let Some(judge) = self.batch.variant(variant) else { return Ok(()) };
         let mut limits = case.limits;
         (limits.minimal, limits.paper) = (variant == Variant::Minimal, variant == Variant::Paper);

@@ -24,6 +24,11 @@ pub fn of_theory(theory: &Theory, rewriter: &Rewriter) -> Vec<&'static str> {
     let is_unit = |rule: &Axiom| {
         rule.left.size == 3 && rule.right.meta().is_some() && rule.left.args.iter().any(is_constant)
     };
+    let can_collapse = |term: &Term| laws.at(term).is_some_and(|law| law.unit.is_some());
+    let holds_collapsing = |term: &Term| {
+        is_lawful(term) && term.args.iter().any(|arg| arg.head != term.head && can_collapse(arg))
+    };
+    let is_defined = |term: &Term| term.op().is_some() && any(&|it| it.left.head == term.head);
     let is_beta = |term: &Term| term.meta().is_some() && term.args.iter().any(|it| it.has_metas);
     present([
         ("C", has_law((false, true))),
@@ -35,6 +40,11 @@ pub fn of_theory(theory: &Theory, rewriter: &Rewriter) -> Vec<&'static str> {
         ("exclusive-or", any(&|it| cancels(it) && it.left.size == 3 && !it.left.is_linear())),
         ("group", any(&|it| cancels(it) && it.left.size == 4 && !it.left.is_linear())),
         ("rule over a lawful operator", any(&|it| it.left.any(&is_lawful))),
+        ("operand that can collapse", any(&|it| it.left.any(&holds_collapsing))),
+        (
+            "rule over a defined operator",
+            any(&|it| it.left.args.iter().any(|arg| arg.any(&is_defined))),
+        ),
         ("beta", any(&|it| it.right.any(&is_beta))),
         ("eta", any(&is_eta)),
         ("rule with a binder", any(&|it| it.left.any(&|term| term.head == Head::Bind))),

@@ -27,16 +27,19 @@ type Row = (&'static str, &'static str, &'static [&'static str]);
 const DATA: &[Row] = &[
     ("", "Prod<S, S>", &[PAIRS]),
     ("", "Prod<S, S>", &[PAIRS, PAIR_ETA]),
-    ("", "Prod<S, S>", &[PAIRS, PAIR_ETA]),
+    ("see", "Prod<S, S>", &[PAIRS, PAIR_ETA]),
+    ("see", "Prod<S, S>", &[PAIRS, PAIR_ETA]),
     ("norm", "P", &[POINTS]),
     ("norm", "P", &[POINTS, POINT_ETA]),
     ("norm", "P", &[POINTS, POINT_ETA]),
     ("", "Fun<S, S>", &[BETA]),
     ("", "Fun<S, S>", &[ETA]),
     ("", "Fun<S, S>", &[BETA, ETA]),
+    ("see", "Fun<S, S>", &[BETA, ETA]),
     ("", "Fun<S, S>", &[BETA, ETA, COMPOSE]),
     ("blank", "Stream<S>", &[STREAMS]),
     ("blank", "Stream<S>", &[STREAMS, STREAM_ETA]),
+    ("blank see", "Stream<S>", &[STREAMS, STREAM_ETA]),
 ];
 
 const OTHERS: &[Row] = &[
@@ -81,7 +84,7 @@ pub fn other(random: &mut Random) -> Fragment {
 pub fn laws(random: &mut Random, op: &str, unit: &str, inverse: Option<&str>) -> Fragment {
     let commutative = format!("{op}(X, Y) = {op}(Y, X);");
     let associative = format!("{op}({op}(X, Y), Z) = {op}(X, {op}(Y, Z));");
-    let arrow = random.one_of(&["=", "=>"]);
+    let arrow = random.one_of(&["=", "=", "=>"]);
     let right_unit = format!("{op}(X, {unit}) {arrow} X;");
     let left_unit = format!("{op}({unit}, X) {arrow} X;");
     let nilpotent = format!("{op}(X, X) => {unit};");
@@ -103,8 +106,8 @@ pub fn laws(random: &mut Random, op: &str, unit: &str, inverse: Option<&str>) ->
         (1, &[&left_unit, &right_unit]),
         (1, &[a, random.one_of(&[&*left_unit, &right_unit])]),
         (1, &[random.one_of(&[&*left_unit, &right_unit])]),
-        (3, &[c, a, &right_unit, &nilpotent]),
-        (2, &[c, a, &right_unit, &group]),
+        (4, &[c, a, &right_unit, &nilpotent]),
+        (3, &[c, a, &right_unit, &group]),
         (1, &[c, a, &idempotent]),
     ];
     let weighted: Vec<_> =

@@ -13,9 +13,16 @@ const MOST_PARAMS: usize = 3;
 
 /// A problem, and a closed unifier of it.
 pub fn problem(generator: &mut Generator, rewriter: &Rewriter) -> Option<(Problem, Values)> {
-    let count = generator.random.one_of(&[1, 1, 1, 1, 1, 1, 1, 2, 2, 3]);
-    let cut_rate = generator.random.one_of(&[0, 0, 0, 15, 35, 50]);
-    let mut planter = Planter { generator, rewriter, cut_rate, metas: vec![], values: vec![] };
+    let count = generator.random.one_of(&[[1; 12].as_slice(), &[2, 2, 3]].concat());
+    let cuts = generator.random.one_of(
+        &[
+            [Cuts::Variables; 10].as_slice(),
+            &[Cuts::Parents, Cuts::Parents, Cuts::Parents, Cuts::Anywhere(20), Cuts::Anywhere(45)],
+        ]
+        .concat(),
+    );
+    let nests = generator.random.percent(12);
+    let mut planter = Planter { generator, rewriter, cuts, nests, metas: vec![], values: vec![] };
     let constraints = (0..count).map(|_| planter.constraint()).collect::<Option<_>>()?;
     let (problem, mut values) = (Problem::new(constraints), planter.values);
     values.retain(|(meta, _)| lookup(&problem.metas, *meta).is_some());
@@ -23,14 +30,33 @@ pub fn problem(generator: &mut Generator, rewriter: &Rewriter) -> Option<(Proble
 }
 
 pub fn scope(generator: &mut Generator) -> Vec<Type> {
-    (0..generator.random.one_of(&[0, 0, 1, 1, 1, 2])).map(|_| generator.ty()).collect()
+    let count = generator.random.one_of(&[0, 0, 1, 1, 1, 2]);
+    // Of two types the later, which has more structure.
+    (0..count).map(|_| generator.ty().max(generator.ty())).collect()
+}
+
+/// Whether a path leads through a metavariable.
+fn is_argument(term: &Term, path: &[usize]) -> bool {
+    let Some((&first, rest)) = path.split_first() else { return false };
+    term.meta().is_some() || is_argument(&term.args[first], rest)
+}
+
+/// Which parts of a hidden term become arguments.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Cuts {
+    Variables,
+    /// The smallest terms around the variables.
+    Parents,
+    /// Variables, and any other part with this chance in percent.
+    Anywhere(usize),
 }
 
 struct Planter<'a, 'g> {
     generator: &'a mut Generator<'g>,
     rewriter: &'a Rewriter,
-    /// How often, in percent, a subterm of a value becomes an argument without need.
-    cut_rate: usize,
+    cuts: Cuts,
+    /// Whether a metavariable may stand in an argument of another. Few such searches end.
+    nests: bool,
     metas: Vec<(usize, Arity)>,
     values: Values,
 }
@@ -41,36 +67,68 @@ impl Planter<'_, '_> {
     }
 
     fn constraint(&mut self) -> Option<Constraint> {
-        let scope = scope(self.generator);
+        let mut scope = scope(self.generator);
+        if self.cuts == Cuts::Parents && scope.is_empty() {
+            scope.push(self.generator.ty());
+        }
         let mut sides = self.equal_terms(&scope)?;
         if self.percent(50) {
             sides.reverse();
         }
-        // Sometimes both sides become flexible, which few random positions would give.
-        let at_roots = self.cut_rate > 0 && self.percent(35);
-        for side in &mut sides {
-            let reuse_rate = self.generator.random.one_of(&[0, 50, 100]);
-            *side = self.reuse(side, &scope, reuse_rate);
-            if at_roots && !side.has_metas {
-                *side = self.hide(side, &scope).unwrap_or(side.clone());
-            }
-            for _ in 0..self.generator.random.one_of(&[0, 0, 1, 1, 1, 2, 3]) {
-                let mut places = side.positions(&scope);
-                places.retain(|at| !at.term.has_metas && (!at.path.is_empty() || self.percent(30)));
-                let Some(at) = self.generator.random.pick(&places) else { break };
-                if let Some(flexible) = self.hide(&at.term, &at.scope) {
-                    *side = self.reuse(&side.replace(&at.path, flexible), &scope, reuse_rate);
-                }
-            }
+        if self.cuts == Cuts::Variables && self.percent(40) {
+            self.hide_one(&mut sides, &scope)?;
+        } else {
+            self.hide_several(&mut sides, &scope);
         }
         (sides[0] != sides[1]).then_some(Constraint { scope, sides })
     }
 
+    /// Leaves most of both sides in view, for the oracles and the matcher to act on.
+    fn hide_one(&mut self, sides: &mut [Term; 2], scope: &[Type]) -> Option<()> {
+        let smaller = usize::from(sides[1].size < sides[0].size);
+        let is_whole = self.percent(25);
+        let side = &mut sides[if is_whole { smaller } else { 1 - smaller }];
+        let places = side.positions(scope);
+        let at = if is_whole { places.first() } else { self.generator.random.pick(&places) }?;
+        *side = side.replace(&at.path, self.hide(&at.term, &at.scope)?);
+        if self.percent(30) {
+            *sides = sides.each_ref().map(|side| self.reuse(side, scope, 80));
+        }
+        Some(())
+    }
+
+    fn hide_several(&mut self, sides: &mut [Term; 2], scope: &[Type]) {
+        // Whole sides become flexible more often than random positions would make them.
+        let both = self.cuts != Cuts::Variables && self.percent(60);
+        let smaller = self.percent(15).then_some(usize::from(sides[1].size < sides[0].size));
+        for (place, side) in sides.iter_mut().enumerate() {
+            let reuse_rate = self.generator.random.one_of(&[0, 50, 100]);
+            *side = self.reuse(side, scope, reuse_rate);
+            if (both || smaller == Some(place)) && !side.has_metas {
+                *side = self.hide(side, scope).unwrap_or(side.clone());
+            }
+            let counts: &[_] =
+                if smaller.is_some() { &[0, 0, 0, 1] } else { &[0, 0, 1, 1, 1, 2, 3] };
+            for _ in 0..self.generator.random.one_of(counts) {
+                let mut places = side.positions(scope);
+                places.retain(|at| !at.term.has_metas && (!at.path.is_empty() || self.percent(30)));
+                places.retain(|at| self.nests || !is_argument(side, &at.path));
+                let Some(at) = self.generator.random.pick(&places) else { break };
+                if let Some(flexible) = self.hide(&at.term, &at.scope) {
+                    *side = self.reuse(&side.replace(&at.path, flexible), scope, reuse_rate);
+                }
+            }
+        }
+    }
+
     fn equal_terms(&mut self, scope: &[Type]) -> Option<[Term; 2]> {
         let generator = &mut *self.generator;
-        let size = generator.random.between(1, 7);
+        let size = generator.random.between(1, if self.cuts == Cuts::Parents { 4 } else { 8 });
+        let shape_rate = if self.cuts == Cuts::Parents { 20 } else { 50 };
+        generator.var_rate =
+            if self.cuts == Cuts::Parents { 90 } else { generator.random.one_of(&[10, 55, 80]) };
         let start = match generator.random.pick(generator.shapes) {
-            Some(shape) if generator.random.percent(50) => {
+            Some(shape) if generator.random.percent(shape_rate) => {
                 generator.instance(shape, None, scope, size)?
             }
             _ => {
@@ -79,13 +137,16 @@ impl Planter<'_, '_> {
                 generator.term(&ty, scope, size)?
             }
         };
+        (self.cuts != Cuts::Parents || start.loose > 0).then_some(())?;
+        generator.var_rate = 70;
         let mut sides = [start.clone(), start];
         if generator.random.percent(55) {
             sides[1] = self.rewriter.normal(&sides[1])?;
         }
         for (side, counts) in sides.iter_mut().zip([[0, 1, 1, 2, 3], [0, 0, 0, 1, 2]]) {
+            let mut last = Vec::new();
             for _ in 0..generator.random.one_of(&counts) {
-                let next = step(generator, self.rewriter, side, scope);
+                let next = step(generator, self.rewriter, side, scope, &mut last);
                 *side = next.filter(|next| next.size <= LARGEST_SIDE).unwrap_or(side.clone());
             }
             if generator.random.percent(25) {
@@ -99,8 +160,10 @@ impl Planter<'_, '_> {
     /// A new metavariable, with arguments, whose planted value makes it `term`.
     fn hide(&mut self, term: &Term, scope: &[Type]) -> Option<Term> {
         let mut args = Vec::new();
-        self.cut(term, 0, self.cut_rate / 2, &mut args);
-        if self.percent(self.cut_rate / 2) {
+        self.cut(term, 0, &mut args);
+        if let Cuts::Anywhere(rate) = self.cuts
+            && self.percent(rate / 2)
+        {
             let ty = self.generator.ty();
             args.extend(self.generator.term(&ty, scope, 1));
         }
@@ -113,32 +176,42 @@ impl Planter<'_, '_> {
     }
 
     /// Chooses subterms that between them hold every free variable.
-    fn cut(&mut self, term: &Term, under: usize, rate: usize, args: &mut Vec<Term>) {
-        let is_free = matches!(term.head, Head::Var(index) if index >= under);
-        let rate = if term.loose > under && term.size == 2 { rate * 3 / 2 } else { rate };
-        if (is_free || (term.head != Head::Bind && self.percent(rate)))
+    fn cut(&mut self, term: &Term, under: usize, args: &mut Vec<Term>) {
+        let is_free = |term: &Term| matches!(term.head, Head::Var(index) if index >= under);
+        let rate = match self.cuts {
+            Cuts::Parents if term.args.iter().any(is_free) => 85,
+            Cuts::Anywhere(rate) => rate,
+            _ => 0,
+        };
+        if (is_free(term) || (term.head != Head::Bind && self.percent(rate)))
             && let Some(arg) = term.abstract_over(&[], under)
         {
             args.extend((!args.contains(&arg)).then_some(arg));
             return;
         }
-        term.args.iter().for_each(|arg| self.cut(arg, under + term.binds(), self.cut_rate, args));
+        term.args.iter().for_each(|arg| self.cut(arg, under + term.binds(), args));
     }
 
     /// Writes some subterms with the metavariables that exist.
     fn reuse(&mut self, side: &Term, scope: &[Type], rate: usize) -> Term {
         let mut side = side.clone();
         for (meta, arity) in self.metas.clone() {
-            let mut done: Vec<Vec<usize>> = Vec::new();
+            // A projection fits everywhere.
+            let projects =
+                lookup(&self.values, meta).is_some_and(|it| it.size == 1 && it.loose > 0);
+            let (mut done, mut left): (Vec<Vec<usize>>, _) = (Vec::new(), 2);
             for at in side.positions(scope) {
-                if done.len() < 2
+                if at.term.meta().is_some() && !self.nests {
+                    done.push(at.path);
+                } else if left > 0
                     && !done.iter().any(|path| at.path.starts_with(path))
-                    && at.term.meta().is_none()
-                    && self.percent(rate)
+                    && (self.nests || !at.term.has_metas)
+                    && self.percent(if projects { rate / 5 } else { rate })
                     && let Some(flexible) = self.express(meta, &arity, &at)
                 {
                     side = side.replace(&at.path, flexible);
                     done.push(at.path);
+                    left -= 1;
                 }
             }
         }

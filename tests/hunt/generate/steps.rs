@@ -2,28 +2,50 @@
 
 use super::terms::Generator;
 use crate::reference::matching::Binding;
-use crate::reference::rewrite::Rewriter;
+use crate::reference::rewrite::{Rewriter, extended};
 use crate::reference::term::{Head, Position, Term, metas_of, type_vars_of};
-use crate::reference::theory::Axiom;
+use crate::reference::theory::{Axiom, Kind};
 use crate::reference::types::{Arity, Type, lookup};
 
-/// One step somewhere in `term`, if a few tries find one.
+/// One step in `term`, if a few tries find one. It often lies below `last`, the place of the step
+/// before, so that redexes overlap.
 pub fn step(
     generator: &mut Generator,
     rewriter: &Rewriter,
     term: &Term,
     scope: &[Type],
+    last: &mut Vec<usize>,
 ) -> Option<Term> {
-    let positions = term.positions(scope);
+    let mut positions = term.positions(scope);
+    let is_var = |at: &Position| matches!(at.term.head, Head::Var(_));
+    if generator.random.percent(25) && positions.iter().any(is_var) {
+        positions.retain(is_var);
+    } else if generator.random.percent(60) {
+        positions.retain(|at| at.path.starts_with(last));
+    }
     (0..12).find_map(|_| {
-        let is_proper = generator.random.percent(80) && !rewriter.axioms.is_empty();
+        let is_proper = generator.random.percent(75) && !rewriter.axioms.is_empty();
         let axioms = if is_proper { &rewriter.axioms } else { &generator.theory.axioms };
         let axiom = generator.random.pick(axioms)?;
-        let axiom = if generator.random.percent(60) { axiom.reversed() } else { axiom.clone() };
+        let mut axiom = axiom.clone();
+        if is_proper {
+            axiom = generator.random.one_of(&extended(rewriter.laws(), &axiom));
+            if axiom.kind == Kind::Rule
+                && let Some(normal) = rewriter.normal(&axiom.right)
+            {
+                axiom.right = normal;
+            }
+        }
+        if generator.random.percent(60) {
+            axiom = axiom.reversed();
+        }
         let mut fitting: Vec<&Position> = positions.iter().collect();
         fitting.retain(|at| axiom.left.meta().is_some() || at.term.head == axiom.left.head);
+        fitting.retain(|at| axiom.left.ty.matches(&at.term.ty, &mut Vec::new()));
         let at = generator.random.pick(&fitting)?;
-        Some(term.replace(&at.path, apply(generator, rewriter, &axiom, at)?))
+        let result = apply(generator, rewriter, &axiom, at)?;
+        last.clone_from(&at.path);
+        Some(term.replace(&at.path, result))
     })
 }
 

@@ -1,6 +1,7 @@
 //! Random well-typed terms.
 
 use super::Random;
+use crate::reference::laws::Law;
 use crate::reference::matching::Binding;
 use crate::reference::term::{Head, Term, metas_of, type_vars_of};
 use crate::reference::theory::Theory;
@@ -8,15 +9,20 @@ use crate::reference::types::{Arity, Type, Types, lookup};
 use crate::reference::vocabulary::Op;
 
 /// The nodes that one term may try before it gives up.
-const PATIENCE: usize = 150;
+const PATIENCE: usize = 100;
+const LARGEST_TYPE: usize = 7;
 
 /// Makes terms. Each rate is a percentage.
 pub struct Generator<'a> {
     pub random: &'a mut Random,
     pub theory: &'a Theory,
+    /// How often a leaf is a variable, where it could be a constant.
+    pub var_rate: usize,
     /// Patterns, and how often a node is an instance of one.
     pub shapes: &'a [Term],
     pub shape_rate: usize,
+    /// The laws whose units and sums are put into those instances.
+    pub laws: &'a [Law],
     /// Metavariables, and how often a leaf is one.
     pub metas: Vec<(usize, Arity)>,
     pub meta_rate: usize,
@@ -32,8 +38,10 @@ impl<'a> Generator<'a> {
         Generator {
             random,
             theory,
+            var_rate: 55,
             shapes: &[],
             shape_rate: 0,
+            laws: &[],
             metas: Vec::new(),
             meta_rate: 0,
             repeat_rate: None,
@@ -80,7 +88,7 @@ impl<'a> Generator<'a> {
     }
 
     fn node(&mut self, ty: &Type, scope: &[Type], size: usize) -> Option<Term> {
-        self.patience = self.patience.checked_sub(1)?;
+        self.patience = self.patience.checked_sub(1).filter(|_| ty.size() <= LARGEST_TYPE)?;
         let rate = if size <= 1 { self.meta_rate } else { self.meta_rate / 6 };
         if self.random.percent(rate)
             && let Some(term) = self.meta(ty, scope, size)
@@ -104,7 +112,10 @@ impl<'a> Generator<'a> {
             .partition(|op| op.declaration().args.is_empty());
         let vars: Vec<_> = Term::vars(scope).into_iter().filter(|var| var.ty == *ty).collect();
         let is_leaf = size <= 1 || others.is_empty();
-        if is_leaf && !vars.is_empty() && (constants.is_empty() || self.random.percent(55)) {
+        if is_leaf
+            && !vars.is_empty()
+            && (constants.is_empty() || self.random.percent(self.var_rate))
+        {
             return self.random.pick(&vars).cloned();
         }
         if is_leaf && constants.is_empty() && self.repeat_rate.is_some() {
@@ -159,9 +170,30 @@ impl<'a> Generator<'a> {
         for ((meta, arity), size) in metas.into_iter().zip(shares) {
             let Arity { params, result } = arity.apply(&binding.types);
             let size = if self.random.percent(25) { 1 } else { size };
-            binding.values.push((meta, self.node(&result, &[scope, &params].concat(), size)?));
+            let value = match self.operand(shape, meta, scope) {
+                Some(value) if value.ty == result => value,
+                _ => self.node(&result, &[scope, &params].concat(), size)?,
+            };
+            binding.values.push((meta, value));
         }
         Some(binding.apply(shape))
+    }
+
+    /// At times, a unit or a sum for a metavariable that is an operand. Matching modulo the laws
+    /// must then let the pattern collapse, or give one metavariable several operands.
+    fn operand(&mut self, shape: &Term, meta: usize, scope: &[Type]) -> Option<Term> {
+        let holds = |law: &&Law| {
+            shape.any(&|it| {
+                it.op() == Some(law.op) && it.args.iter().any(|arg| arg.meta() == Some(meta))
+            })
+        };
+        let own = *self.laws.iter().find(holds)?;
+        let is_root = shape.op() == Some(own.op) && shape.size == 3;
+        if own.unit.is_some() && self.random.percent(if is_root { 5 } else { 25 }) {
+            return Some(own.join(&own.op.declaration().result, &[]));
+        }
+        let law = self.random.pick(self.laws).filter(|_| !is_root && self.random.percent(35))?;
+        self.operation(law.op, Types::new(), scope, 3)
     }
 
     fn meta(&mut self, ty: &Type, scope: &[Type], size: usize) -> Option<Term> {
@@ -172,7 +204,7 @@ impl<'a> Generator<'a> {
             let mut args = Vec::new();
             for (param, size) in arity.params.iter().zip(self.shares(size, arity.params.len())) {
                 let rate = self.meta_rate;
-                self.meta_rate /= 3;
+                self.meta_rate /= 6;
                 let arg = self.node(param, scope, size);
                 self.meta_rate = rate;
                 args.push(arg?);
@@ -185,7 +217,8 @@ impl<'a> Generator<'a> {
             Arity { params: args.iter().map(|arg| arg.ty.clone()).collect(), result: ty.clone() };
         fitting.retain(|(_, other)| *other == arity);
         if fitting.is_empty() || !self.random.percent(repeat_rate) {
-            fitting = vec![(self.metas.len(), arity)];
+            let next = self.metas.iter().map(|(meta, _)| meta + 1).max().unwrap_or(0);
+            fitting = vec![(next, arity)];
             self.metas.extend(fitting.clone());
         }
         Some(Term::new(Head::Meta(self.random.pick(&fitting)?.0), ty.clone(), args))

@@ -4,7 +4,7 @@ use super::Random;
 use super::fragments::{self, Fragment};
 use super::terms::Generator;
 use crate::reference::laws::Laws;
-use crate::reference::rewrite::Rewriter;
+use crate::reference::rewrite::{Rewriter, extended};
 use crate::reference::term::{Head, Term, metas_of, ops_of, type_vars_of};
 use crate::reference::theory::{Axiom, Kind, Theory};
 use crate::reference::types::Type;
@@ -69,8 +69,8 @@ fn composed(random: &mut Random) -> Theory {
     add(&mut theory, &Fragment { ops, ..Fragment::default() });
     let (lawful, data) = match random.below(20) {
         0..4 => (0, 0),
-        4..11 => (1, 0),
-        11..14 => (2, 0),
+        4..10 => (1, 0),
+        10..14 => (2, 0),
         14..16 => (0, 1),
         16..18 => (0, 2),
         _ => (random.between(1, 2), 1),
@@ -94,7 +94,10 @@ fn composed(random: &mut Random) -> Theory {
             && !args.is_empty()
         {
             let place = random.below(args.len());
-            args[place] = random.one_of(&theory.types);
+            let is_other =
+                |ty: &&Type| !matches!(ty, Type::Sort(own, _) if *own == sort || *own == 0);
+            let others: Vec<_> = theory.types.iter().filter(is_other).cloned().collect();
+            args[place] = random.one_of(if others.is_empty() { &theory.types } else { &others });
             theory.types.push(Type::Sort(sort, args));
         }
     }
@@ -118,23 +121,39 @@ fn random_axioms(random: &mut Random, theory: &mut Theory, kind: Kind) -> Option
 
 fn random_axiom(random: &mut Random, theory: &Theory, kind: Kind) -> Option<Axiom> {
     // A few operators, so that they meet often. Those with laws or generics are likelier.
-    let laws = Laws::separate(&theory.axioms).0;
+    let (laws, others) = Laws::separate(&theory.axioms);
     let mut few = theory.clone();
     few.ops.retain(|&op| {
         let declaration = op.declaration();
         let is_special = laws.of(op).is_some() || declaration.result != Type::S;
         random.percent(if is_special || declaration.args.is_empty() { 85 } else { 60 })
     });
+    let root = *random.pick(&few.ops)?;
+    let sums: Vec<Term> = laws.0.iter().map(|law| general(law.op)).collect();
+    // An operator that rewrites, inside a left side.
+    if random.percent(30) {
+        few.ops.extend(theory.axioms.iter().filter_map(|axiom| axiom.left.op()).chain([root; 2]));
+    }
     let hidden = [Type::Var(0), Type::Var(0), Type::S];
     let mut generator = Generator::new(random, &few);
-    let root = *generator.random.pick(&few.ops)?;
     (!root.declaration().args.is_empty() || generator.random.percent(15)).then_some(())?;
     (!root.is_literal()).then_some(())?;
     generator.hidden = &hidden;
     generator.meta_rate = generator.random.one_of(&[0, 50, 60, 70, 90]);
-    generator.repeat_rate = Some(generator.random.one_of(&[0, 0, 50, 90]));
+    generator.repeat_rate = Some(generator.random.one_of(&[0, 0, 50, 90, 90]));
     let size = generator.random.one_of(&[2, 3, 3, 4, 4, 5, 5, 6, 7, 7]);
-    let left = generator.rooted(root, size)?;
+    let left = match generator.random.below(5) {
+        0..3 if sums.len() > 1 || (sums.len() == 1 && size > 4) => {
+            (generator.shapes, generator.shape_rate, generator.meta_rate) = (&sums, 90, 70);
+            generator.rooted(root, 4 + size / 2)?
+        }
+        2..4 if !others.is_empty() => {
+            let inner = generator.random.one_of(&others).left;
+            around(&mut generator, root, &inner)?
+        }
+        _ => generator.rooted(root, size)?,
+    };
+    generator.shape_rate = 0;
     (generator.repeat_rate, generator.meta_rate, generator.theory) = (None, 60, theory);
     let size = generator.random.one_of(&[1, 1, 1, 2, 3, left.size]);
     let axiom = Axiom { kind, right: generator.term(&left.ty, &[], size)?, left };
@@ -143,6 +162,34 @@ fn random_axiom(random: &mut Random, theory: &Theory, kind: Kind) -> Option<Axio
     let is_determined = type_vars_of([&left]).len() == type_vars_of(axiom.sides()).len();
     let is_proper = left.op().is_some() && left != right && is_determined;
     (is_proper && (is_smaller || random.percent(10))).then_some(axiom)
+}
+
+/// A left side that holds another, or more often one that just misses it, and shares its
+/// metavariables.
+fn around(generator: &mut Generator, root: Op, inner: &Term) -> Option<Term> {
+    let mut inner = inner.clone();
+    let mut parts = inner.positions(&[]);
+    parts.retain(|at| !at.path.is_empty() && at.term.op().is_some());
+    if let Some(at) = generator.random.pick(&parts).filter(|_| generator.random.percent(80)) {
+        generator.meta_rate = 0;
+        inner = inner.replace(&at.path, generator.term(&at.term.ty, &[], 1)?);
+    }
+    (generator.metas, generator.meta_rate, generator.repeat_rate) =
+        (metas_of([&inner]), 80, Some(75));
+    let size = generator.random.between(2, 4);
+    let outer = generator.rooted(root, size)?;
+    let mut holes = outer.positions(&[]);
+    holes.retain(|at| !at.path.is_empty() && at.term.ty == inner.ty);
+    let left = outer.replace(&generator.random.pick(&holes)?.path, inner);
+    generator.metas = metas_of([&left]);
+    Some(left)
+}
+
+/// An operator without binders, over distinct metavariables.
+fn general(op: Op) -> Term {
+    let args = op.declaration().args.iter().enumerate();
+    let args = args.map(|(meta, arity)| Term::identity(meta, arity)).collect();
+    Term::new(Head::Op(op), op.declaration().result.clone(), args)
 }
 
 /// A recursive definition of a new operator.
@@ -160,18 +207,18 @@ fn diverging(random: &mut Random, theory: &mut Theory) -> Option<Axiom> {
     Some(Axiom { kind: Kind::Diverging, right: context.replace(&hole.path, call), left })
 }
 
-/// The left sides of the axioms that are no laws, and the units.
+/// The left sides of the axioms that are no laws, also inside sums, and the sums.
 pub fn shapes(rewriter: &Rewriter) -> Vec<Term> {
-    let lefts = rewriter.axioms.iter().map(|axiom| axiom.left.clone());
-    let laws = rewriter.laws().0.iter();
-    let sums = laws.flat_map(|law| {
-        let arg = |(meta, arity)| Term::identity(meta, arity);
-        let declaration = law.op.declaration();
-        let args = declaration.args.iter().enumerate().map(arg).collect();
-        let sum = Term::new(Head::Op(law.op), declaration.result.clone(), args);
-        [Some(sum), law.unit.map(|_| law.join(&declaration.result, &[]))]
+    let laws = rewriter.laws();
+    let lefts = rewriter.axioms.iter().flat_map(|axiom| {
+        let extensions = extended(laws, axiom).into_iter().skip(1).map(|rule| rule.left);
+        extensions.chain([axiom.left.clone()])
     });
-    lefts.chain(sums.flatten()).collect()
+    let ops = laws.0.iter().map(|law| law.op);
+    let mut shapes: Vec<_> = lefts.chain(ops.map(general)).collect();
+    // A constant is a leaf anyway, and as a shape it would cut terms short.
+    shapes.retain(|shape| !shape.args.is_empty());
+    shapes
 }
 
 /// The theory without its plain equations.
@@ -188,13 +235,14 @@ pub fn keeps_promise(random: &mut Random, theory: &Theory, count: usize) -> bool
         return true;
     }
     let mut parts = shapes(&rewriter);
+    parts.extend(rewriter.axioms.iter().map(|rule| rule.left.clone()));
     let roots = parts.clone();
     for rule in &rewriter.axioms {
         let positions = rule.left.positions(&[]).into_iter().map(|position| position.term);
         parts.extend(positions.filter(|part| part.loose == 0 && part.op().is_some()));
     }
     let mut generator = Generator::new(random, theory);
-    (generator.shapes, generator.shape_rate) = (&parts, 70);
+    (generator.shapes, generator.shape_rate, generator.laws) = (&parts, 70, &rewriter.laws().0);
     let breaks = |_| {
         let (root, size) = (generator.random.one_of(&roots), generator.random.between(1, 8));
         let scope = [generator.ty(), generator.ty()];

@@ -13,19 +13,21 @@ use crate::reference::types::{Arity, Type};
 pub enum Variant {
     Renamed,
     Reordered,
-    Swapped,
-    IdleUnknown,
     UnrelatedAxiom,
     Lemma,
     Equations,
+    Swapped,
+    IdleUnknown,
     Minimal,
     Paper,
 }
 
 impl Variant {
+    /// So many of the first variants change the text of the theory.
+    pub const CHANGING: usize = 5;
     pub const ALL: [Variant; 9] = {
         use Variant::*;
-        [Renamed, Reordered, Swapped, IdleUnknown, UnrelatedAxiom, Lemma, Equations, Minimal, Paper]
+        [Renamed, Reordered, UnrelatedAxiom, Lemma, Equations, Swapped, IdleUnknown, Minimal, Paper]
     };
 
     pub fn theory(self, random: &mut Random, theory: &Theory) -> Theory {

@@ -4,7 +4,7 @@ use super::{Case, Coverage, Judge};
 use crate::product::{Limits, Run};
 
 /// The step limits at which the search is looked at, and how long its free run must be by then.
-const STAGES: [(u64, usize); 3] = [(150, 3), (1500, 6), (12_000, 12)];
+const STAGES: [(u64, usize); 3] = [(160, 4), (1000, 7), (8000, 12)];
 const LARGEST_VALUE: usize = 5;
 
 /// The cost at which a search ended, and the most guesses at that cost on one path.
@@ -23,7 +23,9 @@ impl Judge {
         for (steps, least) in STAGES {
             let next = self.plateau(case, Limits { steps, ..case.limits })?;
             // A free run of a finite length stops growing, or gives way to a higher cost.
-            let grew = |last: Plateau| last.cost == next.cost && 2 * next.depth >= 3 * last.depth;
+            let grew = |last: Plateau| {
+                (last.cost == next.cost || steps < STAGES[2].0) && 2 * next.depth >= 3 * last.depth
+            };
             (next.depth >= least && last.is_none_or(grew)).then_some(())?;
             last = Some(next);
         }
@@ -31,7 +33,7 @@ impl Judge {
         let run = self.solver.solve(&case.problem, Limits { steps, ..case.limits })?;
         (self.coverage(&case.problem, &run.answers, witness) != Coverage::Covered).then(|| {
             format!(
-                "after {steps} steps, {depth} guesses in a row at cost {cost}, such as ({rule})"
+                "after {steps} steps, {depth} guesses in a row at cost {cost}, the last with ({rule})"
             )
         })
     }
@@ -41,13 +43,13 @@ impl Judge {
         let mut plateau = Plateau { cost: tree.last()?.cost, depth: 0, rule: "" };
         let mut depths = Vec::new();
         for state in &tree {
-            let rule = state.steps.first().map_or("", |step| step.rule);
+            let mut rules = state.steps.iter().map(|step| step.rule);
             // The choice of a subset of a Diophantine basis is long, but finite.
-            let counts = !matches!(rule, "include" | "exclude");
+            let rule = rules.rfind(|&rule| !matches!(rule, "include" | "exclude"));
             let parent = state.parent.filter(|&parent| tree[parent].cost == plateau.cost);
-            let depth = parent.map_or(0, |parent| depths[parent] + usize::from(counts));
+            let depth = parent.map_or(0, |parent| depths[parent] + usize::from(rule.is_some()));
             depths.push(depth);
-            if depth > plateau.depth && !rule.is_empty() {
+            if let Some(rule) = rule.filter(|_| depth > plateau.depth) {
                 (plateau.depth, plateau.rule) = (depth, rule);
             }
         }

@@ -7,7 +7,7 @@ use super::term::{Head, Term, ops_of};
 use super::theory::{Axiom, Kind};
 
 /// The most reducts of one term that are looked at, if the rules should terminate and if not.
-const MOST_REDUCTS: [usize; 2] = [150, 25];
+const MOST_REDUCTS: [usize; 2] = [100, 10];
 
 /// Whether the axioms stay clear of the mixtures in which a broken promise is hard to see.
 pub fn is_testable(rewriter: &Rewriter) -> bool {
@@ -60,7 +60,8 @@ pub fn is_broken_by(rewriter: &Rewriter, term: &Term) -> bool {
         if normal_forms.len() > 1 {
             return true;
         }
-        let new: Vec<_> = reducts.iter().filter(|next| !queue.contains(next)).cloned().collect();
+        let is_new = |next: &&Term| next.size < 60 && !queue.contains(next);
+        let new: Vec<_> = reducts.iter().filter(is_new).cloned().collect();
         queue.extend(new);
         graph.insert(term, reducts);
     }
@@ -76,8 +77,9 @@ pub fn is_broken_by(rewriter: &Rewriter, term: &Term) -> bool {
 /// Whether a term whose normal form is out of reach takes very many steps, or grows very large.
 fn loops(rewriter: &Rewriter, term: &Term) -> bool {
     let mut current = rewriter.laws().canonical(term);
-    for _ in 0..200 {
+    for _ in 0..60 {
         match rewriter.reducts(&current).map(|mut reducts| reducts.pop_last()) {
+            Some(Some(next)) if next.size > 150 => return true,
             Some(Some(next)) => current = next,
             Some(None) => return false,
             None => return current.size > 2 * term.size + 8,

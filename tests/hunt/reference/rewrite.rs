@@ -7,7 +7,7 @@ use super::matching::{Binding, Matcher};
 use super::term::{Head, Term, Values};
 use super::theory::{Axiom, Kind, Problem, Theory};
 
-const FUEL: usize = 20_000;
+const FUEL: usize = 12_000;
 const LARGEST: usize = 400;
 /// The metavariables that stand for the rest of a sum or a word.
 const REST: [usize; 2] = [1000, 1001];
@@ -24,7 +24,7 @@ pub struct Rewriter {
 }
 
 /// A rule in canonical form, and its extensions to a part of a sum or a word.
-fn extended(laws: &Laws, rule: &Axiom) -> Vec<Axiom> {
+pub fn extended(laws: &Laws, rule: &Axiom) -> Vec<Axiom> {
     let rule = rule.map(|side| laws.canonical(side));
     let mut rules = vec![rule.clone()];
     let may_collapse = laws.at(&rule.left).is_some_and(|law| law.unit.is_some());
@@ -92,13 +92,17 @@ impl Rewriter {
 
     fn steps(&self, rules: &[Axiom], term: &Term) -> BTreeSet<Term> {
         let mut results = BTreeSet::new();
+        if !self.matcher.spend(1) {
+            return results;
+        }
         self.root_steps(rules, term, &mut |result| {
             results.insert(result);
             false
         });
         for (place, arg) in term.args.iter().enumerate() {
             let replace = |new| self.laws().canonical_root(term.replace(&[place], new));
-            results.extend(self.steps(rules, arg).into_iter().map(replace));
+            let inner = self.steps(rules, arg).into_iter();
+            results.extend(inner.take_while(|_| self.matcher.spend(term.size)).map(replace));
         }
         results
     }

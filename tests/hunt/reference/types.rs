@@ -63,6 +63,12 @@ impl Type {
         }
     }
 
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.visit(&mut |_| size += 1);
+        size
+    }
+
     /// Adds the variables that `vars` lacks.
     pub fn collect_vars(&self, vars: &mut Vec<usize>) {
         self.visit(&mut |ty| match ty {

@@ -16,6 +16,7 @@ const DECLARATIONS: &[(&str, &str)] = &[
     ("up", "(S) -> T"),
     ("down", "(T) -> S"),
     ("wrap", "<A>(A) -> T"),
+    ("see", "<A>(A) -> S"),
     ("yes no", " -> Bool"),
     ("test", "(S, S) -> Bool"),
     ("eq", "<A>(A, A) -> Bool"),

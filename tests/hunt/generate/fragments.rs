@@ -54,6 +54,8 @@ const OTHERS: &[Row] = &[
     ("", "", &["h(a, Y) => Y; h(f(X), Y) => f(h(X, Y));"]),
     ("", "", &["f(g(X)) => X; g(f(X)) => X;"]),
     ("", "", &["h(k(X), X) => a;"]),
+    ("h", "", &["ap(X, a) => X;"]),
+    ("h", "", &["ap(k(Y), X) => X;"]),
     ("", "Bool", &["if(yes, X, Y) => X; if(no, X, Y) => Y;"]),
     ("no", "Bool", &["eq(X, X) => yes;"]),
     ("yes no", "Bool", &["eq(X, Y) = eq(Y, X);"]),

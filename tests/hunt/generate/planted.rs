@@ -17,7 +17,7 @@ pub fn problem(generator: &mut Generator, rewriter: &Rewriter) -> Option<(Proble
     let cuts = generator.random.one_of(
         &[
             [Cuts::Variables; 10].as_slice(),
-            &[Cuts::Parents, Cuts::Parents, Cuts::Parents, Cuts::Anywhere(20), Cuts::Anywhere(45)],
+            &[Cuts::Parents, Cuts::Parents, Cuts::Anywhere(20), Cuts::Anywhere(45)],
         ]
         .concat(),
     );
@@ -67,11 +67,11 @@ impl Planter<'_, '_> {
     }
 
     fn constraint(&mut self) -> Option<Constraint> {
-        let mut scope = scope(self.generator);
-        if self.cuts == Cuts::Parents && scope.is_empty() {
-            scope.push(self.generator.ty());
-        }
-        let mut sides = self.equal_terms(&scope)?;
+        let (scope, start) = match self.cuts == Cuts::Parents && self.percent(70) {
+            true => self.around_variable()?,
+            false => self.rich_term()?,
+        };
+        let mut sides = self.equal_terms(start, &scope)?;
         if self.percent(50) {
             sides.reverse();
         }
@@ -121,23 +121,37 @@ impl Planter<'_, '_> {
         }
     }
 
-    fn equal_terms(&mut self, scope: &[Type]) -> Option<[Term; 2]> {
+    /// A term that is rich in instances of left sides, with its scope.
+    fn rich_term(&mut self) -> Option<(Vec<Type>, Term)> {
         let generator = &mut *self.generator;
-        let size = generator.random.between(1, if self.cuts == Cuts::Parents { 4 } else { 8 });
-        let shape_rate = if self.cuts == Cuts::Parents { 20 } else { 50 };
-        generator.var_rate =
-            if self.cuts == Cuts::Parents { 90 } else { generator.random.one_of(&[10, 55, 80]) };
-        let start = match generator.random.pick(generator.shapes) {
-            Some(shape) if generator.random.percent(shape_rate) => {
-                generator.instance(shape, None, scope, size)?
+        let (scope, size) = (scope(generator), generator.random.between(1, 8));
+        generator.var_rate = generator.random.one_of(&[10, 55, 80]);
+        let term = match generator.random.pick(generator.shapes) {
+            Some(shape) if generator.random.percent(50) => {
+                generator.instance(shape, None, &scope, size)?
             }
             _ => {
-                let ty = generator.random.pick(scope).filter(|_| generator.random.percent(40));
+                let ty = generator.random.pick(&scope).filter(|_| generator.random.percent(40));
                 let ty = ty.cloned().unwrap_or_else(|| generator.ty());
-                generator.term(&ty, scope, size)?
+                generator.term(&ty, &scope, size)?
             }
         };
-        (self.cuts != Cuts::Parents || start.loose > 0).then_some(())?;
+        Some((scope, term))
+    }
+
+    /// An operator with a variable among its arguments, with its scope.
+    fn around_variable(&mut self) -> Option<(Vec<Type>, Term)> {
+        let generator = &mut *self.generator;
+        let op = generator.random.one_of(&generator.theory.ops);
+        let term = generator.rooted(op, 1)?;
+        let mut args = term.positions(&[]);
+        args.retain(|at| at.path.len() == 1);
+        let at = generator.random.pick(&args)?;
+        Some((vec![at.term.ty.clone()], term.replace(&at.path, Term::var(0, at.term.ty.clone()))))
+    }
+
+    fn equal_terms(&mut self, start: Term, scope: &[Type]) -> Option<[Term; 2]> {
+        let generator = &mut *self.generator;
         generator.var_rate = 70;
         let mut sides = [start.clone(), start];
         if generator.random.percent(55) {

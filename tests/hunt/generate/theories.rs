@@ -26,7 +26,7 @@ pub fn theory(random: &mut Random, accepts: &dyn Fn(&Theory) -> bool) -> Theory 
     wanted.extend(random.percent(10).then_some(Kind::Diverging));
     wanted.extend(random.percent(4).then_some(Kind::Equation));
     for kind in wanted {
-        for _ in 0..6 {
+        for _ in 0..4 {
             let mut larger = theory.clone();
             let Some(axioms) = random_axioms(random, &mut larger, kind) else { continue };
             larger.axioms.extend(axioms);
@@ -143,12 +143,19 @@ fn random_axiom(random: &mut Random, theory: &Theory, kind: Kind) -> Option<Axio
     generator.repeat_rate = Some(generator.random.one_of(&[0, 0, 50, 90, 90]));
     let size = generator.random.one_of(&[2, 3, 3, 4, 4, 5, 5, 6, 7, 7]);
     let left = match generator.random.below(5) {
-        0..3 if sums.len() > 1 || (sums.len() == 1 && size > 4) => {
+        0..=2 if sums.len() > 1 || (sums.len() == 1 && size > 4) => {
             (generator.shapes, generator.shape_rate, generator.meta_rate) = (&sums, 90, 70);
             generator.rooted(root, 4 + size / 2)?
         }
-        2..4 if !others.is_empty() => {
+        1..=3 if !others.is_empty() => {
             let inner = generator.random.one_of(&others).left;
+            let wide: Vec<Op> =
+                few.ops.iter().copied().filter(|op| op.declaration().args.len() > 1).collect();
+            let root = generator
+                .random
+                .pick(&wide)
+                .filter(|_| generator.random.percent(70))
+                .map_or(root, |op| *op);
             around(&mut generator, root, &inner)?
         }
         _ => generator.rooted(root, size)?,
@@ -175,7 +182,7 @@ fn around(generator: &mut Generator, root: Op, inner: &Term) -> Option<Term> {
         inner = inner.replace(&at.path, generator.term(&at.term.ty, &[], 1)?);
     }
     (generator.metas, generator.meta_rate, generator.repeat_rate) =
-        (metas_of([&inner]), 80, Some(75));
+        (metas_of([&inner]), 90, Some(85));
     let size = generator.random.between(2, 4);
     let outer = generator.rooted(root, size)?;
     let mut holes = outer.positions(&[]);

@@ -28,7 +28,8 @@ pub fn of_theory(theory: &Theory, rewriter: &Rewriter) -> Vec<&'static str> {
     let holds_collapsing = |term: &Term| {
         is_lawful(term) && term.args.iter().any(|arg| arg.head != term.head && can_collapse(arg))
     };
-    let is_defined = |term: &Term| term.op().is_some() && any(&|it| it.left.head == term.head);
+    let is_defined =
+        |term: &Term| term.has_metas && !is_lawful(term) && any(&|it| it.left.head == term.head);
     let is_beta = |term: &Term| term.meta().is_some() && term.args.iter().any(|it| it.has_metas);
     present([
         ("C", has_law((false, true))),
@@ -44,6 +45,15 @@ pub fn of_theory(theory: &Theory, rewriter: &Rewriter) -> Vec<&'static str> {
         (
             "rule over a defined operator",
             any(&|it| it.left.args.iter().any(|arg| arg.any(&is_defined))),
+        ),
+        (
+            "nested non-linear rule",
+            any(&|it| {
+                !it.left.is_linear()
+                    && it.left.size > 4
+                    && !is_eta(it)
+                    && it.left.args.iter().any(|arg| arg.any(&is_defined))
+            }),
         ),
         ("beta", any(&|it| it.right.any(&is_beta))),
         ("eta", any(&is_eta)),

@@ -22,7 +22,8 @@ pub fn problem(generator: &mut Generator, rewriter: &Rewriter) -> Option<(Proble
         .concat(),
     );
     let nests = generator.random.percent(12);
-    let mut planter = Planter { generator, rewriter, cuts, nests, metas: vec![], values: vec![] };
+    let mut planter =
+        Planter { generator, rewriter, cuts, nests, focus: vec![], metas: vec![], values: vec![] };
     let constraints = (0..count).map(|_| planter.constraint()).collect::<Option<_>>()?;
     let (problem, mut values) = (Problem::new(constraints), planter.values);
     values.retain(|(meta, _)| lookup(&problem.metas, *meta).is_some());
@@ -57,6 +58,8 @@ struct Planter<'a, 'g> {
     cuts: Cuts,
     /// Whether a metavariable may stand in an argument of another. Few such searches end.
     nests: bool,
+    /// The place of the last step on the side that takes more steps.
+    focus: Vec<usize>,
     metas: Vec<(usize, Arity)>,
     values: Values,
 }
@@ -75,7 +78,7 @@ impl Planter<'_, '_> {
         if self.percent(50) {
             sides.reverse();
         }
-        if self.cuts == Cuts::Variables && self.percent(40) {
+        if self.cuts == Cuts::Variables && self.percent(50) {
             self.hide_one(&mut sides, &scope)?;
         } else {
             self.hide_several(&mut sides, &scope);
@@ -88,7 +91,13 @@ impl Planter<'_, '_> {
         let smaller = usize::from(sides[1].size < sides[0].size);
         let is_whole = self.percent(25);
         let side = &mut sides[if is_whole { smaller } else { 1 - smaller }];
-        let places = side.positions(scope);
+        let mut places = side.positions(scope);
+        // Hiding an argument of a redex leaves a term that is stuck.
+        let is_below =
+            |at: &Position| at.path.split_last().is_some_and(|(_, above)| *above == self.focus);
+        if !is_whole && places.iter().any(is_below) && self.generator.random.percent(60) {
+            places.retain(is_below);
+        }
         let at = if is_whole { places.first() } else { self.generator.random.pick(&places) }?;
         *side = side.replace(&at.path, self.hide(&at.term, &at.scope)?);
         if self.percent(30) {
@@ -157,10 +166,10 @@ impl Planter<'_, '_> {
         if generator.random.percent(55) {
             sides[1] = self.rewriter.normal(&sides[1])?;
         }
-        for (side, counts) in sides.iter_mut().zip([[0, 1, 1, 2, 3], [0, 0, 0, 1, 2]]) {
-            let mut last = Vec::new();
+        for (side, counts) in sides.iter_mut().zip([[0, 1, 1, 1, 2, 3], [0, 0, 0, 0, 1, 2]]).rev() {
+            self.focus.clear();
             for _ in 0..generator.random.one_of(&counts) {
-                let next = step(generator, self.rewriter, side, scope, &mut last);
+                let next = step(generator, self.rewriter, side, scope, &mut self.focus);
                 *side = next.filter(|next| next.size <= LARGEST_SIDE).unwrap_or(side.clone());
             }
             if generator.random.percent(25) {

@@ -7,8 +7,8 @@ use crate::reference::term::{Head, Position, Term, metas_of, type_vars_of};
 use crate::reference::theory::{Axiom, Kind};
 use crate::reference::types::{Arity, Type, lookup};
 
-/// One step in `term`, if a few tries find one. It often lies below `last`, the place of the step
-/// before, so that redexes overlap.
+/// One step in `term`, if a few tries find one. It often lies just below the root, or below
+/// `last`, the place of the step before, so that redexes overlap.
 pub fn step(
     generator: &mut Generator,
     rewriter: &Rewriter,
@@ -18,9 +18,12 @@ pub fn step(
 ) -> Option<Term> {
     let mut positions = term.positions(scope);
     let is_var = |at: &Position| matches!(at.term.head, Head::Var(_));
+    let is_inner = |at: &Position| at.path.len() == 1 && !at.term.args.is_empty();
     if generator.random.percent(25) && positions.iter().any(is_var) {
         positions.retain(is_var);
-    } else if generator.random.percent(60) {
+    } else if generator.random.percent(40) && positions.iter().any(is_inner) {
+        positions.retain(is_inner);
+    } else if generator.random.percent(70) {
         positions.retain(|at| at.path.starts_with(last));
     }
     (0..12).find_map(|_| {

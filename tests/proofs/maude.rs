@@ -43,6 +43,16 @@ fn equation(seed: u64) -> String {
     format!("{root}({a}, {b}) =? {other}({c}, {d})")
 }
 
+/// Two equations between sums with a unit. Most of their unifiers are instances of a few.
+fn system(seed: u64) -> String {
+    let rng = &mut Rng::new(seed);
+    let mut sum = || {
+        let leaves = 2 + rng.below(3);
+        term(rng, &["times"], leaves)
+    };
+    format!("{} =? {}; {} =? {}", sum(), sum(), sum(), sum())
+}
+
 /// The number of unifiers that `irredundant unify` gives for each equation.
 fn counts(equations: &[String]) -> Vec<usize> {
     let mut maude = Command::new("maude")
@@ -51,8 +61,9 @@ fn counts(equations: &[String]) -> Vec<usize> {
         .stdout(Stdio::piped())
         .spawn()
         .expect("this test needs `maude` on the path");
-    let commands: Vec<_> =
-        equations.iter().map(|it| format!("irredundant unify {it} .\n")).collect();
+    let command =
+        |system: &String| format!("irredundant unify {} .\n", system.replace(';', " /\\"));
+    let commands: Vec<_> = equations.iter().map(command).collect();
     let (script, mut input) = (MODULE.to_owned() + &commands.concat(), maude.stdin.take().unwrap());
     let writer = std::thread::spawn(move || input.write_all(script.as_bytes()).unwrap());
     let output = String::from_utf8(maude.wait_with_output().unwrap().stdout).unwrap();
@@ -64,7 +75,7 @@ fn counts(equations: &[String]) -> Vec<usize> {
 #[test]
 #[ignore = "needs maude"]
 fn minimal_sets_are_as_large_as_in_maude() {
-    let equations: Vec<String> = seeds(1000).map(equation).collect();
+    let equations: Vec<String> = seeds(1000).map(equation).chain(seeds(300).map(system)).collect();
     let expected = counts(&equations);
     assert_eq!(expected.len(), equations.len(), "Maude must answer each command");
     let theory = theory(&[COMM, ASSOC, AXIOMS]);
@@ -77,7 +88,7 @@ fn minimal_sets_are_as_large_as_in_maude() {
         let mut search = Search::new(compiled.clone(), problem.clone(), options.clone());
         let proofs = search.by_ref().map(|answer| prove(&theory, &problem, &answer, &options));
         let found = proofs.collect::<Result<Vec<_>, _>>().map(|proofs| proofs.len());
-        if found != Ok(count) || !search.outcome().is_some_and(|outcome| outcome.is_complete()) {
+        if found != Ok(count) || !search.is_minimal() || !search.outcome().unwrap().is_complete() {
             failures
                 .push(format!("{equation}: Maude {count}, sos {found:?} {:?}", search.outcome()));
         }

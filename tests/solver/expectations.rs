@@ -74,4 +74,4 @@ macro_rules! files {
     )*};
 }
 
-files!(oracles, rules, laws, groups, equations, completion, synthesis);
+files!(oracles, rules, laws, groups, parts, meetings, equations, completion, synthesis);

@@ -223,6 +223,63 @@ fn the_occurs_check_is_linear_on_chains_and_finds_their_cycles() {
     }
 }
 
+/// `M[a]` has two unifiers. The first makes the other constraint copy a term without end.
+fn beside_a_runaway(options: Options) -> (usize, Outcome) {
+    let source =
+        "theory T for S { runaway: plus(b, X) => plus(b, f(X, X)); stop: plus(a, X) => a; }
+        problem p in T { exists M: [I]I; M[b] =? b; plus(M[a], a) =? a; }";
+    solve(source, options)
+}
+
+#[test]
+fn a_state_that_outgrows_the_memory_is_dropped_and_the_others_go_on() {
+    let (count, outcome) = beside_a_runaway(Options::new().with_max_memory(1 << 20));
+    assert_eq!((count, stopped(outcome).code()), (1, "max-memory"));
+}
+
+#[test]
+fn a_state_that_never_settles_starves_no_other() {
+    let (count, outcome) = beside_a_runaway(Options::new().with_max_steps(20_000));
+    let reason = stopped(outcome);
+    assert_eq!((count, reason.code(), reason.rule()), (1, "max-steps", Some("runaway")));
+}
+
+#[test]
+fn substitution_under_binders_counts_as_work() {
+    let mut body = String::new();
+    for i in 0..60 {
+        let next = i + 1;
+        body += &format!(
+            "exists M{i}: [I]I; forall x: I. M{next}[x] =? M{i}[f(all(y. f(x, y)), all(y. all(z. x)))];"
+        );
+    }
+    let source = format!(
+        "{TREES} theory T for S {{}} problem p in T {{ {body} exists M60: [I]I;
+            forall x: I. M0[x] =? g(x); forall x: I. M60[g(x)] =? a; }}"
+    );
+    let mut search = search(&source, Options::new().with_max_steps(400));
+    assert_eq!(search.by_ref().count(), 0);
+    assert!(search.statistics().memory < 8 << 20, "{:?}", search.statistics());
+}
+
+#[test]
+fn a_set_says_whether_it_is_minimal_for_certain() {
+    let is_minimal = |source: &str, minimal| {
+        let options = Options::new().with_minimal(minimal).with_max_steps(30_000);
+        let mut search = search(&format!("{TREES} {source}"), options);
+        assert!(!search.is_minimal());
+        assert!(search.by_ref().count() > 1);
+        search.is_minimal()
+    };
+    let decided = "theory T for S {} problem p in T { exists M: [I]I; M[a] =? a; }";
+    assert!(is_minimal(decided, true));
+    assert!(!is_minimal(decided, false));
+    // Nothing shows that `a` and `g(a)` differ under this equation.
+    let undecided = "theory T for S { e: f(f(X, Y), Y) = f(Y, X); d: f(X, X) = X; }
+        problem p in T { exists M: [I]I; M[a] =? g(a); }";
+    assert!(!is_minimal(undecided, true));
+}
+
 #[test]
 fn no_kind_of_work_escapes_the_step_limit() {
     let nest =

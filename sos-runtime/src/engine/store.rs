@@ -357,7 +357,10 @@ impl Machine<'_> {
         let alternative = self.state.alternatives[parked.alternatives.start as usize];
         // A step of (mutate) has no alternative only until the next one is due.
         let is_mutation = matches!(alternative.choice, Choice::Mutate { .. } | Choice::Paper);
-        let is_only = parked.is_open && may_be_forced && parked.alternatives.len() == 1;
+        // The basis covers the guesses that are offered beside it.
+        let is_basis = matches!(alternative.choice, Choice::Diophantine { .. });
+        let is_only =
+            parked.is_open && may_be_forced && (parked.alternatives.len() == 1 || is_basis);
         (is_only && !is_mutation).then_some(alternative)
     }
 

@@ -152,7 +152,7 @@ impl Terms {
         self.share_counted(roots, &mut 0)
     }
 
-    /// Adds the nodes that it meets to `work`.
+    /// Adds to `work` in proportion to the nodes that it meets.
     pub(crate) fn share_counted(&mut self, roots: &[TermId], work: &mut u64) -> Vec<TermId> {
         let mut shared: FxHashMap<TermId, TermId> = FxHashMap::default();
         let mut table: FxHashMap<(Head, Children), TermId> = FxHashMap::default();
@@ -164,7 +164,7 @@ impl Terms {
                 });
             shared.insert(term, unique);
         }
-        *work += shared.len() as u64;
+        *work += shared.len() as u64 / 4;
         roots.iter().map(|root| shared[root]).collect()
     }
 

@@ -3,10 +3,12 @@
 mod extensionality;
 mod frames;
 mod groups;
+mod persistence;
 mod rules;
 
 use std::sync::Arc;
 
+use self::persistence::Persistence;
 use crate::confluence::complete;
 use crate::ir::{Completion, Head, OpDecl, TermId, Terms, TheoryData};
 
@@ -90,6 +92,7 @@ pub(crate) struct OpInfo {
     pub(crate) matched: usize,
     /// For a word, its rules as they were before any was extended.
     pub(crate) unextended: Vec<u32>,
+    pub(crate) persistence: Option<Persistence>,
     /// Nothing rewrites at this root.
     pub(crate) stable: bool,
     /// Two terms with this root are equal exactly if their arguments are, and it binds nothing.
@@ -250,7 +253,9 @@ impl Compiled {
                 Head::Op(root) => root as usize != op,
                 _ => !self.may_share_sort(m.ty, result),
             });
+            let persistence = self.persistence(op as u32);
             let info = &mut self.ops[op];
+            info.persistence = persistence;
             info.stable = info.rules.is_empty() && !matches!(info.structure, Structure::Group(_));
             info.plain = info.stable
                 && !info.binds

@@ -350,14 +350,8 @@ impl Machine<'_> {
         }
         for &(atom, _) in atoms {
             let Some(meta) = self.flex(atom) else { continue };
-            for (place, ty) in (0..).zip(self.params(meta).into_iter().rev()) {
-                if self.same(ty, self.meta(meta).result)? {
-                    let value = self.var(place);
-                    self.offer_script(
-                        Script::new("project", [goal]).binding(meta, value),
-                        Price::OPERATOR,
-                    );
-                }
+            for script in self.projections(goal, meta)? {
+                self.offer_script(script, Price::OPERATOR);
             }
             let zero = self.join(group.plus, model, &[]);
             self.offer_script(Script::new("imitate", [goal]).binding(meta, zero), Price::OPERATOR);

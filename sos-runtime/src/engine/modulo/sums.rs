@@ -109,33 +109,47 @@ impl Machine<'_> {
     }
 
     pub(super) fn park_sums(&mut self, operands: &Operands) -> Res {
-        let Operands { goal, op, model, ref left, ref right } = *operands;
+        let Operands { goal, model, ref left, ref right, .. } = *operands;
         let (start, may_recur) = (self.offers(), self.may_recur(operands)?);
-        self.offer(
-            Choice::Diophantine { side: model != goal.left },
-            Price::operator(2).unless(!may_recur),
-        );
-        // The goals that the basis leaves are smaller only if no operand is the unit.
-        if may_recur && self.theory.op(op).unit.is_some() {
-            for (own, others) in [(left, right), (right, left)] {
-                for (index, &operand) in own.iter().enumerate() {
-                    if self.is_variable(operand)
-                        && (index == 0 || !self.equal(own[index - 1], operand))
-                    {
-                        self.tick()?;
-                        let rest = [&own[..index], &own[index + 1..]].concat();
-                        let (unit, rest) =
-                            (self.join(op, model, &[]), self.rejoin(operands, &rest, others));
-                        let script = Script::new("imitate", [goal.child(operand, unit), rest]);
-                        self.offer_optional_script(script, Price::OPERATOR);
-                    }
-                }
-            }
+        let side = model != goal.left;
+        self.offer(Choice::Diophantine { side }, Price::operator(2).unless(!may_recur));
+        if may_recur {
+            self.offer_small_values(operands, left, right)?;
+            self.offer_small_values(operands, right, left)?;
         }
         let width = left.len().saturating_mul(right.len()).min(1 << 20);
         self.store(goal, start..self.offers(), Tier::Finite, width as u32);
         self.watch_all(goal.left);
         self.watch_all(goal.right);
+        Ok(())
+    }
+
+    /// Optional guesses that end a recurrence. The goals that the basis leaves are smaller only if no
+    /// operand is the unit, and a projection is otherwise reached only through all of them.
+    fn offer_small_values(
+        &mut self,
+        operands: &Operands,
+        own: &[TermId],
+        others: &[TermId],
+    ) -> Res {
+        let Operands { goal, op, model, .. } = *operands;
+        for (index, &operand) in own.iter().enumerate() {
+            if !self.is_variable(operand) || (index > 0 && self.equal(own[index - 1], operand)) {
+                continue;
+            }
+            self.tick()?;
+            if self.theory.op(op).unit.is_some() {
+                let rest =
+                    self.rejoin(operands, &[&own[..index], &own[index + 1..]].concat(), others);
+                let goals = [goal.child(operand, self.join(op, model, &[])), rest];
+                self.offer_optional_script(Script::new("imitate", goals), Price::operator(1));
+            }
+            if let Some(meta) = self.flex(operand).filter(|_| self.pattern(operand).is_none()) {
+                for script in self.projections(goal, meta)? {
+                    self.offer_optional_script(script, Price::OPERATOR);
+                }
+            }
+        }
         Ok(())
     }
 

@@ -75,6 +75,9 @@ impl Machine<'_> {
         let target =
             Some(self.terms.head(goal.right)).filter(|_| is_root && self.is_rigid(goal.right));
         let target = target.filter(|_| !self.is_constructed(goal.right));
+        if target.is_some() && self.has_surplus(goal)? {
+            return self.fail(Cause::Clash, goal);
+        }
         let candidates = self.candidates(term, target)?;
         let may_stay = target.is_none_or(|head| head == self.terms.head(term));
         if candidates.rules.len() + usize::from(may_stay) < 2

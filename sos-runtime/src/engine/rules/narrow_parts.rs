@@ -4,6 +4,8 @@
 //! the term can be frozen, or a smallest part of them is a left side, modulo the laws alone. That
 //! equation is kept apart from the ordinary goals, as what remains of the sum may rewrite again.
 
+use std::collections::BTreeMap;
+
 use super::narrow::HERE;
 use super::{Choice, Price};
 use crate::engine::compile::Rule;
@@ -34,6 +36,29 @@ impl Machine<'_> {
             self.fill_slot(rule, &mut slots, slot, goal.context, &vars);
         }
         Ok(slots)
+    }
+
+    /// Whether the stuck sum or word on the left has operands for good that the rigid right side lacks.
+    pub(super) fn has_surplus(&mut self, goal: Goal) -> Res<bool> {
+        let (theory, Some(op)) = (self.theory, self.terms.op(goal.left)) else { return Ok(false) };
+        let Some(persistence) = &theory.op(op).persistence else { return Ok(false) };
+        let mut room = BTreeMap::<Head, usize>::new();
+        for operand in self.operands(op, goal.right)? {
+            if !self.is_rigid(operand) {
+                return Ok(false);
+            }
+            *room.entry(self.terms.head(operand)).or_default() += 1;
+        }
+        for operand in self.operands(op, goal.left)? {
+            let head = self.terms.head(operand);
+            if self.is_rigid(operand) && !persistence.consumed.contains(&head) {
+                match room.entry(head).or_default() {
+                    0 => return Ok(true),
+                    left => *left -= usize::from(persistence.keeps_count),
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Rewrites the sum `term` by an extended rule. The basis is fixed before any slot can be bound.

@@ -90,9 +90,10 @@ impl Search {
     fn subsumes(&mut self, general: &Entry, special: &Entry) -> Option<bool> {
         let profiles = general.profile.as_ref().zip(special.profile.as_ref());
         let (general, special) = (&general.answer, &special.answer);
-        if profiles.is_some_and(|(a, b)| !a.may_subsume(b))
-            || !roots_agree(&self.theory, general, special)
-        {
+        if let decided @ Some(_) = profiles.and_then(|(a, b)| a.subsumes(b)) {
+            return decided;
+        }
+        if !roots_agree(&self.theory, general, special) {
             return Some(false);
         }
         let is_conditional = !general.remaining.is_empty();

@@ -1,11 +1,12 @@
-//! Quick tests that show one answer to be no instance of another, so that minimal mode need not search.
+//! Quick tests of whether one answer is an instance of another, so that minimal mode need not search.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use smallvec::SmallVec;
 
 use crate::engine::compile::{Compiled, Structure};
-use crate::ir::{AnswerData, Head, ProblemData, TermId};
+use crate::ir::{AnswerData, Head, MetaDecl, ProblemData, TermId};
+use crate::stack::grow;
 
 /// How often a symbol occurs in each value, in eight bytes. Further values share the bytes.
 type Counts = u64;
@@ -17,13 +18,20 @@ fn is_within(small: Counts, large: Counts) -> bool {
     ((large | TOPS) - small) & TOPS == TOPS
 }
 
-/// Where an answer's symbols occur. Laws neither copy nor drop a symbol, so in an instance the
-/// counts of each are a sum of the counts of the metavariables whose values have it.
+/// The sums that one comparison may try.
+const ALLOWANCE: u32 = 4096;
+
+/// Where an answer's leaves occur. Laws neither copy nor drop one, but for a unit. So what an
+/// instance has more of each is a sum of the counts of the metavariables whose values have it.
 #[derive(Debug)]
 pub(super) struct Profile {
     unknowns: Vec<Counts>,
-    /// Those of every symbol, or `None` if a unit lets an unknown vanish.
-    symbols: Option<Vec<Counts>>,
+    /// In order. Literals and bound variables all count as `Head::Var(0)`.
+    constants: Vec<(Head, Counts)>,
+    /// The units of its operators.
+    units: Vec<Head>,
+    /// Where the counts say all there is about the values, the one AC operator that they may have.
+    flat: Option<Option<u32>>,
 }
 
 impl Profile {
@@ -33,13 +41,12 @@ impl Profile {
         problem: &ProblemData,
         answer: &AnswerData,
     ) -> Option<Profile> {
-        let has_parameters =
-            problem.metas.iter().chain(&answer.fresh).any(|decl| !decl.params.is_empty());
+        let metas = || problem.metas.iter().chain(&answer.fresh);
         let has_rules = theory
             .ops
             .iter()
             .any(|info| info.matched > 0 || matches!(info.structure, Structure::Group(_)));
-        if !theory.exact || has_rules || has_parameters {
+        if !theory.exact || has_rules || metas().any(|decl| !decl.params.is_empty()) {
             return None;
         }
         let terms = &answer.terms;
@@ -47,38 +54,92 @@ impl Profile {
             *to += counts;
             (*to & TOPS == 0).then_some(())
         };
-        let (mut nodes, mut symbols) = (vec![0; terms.len()], BTreeMap::new());
+        let (mut nodes, mut leaves) = (vec![0; terms.len()], BTreeMap::new());
         for (meta, binding) in
             answer.bindings.iter().enumerate().filter(|&(meta, _)| !problem.metas[meta].is_type())
         {
             let counts = match binding {
                 Some(value) => &mut nodes[value.index()],
-                None => symbols.entry(Head::Meta(meta as u32)).or_default(),
+                None => leaves.entry(Head::Meta(meta as u32)).or_default(),
             };
             add(counts, 1 << (meta % 8 * 8))?;
         }
+        let mut is_flat = problem.metas.len() <= 8
+            && answer.remaining.is_empty()
+            && !metas().any(MetaDecl::is_type);
+        let mut operators = BTreeSet::new();
         for term in (0..terms.len() as u32).rev().map(TermId) {
             let (head, counts) = (terms.head(term), nodes[term.index()]);
-            let children = &terms.args(term)[theory.info(head).map_or(0, |info| info.generics)..];
-            if children.is_empty() && counts != 0 {
-                add(symbols.entry(head).or_default(), counts)?;
+            if counts == 0 {
+                continue;
             }
-            children.iter().try_for_each(|child| add(&mut nodes[child.index()], counts))?;
+            let generics = theory.info(head).map_or(0, |info| info.generics);
+            let is_named = matches!(head, Head::Op(_) | Head::Meta(_));
+            is_flat &= is_named && generics == 0;
+            match &terms.args(term)[generics..] {
+                [] => add(
+                    leaves.entry(if is_named { head } else { Head::Var(0) }).or_default(),
+                    counts,
+                )?,
+                children => {
+                    operators.extend(terms.op(term));
+                    children.iter().try_for_each(|child| add(&mut nodes[child.index()], counts))?
+                }
+            }
         }
-        let is_unknown = |head: &Head| matches!(*head, Head::Meta(meta) if problem.metas.get(meta as usize).is_none_or(|decl| !decl.rigid));
-        let unknowns =
-            symbols.iter().filter(|entry| is_unknown(entry.0)).map(|entry| *entry.1).collect();
-        let has_unit = theory.ops.iter().any(|info| info.unit.is_some());
-        Some(Profile { unknowns, symbols: (!has_unit).then(|| symbols.into_values().collect()) })
+        let is_unknown = |leaf: &(Head, Counts)| matches!(leaf.0, Head::Meta(meta) if problem.metas.get(meta as usize).is_none_or(|decl| !decl.rigid));
+        let (unknowns, constants): (Vec<_>, _) = leaves.into_iter().partition(is_unknown);
+        is_flat &= operators.len() < 2
+            && operators.iter().all(|&op| theory.op(op).structure == Structure::Sum);
+        Some(Profile {
+            unknowns: unknowns.into_iter().map(|leaf| leaf.1).collect(),
+            constants,
+            units: operators.iter().filter_map(|&op| theory.op(op).unit.map(Head::Op)).collect(),
+            flat: is_flat.then(|| operators.first().copied()),
+        })
     }
 
-    pub(super) fn may_subsume(&self, special: &Profile) -> bool {
-        let has_room = |symbols: &Vec<Counts>| {
-            self.unknowns.iter().all(|&own| symbols.iter().any(|&counts| is_within(own, counts)))
+    /// Whether `special` is an instance, if counting decides that.
+    pub(super) fn subsumes(&self, special: &Profile) -> Option<bool> {
+        let mut supply = SmallVec::<[Counts; 24]>::from_slice(&special.unknowns);
+        let of = |profile: &Profile, head| {
+            let found = profile.constants.binary_search_by_key(&head, |leaf| leaf.0);
+            found.map_or(0, |place| profile.constants[place].1)
         };
-        let mut allowance = 256;
-        special.symbols.as_ref().is_none_or(has_room)
-            && special.unknowns.iter().all(|&counts| is_sum(counts, &self.unknowns, &mut allowance))
+        let stays = |leaf: &&(Head, Counts)| !self.units.contains(&leaf.0);
+        if !self.constants.iter().filter(stays).all(|leaf| is_within(leaf.1, of(special, leaf.0))) {
+            return Some(false);
+        }
+        supply.extend(special.constants.iter().filter(stays).map(|leaf| leaf.1 - of(self, leaf.0)));
+        // Without a unit no unknown can vanish.
+        let needy = if self.units.is_empty() { &self.unknowns[..] } else { &[] };
+        let mut allowance = ALLOWANCE;
+        let fits = needy.iter().all(|&own| supply.iter().any(|&counts| is_within(own, counts)))
+            && supply.iter().all(|&counts| is_sum(counts, &self.unknowns, &mut allowance))
+            && self.feeds(needy, &mut supply, &mut allowance);
+        let is_exact = allowance > 0
+            && self
+                .flat
+                .zip(special.flat)
+                .is_some_and(|(a, b)| a.is_none() || b.is_none() || a == b);
+        (!fits || is_exact).then_some(fits)
+    }
+
+    /// Whether each of `needy` can take a leaf, and leave sums. True once the allowance is spent.
+    fn feeds(&self, needy: &[Counts], supply: &mut [Counts], allowance: &mut u32) -> bool {
+        let Some((&own, others)) = needy.split_first().filter(|_| *allowance > 0) else {
+            return true;
+        };
+        (0..supply.len()).any(|leaf| {
+            if !is_within(own, supply[leaf]) {
+                return false;
+            }
+            supply[leaf] -= own;
+            let fits = is_sum(supply[leaf], &self.unknowns, allowance)
+                && grow(|| self.feeds(others, supply, allowance));
+            supply[leaf] += own;
+            fits
+        })
     }
 }
 

@@ -18,6 +18,8 @@ use crate::tally::Tally;
 
 /// The seeds that share one theory.
 pub const BATCH: u64 = 64;
+/// One seed in so many tries for one metavariable at the root of both sides.
+const TWINS_EVERY: u64 = 32;
 
 /// The streams of random numbers. Those of the variants follow.
 const THEORY: u64 = 1;
@@ -62,6 +64,12 @@ impl Batch {
         let limits = if random.percent(2) { Limits::new(1200, 40) } else { Limits::new(160, 12) };
         let mut generator = Generator::new(&mut random, &self.judge.theory);
         (generator.shapes, generator.laws) = (&self.shapes, &self.judge.rewriter.laws().0);
+        if seed % TWINS_EVERY == TWINS_EVERY - 1
+            && let Some((problem, witness)) =
+                (0..20).find_map(|_| planted::twins(&mut generator, &self.judge.rewriter))
+        {
+            return Case { problem, limits, witness: Some(witness) };
+        }
         loop {
             generator.shape_rate = generator.random.one_of(&[20, 50, 80]);
             let (problem, witness) = match generator.random.percent(80) {

@@ -22,12 +22,25 @@ pub fn problem(generator: &mut Generator, rewriter: &Rewriter) -> Option<(Proble
         .concat(),
     );
     let nests = generator.random.percent(12);
-    let mut planter =
-        Planter { generator, rewriter, cuts, nests, focus: vec![], metas: vec![], values: vec![] };
+    let mut planter = Planter::new(generator, rewriter, cuts, nests);
     let constraints = (0..count).map(|_| planter.constraint()).collect::<Option<_>>()?;
     let (problem, mut values) = (Problem::new(constraints), planter.values);
     values.retain(|(meta, _)| lookup(&problem.metas, *meta).is_some());
     Some((problem, values))
+}
+
+/// `M[ss] =? M[ts]`, where the value of `M` is a context that makes the arguments equal.
+pub fn twins(generator: &mut Generator, rewriter: &Rewriter) -> Option<(Problem, Values)> {
+    let mut planter = Planter::new(generator, rewriter, Cuts::Anywhere(35), false);
+    let (scope, start) = planter.rich_term()?;
+    let [term, other] = planter.equal_terms(start, &scope)?;
+    (term.head == other.head && term != other).then_some(())?;
+    let left = planter.hide(&other, &scope)?;
+    let (meta, arity) = planter.metas.pop().filter(|_| planter.values[0].1.size > 1)?;
+    let at = Position { path: Vec::new(), scope: scope.clone(), term };
+    let mut sides = [left, planter.express(meta, &arity, &at)?];
+    planter.generator.random.shuffle(&mut sides);
+    Some((Problem::new(vec![Constraint { scope, sides }]), planter.values))
 }
 
 pub fn scope(generator: &mut Generator) -> Vec<Type> {
@@ -64,7 +77,16 @@ struct Planter<'a, 'g> {
     values: Values,
 }
 
-impl Planter<'_, '_> {
+impl<'a, 'g> Planter<'a, 'g> {
+    fn new(
+        generator: &'a mut Generator<'g>,
+        rewriter: &'a Rewriter,
+        cuts: Cuts,
+        nests: bool,
+    ) -> Self {
+        Planter { generator, rewriter, cuts, nests, focus: vec![], metas: vec![], values: vec![] }
+    }
+
     fn percent(&mut self, chance: usize) -> bool {
         self.generator.random.percent(chance)
     }

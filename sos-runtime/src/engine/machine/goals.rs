@@ -105,6 +105,13 @@ impl State {
         }
     }
 
+    /// Whether a binding of `meta` would wake a goal.
+    pub(crate) fn is_awaited(&self, meta: u32) -> bool {
+        let first = self.watches.get(self.metas[meta as usize].watch as usize);
+        std::iter::successors(first, |watch| self.watches.get(watch.next as usize))
+            .any(|watch| self.parked[watch.goal as usize].is_open)
+    }
+
     pub(crate) fn wake_all(&mut self) {
         while let Some(&goal) = self.open.last() {
             let goal = self.unpark(goal);

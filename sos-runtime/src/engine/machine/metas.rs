@@ -20,7 +20,7 @@ pub(crate) struct Meta {
     pub(crate) rigid: bool,
     /// The latest binding that it occurs in, as a place in `State::mentions`.
     pub(super) mention: u32,
-    /// The changes of variable for an inner sum that led to it.
+    /// The changes of variables that led to it, and may have unsettled another sum.
     pub(crate) absorptions: u8,
     /// The last walk that looked through it.
     pub(super) walk: u32,

@@ -10,7 +10,7 @@ use crate::engine::rewrite::{Combination, Form, Relation};
 use crate::engine::rules::{Price, Script};
 use crate::ir::{Cause, TermId};
 
-/// A change of variables that settles one inner sum can unsettle another, so it is made only this
+/// A change of variables that simplifies one sum can unsettle another, so that is risked only this
 /// often for one unknown.
 const MOST_ABSORPTIONS: u8 = 2;
 
@@ -114,14 +114,18 @@ impl Machine<'_> {
                 self.bind(absorption.meta, value);
                 return Ok(true);
             }
-            if partial.is_none() && !absorption.parts.is_empty() && self.stands_alone(atoms, index)
+            let meta = absorption.meta;
+            if partial.is_none()
+                && !absorption.parts.is_empty()
+                && (self.meta(meta).absorptions < MOST_ABSORPTIONS || !self.state.is_awaited(meta))
+                && self.stands_alone(atoms, index)
             {
                 partial = Some(absorption);
             }
         }
         let Some(Absorption { meta, mut parts, .. }) = partial else { return Ok(false) };
         self.note("absorb", goal);
-        parts.push((self.successor(meta, 0), 1));
+        parts.push((self.successor(meta, self.state.is_awaited(meta)), 1));
         let value = self.combine(group, model, &parts)?;
         self.bind(meta, value);
         self.push(goal);
@@ -129,10 +133,11 @@ impl Machine<'_> {
     }
 
     /// The new metavariable that takes the place of `meta` in a change of variables.
-    fn successor(&mut self, meta: u32, absorptions: u8) -> TermId {
+    fn successor(&mut self, meta: u32, may_unsettle: bool) -> TermId {
         let value = self.fresh_value(&self.params(meta), self.meta(meta).result);
         if let Some(new) = self.flex(value) {
-            self.state.metas[new as usize].absorptions = self.meta(meta).absorptions + absorptions;
+            self.state.metas[new as usize].absorptions =
+                self.meta(meta).absorptions + u8::from(may_unsettle);
         }
         value
     }
@@ -285,7 +290,7 @@ impl Machine<'_> {
                 self.absorption(&atoms, index)
                 && self.meta(meta).absorptions < MOST_ABSORPTIONS
             {
-                parts.push((self.successor(meta, 1), atoms[index].1));
+                parts.push((self.successor(meta, true), atoms[index].1));
                 let value = self.combine(group, sum, &parts)?;
                 self.offer_script(
                     Script::new("absorb", [goal]).binding(meta, value),

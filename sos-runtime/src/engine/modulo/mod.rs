@@ -7,10 +7,11 @@ mod diophantine;
 mod groups;
 mod instances;
 mod nielsen;
+mod selection;
 mod sums;
 mod words;
 
-pub(crate) use sums::{Selection, System};
+pub(crate) use selection::{Selection, System};
 
 use super::compile::Structure;
 use super::machine::{Goal, Machine, Res, Tier};

@@ -5,8 +5,6 @@
 //! a variable or has laws. So the search adds slots one by one, and then binds both metavariables
 //! to a new one over their halves of the slots.
 
-use rustc_hash::FxHashSet;
-
 use super::{Choice, Elimination, Price, Script};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Args, Goal, Lane, Machine, Res, Tier, if_fuelled};
@@ -15,10 +13,10 @@ use crate::ir::{Head, TermId};
 
 /// The two halves of a slot, over each side's parameters, and their type.
 #[derive(Clone, Copy, Debug)]
-struct Slot {
-    left: TermId,
-    right: TermId,
-    ty: TermId,
+pub(super) struct Slot {
+    pub(super) left: TermId,
+    pub(super) right: TermId,
+    pub(super) ty: TermId,
 }
 
 /// The slots that have been guessed for two metavariables, as a linked list.
@@ -30,9 +28,6 @@ pub(crate) struct Slots {
     kind: u32,
     earlier: Option<u32>,
 }
-
-/// Beyond this many ways to write an argument, the solid oracle leaves a goal to the search.
-const MOST_WAYS: usize = 64;
 
 impl Machine<'_> {
     pub(super) fn flex_flex(&mut self, goal: Goal, left: u32, right: u32) -> Res {
@@ -166,117 +161,6 @@ impl Machine<'_> {
             return Ok(true);
         }
         Ok(false)
-    }
-
-    /// Whether eta may put a part of an argument together from pieces that are written in different
-    /// ways. The solid oracle takes each part whole.
-    fn has_tuples(&mut self, goal: Goal) -> Res<bool> {
-        let theory = self.theory;
-        if theory.extensions.is_empty() {
-            return Ok(false);
-        }
-        let mut pending = Vec::new();
-        for flex in [goal.left, goal.right] {
-            pending.extend(self.terms.args(flex));
-            let vars = self.free_vars(flex);
-            pending.extend(self.types_of_vars(goal.context, &vars));
-        }
-        let mut seen = FxHashSet::default();
-        while let Some(part) = pending.pop() {
-            self.tick()?;
-            let part = self.head(part)?;
-            if !seen.insert(part) {
-                continue;
-            }
-            pending.extend(self.terms.args(part));
-            match self.terms.head(part) {
-                Head::Sort(_) => {
-                    let fields =
-                        self.extension(part).map(|it| &theory.decl(it.constructor).args[..]);
-                    if fields.is_some_and(|all| all.len() > 1 || all[0].binders.is_empty()) {
-                        return Ok(true);
-                    }
-                }
-                Head::Meta(meta) if self.meta(meta).result == TermId::KIND => {
-                    if !self.meta(meta).rigid {
-                        return Ok(true);
-                    }
-                }
-                Head::Var(_) | Head::Bind(_) => {}
-                _ => pending.push(self.type_of(goal.context, part)),
-            }
-        }
-        Ok(false)
-    }
-
-    /// The solid oracle: with arguments that have no unknowns, the slots are every way to write an
-    /// argument of one side with the parameters of the other.
-    fn solid_slots(&mut self, goal: Goal) -> Res<Option<Vec<Slot>>> {
-        let (left, right) = (self.normalize(goal.left)?, self.normalize(goal.right)?);
-        let (lefts, rights) =
-            (Args::from_slice(self.terms.args(left)), Args::from_slice(self.terms.args(right)));
-        if lefts
-            .iter()
-            .chain(&rights)
-            .any(|&arg| self.terms.size(arg) > 64 || self.has_unknowns(arg))
-        {
-            return Ok(None);
-        }
-        let mut slots = Vec::new();
-        for (is_right, flex, own, others) in
-            [(false, left, &lefts, &rights), (true, right, &rights, &lefts)]
-        {
-            let Head::Meta(meta) = self.terms.head(flex) else { continue };
-            for (position, &arg) in own.iter().enumerate() {
-                let Some(ways) = self.ways_to_write(arg, others, 0)? else { return Ok(None) };
-                let (param, ty) = (
-                    self.var((own.len() - 1 - position) as u32),
-                    self.state.params(meta)[position],
-                );
-                for way in ways {
-                    self.hold(slots.len())?;
-                    match is_right {
-                        false => slots.push(Slot { left: param, right: way, ty }),
-                        true if matches!(self.terms.head(way), Head::Var(_)) => {}
-                        true => slots.push(Slot { left: way, right: param, ty }),
-                    }
-                }
-            }
-        }
-        Ok(Some(slots))
-    }
-
-    /// Every term over parameters whose instance at `args` is `term`.
-    fn ways_to_write(
-        &mut self,
-        term: TermId,
-        args: &[TermId],
-        binders: u32,
-    ) -> Res<Option<Vec<TermId>>> {
-        self.spend(args.len())?;
-        let mut ways = Vec::new();
-        for (place, &arg) in (0..).zip(args.iter().rev()) {
-            let arg = self.shift(arg, binders);
-            if self.equal(arg, term) {
-                ways.push(self.var(place + binders));
-            }
-        }
-        if matches!(self.terms.head(term), Head::Var(var) if var >= binders) {
-            return Ok(Some(ways));
-        }
-        let mut copies = vec![term];
-        for position in self.generics(term)..self.terms.arity(term) {
-            let (part, binders) =
-                (self.terms.arg(term, position), binders + self.terms.open(term).0);
-            let Some(parts) = self.ways_to_write(part, args, binders)? else { return Ok(None) };
-            if copies.len() * parts.len() > MOST_WAYS {
-                return Ok(None);
-            }
-            let pairs = copies.iter().flat_map(|&copy| parts.iter().map(move |&part| (copy, part)));
-            copies = pairs.map(|(copy, part)| self.with_arg(copy, position, part)).collect();
-        }
-        ways.extend(copies);
-        Ok(Some(ways))
     }
 
     /// The slots that add no constraint.

@@ -13,6 +13,7 @@ mod pattern;
 mod plain_run;
 mod select;
 mod simplify;
+mod solid;
 
 pub(crate) use alternative::{Alternative, Choice, Price, Script};
 pub(crate) use flex_flex::Slots;

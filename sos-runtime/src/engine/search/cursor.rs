@@ -39,7 +39,7 @@ pub(super) enum Visit {
 #[derive(Debug)]
 pub(super) struct Report {
     pub(super) visit: Visit,
-    /// Replaying is not counted, so these do not depend on where the cursor came from.
+    /// Replaying is not counted here, so these do not depend on where the cursor came from.
     pub(super) steps: u64,
     pub(super) memory: usize,
     /// The axiom that was rewriting, if the state only waits for more fuel.

@@ -90,7 +90,7 @@ struct Limits {
     /// Stop after this much time, such as 0.5
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     timeout: Option<Duration>,
-    /// Stop when the search holds this much memory
+    /// Drop each state that would take the search past this much memory
     #[arg(long, value_name = "MIB", default_value_t = Options::DEFAULT_MAX_MEMORY >> 20)]
     max_memory: usize,
 }

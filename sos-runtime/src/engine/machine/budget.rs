@@ -160,6 +160,8 @@ impl Machine<'_> {
         budget.last_axiom = axiom;
         if diverges {
             budget.fuel = budget.fuel.checked_sub(1).ok_or(Halt::Fuel)?;
+            let unfoldings = &mut self.state.registers.unfoldings;
+            *unfoldings = unfoldings.map(|count| count.saturating_add(1));
         }
         budget.rewrites += 1;
         Ok(())

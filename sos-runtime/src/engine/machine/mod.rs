@@ -67,6 +67,8 @@ pub(crate) struct Registers {
     pub(crate) epoch: u32,
     /// How often this path has been given more fuel.
     pub(crate) refuels: u32,
+    /// The steps by rules that may diverge, until the paper's rules have been offered for them.
+    pub(crate) unfoldings: Option<u32>,
     /// Guessed mutations, growing bindings and bindings, for the pragmatic limits.
     pub(crate) guesses: [u32; 3],
     pub(crate) branched: bool,
@@ -173,6 +175,7 @@ impl Engine {
                 spent: Measure::default(),
                 epoch: 0,
                 refuels: 0,
+                unfoldings: Some(0),
                 guesses: [0; 3],
                 branched: false,
                 credit: 0,

@@ -56,7 +56,10 @@ impl Machine<'_> {
         let both = |this: &mut Self| Ok((this.whnf(a)?, this.whnf(b)?));
         if self.theory.diverges || !self.theory.exact {
             if let Some(pair) = self.with_fuel(0, both)? {
-                return Ok(Some(pair));
+                // Under a law the operands are normalised next.
+                let has_law = self.theory.structure(self.terms.head(pair.0)) != Structure::Free;
+                let is_same = has_law && self.theory.diverges && self.same(pair.0, pair.1)?;
+                return Ok((!is_same).then_some(pair));
             }
             if self.same(a, b)? {
                 return Ok(None);

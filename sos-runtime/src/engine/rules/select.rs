@@ -38,6 +38,9 @@ pub(crate) struct Branch {
 const FUEL: u64 = 48;
 /// The guesses with a price but no alternative that are made without returning to the queue.
 const FORCED_RUN: u32 = 24;
+/// The steps by rules that may diverge, after which a path that never ran out of fuel is suspected
+/// of unfolding two equal terms for ever.
+const MANY_UNFOLDINGS: u32 = 128;
 
 impl Machine<'_> {
     /// The fuel for one state: four times more for each time that its path ran out.
@@ -65,10 +68,26 @@ impl Machine<'_> {
                 self.offer(Choice::Paper, Price(2, 0, 0));
                 branch = Branch { goal: None, alternatives: start..self.offers() };
             }
+            if branch.goal.is_some() && self.unfolds_too_long() {
+                let (start, own) = (self.offers(), &branch.alternatives);
+                self.state.alternatives.extend_from_within(own.start as usize..own.end as usize);
+                self.offer_optional(Choice::Paper, Price(6, 0, 0));
+                self.state.registers.unfoldings = None;
+                branch.alternatives = start..self.offers();
+            }
             self.state.registers.branched = true;
             self.state.registers.owes = run > 0;
             return Ok(Some(branch));
         }
+    }
+
+    /// A path that runs out of fuel is offered the paper's rules there.
+    fn unfolds_too_long(&self) -> bool {
+        let registers = &self.state.registers;
+        self.theory.exact
+            && registers.lane == Lane::Shortcuts
+            && registers.refuels == 0
+            && registers.unfoldings >= Some(MANY_UNFOLDINGS)
     }
 
     /// The alternatives of the guess in progress, if there is one.
@@ -108,6 +127,15 @@ impl Machine<'_> {
             if parked.tier == Tier::Forced || (parked.tier == Tier::Finite && looked_at > 64) {
                 break;
             }
+        }
+        // A long run of free guesses may be one goal that recurs, so the oldest has its turn.
+        if self.state.registers.credit == 0 {
+            looked_at += self.state.open.len();
+            let ranks = self.state.open.iter().map(|&goal| {
+                let parked = &self.state.parked[goal as usize];
+                (parked.tier, parked.width, goal)
+            });
+            best = ranks.min_by_key(|&(tier, _, goal)| (tier == Tier::Flexible, goal));
         }
         self.spend(looked_at)?;
         Ok(best.filter(|best| !(preunify && best.0 == Tier::Flexible)).map(|(_, _, goal)| Branch {

@@ -23,6 +23,8 @@ pub struct Campaign {
     /// No batch is begun once there are this many findings.
     pub max_findings: usize,
     pub uses_clock: bool,
+    /// Multiplies the step limit of each search.
+    pub effort: u16,
     /// A theory that lacks one of these is skipped.
     pub features: Vec<String>,
 }
@@ -111,7 +113,8 @@ impl Campaign {
         current: &AtomicU64,
         tally: &mut Tally,
     ) -> Option<Report> {
-        let (batch, enumerator) = (&Batch::new(seeds.start / BATCH), &mut Enumerator::default());
+        let (batch, enumerator) =
+            (&Batch::new(seeds.start / BATCH, self.effort), &mut Enumerator::default());
         self.features.iter().all(|wanted| batch.features.contains(&&**wanted)).then_some(())?;
         let finding = seeds.find_map(|seed| {
             current.store(seed, Relaxed);

@@ -40,6 +40,9 @@ struct Arguments {
     /// Skips the seeds whose theory lacks this feature, as named in the final table.
     #[arg(long = "feature", value_name = "NAME")]
     features: Vec<String>,
+    /// Multiplies the step limit of each search.
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    effort: u16,
     /// Does not judge time, so that the result is the same on every machine.
     #[arg(long)]
     no_clock: bool,
@@ -49,10 +52,10 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let Arguments { from, problems, threads, out, max_findings, features, no_clock, show } =
+    let Arguments { from, problems, threads, out, max_findings, features, effort, no_clock, show } =
         Arguments::parse();
     if show {
-        println!("{}", Batch::new(from / BATCH).text(from));
+        println!("{}", Batch::new(from / BATCH, effort).text(from));
         return ExitCode::SUCCESS;
     }
     let save = |report: &Report| {
@@ -64,8 +67,14 @@ fn main() -> ExitCode {
         )
     };
     let seeds = from..from.saturating_add(problems);
-    let campaign =
-        Campaign { seeds, threads: threads.into(), max_findings, uses_clock: !no_clock, features };
+    let campaign = Campaign {
+        seeds,
+        threads: threads.into(),
+        max_findings,
+        uses_clock: !no_clock,
+        effort,
+        features,
+    };
     let (start, mut last) = (Instant::now(), Instant::now());
     let summary = |tally: &tally::Tally| {
         let (problems, findings) = (tally.total("outcome"), tally.total("findings"));
@@ -97,6 +106,7 @@ fn no_outcome_is_untrue() {
         threads: 1,
         max_findings: 3,
         uses_clock: false,
+        effort: 1,
         features: Vec::new(),
     };
     let (tally, reports) = campaign.run(|_, _| {});

@@ -29,6 +29,7 @@ const TESTS: u64 = 3;
 /// The theory of a batch of seeds, and what its trials share.
 pub struct Batch {
     number: u64,
+    effort: u16,
     judge: Judge,
     shapes: Vec<Term>,
     pub features: Vec<&'static str>,
@@ -36,14 +37,14 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn new(number: u64) -> Batch {
+    pub fn new(number: u64, effort: u16) -> Batch {
         let style = Style::default();
         let accepts = |theory: &_| Solver::new(theory, style).is_some();
         let theory = theories::theory(&mut Random::new(number, THEORY), &accepts);
         let judge = Judge::new(theory, style).expect("it was accepted");
         let features = features::of_theory(&judge.theory, &judge.rewriter);
         let shapes = theories::shapes(&judge.rewriter);
-        Batch { number, judge, shapes, features, variants: Default::default() }
+        Batch { number, effort, judge, shapes, features, variants: Default::default() }
     }
 
     fn variant(&self, variant: Variant) -> Option<&Judge> {
@@ -61,7 +62,8 @@ impl Batch {
 
     fn case(&self, seed: u64) -> Case {
         let mut random = Random::new(seed, PROBLEM);
-        let limits = if random.percent(2) { Limits::new(1200, 40) } else { Limits::new(160, 12) };
+        let (steps, unifiers) = if random.percent(2) { (1200, 40) } else { (160, 12) };
+        let limits = Limits::new(steps * u64::from(self.effort), unifiers);
         let mut generator = Generator::new(&mut random, &self.judge.theory);
         (generator.shapes, generator.laws) = (&self.shapes, &self.judge.rewriter.laws().0);
         if seed % TWINS_EVERY == TWINS_EVERY - 1

@@ -37,7 +37,14 @@ impl Compiled {
             for (op, position) in destructors {
                 self.ops[op as usize].principal = Some(position);
             }
-            self.extensions.push(Extension { constructor, eta, subject: subject as usize });
+            let fields = &self.decl(constructor).args;
+            let is_tuple = fields.len() > 1 || fields.iter().any(|field| field.binders.is_empty());
+            self.extensions.push(Extension {
+                constructor,
+                eta,
+                subject: subject as usize,
+                is_tuple,
+            });
         }
         let mut indices = 0..;
         rules.retain(|_| indices.next().is_some_and(|index| !chosen.contains(&index)));

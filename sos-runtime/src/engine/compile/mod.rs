@@ -154,6 +154,8 @@ pub(crate) struct Extension {
     pub(crate) eta: Rule,
     /// The slot of `eta` that stands for the value.
     pub(crate) subject: usize,
+    /// A value can be put together from terms that are not parts of it, as a function cannot.
+    pub(crate) is_tuple: bool,
 }
 
 impl Compiled {

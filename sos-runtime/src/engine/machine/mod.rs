@@ -110,6 +110,7 @@ pub(crate) struct Checkpoint {
     slots: u32,
     systems: u32,
     mutations: u32,
+    normal_sums: u32,
 }
 
 #[derive(Debug)]
@@ -138,6 +139,8 @@ pub(crate) struct State {
     pub(crate) slots: Vec<Slots>,
     pub(crate) systems: Vec<System>,
     pub(crate) mutations: Vec<Mutation>,
+    /// The sums and words that the branch assumes to be normal forms.
+    pub(crate) normal_sums: Vec<TermId>,
     pub(crate) metas: Vec<Meta>,
     params: Vec<TermId>,
     mentions: Vec<occurs::Mention>,
@@ -199,6 +202,7 @@ impl Engine {
             slots: Vec::new(),
             systems: Vec::new(),
             mutations: Vec::new(),
+            normal_sums: Vec::new(),
             metas: Vec::new(),
             params: Vec::new(),
             mentions: Vec::new(),
@@ -247,6 +251,7 @@ impl Machine<'_> {
             slots: state.slots.len() as u32,
             systems: state.systems.len() as u32,
             mutations: state.mutations.len() as u32,
+            normal_sums: state.normal_sums.len() as u32,
         }
     }
 
@@ -302,6 +307,7 @@ impl Machine<'_> {
         state.slots.truncate(to.slots as usize);
         state.systems.truncate(to.systems as usize);
         state.mutations.truncate(to.mutations as usize);
+        state.normal_sums.truncate(to.normal_sums as usize);
     }
 
     #[inline]
@@ -368,6 +374,7 @@ impl Machine<'_> {
             + size_of_val(&state.old_values[..])
             + size_of_val(&state.sites[..])
             + size_of_val(&state.slots[..])
+            + size_of_val(&state.normal_sums[..])
             + state.systems.last().map_or(0, System::bytes_so_far)
             + state.mutations.last().map_or(0, |mutation| mutation.bytes_so_far)
     }

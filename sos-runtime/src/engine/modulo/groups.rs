@@ -8,7 +8,7 @@ use crate::engine::compile::{Group, Structure};
 use crate::engine::machine::{Context, Goal, Machine, Res, Tier};
 use crate::engine::rewrite::{Combination, Form, Relation};
 use crate::engine::rules::{Price, Script};
-use crate::ir::{Cause, TermId};
+use crate::ir::{Cause, Head, TermId};
 
 /// A change of variables that simplifies one sum can unsettle another, so that is risked only this
 /// often for one unknown.
@@ -319,6 +319,38 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// Guesses a value one summand at a time: a parameter, or the root of a rigid atom.
+    fn offer_summands(&mut self, equation: &Equation, meta: u32) -> Res {
+        let Equation { goal, group, model, ref atoms } = *equation;
+        let (params, ty) = (self.params(meta), self.meta(meta).result);
+        let mut summands: Vec<_> =
+            self.projections(meta)?.into_iter().map(|value| ("project", value, 0)).collect();
+        for &(atom, _) in atoms {
+            let head = self.terms.head(atom);
+            self.spend(summands.len())?;
+            let is_new = summands.iter().all(|known| self.terms.head(known.1) != head);
+            if is_new && self.is_rigid(atom) && !matches!(head, Head::Var(_)) {
+                let operands = self.terms.arity(atom) - self.generics(atom);
+                summands.push(("imitate", self.imitation(atom, &params), operands));
+            }
+        }
+        for &(rule, value, operands) in &summands {
+            let script = Script::new(rule, [goal]).binding(meta, value);
+            self.offer_script(script, Price::operator(operands));
+        }
+        let zero = self.join(group.plus, model, &[]);
+        self.offer_script(Script::new("imitate", [goal]).binding(meta, zero), Price::OPERATOR);
+        for (rule, summand, operands) in summands {
+            for times in [1].into_iter().chain(group.inverse.map(|_| -1)) {
+                let parts = [(summand, times), (self.fresh_value(&params, ty), 1)];
+                let script =
+                    Script::new(rule, [goal]).binding(meta, self.combine(group, model, &parts)?);
+                self.offer_script(script, Price(0, 2, Price::operator(operands + 1).2));
+            }
+        }
+        Ok(())
+    }
+
     /// The likely unifiers of an equation that elimination cannot decide, and the paper's rules for the rest.
     fn offer_guesses(&mut self, equation: &Equation) -> Res {
         let Equation { goal, group, model, ref atoms } = *equation;
@@ -353,14 +385,10 @@ impl Machine<'_> {
                 }
             }
         }
-        for &(atom, _) in atoms {
-            let Some(meta) = self.flex(atom) else { continue };
-            for script in self.projections(goal, meta)? {
-                self.offer_script(script, Price::OPERATOR);
-            }
-            let zero = self.join(group.plus, model, &[]);
-            self.offer_script(Script::new("imitate", [goal]).binding(meta, zero), Price::OPERATOR);
-        }
+        let mut metas: Vec<u32> = atoms.iter().filter_map(|atom| self.flex(atom.0)).collect();
+        metas.sort_unstable();
+        metas.dedup();
+        metas.into_iter().try_for_each(|meta| self.offer_summands(equation, meta))?;
         self.offer_fallback();
         Ok(())
     }

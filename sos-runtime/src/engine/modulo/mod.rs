@@ -222,15 +222,15 @@ impl Machine<'_> {
         goal.child(self.join_irreducible(op, model, left), self.join_irreducible(op, model, right))
     }
 
-    /// The guesses that bind an operand's metavariable to a parameter of its own type.
-    fn projections(&mut self, goal: Goal, meta: u32) -> Res<Vec<Script>> {
-        let mut scripts = Vec::new();
+    /// The parameters of a metavariable that have its own type, as values for it.
+    fn projections(&mut self, meta: u32) -> Res<Vec<TermId>> {
+        let mut values = Vec::new();
         for (place, ty) in (0..).zip(self.params(meta).into_iter().rev()) {
             if self.same(ty, self.meta(meta).result)? {
-                scripts.push(Script::new("project", [goal]).binding(meta, self.var(place)));
+                values.push(self.var(place));
             }
         }
-        Ok(scripts)
+        Ok(values)
     }
 
     /// (imitate) for a sum or a word on the right, one rigid operand at a time: that operand is

@@ -70,7 +70,8 @@ impl Machine<'_> {
                 self.offer_optional_script(Script::new("imitate", goals), Price::operator(1));
             }
             if let Some(meta) = self.flex(operand).filter(|_| self.pattern(operand).is_none()) {
-                for script in self.projections(goal, meta)? {
+                for value in self.projections(meta)? {
+                    let script = Script::new("project", [goal]).binding(meta, value);
                     self.offer_optional_script(script, Price::OPERATOR);
                 }
             }

@@ -68,7 +68,9 @@ impl Machine<'_> {
             if has_unit || others.len() > 1 {
                 let (vars, ty) = (self.free_vars(own[0]), self.type_of(goal.context, model));
                 let tail = self.fresh_over(goal.context, &vars, &[], ty);
-                let longer = self.join(op, model, &[others[0], tail]);
+                let Some(longer) = self.join_normal(op, model, &[others[0], tail])? else {
+                    continue;
+                };
                 let rest = self.rejoin(operands, &[&[tail], &own[1..]].concat(), &others[1..]);
                 self.offer_script(Script::new("levi", [goal.child(own[0], longer), rest]), price);
             }

@@ -7,6 +7,15 @@ use super::{Match, Matcher, Root};
 use crate::engine::machine::{Machine, Res, if_fuelled};
 use crate::ir::TermId;
 
+/// Whether a rule applies to the operands of a sum.
+#[derive(PartialEq, Eq)]
+enum Redex {
+    None,
+    /// Perhaps not to their normal forms.
+    AsItStands,
+    Certain,
+}
+
 impl Machine<'_> {
     /// Whether `term` is a sum or a word with rules, none of which applies on this branch.
     #[inline]
@@ -50,19 +59,44 @@ impl Machine<'_> {
         model: TermId,
         parts: &[TermId],
     ) -> Res<Option<TermId>> {
-        let (theory, sum) = (self.theory, self.join(op, model, parts));
-        let info = theory.op(op);
-        if !info.rewrites_parts() || parts.len() < 2 || theory.diverges {
+        let sum = self.join(op, model, parts);
+        if !self.theory.op(op).rewrites_parts() || parts.len() < 2 || self.theory.diverges {
             return Ok(Some(sum));
         }
-        let mut matcher = Matcher::default();
-        for &rule in &info.rules[..info.matched] {
-            match if_fuelled(self.match_rule(&theory.rules[rule as usize], sum, &mut matcher))? {
-                Some(Match::No | Match::Blocked) => {}
-                Some(Match::Yes) if !matcher.is_provisional => return Ok(None),
-                _ => return Ok(Some(sum)),
+        Ok(match self.redex(op, sum)? {
+            Redex::Certain => None,
+            Redex::AsItStands => Some(sum),
+            Redex::None => {
+                let sum = self.join_irreducible(op, model, parts);
+                self.state.normal_sums.push(sum);
+                Some(sum)
+            }
+        })
+    }
+
+    /// Whether bindings have put a redex into a sum that the branch takes for a normal form. No
+    /// unifier is then sought here, and without this test an unknown could be split for ever.
+    pub(crate) fn breaks_assumption(&mut self) -> Res<bool> {
+        for index in 0..self.state.normal_sums.len() {
+            let sum = self.state.normal_sums[index];
+            if let Some(op) = self.terms.op(sum).filter(|_| self.is_irreducible(sum))
+                && self.redex(op, sum)? == Redex::Certain
+            {
+                return Ok(true);
             }
         }
-        Ok(Some(self.join_irreducible(op, model, parts)))
+        Ok(false)
+    }
+
+    fn redex(&mut self, op: u32, sum: TermId) -> Res<Redex> {
+        let (theory, mut matcher) = (self.theory, Matcher::default());
+        for &rule in &theory.op(op).rules[..theory.op(op).matched] {
+            match if_fuelled(self.match_rule(&theory.rules[rule as usize], sum, &mut matcher))? {
+                Some(Match::No | Match::Blocked) => {}
+                Some(Match::Yes) if !matcher.is_provisional => return Ok(Redex::Certain),
+                _ => return Ok(Redex::AsItStands),
+            }
+        }
+        Ok(Redex::None)
     }
 }

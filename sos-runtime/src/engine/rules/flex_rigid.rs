@@ -102,9 +102,11 @@ impl Machine<'_> {
             }
         }
         let result = self.type_head(self.meta(meta).result);
+        // The type may turn out to be a tuple, whose fields each have their own way to be written.
         if self.flex(result).is_some()
             && !theory.extensions.is_empty()
-            && !self.has_inert_args(goal.left)?
+            && (theory.extensions.iter().any(|it| it.is_tuple)
+                || !self.has_inert_args(goal.left)?)
         {
             for extension in 0..theory.extensions.len() as u32 {
                 self.offer(Choice::Expand { extension }, Price(1, 1, 1));

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::{Choice, Price};
-use crate::engine::compile::{Rule, Structure};
+use crate::engine::compile::{OpInfo, Rule, Structure};
 use crate::engine::machine::{Args, Context, Goal, Machine, Res, Tier, UNSET, if_fuelled};
 use crate::engine::rewrite::{Form, Match, Matcher, Relation, Root};
 use crate::ir::{Cause, Head, TermId};
@@ -77,6 +77,11 @@ impl Machine<'_> {
         let target = target.filter(|_| !self.is_constructed(goal.right));
         if target.is_some() && self.has_surplus(goal)? {
             return self.fail(Cause::Clash, goal);
+        }
+        if self.theory.info(self.terms.head(term)).is_some_and(OpInfo::rewrites_parts)
+            && self.breaks_assumption()?
+        {
+            return self.fail(Cause::NoRule, goal);
         }
         let candidates = self.candidates(term, target)?;
         let may_stay = target.is_none_or(|head| head == self.terms.head(term));

@@ -147,16 +147,19 @@ impl Machine<'_> {
         let mut split = |this: &mut Self, operand: TermId| {
             let vars = this.free_vars(operand);
             let halves = [(); 2].map(|()| this.fresh_over(goal.context, &vars, &[], ty));
-            goals.push(goal.child(operand, this.join(op, term, &halves)));
-            halves
+            let Some(word) = this.join_normal(op, term, &halves)? else {
+                return this.fail(Cause::NoRule, goal);
+            };
+            goals.push(goal.child(operand, word));
+            Ok(halves)
         };
         if first.splits {
-            let [outside, inside] = split(self, factor[0]);
+            let [outside, inside] = split(self, factor[0])?;
             before.push(outside);
             factor[0] = inside;
         }
         if let Some(end) = factor.last_mut().filter(|_| last.splits) {
-            let [inside, outside] = split(self, *end);
+            let [inside, outside] = split(self, *end)?;
             after.insert(0, outside);
             *end = inside;
         }

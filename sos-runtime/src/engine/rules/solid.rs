@@ -14,8 +14,7 @@ impl Machine<'_> {
     /// Whether eta may put a part of an argument together from pieces that are written in different
     /// ways. The solid oracle takes each part whole.
     pub(super) fn has_tuples(&mut self, goal: Goal) -> Res<bool> {
-        let theory = self.theory;
-        if theory.extensions.is_empty() {
+        if !self.theory.extensions.iter().any(|it| it.is_tuple) {
             return Ok(false);
         }
         let mut pending = Vec::new();
@@ -34,9 +33,7 @@ impl Machine<'_> {
             pending.extend(self.terms.args(part));
             match self.terms.head(part) {
                 Head::Sort(_) => {
-                    let fields =
-                        self.extension(part).map(|it| &theory.decl(it.constructor).args[..]);
-                    if fields.is_some_and(|all| all.len() > 1 || all[0].binders.is_empty()) {
+                    if self.extension(part).is_some_and(|it| it.is_tuple) {
                         return Ok(true);
                     }
                 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Compiled, Group, Rule, Structure};
 use crate::ir::{Head, TermId};
-use crate::laws::{Law, OpLaws, Shape};
+use crate::laws::{Law, OpLaws};
 
 impl Compiled {
     /// Replaces a group's rules by built-in arithmetic. This loses nothing if the rules include
@@ -40,17 +40,8 @@ impl Compiled {
 
     /// Looks for `X + 0 = X`, and for `X + X = 0` or `X + inverse(X) = 0`.
     fn group_axioms(&self, plus: u32, laws: &OpLaws, rules: &[Rule]) -> Option<Group> {
-        let signature = &*self.theory.signature;
-        let shapes =
-            rules.iter().filter(|r| self.base.head(r.left) == Head::Op(plus)).map(|rule| {
-                let axiom = &self.theory.axioms[rule.axiom];
-                let sides = if rule.reversed {
-                    (axiom.right, axiom.left)
-                } else {
-                    (axiom.left, axiom.right)
-                };
-                (Shape { signature, axiom }, sides.0, sides.1)
-            });
+        let own = rules.iter().filter(|rule| self.base.head(rule.left) == Head::Op(plus));
+        let shapes = own.map(|rule| self.as_written(rule));
         let zero = laws.unit().or_else(|| {
             shapes.clone().find_map(|(shape, left, right)| match shape.law(left, right)? {
                 (_, Law::LeftUnit(zero) | Law::RightUnit(zero)) => Some(zero),

@@ -5,6 +5,7 @@ mod frames;
 mod groups;
 mod persistence;
 mod rules;
+mod units;
 
 use std::sync::Arc;
 

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::{Compiled, Rule, Slot, Structure};
 use crate::ir::{AxiomKind, Head, TermId, TheoryData};
-use crate::laws::{Laws, OpLaws, orient};
-use crate::stack::grow;
+use crate::laws::{Laws, OpLaws, Shape, orient};
 
 impl Compiled {
     /// The paper's rules use the axioms as they are declared, even where a completion is known.
@@ -105,58 +104,15 @@ impl Compiled {
         }
     }
 
-    /// Builds in each unit that it can, and gives the rules that narrow with those of words and
-    /// sums. Any other unit law joins `rules`.
-    fn read_units(
-        &mut self,
-        all_laws: &[OpLaws],
-        declared: &[Rule],
-        rules: &mut Vec<Rule>,
-    ) -> Vec<Rule> {
-        let mut narrowing = Vec::new();
-        let mut plain = Vec::new();
-        for (op, laws) in (0u32..).zip(all_laws) {
-            let stated: Vec<(usize, u32)> =
-                laws.left_unit.into_iter().chain(laws.right_unit).collect();
-            let structure = self.op(op).structure;
-            if stated.is_empty() || matches!(structure, Structure::Group(_)) {
-                continue;
-            }
-            let unit = stated[0].1;
-            let mut collapsing: Vec<Rule> = Vec::new();
-            for &(axiom, _) in &stated {
-                let rule = declared[axiom].clone();
-                let is_backwards = matches!(self.base.head(rule.left), Head::Meta(_));
-                collapsing.push(if is_backwards { rule.flipped() } else { rule });
-            }
-            let is_settled = stated.iter().all(|law| law.1 == unit)
-                && rules.iter().all(|rule| self.base.head(rule.left) != Head::Op(unit));
-            if !matches!(structure, Structure::Word | Structure::Sum) {
-                // As a rule the law loses nothing, unless another rule matches modulo it.
-                self.exact &= is_settled && !rules.iter().any(|rule| self.mentions(rule.left, op));
-                plain.extend(collapsing);
-            } else if is_settled
-                && laws.unit().is_some()
-                && rules.iter().all(|rule| {
-                    self.base.op(rule.left) != Some(op) || self.keeps_root(rule.left, all_laws)
-                })
-            {
-                self.ops[op as usize].unit = Some(unit);
-                if collapsing.len() == 1 {
-                    let mut mirrored = collapsing[0].clone();
-                    let mut args = self.base.args(mirrored.left).to_vec();
-                    args[self.op(op).generics..].reverse();
-                    mirrored.left = self.base.add(Head::Op(op), &args);
-                    collapsing.push(mirrored);
-                }
-                narrowing.extend(collapsing);
-            } else {
-                self.exact = false;
-                plain.extend(collapsing);
-            }
+    /// A rule's axiom, and its sides there in the direction of the rule.
+    pub(super) fn as_written(&self, rule: &Rule) -> (Shape<'_>, TermId, TermId) {
+        let axiom = &self.theory.axioms[rule.axiom];
+        let shape = Shape { signature: &self.theory.signature, axiom };
+        if rule.reversed {
+            (shape, axiom.right, axiom.left)
+        } else {
+            (shape, axiom.left, axiom.right)
         }
-        rules.extend(plain);
-        narrowing
     }
 
     pub(super) fn mentions(&self, template: TermId, op: u32) -> bool {
@@ -165,16 +121,6 @@ impl Compiled {
 
     pub(crate) fn holds(&self, template: TermId, head: Head) -> bool {
         self.base.reachable(&[template]).into_iter().any(|part| self.base.head(part) == head)
-    }
-
-    /// Whether every instance of a template has its root, modulo the units.
-    fn keeps_root(&self, template: TermId, laws: &[OpLaws]) -> bool {
-        let Some(op) = self.base.op(template) else { return self.base.meta(template).is_none() };
-        let Some(unit) = laws[op as usize].unit() else { return true };
-        let is_solid = |&part: &TermId| {
-            self.base.op(part) != Some(unit) && grow(|| self.keeps_root(part, laws))
-        };
-        self.parts(op, template).into_iter().filter(is_solid).count() >= 2
     }
 
     /// Whether an operand of a left side may stand for several operands, or for none: it is a slot,
@@ -260,7 +206,7 @@ fn orients_well(theory: &TheoryData, general: &[usize]) -> bool {
 }
 
 impl Rule {
-    fn flipped(&self) -> Rule {
+    pub(super) fn flipped(&self) -> Rule {
         Rule { left: self.right, right: self.left, reversed: !self.reversed, ..self.clone() }
     }
 }

@@ -94,6 +94,7 @@ pub(crate) struct OpInfo {
     /// For a word, its rules as they were before any was extended.
     pub(crate) unextended: Vec<u32>,
     pub(crate) persistence: Option<Persistence>,
+    pub(crate) most_repeats: Option<u32>,
     /// Nothing rewrites at this root.
     pub(crate) stable: bool,
     /// Two terms with this root are equal exactly if their arguments are, and it binds nothing.
@@ -256,9 +257,10 @@ impl Compiled {
                 Head::Op(root) => root as usize != op,
                 _ => !self.may_share_sort(m.ty, result),
             });
-            let persistence = self.persistence(op as u32);
+            let (persistence, most_repeats) =
+                (self.persistence(op as u32), self.most_repeats(op as u32));
             let info = &mut self.ops[op];
-            info.persistence = persistence;
+            (info.persistence, info.most_repeats) = (persistence, most_repeats);
             info.stable = info.rules.is_empty() && !matches!(info.structure, Structure::Group(_));
             info.plain = info.stable
                 && !info.binds

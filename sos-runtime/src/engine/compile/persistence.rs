@@ -1,6 +1,6 @@
-//! Finds the operands that the rules of a sum or a word never consume.
+//! Finds what the rules of a sum or a word do to any operand, by counting.
 
-use super::Compiled;
+use super::{Compiled, Structure};
 use crate::ir::Head;
 
 /// An operand is in the normal form of every sum that has it, unless its root is one of `consumed`.
@@ -34,5 +34,20 @@ impl Compiled {
             }
         }
         info.rewrites_parts().then_some(found)
+    }
+
+    /// How often one operand can stand in a normal sum: once under `X + X => 0`.
+    pub(super) fn most_repeats(&self, op: u32) -> Option<u32> {
+        let info = self.op(op);
+        let repeats = |&rule: &u32| {
+            let left = self.rules[rule as usize].left;
+            let parts = self.proper_parts(op, left);
+            let slots: Vec<u32> =
+                parts.iter().map(|&it| self.base.meta(it)).collect::<Option<_>>()?;
+            let is_repeated = slots.len() > 1 && slots.iter().all(|&slot| slot == slots[0]);
+            (is_repeated && info.generics == 0).then(|| slots.len() as u32 - 1)
+        };
+        let is_sum = info.structure == Structure::Sum && !self.diverges;
+        info.rules[..info.matched].iter().filter(|_| is_sum).filter_map(repeats).min()
     }
 }

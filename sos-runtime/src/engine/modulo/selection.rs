@@ -133,10 +133,11 @@ impl Machine<'_> {
         let (mut columns, coefficients): (Vec<Column>, Vec<i64>) = columns.into_iter().unzip();
         let mut basis = self.basis(&coefficients, |this, vector, column| {
             let new = columns[column as usize];
-            for &(other, _) in vector {
-                if (other == column && new.is_rigid)
-                    || !this.may_share(new, columns[other as usize])?
-                {
+            let repeats = this.theory.op(op).most_repeats.filter(|_| new.is_normal);
+            let most = if new.is_rigid { Some(1) } else { repeats };
+            for &(other, count) in vector {
+                let is_full = other == column && most.is_some_and(|most| count >= most);
+                if is_full || !this.may_share(new, columns[other as usize])? {
                     return Ok(false);
                 }
             }

@@ -108,6 +108,11 @@ fn answers_that_differ_only_in_types_are_distinct() {
     let by_list = by_type.replace(": S", ": List<S>").replace(": T", ": List<T>");
     let found = answers(&by_list, "forall y: W. both(wrap(nil), y) =? y;");
     assert_eq!(found, ["where T1 := (H1: S)", "where T1 := (H1: T)"]);
+    let commutes = "c: both(X, Y) = both(Y, X);";
+    let two_lists = "both(wrap((nil: List<S>)), wrap((nil: List<T>)))";
+    let found = answers(commutes, &format!("exists M: W, N: W; both(M, N) =? {two_lists};"));
+    assert_eq!(found[0], "M := wrap((nil: List<T>)), N := wrap((nil: List<S>))");
+    assert_eq!(found[1..], ["M := wrap(nil), N := wrap(nil)"]);
     let twice = "one: both(wrap(X), Y) => Y; two: both(wrap(Z), Y) => Y;";
     assert_eq!(answers(twice, "exists M: W; forall y: W. both(M, y) =? y;"), ["M := wrap(H1)"]);
 }

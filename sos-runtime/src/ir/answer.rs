@@ -23,6 +23,8 @@ pub struct AnswerData {
     pub hints: Vec<Hint>,
     /// The rules that the solver derived from the theory's equations, for the prover.
     pub completion: Option<Arc<Completion>>,
+    /// It prints without types, as no axiom and no earlier answer tells it apart by them.
+    pub hides_types: bool,
     /// The leaf of the search tree that gave this answer, when the tree is recorded.
     pub leaf: Option<u32>,
 }

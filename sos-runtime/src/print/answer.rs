@@ -112,6 +112,7 @@ impl AnswerPrinter<'_> {
         let is_cut =
             || limit < usize::MAX && roots.iter().any(|&r| answer.terms.size(r) == Terms::HUGE);
         !has_one_type
+            && !answer.hides_types
             && (self.has_open_types
                 || !answer.remaining.is_empty()
                 || may_hide_types(signature, &answer.terms))

@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashSet;
 
 pub use answer::{AnswerPrinter, Binding, PrintedAnswer};
-pub(crate) use ascriptions::generalized;
+pub(crate) use ascriptions::{generalized, is_at_particular_types};
 pub(crate) use names::type_names;
 pub use scene::PrintedScene;
 

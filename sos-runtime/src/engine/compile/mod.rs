@@ -12,6 +12,7 @@ use std::sync::Arc;
 use self::persistence::Persistence;
 use crate::confluence::complete;
 use crate::ir::{Completion, Head, OpDecl, TermId, Terms, TheoryData};
+use crate::print::is_at_particular_types;
 
 /// Variables up to this index have a node in the base arena.
 pub(crate) const SHARED_VARS: u32 = 64;
@@ -49,6 +50,8 @@ pub struct Compiled {
     pub(crate) oriented: bool,
     pub(crate) has_commutative: bool,
     pub(crate) has_laws: bool,
+    /// Some axiom holds at particular types only.
+    pub(crate) tells_types_apart: bool,
 }
 
 /// Facts about one node of the base arena.
@@ -202,6 +205,10 @@ impl Compiled {
             oriented: false,
             has_commutative: false,
             has_laws: false,
+            tells_types_apart: declared
+                .axioms
+                .iter()
+                .any(|it| is_at_particular_types(&signature, it)),
         };
         let declared = compiled.read_mutations(declared);
         compiled.read_axioms(&declared);

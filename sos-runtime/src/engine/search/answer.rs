@@ -65,13 +65,12 @@ impl Machine<'_> {
             remaining,
             hints,
             completion: theory.completion.clone(),
+            hides_types: !theory.tells_types_apart,
             leaf: None,
         };
         let may_repeat = registers.branched;
         let answer = if may_repeat { widened(theory, problem, answer) } else { answer };
-        let arities: Vec<u32> =
-            (0..if may_repeat { own } else { 0 }).map(|meta| self.meta(meta).arity).collect();
-        let fingerprint = may_repeat.then(|| fingerprint(theory, &answer, &arities, self.terms));
+        let fingerprint = may_repeat.then(|| fingerprint(theory, problem, &answer, self.terms));
         Ok(Some(Found { answer, fingerprint, is_incomparable: !may_repeat }))
     }
 

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use smallvec::SmallVec;
 
+use super::fingerprint::Fingerprint;
 use super::queue::{Child, Queue, ROOT};
 use crate::engine::compile::Compiled;
 use crate::engine::machine::{Checkpoint, Engine, Goal, Halt, Res, WORK_PER_STEP};
@@ -21,7 +22,7 @@ const LEAST_CREDIT: u32 = 8;
 pub(super) struct Found {
     pub(super) answer: AnswerData,
     /// `None` where no other answer can repeat it.
-    pub(super) fingerprint: Option<u128>,
+    pub(super) fingerprint: Option<Fingerprint>,
     /// No answer of the problem is an instance of another.
     pub(super) is_incomparable: bool,
 }

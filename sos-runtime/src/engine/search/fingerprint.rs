@@ -8,9 +8,16 @@ use std::hash::Hash;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use crate::engine::compile::{Compiled, Structure};
-use crate::ir::{AnswerData, Head, ProblemData, TermId, Terms, Value};
+use crate::ir::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms, Value};
 use crate::print::generalized;
 use crate::proof::normalizes_alike;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fingerprint {
+    pub(super) whole: u128,
+    /// Equal for answers that would print alike without their types, if there can be such answers.
+    pub(super) untyped: Option<u128>,
+}
 
 fn mix(a: u128, b: u128) -> u128 {
     let mut bytes = [0; 32];
@@ -44,11 +51,25 @@ fn literal_hashes(terms: &Terms, table: &mut Terms) -> Vec<u128> {
     hashes
 }
 
+/// The same without their sorts, for those that have a text.
+fn untyped_literal_hashes(terms: &Terms, typed: &[u128]) -> Vec<u128> {
+    let untyped = |(id, &typed): (u32, &u128)| match &terms.literal(id).value {
+        Value::Other(_) => typed,
+        value => {
+            let mut hasher = Xxh3::new();
+            value.hash(&mut hasher);
+            hasher.digest128()
+        }
+    };
+    (0..).zip(typed).map(untyped).collect()
+}
+
 /// An answer's terms, as far as the laws leave them fixed.
 struct Shape<'a> {
     theory: &'a Compiled,
     terms: &'a Terms,
     literals: Vec<u128>,
+    skips_types: bool,
 }
 
 impl Shape<'_> {
@@ -57,6 +78,8 @@ impl Shape<'_> {
         let (head, args) = (self.terms.head(term), self.terms.args(term));
         let commutes = !matches!(self.theory.structure(head), Structure::Free | Structure::Word)
             && self.theory.info(head).is_some_and(|info| args.len() == info.generics + 2);
+        let info = self.theory.info(head).filter(|_| self.skips_types);
+        let args = &args[info.map_or(0, |info| info.generics)..];
         args.split_at(args.len() - if commutes { 2 } else { 0 })
     }
 
@@ -189,19 +212,21 @@ pub(super) fn widened(theory: &Compiled, problem: &ProblemData, answer: AnswerDa
     general.filter(|general| normalizes_alike(rules, problem, general)).unwrap_or(answer)
 }
 
-/// `arities` are those of the problem's metavariables, and `table` is the search's arena.
+/// `table` is the search's arena.
 pub(super) fn fingerprint(
     theory: &Compiled,
+    problem: &ProblemData,
     answer: &AnswerData,
-    arities: &[u32],
     table: &mut Terms,
-) -> u128 {
+) -> Fingerprint {
     let mut terms = answer.terms.clone();
     let mut roots = Vec::new();
     for (meta, &binding) in answer.bindings.iter().enumerate() {
         let value = binding.unwrap_or_else(|| {
-            let params: Vec<TermId> =
-                (0..arities[meta]).rev().map(|index| terms.var(index)).collect();
+            let params: Vec<TermId> = (0..problem.metas[meta].params.len() as u32)
+                .rev()
+                .map(|index| terms.var(index))
+                .collect();
             terms.add(Head::Meta(meta as u32), &params)
         });
         roots.push(value);
@@ -212,28 +237,48 @@ pub(super) fn fingerprint(
         roots.extend(pair.vars.iter().map(|var| var.1));
     }
     let roots: Vec<(u128, TermId)> = (0..).zip(roots).collect();
-    let shape = Shape { theory, terms: &terms, literals: literal_hashes(&terms, table) };
-    let own = answer.bindings.len();
+    let literals = literal_hashes(&terms, table);
+    let mut shape = Shape { theory, terms: &terms, literals, skips_types: false };
+    let whole = hash(&shape, answer, &roots);
+    let signature = &theory.theory().signature;
+    let has_types = |meta: &MetaDecl| meta.is_type() || !meta.params.is_empty();
+    let may_differ =
+        signature.sorts.len() > 1 || signature.sorts.iter().any(|it| !it.generics.is_empty());
+    let may_hide = theory.ops.iter().any(|info| info.generics > 0)
+        || problem.metas.iter().chain(&answer.fresh).any(has_types);
+    let untyped = (may_differ && may_hide && answer.hides_types).then(|| {
+        shape.skips_types = true;
+        shape.literals = untyped_literal_hashes(&terms, &shape.literals);
+        let values = roots.iter().zip(&problem.metas).filter(|(_, meta)| !meta.is_type());
+        !hash(&shape, answer, &values.map(|(&root, _)| root).collect::<Vec<_>>())
+    });
+    Fingerprint { whole, untyped }
+}
+
+/// The hash of the numbered `roots`, with canonical names for their metavariables.
+fn hash(shape: &Shape, answer: &AnswerData, roots: &[(u128, TermId)]) -> u128 {
+    let (theory, terms, own) = (shape.theory, shape.terms, answer.bindings.len());
     let mut names = vec![0; own + answer.fresh.len()];
 
     // Operands that commute are met in an order that does not depend on the old names. Where that
     // order has ties, two variants may differ; then one repeats, and none is lost.
     let mut order = Vec::new();
     if theory.has_commutative {
-        shape.places(&roots, &shape.hashes(&names), &mut names);
+        shape.places(roots, &shape.hashes(&names), &mut names);
         order = shape.hashes(&names);
         names.fill(0);
     }
     let mut renaming = Renaming { names, count: 0, is_met: vec![false; terms.len()], order };
-    renaming.visit(&shape, &roots);
+    renaming.visit(shape, roots);
     let declared = |meta: u32| {
         let decl = answer.fresh.get((meta as usize).checked_sub(own)?)?;
         Some((renaming.names[meta as usize], decl.result)).filter(|&(name, _)| name != 0)
     };
-    let untyped = shape.untyped(&roots, renaming.names.len());
+    let untyped =
+        if shape.skips_types { Vec::new() } else { shape.untyped(roots, renaming.names.len()) };
     let mut types: Vec<(u128, TermId)> = untyped.into_iter().filter_map(declared).collect();
     types.sort_unstable();
-    renaming.visit(&shape, &types);
+    renaming.visit(shape, &types);
     let hashes = shape.hashes(&renaming.names);
     roots.iter().chain(&types).fold(0, |hash, root| mix(hash, hashes[root.1.index()]))
 }

@@ -16,6 +16,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use trace::Log;
 
 use self::cursor::{Cursor, Found, Visit};
+use self::fingerprint::Fingerprint;
 use self::parallel::Crew;
 use self::queue::Queue;
 use self::trace::Tracer;
@@ -204,10 +205,14 @@ impl Search {
         if self.queue.node(node).deferrals > 0 {
             self.overran = None;
         }
-        if let Visit::Answer(found) = &visit
-            && found.fingerprint.is_some_and(|fingerprint| !self.seen.insert(fingerprint))
+        if let Visit::Answer(found) = &mut visit
+            && let Some(Fingerprint { whole, untyped }) = found.fingerprint
         {
-            visit = Visit::Redundant;
+            if !self.seen.insert(whole) {
+                visit = Visit::Redundant;
+            } else if untyped.is_some_and(|untyped| !self.seen.insert(untyped)) {
+                found.answer.hides_types = false;
+            }
         }
         let leaf = self.tracer.as_mut().and_then(|tracer| {
             tracer.record(&self.queue, node, cost, &visit, &self.options, allowance)

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::sharing::{Sharing, shown};
 use crate::check::{LiteralKind, literal_kind};
-use crate::ir::{Head, Literal, MetaDecl, SignatureData, TermId, Terms, Value};
+use crate::ir::{AxiomData, Head, Literal, MetaDecl, SignatureData, TermId, Terms, Value};
 
 /// The number of a printed term, and of a node in it, counted in the order of writing.
 pub(super) type Place = (u32, u32);
@@ -58,6 +58,19 @@ pub(super) fn may_hide_types(signature: &SignatureData, terms: &Terms) -> bool {
         Head::Meta(_) => terms.args(term).iter().any(|&a| !matches!(terms.head(a), Head::Var(_))),
         _ => false,
     })
+}
+
+/// Whether an axiom holds at narrower types than its text alone would have.
+pub(crate) fn is_at_particular_types(signature: &SignatureData, axiom: &AxiomData) -> bool {
+    if !may_hide_types(signature, &axiom.terms) {
+        return false;
+    }
+    let mut reader = Reader::new(signature, &axiom.terms, None);
+    reader.infer(0, &axiom.metas);
+    let ty = reader.unknown(Some(axiom.ty));
+    reader.term(&[], axiom.left, ty);
+    reader.term(&[], axiom.right, ty);
+    !reader.finish().1.is_empty()
 }
 
 /// Whether a literal gets its sort where nothing else fixes one.

@@ -172,7 +172,7 @@ impl Trial<'_> {
         let bare = Case { witness: None, ..case.clone() };
         let searched = caught(|| judge.solver.solve(&case.problem, case.limits));
         let Ok(Some(run)) = searched else {
-            self.tally.note("excused", "the problem was refused");
+            self.tally.note("excused", format!("seed {} was refused", self.seed));
             return self.suspect(test, Fault::Panic, judge, &bare).map(|()| None);
         };
         if is_large(&run) {

@@ -41,7 +41,8 @@ pub fn theory(random: &mut Random, accepts: &dyn Fn(&Theory) -> bool) -> Theory 
     }
     random.shuffle(&mut theory.ops);
     random.shuffle(&mut theory.axioms);
-    theory
+    // The check is bounded, so it may meet a counterexample in one order only.
+    if accepts(&theory) { theory } else { self::theory(random, accepts) }
 }
 
 pub fn add(theory: &mut Theory, fragment: &Fragment) {

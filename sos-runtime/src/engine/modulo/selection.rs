@@ -298,6 +298,9 @@ impl Machine<'_> {
                 false => Some(self.join(op, model, share)),
             };
             let Some(sum) = sum else { return self.fail(Cause::NoRule, goal) };
+            if share.len() > 1 {
+                self.rely_on(sum);
+            }
             self.push(goal.child(column.atom, sum));
         }
         Ok(())

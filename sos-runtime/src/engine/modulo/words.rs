@@ -72,7 +72,8 @@ impl Machine<'_> {
                     continue;
                 };
                 let rest = self.rejoin(operands, &[&[tail], &own[1..]].concat(), &others[1..]);
-                self.offer_script(Script::new("levi", [goal.child(own[0], longer), rest]), price);
+                let script = Script::new("levi", [goal.child(own[0], longer), rest]);
+                self.offer_script(Script { normal: Some(longer), ..script }, price);
             }
         }
         self.park_on_all(goal, start, Tier::Open)

@@ -66,12 +66,15 @@ impl Machine<'_> {
         Ok(match self.redex(op, sum)? {
             Redex::Certain => None,
             Redex::AsItStands => Some(sum),
-            Redex::None => {
-                let sum = self.join_irreducible(op, model, parts);
-                self.state.normal_sums.push(sum);
-                Some(sum)
-            }
+            Redex::None => Some(self.join_irreducible(op, model, parts)),
         })
+    }
+
+    /// Notes that the branch has taken a result of [`Machine::join_normal`] for an operand's value.
+    pub(crate) fn rely_on(&mut self, sum: TermId) {
+        if self.is_irreducible(sum) {
+            self.state.normal_sums.push(sum);
+        }
     }
 
     /// Whether bindings have put a redex into a sum that the branch takes for a normal form. No

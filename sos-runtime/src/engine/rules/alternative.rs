@@ -146,12 +146,20 @@ pub(crate) struct Script {
     pub(crate) rule: &'static str,
     pub(crate) bindings: SmallVec<[(u32, TermId); 1]>,
     pub(crate) frozen: Option<TermId>,
+    /// A word that it takes for a normal form.
+    pub(crate) normal: Option<TermId>,
     pub(crate) goals: SmallVec<[Goal; 2]>,
 }
 
 impl Script {
     pub(crate) fn new(rule: &'static str, goals: impl IntoIterator<Item = Goal>) -> Script {
-        Script { rule, bindings: SmallVec::new(), frozen: None, goals: goals.into_iter().collect() }
+        Script {
+            rule,
+            bindings: SmallVec::new(),
+            frozen: None,
+            normal: None,
+            goals: goals.into_iter().collect(),
+        }
     }
 
     pub(crate) fn binding(mut self, meta: u32, value: TermId) -> Script {
@@ -224,6 +232,9 @@ impl Machine<'_> {
         }
         if let Some(term) = script.frozen {
             self.freeze(term);
+        }
+        if let Some(word) = script.normal {
+            self.rely_on(word);
         }
         self.state.work.extend(script.goals.into_iter().rev());
     }

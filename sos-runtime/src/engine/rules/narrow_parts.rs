@@ -150,6 +150,7 @@ impl Machine<'_> {
             let Some(word) = this.join_normal(op, term, &halves)? else {
                 return this.fail(Cause::NoRule, goal);
             };
+            this.rely_on(word);
             goals.push(goal.child(operand, word));
             Ok(halves)
         };

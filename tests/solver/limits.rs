@@ -281,6 +281,22 @@ fn a_set_says_whether_it_is_minimal_for_certain() {
 }
 
 #[test]
+fn a_frozen_term_that_became_a_redex_is_normalised_in_the_answer() {
+    let source = format!(
+        "{TREES} theory T for S {{
+            c: plus(X, Y) = plus(Y, X); s: plus(plus(X, Y), Z) = plus(X, plus(Y, Z));
+            u: plus(X, b) => X; n: plus(X, X) => b; r: g(b) => a;
+        }} problem p in T {{ exists M: I, K: [I]I; plus(a, K[f(a, a)]) =? g(K[M]); }}"
+    );
+    let file = sos_runtime::File::parse(&source).unwrap();
+    let options = Options::new().with_max_unifiers(100).with_max_steps(20_000);
+    let answers: Vec<String> =
+        file.problem("p").unwrap().unifiers_with(options).map(|it| it.to_string()).collect();
+    assert!(answers.len() > 5);
+    assert!(answers.iter().all(|answer| !answer.contains("g(b)")), "{answers:#?}");
+}
+
+#[test]
 fn no_kind_of_work_escapes_the_step_limit() {
     let nest =
         |open: &str, core: &str, close: &str| open.repeat(20_000) + core + &close.repeat(20_000);

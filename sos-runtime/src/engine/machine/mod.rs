@@ -67,11 +67,13 @@ pub(crate) struct Registers {
     pub(crate) epoch: u32,
     /// How often this path has been given more fuel.
     pub(crate) refuels: u32,
-    /// The steps by rules that may diverge, until the paper's rules have been offered for them.
+    /// The steps by rules that may diverge, until the paper's rules have been offered on this path.
     pub(crate) unfoldings: Option<u32>,
     /// Guessed mutations, growing bindings and bindings, for the pragmatic limits.
     pub(crate) guesses: [u32; 3],
     pub(crate) branched: bool,
+    /// Some node is frozen or taken for irreducible.
+    pub(crate) assumes: bool,
     /// The guesses that may still be free, before one has a price.
     pub(crate) credit: u32,
     /// Guesses with a price were made since the state left the queue, so its cost is out of date.
@@ -181,6 +183,7 @@ impl Engine {
                 unfoldings: Some(0),
                 guesses: [0; 3],
                 branched: false,
+                assumes: false,
                 credit: 0,
                 owes: false,
                 elementary: false,

@@ -314,9 +314,18 @@ impl Machine<'_> {
             }
         }
         if atoms.iter().any(|atom| !self.is_rigid(atom.0)) {
+            self.offer_values(&Equation { goal, group, model: sum, atoms })?;
             self.offer_fallback();
         }
         Ok(())
+    }
+
+    fn offer_values(&mut self, equation: &Equation) -> Res {
+        let mut metas: Vec<u32> =
+            equation.atoms.iter().filter_map(|atom| self.flex(atom.0)).collect();
+        metas.sort_unstable();
+        metas.dedup();
+        metas.into_iter().try_for_each(|meta| self.offer_summands(equation, meta))
     }
 
     /// Guesses a value one summand at a time: a parameter, or the root of a rigid atom.
@@ -385,10 +394,10 @@ impl Machine<'_> {
                 }
             }
         }
-        let mut metas: Vec<u32> = atoms.iter().filter_map(|atom| self.flex(atom.0)).collect();
-        metas.sort_unstable();
-        metas.dedup();
-        metas.into_iter().try_for_each(|meta| self.offer_summands(equation, meta))?;
+        self.offer_values(equation)?;
+        if let Some(meta) = self.flex(goal.left).filter(|_| self.theory.diverges) {
+            self.offer_redexes(meta, 0);
+        }
         self.offer_fallback();
         Ok(())
     }

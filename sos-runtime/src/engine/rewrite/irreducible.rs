@@ -29,6 +29,7 @@ impl Machine<'_> {
         let root = if self.theory.op(op).unit.is_some() { Root::Irreducible } else { Root::Frozen };
         if !self.is_rigid(node) {
             self.remember(node, |memo| memo.root = root);
+            self.state.registers.assumes = true;
         }
     }
 

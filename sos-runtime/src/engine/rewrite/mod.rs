@@ -6,6 +6,7 @@ mod matching;
 mod matching_modulo;
 mod normalize;
 mod operands;
+mod unfolding;
 
 pub(crate) use compare::Relation;
 pub(crate) use matching::{Match, Matcher};
@@ -94,6 +95,7 @@ impl Machine<'_> {
     /// Assumes, on this branch, that no instance of a stuck term rewrites at the root.
     pub(crate) fn freeze(&mut self, term: TermId) {
         self.remember(term, |memo| memo.root = Root::Frozen);
+        self.state.registers.assumes = true;
         self.state.registers.epoch = self.state.registers.epoch.wrapping_add(1);
     }
 

@@ -53,7 +53,21 @@ impl Machine<'_> {
     /// Whether a spine with this value may go on in a frame. A destructor need not reduce.
     pub(super) fn fits(&mut self, frame: usize, value: Option<TermId>, ty: TermId) -> bool {
         let is_destructor = self.theory.op(self.theory.frames[frame].op).principal.is_some();
-        self.sets_off(frame, value.filter(|_| !is_destructor), ty)
+        let value = value.filter(|_| !is_destructor);
+        let wants = &self.theory.frames[frame].wants;
+        self.sets_off(frame, value, ty)
+            && value.is_none_or(|value| wants.iter().any(|&root| self.may_get_root(value, root)))
+    }
+
+    /// Whether an instance of a head normal form may have this root. It keeps its own, or gets
+    /// that of a rule's result.
+    fn may_get_root(&self, value: TermId, root: Head) -> bool {
+        let (theory, own) = (self.theory, self.terms.head(value));
+        let misses = |&rule: &u32| self.misses(&theory.rules[rule as usize], Some(root));
+        own == root
+            || !theory.info(own).is_some_and(|info| {
+                info.structure == Structure::Free && info.rules.iter().all(misses)
+            })
     }
 
     /// Whether a value, in any destructors, may equal the head normal `target`.
@@ -122,10 +136,16 @@ impl Machine<'_> {
             } else {
                 6
             };
-            for rule in (0..theory.rules.len()).filter(|&rule| theory.rules[rule].diverges) {
-                if let Some(price) = self.redex_price(rule, meta, penalty) {
-                    self.offer_optional(Choice::Redex { side: false, rule: rule as u32 }, price);
-                }
+            self.offer_redexes(meta, penalty);
+            // Other rules may take the value out of a redex, as `snd` does out of a stream.
+            let result = self.meta(meta).result;
+            let mut others = theory.rules.iter().filter(|rule| !rule.diverges && !rule.collapses);
+            if is_cyclic
+                && self.state.registers.unfoldings.is_some()
+                && others.any(|rule| self.may_unify(rule.ty, true, result))
+            {
+                self.offer_optional(Choice::Paper, Price(6, 0, 0));
+                self.state.registers.unfoldings = None;
             }
         }
         if self.offers() == start {
@@ -143,6 +163,16 @@ impl Machine<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Offers to bind the metavariable on the left to each left side that may diverge.
+    pub(crate) fn offer_redexes(&mut self, meta: u32, penalty: u16) {
+        let theory = self.theory;
+        for rule in (0..theory.rules.len()).filter(|&rule| theory.rules[rule].diverges) {
+            if let Some(price) = self.redex_price(rule, meta, penalty) {
+                self.offer_optional(Choice::Redex { side: false, rule: rule as u32 }, price);
+            }
+        }
     }
 
     pub(super) fn redex_price(&mut self, rule: usize, meta: u32, penalty: u16) -> Option<Price> {

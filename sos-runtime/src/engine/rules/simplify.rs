@@ -123,6 +123,11 @@ impl Machine<'_> {
         match self.simplify(goal, decomposed) {
             Err(Halt::Fuel) => {
                 self.state.alternatives.truncate(offered as usize);
+                let may_unfold = self.theory.diverges && self.theory.has_laws;
+                if may_unfold && self.is_one_step_apart(goal.left, goal.right)? {
+                    self.note("normalize", goal);
+                    return Ok(());
+                }
                 self.park_unfinished(goal)
             }
             result => result,
@@ -245,6 +250,10 @@ impl Machine<'_> {
         if elimination == Elimination::Partial {
             let start = self.offers();
             self.offer(Choice::Abstract, Price::OPERATOR);
+            // Abstraction would move the cycle into a sum, where no redex closes it.
+            if self.theory.diverges && self.theory.has_laws && self.occurs(meta, goal.right) {
+                self.offer_redexes(meta, 0);
+            }
             return self.park_on_all(goal, start, Tier::Open);
         }
         if matches!(self.theory.structure(self.terms.head(goal.right)), Structure::Group(_))

@@ -74,8 +74,20 @@ impl Machine<'_> {
         Ok(Some(Found { answer, fingerprint, is_incomparable: !may_repeat }))
     }
 
+    /// Copies without the branch's assumptions. Its bindings may have made a frozen node a redex.
+    fn thawed(&mut self, values: &[TermId]) -> Res<Vec<TermId>> {
+        if !self.state.registers.assumes {
+            return Ok(values.to_vec());
+        }
+        let mut exporter = Exporter::keeping(self.state.metas.len(), 0);
+        let copies = exporter.copy(self.terms, values);
+        self.spend(exporter.terms.len() / 4)?;
+        Ok(self.import(&exporter.terms, &copies, |meta| meta))
+    }
+
     /// The normal form of each value that has one within the fuel.
     fn normal_values(&mut self, values: &[TermId]) -> Res<Vec<TermId>> {
+        let values = self.thawed(values)?;
         let fuel = self.ration().saturating_mul(RATIONS);
         let normal = |&value: &TermId| {
             Ok(self.with_fuel(fuel, |this| this.normalize(value))?.unwrap_or(value))

@@ -1,0 +1,74 @@
+//! Shows terms equal that have no normal form, by one step of a rule that may diverge.
+//!
+//! Under a law, operands are compared in normal form. That never ends for `w` against `a + w`.
+
+use super::{Match, Matcher};
+use crate::engine::compile::Structure;
+use crate::engine::machine::{Machine, Res};
+use crate::ir::{TermId, Terms};
+
+impl Machine<'_> {
+    /// Whether at most one such step makes two small terms the same, modulo C and A.
+    pub(crate) fn is_one_step_apart(&mut self, left: TermId, right: TermId) -> Res<bool> {
+        let sides = self.resolve_all(&[left, right])?;
+        if sides.iter().any(|&side| self.terms.size(side) >= Terms::LARGE) {
+            return Ok(false);
+        }
+        let forms = [self.rearranged(sides[0])?, self.rearranged(sides[1])?];
+        for (side, other) in [(sides[0], forms[1]), (sides[1], forms[0])] {
+            for reduct in [side].into_iter().chain(self.unfoldings(side)?) {
+                let form = self.rearranged(reduct)?;
+                if self.equal(form, other) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// The results of one step, anywhere in a small term.
+    fn unfoldings(&mut self, term: TermId) -> Res<Vec<TermId>> {
+        let (theory, mut reducts) = (self.theory, Vec::new());
+        let own = theory.info(self.terms.head(term)).map_or(&[][..], |it| &it.rules[..it.matched]);
+        for rule in own.iter().map(|&rule| &theory.rules[rule as usize]).filter(|it| it.diverges) {
+            let mut matcher = Matcher::default();
+            if self.with_fuel(0, |this| this.match_rule(rule, term, &mut matcher))?
+                == Some(Match::Yes)
+            {
+                reducts.push(self.expand(rule.right, &matcher.slots, 0));
+            }
+        }
+        for position in self.generics(term)..self.terms.arity(term) {
+            self.tick()?;
+            for inner in self.deeper(|this| this.unfoldings(this.terms.arg(term, position)))? {
+                reducts.push(self.with_arg(term, position, inner));
+            }
+        }
+        Ok(reducts)
+    }
+
+    /// The term with its operands in order and nested to the right. Nothing is rewritten.
+    fn rearranged(&mut self, term: TermId) -> Res<TermId> {
+        self.tick()?;
+        let term = self.map_args(term, Self::rearranged)?;
+        let (head, generics) = (self.terms.head(term), self.generics(term));
+        let structure = self.theory.structure(head);
+        let is_lawful = structure != Structure::Free && self.terms.arity(term) == generics + 2;
+        let Some(op) = self.terms.op(term).filter(|_| is_lawful) else { return Ok(term) };
+        let (mut operands, mut pending) = (Vec::new(), vec![term]);
+        while let Some(part) = pending.pop() {
+            self.tick()?;
+            if part == term
+                || (self.terms.head(part) == head && structure != Structure::Commutative)
+            {
+                pending.extend(self.terms.args(part)[generics..].iter().rev());
+            } else {
+                operands.push(part);
+            }
+        }
+        if structure != Structure::Word {
+            operands.sort_by(|&a, &b| self.order(a, b));
+        }
+        Ok(self.join(op, term, &operands))
+    }
+}

@@ -160,8 +160,12 @@ impl Machine<'_> {
         budget.last_axiom = axiom;
         if diverges {
             budget.fuel = budget.fuel.checked_sub(1).ok_or(Halt::Fuel)?;
-            let unfoldings = &mut self.state.registers.unfoldings;
-            *unfoldings = unfoldings.map(|count| count.saturating_add(1));
+            let registers = &mut self.state.registers;
+            registers.unfoldings = registers.unfoldings.map(|count| count.saturating_add(1));
+            // The free guesses of a law branch, and each unfolding can bring more of them.
+            if self.theory.diverges && self.theory.has_laws {
+                registers.credit /= 2;
+            }
         }
         budget.rewrites += 1;
         Ok(())

@@ -26,6 +26,8 @@ pub(crate) struct Slots {
     slot: Slot,
     /// Kinds never descend, so that each set of slots is tried in one order only.
     kind: u32,
+    /// It began with a parameter that was a free slot already.
+    was_free: bool,
     earlier: Option<u32>,
 }
 
@@ -200,6 +202,15 @@ impl Machine<'_> {
         Ok(slots)
     }
 
+    /// Whether a parameter of one side is in a free slot, and can be in no other.
+    fn is_covered(&mut self, goal: Goal, free: &[Slot], side: usize, position: usize) -> bool {
+        let sides = [goal.left, goal.right];
+        let param = Head::Var((self.terms.arity(sides[side]) - 1 - position) as u32);
+        free.iter().any(|slot| self.terms.head([slot.left, slot.right][side]) == param)
+            && (self.flex(goal.left) == self.flex(goal.right)
+                || self.pattern(sides[1 - side]).is_some())
+    }
+
     /// Kinds are numbered: the parameters of both sides, then three for each operator, which is
     /// wild on the left, wild on the right, or the root of both halves.
     fn offer_slots(&mut self, goal: Goal, is_inert: bool) -> Res {
@@ -223,10 +234,7 @@ impl Machine<'_> {
                     if_fuelled(self.whnf(self.terms.arg(flex, position)))?,
                     self.state.params(meta)[position],
                 );
-                let param = Head::Var((count - 1 - position) as u32);
-                let is_free =
-                    free.iter().any(|slot| self.terms.head([slot.left, slot.right][side]) == param);
-                let is_done = is_free && (left == right || patterns[1 - side]);
+                let is_done = self.is_covered(goal, &free, side, position);
                 let is_neutral =
                     value.is_some_and(|value| self.is_rigid(value) && !self.is_constructed(value));
                 let has_frame = (0..theory.frames.len()).any(|frame| {
@@ -269,6 +277,13 @@ impl Machine<'_> {
         let (count, other_count) = (self.meta(left).arity, self.meta(right).arity);
         let op_kind = kind.checked_sub(count + other_count).map(|rest| (rest / 3, rest % 3));
         let (params, other_params) = (self.params(left), self.params(right));
+        let was_free = op_kind.is_none() && {
+            let free = self.free_slots(goal, left, right)?;
+            match kind.checked_sub(count) {
+                None => self.is_covered(goal, &free, 0, kind as usize),
+                Some(position) => self.is_covered(goal, &free, 1, position as usize),
+            }
+        };
         let (half, ty) = match op_kind {
             Some((op, 2)) => self.any_op(op, &params),
             _ => {
@@ -285,6 +300,7 @@ impl Machine<'_> {
             metas: (left, right),
             slot: Slot { left: half, right: other, ty },
             kind,
+            was_free,
             earlier: goal.slots,
         };
         self.push(Goal { slots: Some(self.state.slots.len() as u32), ..goal });
@@ -315,25 +331,33 @@ impl Machine<'_> {
         if self.state.registers.lane != Lane::Shortcuts {
             return self.identify_as_in_paper(goal, left, right);
         }
-        let mut slots = self.free_slots(goal, left, right)?;
-        let guessed =
-            std::iter::successors(goal.slots, |&slots| self.state.slots[slots as usize].earlier);
-        for slot in guessed.map(|slots| self.state.slots[slots as usize].slot).collect::<Vec<_>>() {
+        let (mut slots, mut earlier) = (self.free_slots(goal, left, right)?, Vec::new());
+        let (free, mut next) = (slots.len(), goal.slots);
+        while let Some(guess) = next.map(|next| self.state.slots[next as usize]) {
+            let (slot, is_free) = (guess.slot, self.is_among(guess.slot, &slots[..free])?);
             let halves = [slot.left, slot.right];
-            let mut repeats =
-                halves.iter().any(|&half| self.occurs(left, half) || self.occurs(right, half));
-            for known in &slots {
-                repeats |=
-                    self.same(known.left, slot.left)? && self.same(known.right, slot.right)?;
-            }
-            // The branch without this slot has the same unifiers.
-            if repeats {
+            // The branch without this slot has the same unifiers, unless its own goal made it free.
+            if (is_free && guess.was_free)
+                || self.is_among(slot, &earlier)?
+                || halves.iter().any(|&half| self.occurs(left, half) || self.occurs(right, half))
+            {
                 return self.fail(crate::ir::Cause::NoRule, goal);
             }
-            slots.push(slot);
+            slots.extend((!is_free).then_some(slot));
+            earlier.push(slot);
+            next = guess.earlier;
         }
         self.bind_to_common(left, right, &slots);
         Ok(())
+    }
+
+    fn is_among(&mut self, slot: Slot, slots: &[Slot]) -> Res<bool> {
+        for known in slots {
+            if self.same(known.left, slot.left)? && self.same(known.right, slot.right)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn bind_to_common(&mut self, left: u32, right: u32, slots: &[Slot]) {

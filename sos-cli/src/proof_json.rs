@@ -6,8 +6,8 @@
 use std::collections::{HashMap, HashSet};
 
 use serde_json::{Map, Value as Json, json};
-use sos_runtime::ir::{AxiomData, Head, Literal, ProblemData, TermId, Terms, TheoryData, Value};
-use sos_runtime::kernel::{Fresh, Id, Node, Proof, Symbol};
+use sos_kernel::proof::{Fresh, Id, Node, Proof, Symbol};
+use sos_kernel::{AxiomData, Head, Literal, ProblemData, TermId, Terms, TheoryData, Value};
 
 /// The numbers below `count`: those of the metavariables in `roots` from left to right, then the rest.
 fn by_occurrence(terms: &Terms, mut roots: Vec<TermId>, count: usize) -> Vec<usize> {

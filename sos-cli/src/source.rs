@@ -5,7 +5,7 @@ use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use sos_runtime::load::{self, File};
-use sos_runtime::syntax::{Diagnostic, MAX_BYTES, MAX_ERRORS, Span};
+use sos_syntax::parse::{Diagnostic, MAX_BYTES, MAX_ERRORS, Span};
 
 use crate::Reported;
 

@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use serde_json::Value as Json;
-use sos_runtime::check::Checker;
-use sos_runtime::ir::{AnswerData, Head, ProblemData, TheoryData};
-use sos_runtime::kernel::{self, Proof, Symbol};
-use sos_runtime::print::{Binding, PrintedAnswer};
+use sos_kernel::proof::{self as kernel, Proof, Symbol};
+use sos_kernel::{AnswerData, Head, ProblemData, TheoryData};
+use sos_syntax::check::Checker;
+use sos_syntax::print::{Binding, PrintedAnswer};
 
 use crate::proof_json;
 

@@ -4,9 +4,9 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use sos_runtime::check::{LiteralKind, literal_kind};
-use sos_runtime::ir::{MetaDecl, OpDecl, SignatureData, TermId};
-use sos_runtime::print::Printer;
+use sos_kernel::{MetaDecl, OpDecl, SignatureData, TermId};
+use sos_syntax::carried::{LiteralKind, literal_kind};
+use sos_syntax::print::Printer;
 
 use crate::names::{Namespace, camel_case, snake_case};
 
@@ -216,7 +216,7 @@ impl Enums<'_> {
 
     fn sorts(&self) -> Vec<Node> {
         let (mut variants, mut constructors) = (Namespace::new(&["Unknown"]), Namespace::new(&[]));
-        let node = |(sort, docs): (&sos_runtime::ir::SortDecl, _)| Node {
+        let node = |(sort, docs): (&sos_kernel::SortDecl, _)| Node {
             variant: variants.claim(sort.name.clone(), "Type"),
             constructor: constructors.claim(snake_case(&sort.name), "_"),
             docs: documented(docs, &format!("type {}{}", sort.name, generics(&sort.generics))),
@@ -250,7 +250,7 @@ impl Enums<'_> {
     fn add_literals(&self, pieces: &mut Pieces, term: &Ident, variants: &mut Namespace) {
         let Enums { name, runtime, .. } = self;
         let private = quote!(#runtime::__private);
-        let kind_of = |sort: &sos_runtime::ir::SortDecl| sort.carries.as_deref().map(literal_kind);
+        let kind_of = |sort: &sos_kernel::SortDecl| sort.carries.as_deref().map(literal_kind);
         for (id, (sort, carried)) in (0u32..).zip(self.data.sorts.iter().zip(&self.carried)) {
             let (Some(kind), Some(carried)) = (kind_of(sort), carried) else { continue };
             let variant = variants.claim(sort.name.clone(), "Literal");

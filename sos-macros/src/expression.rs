@@ -2,8 +2,8 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
-use sos_runtime::check::Checker;
-use sos_runtime::syntax::{Ast, Diagnostic, MetaDecl, Name, Node, NodeId, ProblemDecl, TermDecl};
+use sos_syntax::check::Checker;
+use sos_syntax::parse::{Ast, Diagnostic, MetaDecl, Name, Node, NodeId, ProblemDecl, TermDecl};
 
 use crate::crates;
 use crate::relay::{Job, Reference};

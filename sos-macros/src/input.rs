@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
-use sos_runtime::syntax::{Attribute, Diagnostic, Parsed, Span, Tokens};
+use sos_syntax::parse::{Attribute, Diagnostic, Parsed, Span, Tokens};
 
 enum Token {
     Leaf(TokenTree),

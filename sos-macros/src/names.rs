@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use proc_macro2::{Ident, Span};
-use sos_runtime::syntax::is_identifier;
+use sos_syntax::parse::is_identifier;
 
 /// These cannot be identifiers, even raw ones.
 const FORBIDDEN: [&str; 6] = ["Self", "self", "super", "crate", "_", ""];

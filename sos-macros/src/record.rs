@@ -7,8 +7,9 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use sos_runtime::ir::{SignatureData, TheoryData};
-use sos_runtime::{check, load, syntax};
+use sos_kernel::{SignatureData, TheoryData};
+use sos_runtime::load;
+use sos_syntax::{check, parse as syntax};
 
 /// A declaration, after all those that it depends on.
 #[derive(Clone, Debug, Default)]

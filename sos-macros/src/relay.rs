@@ -10,7 +10,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use proc_macro2::{Group, Ident, TokenStream};
 use quote::{format_ident, quote};
 use sos_runtime::load;
-use sos_runtime::syntax::{self, Ast, Diagnostic, Header, Parsed, Path, Tokens};
+use sos_syntax::parse::{self, Ast, Diagnostic, Header, Parsed, Path, Tokens};
 use syn::parse::{ParseStream, Parser};
 
 use crate::conditions::{self, Configured};
@@ -143,23 +143,23 @@ fn advance(state: &State) -> TokenStream {
     };
     match state.kind {
         Kind::Signature => {
-            let paths = |it: &syntax::SignatureDecl| each(&it.extends, Wanted::Signature);
-            state.run(input, syntax::parse_signature, paths, signature::expand)
+            let paths = |it: &parse::SignatureDecl| each(&it.extends, Wanted::Signature);
+            state.run(input, parse::parse_signature, paths, signature::expand)
         }
         Kind::Theory => {
-            let paths = |it: &syntax::TheoryDecl| {
+            let paths = |it: &parse::TheoryDecl| {
                 [vec![(it.signature.clone(), Wanted::Signature)], each(&it.extends, Wanted::Theory)]
                     .concat()
             };
-            state.run(input, syntax::parse_theory, paths, theory::expand)
+            state.run(input, parse::parse_theory, paths, theory::expand)
         }
         Kind::Problem => {
-            let paths = |it: &syntax::ProblemDecl| vec![(it.theory.clone(), Wanted::Theory)];
-            state.run(input, syntax::parse_problem, paths, expression::problem)
+            let paths = |it: &parse::ProblemDecl| vec![(it.theory.clone(), Wanted::Theory)];
+            state.run(input, parse::parse_problem, paths, expression::problem)
         }
         Kind::Term => {
-            let paths = |it: &syntax::TermDecl| vec![(it.path.clone(), Wanted::Either)];
-            state.run(input, syntax::parse_term, paths, expression::term)
+            let paths = |it: &parse::TermDecl| vec![(it.path.clone(), Wanted::Either)];
+            state.run(input, parse::parse_term, paths, expression::term)
         }
     }
 }

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use sos_runtime::check::{self, LiteralKind, literal_kind};
-use sos_runtime::ir::SignatureData;
-use sos_runtime::syntax::{Attribute, SignatureDecl, Span};
+use sos_kernel::SignatureData;
+use sos_syntax::carried::{LiteralKind, literal_kind};
+use sos_syntax::check::{self};
+use sos_syntax::parse::{Attribute, SignatureDecl, Span};
 
 use crate::crates;
 use crate::enums::Enums;
@@ -98,7 +99,7 @@ fn carried(
             return Some(quote!(::std::string::String));
         }
         let is_own =
-            |own: &&sos_runtime::syntax::TypeDecl| job.ast.text(own.name.symbol) == sort.name;
+            |own: &&sos_syntax::parse::TypeDecl| job.ast.text(own.name.symbol) == sort.name;
         if let Some(own) = job.declared.types.iter().find(is_own) {
             return own.carries.as_ref().map(|(_, span)| job.input.stream(*span));
         }

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use sos_runtime::ir::{AxiomKind, TheoryData};
-use sos_runtime::syntax::{Diagnostic, Span, TheoryDecl};
-use sos_runtime::{check, confluence};
+use sos_kernel::{AxiomKind, TheoryData};
+use sos_runtime::confluence;
+use sos_syntax::check;
+use sos_syntax::parse::{Diagnostic, Span, TheoryDecl};
 
 use crate::crates;
 use crate::record::{Record, Role};

@@ -1,6 +1,6 @@
 //! What the shapes of a theory's axioms say: structural laws, and which way an equation can run.
 
-use crate::ir::{AxiomData, AxiomKind, Head, SignatureData, TermId, TheoryData};
+use sos_kernel::{AxiomData, AxiomKind, Head, SignatureData, TermId, TheoryData};
 
 /// The structural laws of one binary operator, each with the number of its axiom.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -157,30 +157,6 @@ impl Shape<'_> {
     }
 }
 
-/// Whether `left => right` is a rule: a Miller pattern with an operator at its root, which holds
-/// every metavariable and type variable of `right`.
-pub fn is_rule(axiom: &AxiomData, left: TermId, right: TermId) -> bool {
-    let terms = &axiom.terms;
-    let mut held = vec![false; axiom.metas.len()];
-    for term in terms.reachable(&[left]) {
-        if let Head::Meta(meta) = terms.head(term) {
-            held[meta as usize] = true;
-            let mut params: Vec<Head> = terms.args(term).iter().map(|&a| terms.head(a)).collect();
-            params.sort_unstable();
-            params.dedup();
-            if params.len() < terms.arity(term) || params.iter().any(|p| !matches!(p, Head::Var(_)))
-            {
-                return false;
-            }
-        }
-    }
-    matches!(terms.head(left), Head::Op(_))
-        && terms.reachable(&[right]).into_iter().all(|term| match terms.head(term) {
-            Head::Meta(meta) => held[meta as usize],
-            _ => true,
-        })
-}
-
 /// The sides of an axiom as the rule that guides the search, and whether they are swapped.
 ///
 /// A `=>` rule runs as written. So does an equation, unless only the other way is a rule, or
@@ -204,9 +180,9 @@ pub fn orient(axiom: &AxiomData) -> Option<(TermId, TermId, bool)> {
         return None;
     }
     let grows = terms.reachable(&[right]).into_iter().any(|part| terms.equal(part, left));
-    if !grows && is_rule(axiom, left, right) {
+    if !grows && axiom.is_rule(left, right) {
         Some((left, right, false))
     } else {
-        is_rule(axiom, right, left).then_some((right, left, true))
+        axiom.is_rule(right, left).then_some((right, left, true))
     }
 }

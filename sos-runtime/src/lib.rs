@@ -36,29 +36,18 @@
 mod api;
 mod options;
 mod outcome;
-mod stack;
 
 // These serve `sos-macros`, `sos-cli` and the tests, and may change in any release.
-#[doc(hidden)]
-pub mod check;
 #[doc(hidden)]
 pub mod confluence;
 #[doc(hidden)]
 pub mod engine;
 #[doc(hidden)]
-pub mod ir;
-#[doc(hidden)]
-pub mod kernel;
-#[doc(hidden)]
 pub mod laws;
 #[doc(hidden)]
 pub mod load;
 #[doc(hidden)]
-pub mod print;
-#[doc(hidden)]
 pub mod proof;
-#[doc(hidden)]
-pub mod syntax;
 
 #[doc(hidden)]
 pub use api::declared as __private;

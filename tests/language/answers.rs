@@ -1,11 +1,11 @@
 //! Printing and parsing substitutions.
 
+use sos_kernel::{AnswerData, Head, TermId};
 use sos_runtime::Options;
-use sos_runtime::check::Checker;
-use sos_runtime::engine::{Compiled, Search};
-use sos_runtime::ir::{AnswerData, Head, TermId};
+use sos_runtime::engine::Search;
 use sos_runtime::load::{File, Problem};
-use sos_runtime::print::Printer;
+use sos_syntax::check::Checker;
+use sos_syntax::print::Printer;
 
 use crate::{LAMBDA, TERMS, file};
 
@@ -95,7 +95,11 @@ fn answers_that_differ_only_in_types_are_distinct() {
             "{HIDING} theory R for Hiding {{ {rules} }} problem p in R {{ {problem} }}"
         ));
         let Problem { theory, data, .. } = &file.problems[0];
-        let search = Search::new(Compiled::new(theory.clone()), data.clone(), Options::new());
+        let search = Search::new(
+            sos_runtime::confluence::compile(theory.clone()),
+            data.clone(),
+            Options::new(),
+        );
         let mut printed: Vec<String> = search.map(|answer| show(&file, &answer)).collect();
         printed.sort();
         printed
@@ -164,8 +168,7 @@ fn assert_round_trip(file: &File, answer: &AnswerData) -> String {
     let text = show(file, answer);
     assert!(text.len() < 20_000, "{} bytes", text.len());
     let mut again = read(file, &text).unwrap();
-    let keep =
-        |terms: &mut sos_runtime::ir::Terms, id, args: &[TermId]| terms.add(Head::Meta(id), args);
+    let keep = |terms: &mut sos_kernel::Terms, id, args: &[TermId]| terms.add(Head::Meta(id), args);
     let original = again.terms.import(&answer.terms, &[answer.bindings[0].unwrap()], keep);
     assert!(again.terms.equal(original[0], again.bindings[0].unwrap()));
     text

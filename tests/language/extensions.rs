@@ -1,8 +1,8 @@
 //! `extends`, infix notation and literals.
 
 use insta::assert_snapshot;
-use sos_runtime::check::Checker;
-use sos_runtime::print::Printer;
+use sos_syntax::check::Checker;
+use sos_syntax::print::Printer;
 
 use crate::{contents, errors, file, typed};
 
@@ -58,7 +58,7 @@ fn a_ladder_of_diamonds_stays_small() {
             "signature S{n} extends S{m}, S{m} {{}} theory T{n} for S{n} extends T{m}, T{m} {{}}"
         );
     }
-    let last = file(&text).theories.pop().unwrap();
+    let last = file(&text).declared.theories.pop().unwrap();
     assert_eq!((last.axioms.len(), last.signature.terms.len()), (1, 1));
 }
 

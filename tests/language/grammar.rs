@@ -1,9 +1,9 @@
 //! What the grammar accepts, and the types that inference finds.
 
-use sos_runtime::check::{self, Checker};
-use sos_runtime::ir::{AxiomKind, Literal, Value};
-use sos_runtime::print::Printer;
-use sos_runtime::syntax::{self, Ast, Node, Span, TermDecl};
+use sos_kernel::{AxiomKind, Literal, Value};
+use sos_syntax::check::{self, Checker};
+use sos_syntax::parse::{self, Ast, Node, Span, TermDecl};
+use sos_syntax::print::Printer;
 
 use crate::{LAMBDA, TERMS, contents, file, typed};
 
@@ -63,7 +63,7 @@ fn tables_keep_what_is_used_and_open() {
         "{LAMBDA} theory U for Stlc {{ e<A, B>(Unused: B, X: A): first(pair(X, Y)) = X; }}
          problem p in U {{ X =? first(pair(unit, abs(x. x))); exists X: S, Unused: T; }}"
     ));
-    let names = |metas: &[sos_runtime::ir::MetaDecl]| -> Vec<_> {
+    let names = |metas: &[sos_kernel::MetaDecl]| -> Vec<_> {
         metas.iter().map(|meta| (meta.name.clone(), meta.is_type())).collect()
     };
     let expected = |list: &[(&str, bool)]| -> Vec<_> {
@@ -92,8 +92,7 @@ fn the_papers_symbols_mean_their_ascii_spellings() {
 fn a_macro_keeps_attributes_visibility_and_splices() {
     let text =
         r#"#[doc = "A"] pub(in crate::a) L { #[doc = "B"] type I = Vec<(u8, u8)>; op g(I) -> I; }"#;
-    let (ast, declared) =
-        syntax::parse_signature(syntax::lex(text).unwrap()).into_result().unwrap();
+    let (ast, declared) = parse::parse_signature(parse::lex(text).unwrap()).into_result().unwrap();
     assert_eq!(&text[declared.header.attributes[0].span.range()], r#"#[doc = "A"]"#);
     assert_eq!(&text[declared.header.visibility.unwrap().range()], "pub(in crate::a)");
     assert_eq!(&text[declared.types[0].attributes[0].span.range()], r#"#[doc = "B"]"#);
@@ -101,7 +100,7 @@ fn a_macro_keeps_attributes_visibility_and_splices() {
     let signature = check::signature(&ast, &declared, &[]).unwrap();
 
     let text = "in a::T { exists X: #ty; g(#left) =? #{ make(1, [2]) }; }";
-    let (ast, declared) = syntax::parse_problem(syntax::lex(text).unwrap()).into_result().unwrap();
+    let (ast, declared) = parse::parse_problem(parse::lex(text).unwrap()).into_result().unwrap();
     let splices: Vec<&str> = ast.splices().iter().map(|span| &text[span.range()]).collect();
     assert_eq!(splices, ["ty", "left", "{ make(1, [2]) }"]);
     let problem = Checker::new(&signature).problem(&ast, &declared).unwrap();

@@ -9,9 +9,9 @@ mod robustness;
 mod scale;
 mod warnings;
 
-use sos_runtime::check::Checker;
 use sos_runtime::load::{self, File};
-use sos_runtime::print::Printer;
+use sos_syntax::check::Checker;
+use sos_syntax::print::Printer;
 
 const LAMBDA: &str = "
 signature Stlc {
@@ -46,7 +46,7 @@ fn file(text: &str) -> File {
 #[track_caller]
 fn errors(text: &str) -> Vec<String> {
     let errors = load::load(text).map(drop).expect_err("the text has errors");
-    let show = |error: &sos_runtime::syntax::Diagnostic| {
+    let show = |error: &sos_syntax::parse::Diagnostic| {
         format!("[{}] {}", &text[error.span.range()], error.to_string().replace('\n', " | "))
     };
     errors.iter().map(show).collect()

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use sos_runtime::Options;
-use sos_runtime::check::Checker;
-use sos_runtime::engine::{Compiled, Search};
+use sos_runtime::engine::Search;
 use sos_runtime::load;
-use sos_runtime::print::Printer;
+use sos_syntax::check::Checker;
+use sos_syntax::print::Printer;
 
 const FILE: &str = include_str!("../fuzz/seeds/file/grammar.sos");
 const ANSWER: &str =
@@ -65,7 +65,7 @@ fn load_and_print(text: &str) -> bool {
         let printed = printer.problem(&problem.data);
         let options =
             Options::new().with_max_steps(40).with_max_unifiers(3).with_max_memory(8 << 20);
-        let compiled = Compiled::new(Arc::clone(&problem.theory));
+        let compiled = sos_runtime::confluence::compile(Arc::clone(&problem.theory));
         for answer in Search::new(compiled, Arc::clone(&problem.data), options) {
             let printed = printer.answer(&problem.data, &answer);
             let again =

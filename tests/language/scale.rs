@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use sos_runtime::check::Checker;
 use sos_runtime::load;
-use sos_runtime::print::Printer;
-use sos_runtime::syntax::{MAX_BYTES, MAX_DEPTH, MAX_ERRORS};
+use sos_syntax::check::Checker;
+use sos_syntax::parse::{MAX_BYTES, MAX_DEPTH, MAX_ERRORS};
+use sos_syntax::print::Printer;
 
 use crate::{LAMBDA, TERMS, contents, errors, file};
 
@@ -84,7 +84,7 @@ fn many_metavariables() {
     let count = 1 << 17;
     let mut text = format!("{TERMS} problem p in Free {{");
     (0..count).for_each(|n| _ = write!(text, "exists X{n}: I; X{n} =? g(X{});", n / 2));
-    let problem = file(&(text + "}")).problems.remove(0).data;
+    let problem = file(&(text + "}")).declared.problems.remove(0).data;
     assert_eq!((problem.metas.len(), problem.constraints.len()), (count, count));
 }
 

@@ -1,7 +1,7 @@
 //! The kernel refuses altered proofs, unifiers and problems, and survives hostile ones.
 
-use sos_runtime::ir::TheoryData;
-use sos_runtime::kernel::{Fresh, Id, Node, Proof, Refusal, Symbol, check};
+use sos_kernel::TheoryData;
+use sos_kernel::proof::{Fresh, Id, Node, Proof, Refusal, Symbol, check};
 use sos_workspace::random::{Rng, seeds};
 
 use crate::{ASSOC, BETA, COMM, XOR, problem, proof, theory};

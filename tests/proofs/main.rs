@@ -9,12 +9,12 @@ mod random_rules;
 
 use std::sync::Arc;
 
+use sos_kernel::proof::Proof;
+use sos_kernel::{ProblemData, TheoryData};
 use sos_runtime::Options;
-use sos_runtime::check::Checker;
-use sos_runtime::ir::{ProblemData, TheoryData};
-use sos_runtime::kernel::Proof;
 use sos_runtime::load::load_unchecked;
 use sos_runtime::proof::{ProofError, prove};
+use sos_syntax::check::Checker;
 
 const SIGNATURE: &str = "signature S {
     type I, J, Void, Fun<A, B>, Prod<A, B>, List<A>;

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use sos_runtime::Options;
-use sos_runtime::engine::{Compiled, Search};
+use sos_runtime::engine::Search;
 use sos_runtime::proof::prove;
 use sos_workspace::random::{Rng, seeds};
 
@@ -79,7 +79,7 @@ fn minimal_sets_are_as_large_as_in_maude() {
     let expected = counts(&equations);
     assert_eq!(expected.len(), equations.len(), "Maude must answer each command");
     let theory = theory(&[COMM, ASSOC, AXIOMS]);
-    let compiled = Compiled::new(theory.clone());
+    let compiled = sos_runtime::confluence::compile(theory.clone());
     let options = Options::new().with_minimal(true).with_proofs(true);
     let mut failures = Vec::new();
     for (equation, &count) in equations.iter().zip(&expected) {

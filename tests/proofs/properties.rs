@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use sos_kernel::AnswerData;
 use sos_runtime::engine::{Compiled, Search};
-use sos_runtime::ir::AnswerData;
-use sos_runtime::print::Printer;
 use sos_runtime::proof::{normalizes_alike, prove};
 use sos_runtime::{Options, Outcome, Strategy};
+use sos_syntax::print::Printer;
 use sos_workspace::certify::{Coverage, coverage};
 use sos_workspace::random::{Case, Family, case, seeds};
 
@@ -151,8 +151,12 @@ fn holds(family: Family, planted_percent: usize) {
     for seed in seeds(40) {
         let case = case(family, seed);
         let result = catch_unwind(AssertUnwindSafe(|| {
-            Trial { case: &case, compiled: Compiled::new(case.theory.clone()), tally: &mut tally }
-                .judge()
+            Trial {
+                case: &case,
+                compiled: sos_runtime::confluence::compile(case.theory.clone()),
+                tally: &mut tally,
+            }
+            .judge()
         }));
         if let Err(failure) = result.unwrap_or_else(|_| Err("panic".to_owned())) {
             failures.push(format!("// {family:?} seed {seed}: {failure}\n{}", case.text));

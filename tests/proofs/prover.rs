@@ -1,8 +1,8 @@
 //! The prover finds proofs for given unifiers, and none for what does not unify.
 
-use sos_runtime::check::Checker;
 use sos_runtime::proof::{ProofError, prove, render};
 use sos_runtime::{Cancel, Options, StopReason};
+use sos_syntax::check::Checker;
 
 use crate::{ASSOC, BETA, COMM, ETA, GROUP, XOR, problem, proof, theory};
 

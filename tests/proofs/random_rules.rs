@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use fastrand::Rng;
-use sos_runtime::check::Checker;
+use sos_kernel::{AxiomKind, Head, TermId, Terms, TheoryData};
 use sos_runtime::confluence::{Fault, Verdict, check, is_convergent};
-use sos_runtime::ir::{AxiomKind, Head, TermId, Terms, TheoryData};
 use sos_runtime::load::load_unchecked;
+use sos_syntax::check::Checker;
 
 const SIGNATURE: &str = "signature S { type I; op a, b, e -> I; op g, h(I) -> I; op f, p, u(I, I) -> I; op l(I.I) -> I; }";
 const COMM: &str = "comm: p(X, Y) = p(Y, X);";

@@ -8,10 +8,10 @@
 
 use std::sync::Arc;
 
-use sos_runtime::check::Checker;
-use sos_runtime::engine::{Compiled, Search, subsumes};
-use sos_runtime::print::Printer;
+use sos_runtime::engine::{Search, subsumes};
 use sos_runtime::{Options, load, proof};
+use sos_syntax::check::Checker;
+use sos_syntax::print::Printer;
 
 fn check(problem: &load::Problem, comments: &[(&str, &str)]) -> Result<(), String> {
     let number = |key| comments.iter().find(|c| c.0 == key).map(|c| c.1.parse::<u64>().unwrap());
@@ -20,7 +20,8 @@ fn check(problem: &load::Problem, comments: &[(&str, &str)]) -> Result<(), Strin
         Some(_) => options.with_minimal(true),
         None => options.with_max_unifiers(number("take").or(number("finds")).unwrap_or(30)),
     };
-    let (theory, data) = (Compiled::new(Arc::clone(&problem.theory)), &problem.data);
+    let (theory, data) =
+        (sos_runtime::confluence::compile(Arc::clone(&problem.theory)), &problem.data);
     let mut search = Search::new(Arc::clone(&theory), Arc::clone(data), options);
     let answers: Vec<_> = search.by_ref().collect();
     let (outcome, count) = (search.outcome().unwrap(), answers.len() as u64);

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use sos_runtime::engine::Search;
-use sos_runtime::ir::Status;
+use sos_runtime::engine::Status;
 use sos_runtime::{Cancel, Options, Outcome, StopReason, Strategy, Weights};
 
 use crate::search;

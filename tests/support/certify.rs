@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use sos_kernel::{AnswerData, ConstraintData, Head, MetaDecl, ProblemData, TermId, Terms};
 use sos_runtime::engine::{Compiled, Search};
-use sos_runtime::ir::{AnswerData, ConstraintData, Head, MetaDecl, ProblemData, TermId, Terms};
 use sos_runtime::{Options, proof};
 
 use crate::random::Case;

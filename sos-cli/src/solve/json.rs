@@ -1,10 +1,10 @@
 //! Results as JSON Lines.
 
 use serde::{Serialize, Serializer};
+use sos_kernel::Cause;
 use sos_runtime::Outcome;
-use sos_runtime::ir::Cause;
 use sos_runtime::load::Problem;
-use sos_runtime::print::Binding;
+use sos_syntax::print::Binding;
 
 use super::{Ending, Found, remedy};
 use crate::proof_json;

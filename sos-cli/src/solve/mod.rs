@@ -9,13 +9,13 @@ use std::io::IsTerminal;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
+use sos_kernel::proof::Proof;
+use sos_kernel::{Cause, TheoryData};
 use sos_runtime::engine::{Compiled, Search};
-use sos_runtime::ir::{Cause, TheoryData};
-use sos_runtime::kernel::Proof;
 use sos_runtime::load::{File, Problem};
-use sos_runtime::print::{PrintedAnswer, Printer};
-use sos_runtime::syntax::{Diagnostic, Span};
 use sos_runtime::{Options, Outcome, Statistics, StopReason, proof};
+use sos_syntax::parse::{Diagnostic, Span};
+use sos_syntax::print::{PrintedAnswer, Printer};
 
 use crate::arguments::Solve;
 use crate::console::Console;
@@ -122,7 +122,7 @@ fn select<'f>(
 
 impl Session<'_> {
     fn search(&self, problem: &Problem) -> Search {
-        let compile = || Compiled::new(Arc::clone(&problem.theory));
+        let compile = || sos_runtime::confluence::compile(Arc::clone(&problem.theory));
         let compiled = Arc::clone(self.compiled[&key(&problem.theory)].get_or_init(compile));
         let mut options = self.options.clone();
         if std::io::stderr().is_terminal() {

@@ -8,9 +8,9 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use serde::Serialize;
-use sos_runtime::ir::{self, NodeData, TreeData};
+use sos_runtime::engine::{NodeData, TreeData};
 use sos_runtime::load::Problem;
-use sos_runtime::print::Printer;
+use sos_syntax::print::Printer;
 
 use crate::count;
 pub use files::Drawings;
@@ -89,13 +89,19 @@ impl Node {
             }
         });
         let (status, note) = match node.status {
-            ir::Status::Branch(choices) => (Status::Branch, count(choices, "alternative")),
-            ir::Status::Unifier(number) => (Status::Unifier, format!("unifier {}", number + 1)),
-            ir::Status::Redundant => (Status::Redundant, "adds nothing to another branch".into()),
-            ir::Status::DeadEnd(cause) => {
+            sos_runtime::engine::Status::Branch(choices) => {
+                (Status::Branch, count(choices, "alternative"))
+            }
+            sos_runtime::engine::Status::Unifier(number) => {
+                (Status::Unifier, format!("unifier {}", number + 1))
+            }
+            sos_runtime::engine::Status::Redundant => {
+                (Status::Redundant, "adds nothing to another branch".into())
+            }
+            sos_runtime::engine::Status::DeadEnd(cause) => {
                 (Status::DeadEnd, printer.cause(&problem.data, cause, &node.state))
             }
-            ir::Status::Cut => (Status::Cut, "cut by a limit".into()),
+            sos_runtime::engine::Status::Cut => (Status::Cut, "cut by a limit".into()),
         };
         let constraints = shorten(printer.scene(&problem.data, &node.state).pairs);
         Node {

@@ -9,10 +9,10 @@ use super::lower::Lower;
 use super::raise::Raise;
 pub use super::tree::{Field, Fields, Parts, Shape};
 use super::{DynSignature, Error, File, Problem, Signature, Theory, Var};
-use crate::check;
-pub use crate::ir::{Literal, SignatureData, TheoryData, Value};
-use crate::stack::grow;
-use crate::syntax::{self, Ast, MetaDecl, Name, Node, NodeId, Parsed, TermDecl, Tokens};
+use sos_kernel::stack::grow;
+pub use sos_kernel::{Literal, SignatureData, TheoryData, Value};
+use sos_syntax::check;
+use sos_syntax::parse::{self, Ast, MetaDecl, Name, Node, NodeId, Parsed, TermDecl, Tokens};
 
 const CHECKED: &str = "the macro has checked this";
 
@@ -35,11 +35,11 @@ pub struct Axiom {
 }
 
 fn parse<T>(source: &str, parser: fn(Tokens) -> Parsed<T>) -> (Ast, T) {
-    parser(syntax::lex(source).expect(CHECKED)).into_result().expect(CHECKED)
+    parser(parse::lex(source).expect(CHECKED)).into_result().expect(CHECKED)
 }
 
 pub fn signature(source: &str, parents: &[&SignatureData]) -> Arc<SignatureData> {
-    let (ast, declared) = parse(source, syntax::parse_signature);
+    let (ast, declared) = parse(source, parse::parse_signature);
     Arc::new(check::signature(&ast, &declared, parents).expect(CHECKED))
 }
 
@@ -50,7 +50,7 @@ pub fn theory<S: Signature>(
     parents: &[&TheoryData],
 ) -> Theory<S> {
     let axioms: String = axioms.iter().map(|axiom| axiom.source).collect();
-    let (ast, declared) = parse(&format!("{header} {{ {axioms} }}"), syntax::parse_theory);
+    let (ast, declared) = parse(&format!("{header} {{ {axioms} }}"), parse::parse_theory);
     let data = check::theory(&ast, &declared, Arc::clone(signature.data()), parents);
     Theory::from_data(signature, Arc::new(data.expect(CHECKED)))
 }
@@ -99,7 +99,7 @@ pub fn term<S: Signature>(
     source: &str,
     splices: &[Splice<S>],
 ) -> Result<S::Term, Error> {
-    let (ast, term) = parse(source, syntax::parse_term);
+    let (ast, term) = parse(source, parse::parse_term);
     fill_term(signature, ast, &term, splices)
 }
 
@@ -125,7 +125,7 @@ pub fn problem<S: Signature>(
     source: &str,
     splices: &[Splice<S>],
 ) -> Result<Problem<S>, Error> {
-    let (ast, problem) = parse(source, syntax::parse_problem);
+    let (ast, problem) = parse(source, parse::parse_problem);
     let mut lower = Lower::new(theory.signature().data(), ast);
     declare(&mut lower, &problem.metas, splices)?;
     for constraint in &problem.constraints {

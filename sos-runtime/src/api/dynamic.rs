@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::tree::{Field, Parts, Shape};
 use super::{Meta, Signature, Sub, Tree, Var};
-use crate::check::{LiteralKind, literal_kind};
-use crate::ir::{Literal, SignatureData, Value};
+use sos_kernel::{Literal, SignatureData, Value};
+use sos_syntax::carried::{LiteralKind, literal_kind};
 
 /// A signature from a [`File`](crate::File).
 #[derive(Clone)]

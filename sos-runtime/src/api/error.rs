@@ -3,9 +3,9 @@
 use std::fmt;
 
 use crate::StopReason;
-use crate::ir::{self, ProblemData, RefutationData, SignatureData};
-use crate::print::Printer;
-use crate::syntax::Diagnostic;
+use sos_kernel::{self as ir, ProblemData, RefutationData, SignatureData};
+use sos_syntax::parse::Diagnostic;
+use sos_syntax::print::Printer;
 
 /// The error of every fallible operation. Its text is in the object language's words.
 #[derive(Clone)]

@@ -54,8 +54,8 @@ impl File {
         Ok(File::new(&loaded))
     }
 
-    fn new(loaded: &load::File) -> File {
-        let theory = |data: &Arc<crate::ir::TheoryData>| {
+    fn new(loaded: &sos_syntax::load::File) -> File {
+        let theory = |data: &Arc<sos_kernel::TheoryData>| {
             Theory::from_data(DynSignature(Arc::clone(&data.signature)), Arc::clone(data))
         };
         let theories: Vec<_> = loaded.theories.iter().map(theory).collect();

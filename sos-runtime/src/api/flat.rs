@@ -11,9 +11,9 @@ use rustc_hash::{FxHashMap, FxHasher};
 use super::names::Distinct;
 use super::tree::{FieldRefs, Shape, arguments};
 use super::{Meta, Sub, Tree, Var};
-use crate::ir::{Head, MetaDecl, SignatureData, TermId, Terms};
-use crate::print::Printer;
-use crate::stack::grow;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, MetaDecl, SignatureData, TermId, Terms};
+use sos_syntax::print::Printer;
 
 /// What a `Head::Meta` stands for in a tree.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

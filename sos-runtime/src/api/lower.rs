@@ -9,10 +9,10 @@ use super::names::Distinct;
 use super::signature::require_own;
 use super::tree::{Shape, arguments, require_small};
 use super::{Error, Meta, Tree, Var, raise};
-use crate::check::Checker;
-use crate::ir::{OpenTerm, ProblemData, SignatureData};
-use crate::stack::grow;
-use crate::syntax::{
+use sos_kernel::stack::grow;
+use sos_kernel::{OpenTerm, ProblemData, SignatureData};
+use sos_syntax::check::Checker;
+use sos_syntax::parse::{
     Ast, ConstraintDecl, MetaDecl, Name, Node, NodeId, ProblemDecl, Span, Symbol, TermDecl,
 };
 

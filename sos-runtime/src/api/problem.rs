@@ -8,9 +8,9 @@ use super::lower::{CheckedProblem, Lower};
 use super::raise::{self, Raise};
 use super::{Error, Meta, Signature, Theory, Tree, Unifiers, Var};
 use crate::Options;
-use crate::ir::{ConstraintData, ProblemData, SignatureData, Terms};
-use crate::print::Printer;
-use crate::syntax::Ast;
+use sos_kernel::{ConstraintData, ProblemData, SignatureData, Terms};
+use sos_syntax::parse::Ast;
+use sos_syntax::print::Printer;
 
 /// Well-typed constraints to be solved together, modulo a theory. Clones share them.
 ///

@@ -8,8 +8,8 @@ use super::flat::Atom;
 use super::names::{Distinct, Name};
 use super::tree::{Field, Fields, Parts};
 use super::{Meta, Sub, Tree, Var};
-use crate::ir::{Head, MetaDecl, SignatureData, TermId, Terms};
-use crate::stack::grow;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, MetaDecl, SignatureData, TermId, Terms};
 
 /// From this size on, a subterm is built once for each depth at which it occurs.
 const SHARED: u32 = 16;

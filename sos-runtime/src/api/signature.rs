@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::flat::Atom;
 use super::lower::{Checked, Lower};
 use super::{Error, Meta, Tree, Var, declared, raise};
-use crate::check::Checker;
-use crate::ir::SignatureData;
-use crate::syntax;
+use sos_kernel::SignatureData;
+use sos_syntax::check::Checker;
+use sos_syntax::parse;
 
 /// A language: its types, and its operators with their binders.
 ///
@@ -62,7 +62,7 @@ pub trait Signature: Clone + fmt::Debug + Send + Sync + 'static {
         let located = |error| Error::located(None, text, &[error]);
         // Checked as it stands first, as only then do errors have places.
         Checker::new(self.data()).parse_term(text).map_err(located)?;
-        let parsed = syntax::parse_term_body(syntax::lex(text).map_err(located)?);
+        let parsed = parse::parse_term_body(parse::lex(text).map_err(located)?);
         let (ast, term) = parsed.into_result().map_err(located)?;
         declared::fill_term(self, ast, &term, &[])
     }

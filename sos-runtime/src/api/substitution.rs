@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::flat::{Atom, Flat};
 use super::raise::Raise;
 use super::{Error, Meta, Signature, Var};
-use crate::ir::{Head, Terms};
+use sos_kernel::{Head, Terms};
 
 /// The value of a metavariable: a term over its parameters.
 #[derive(Clone, Debug)]

@@ -8,12 +8,12 @@ use once_cell::sync::OnceCell;
 use super::lower::Lower;
 use super::raise::Raise;
 use super::{Error, Problem, Signature, Unifiers};
-use crate::check::Checker;
 use crate::engine::{self, Compiled};
-use crate::ir::TheoryData;
-use crate::print::Printer;
-use crate::syntax::Ast;
 use crate::{Options, StopReason};
+use sos_kernel::TheoryData;
+use sos_syntax::check::Checker;
+use sos_syntax::parse::Ast;
+use sos_syntax::print::Printer;
 
 /// A signature with its axioms. Clones share them.
 ///
@@ -58,7 +58,7 @@ impl<S: Signature> Theory<S> {
     }
 
     pub(super) fn compiled(&self) -> &Arc<Compiled> {
-        self.shared.compiled.get_or_init(|| Compiled::new(Arc::clone(self.data())))
+        self.shared.compiled.get_or_init(|| crate::confluence::compile(Arc::clone(self.data())))
     }
 
     /// The name that it was declared with.

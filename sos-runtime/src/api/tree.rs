@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::flat::{Atom, Flat};
 use super::{Error, Meta, Var};
-use crate::ir::{Literal, SignatureData};
-use crate::stack::grow;
+use sos_kernel::stack::grow;
+use sos_kernel::{Literal, SignatureData};
 
 /// A child of a term or a type: a shared pointer that can be dropped at any depth.
 ///

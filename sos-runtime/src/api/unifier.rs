@@ -10,10 +10,11 @@ use super::{
     Binding, Constraint, Error, ErrorKind, Meta, Problem, Refutation, Signature, Substitution,
 };
 use crate::engine::{self, Search};
-use crate::ir::AnswerData;
-use crate::print::Printer;
 use crate::proof::{self, ProofError};
-use crate::{Options, Outcome, Statistics, kernel};
+use crate::{Options, Outcome, Statistics};
+use sos_kernel::AnswerData;
+use sos_kernel::proof as kernel;
+use sos_syntax::print::Printer;
 
 /// A lazy search for the unifiers of a [`Problem`].
 ///

@@ -11,11 +11,11 @@ use super::overlaps::{self, Overlap, fuel_for, laws_alone};
 use super::shape::Shape;
 use super::{is_convergent, options, termination};
 use crate::engine::Compiled;
-use crate::ir::{AxiomData, AxiomKind, Completion, Head, TheoryData};
-use crate::kernel::table::{Checked, Table};
-use crate::kernel::{Proof, Refusal};
-use crate::laws::{Laws, is_rule};
+use crate::laws::Laws;
 use crate::proof::{Order, Rewriter, Rule};
+use sos_kernel::proof::table::{Checked, Table};
+use sos_kernel::proof::{Proof, Refusal};
+use sos_kernel::{AxiomData, AxiomKind, Completion, Head, TheoryData};
 
 /// Completion seldom ends once it has needed more work, more rules or larger rules than these.
 const FUEL: u64 = 1_000_000;
@@ -193,7 +193,7 @@ fn next_rule(
         let Some(equation) = equation.normalized(rewriter)? else { continue };
         for candidate in [equation.clone(), equation.clone().turned(rewriter)?] {
             let (rule, derivation) = candidate.into_rule(rewriter)?;
-            if is_rule(&rule, rule.left, rule.right)
+            if rule.is_rule(rule.left, rule.right)
                 && termination::decreases(&shape, precedence, &rule)
             {
                 // The new rule may join them.

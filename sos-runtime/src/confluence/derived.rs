@@ -1,9 +1,9 @@
 //! Equations that follow from the axioms, with their proofs.
 
-use crate::ir::{AxiomData, AxiomKind};
-use crate::kernel::table::{Checked, Table};
-use crate::kernel::{Fresh, Id, Proof, Symbol};
 use crate::proof::{Order, Rewriter, export_with, extract, reachable};
+use sos_kernel::proof::table::{Checked, Table};
+use sos_kernel::proof::{Fresh, Id, Proof, Symbol};
+use sos_kernel::{AxiomData, AxiomKind};
 
 /// Ends the name of a rule that differs from the declared axiom that it descends from.
 const PRIME: char = '\'';

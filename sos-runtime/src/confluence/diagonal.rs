@@ -6,10 +6,10 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::shape::{Shape, is_small, nodes};
-use crate::ir::{AxiomData, Head};
-use crate::kernel::table::Checked;
-use crate::kernel::{Id, Symbol};
 use crate::proof::{Order, Rewriter, Rule, reachable};
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Symbol};
+use sos_kernel::{AxiomData, Head};
 
 /// The terms that are followed from one start.
 const MAX_TERMS: usize = 12;
@@ -66,7 +66,7 @@ fn has_one_type(shape: &Shape, rule: &AxiomData) -> bool {
     let signature = &*shape.theory.signature;
     let Head::Op(op) = rule.terms.head(rule.left) else { return false };
     let decl = &signature.ops[op as usize];
-    let is_plain = |arg: &crate::ir::Argument| {
+    let is_plain = |arg: &sos_kernel::Argument| {
         arg.binders.is_empty() && signature.terms.equal(arg.body, decl.result)
     };
     decl.generics.is_empty()

@@ -8,11 +8,10 @@ use rustc_hash::FxHashSet;
 use super::overlaps::{self, Overlap, fuel_for, laws_alone};
 use super::shape::{Shape, is_small, nodes};
 use super::{Fault, print};
-use crate::ir::{AxiomKind, Head};
-use crate::kernel::table::Checked;
-use crate::kernel::{Fresh, Id, Symbol};
-use crate::laws::is_rule;
 use crate::proof::{Rewriter, Rule};
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Fresh, Id, Symbol};
+use sos_kernel::{AxiomKind, Head};
 
 /// The work to join two terms.
 pub(super) const FUEL_PER_PAIR: u64 = 30_000;
@@ -56,7 +55,7 @@ pub(super) fn meet(shape: &Shape, rewriter: &mut Rewriter, a: Id, b: Id) -> Chec
 fn can_separate(shape: &Shape) -> bool {
     let is_followed = |&axiom: &usize| {
         let axiom = &shape.theory.axioms[axiom];
-        is_rule(axiom, axiom.left, axiom.right) && is_rule(axiom, axiom.right, axiom.left)
+        axiom.is_rule(axiom.left, axiom.right) && axiom.is_rule(axiom.right, axiom.left)
     };
     shape.has_canonical_forms() && shape.laws.general.iter().all(is_followed)
 }

@@ -10,10 +10,10 @@ use super::overlaps::{self, fuel_for, laws_alone};
 use super::shape::{Shape, has_unit, is_small};
 use super::{Fault, diagonal, options, print, witness};
 use crate::engine::Compiled;
-use crate::ir::{AxiomKind, Head};
-use crate::kernel::table::Checked;
-use crate::kernel::{Fresh, Id, Symbol};
 use crate::proof::{Rewriter, Rule};
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Fresh, Id, Symbol};
+use sos_kernel::{AxiomKind, Head};
 
 /// The limits on unifying for one step of narrowing.
 const MAX_UNIFIERS: u64 = 6;

@@ -17,14 +17,17 @@ mod witness;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use self::completion::complete;
 use self::pairs::{Depth, Pairs};
 use self::shape::Shape;
 use crate::Options;
-use crate::ir::TheoryData;
-use crate::kernel::Id;
-use crate::print::Printer;
+use crate::engine::{Analysis, Compiled};
+use crate::laws::{Laws, orient};
 use crate::proof::{Rewriter, export_with};
+use sos_kernel::AxiomKind;
+use sos_kernel::TheoryData;
+use sos_kernel::proof::Id;
+pub use sos_syntax::load::Fault;
+use sos_syntax::print::Printer;
 
 /// What the check found.
 #[derive(Clone, Debug, Default)]
@@ -45,20 +48,6 @@ pub enum Verdict {
     IfTerminating(String),
     Trusted(String),
     NotPromised(&'static str),
-}
-
-/// A counterexample to the promise.
-#[derive(Clone, Debug)]
-pub struct Fault {
-    /// The rule to report it on.
-    pub axiom: usize,
-    /// Another rule that takes part.
-    pub other: Option<usize>,
-    pub message: String,
-    /// The term, and what it rewrites to.
-    pub notes: Vec<String>,
-    /// The ways out.
-    pub help: String,
 }
 
 impl Report {
@@ -82,12 +71,34 @@ impl fmt::Display for Verdict {
     }
 }
 
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
-        self.notes.iter().try_for_each(|note| write!(f, "\n  {note}"))?;
-        write!(f, "\nhelp: {}", self.help)
+/// Tries to give the general equations of a theory the strength of rules.
+pub fn analyse(theory: &Arc<TheoryData>) -> Analysis {
+    let oriented = Analysis { orients: orients_well(theory), completion: None };
+    if Compiled::new(theory, &oriented).exact {
+        return oriented;
     }
+    completion::complete(theory)
+        .map_or(oriented, |done| Analysis { orients: false, completion: Some(Arc::new(done)) })
+}
+
+/// Analyses a theory, and reads it for the solver.
+pub fn compile(theory: Arc<TheoryData>) -> Arc<Compiled> {
+    Arc::new(Compiled::new(&theory, &analyse(&theory)))
+}
+
+/// Whether the theory has general equations, and is provably convergent once they are oriented.
+fn orients_well(theory: &TheoryData) -> bool {
+    let general = Laws::of(theory).general;
+    if general.is_empty() || theory.not_confluent {
+        return false;
+    }
+    let mut oriented = theory.clone();
+    for number in general {
+        let axiom = &mut oriented.axioms[number];
+        let Some((left, right, _)) = orient(axiom) else { return false };
+        (axiom.left, axiom.right, axiom.kind) = (left, right, AxiomKind::Rule);
+    }
+    is_convergent(&Arc::new(oriented))
 }
 
 /// Looks for rules that loop and for critical pairs with two normal forms.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::shape::Shape;
 use crate::Options;
 use crate::engine::{Compiled, Search};
-use crate::ir::{AnswerData, AxiomKind, ConstraintData, ProblemData, TheoryData};
-use crate::kernel::table::Checked;
-use crate::kernel::{Fresh, Id, Symbol};
 use crate::laws::OpLaws;
 use crate::proof::{Rewriter, Rule, export_with};
-use crate::stack::grow;
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Fresh, Id, Symbol};
+use sos_kernel::stack::grow;
+use sos_kernel::{AnswerData, AxiomKind, ConstraintData, ProblemData, TheoryData};
 
 /// What unifying an overlap costs in the rewriter's fuel.
 const FUEL_PER_SEARCH: usize = 200;
@@ -74,7 +74,7 @@ pub(super) fn laws_alone(shape: &Shape, units: bool) -> Arc<Compiled> {
             && !shape.laws.general.contains(&number)
             && (units || permutes(number))
     });
-    Compiled::new(Arc::new(TheoryData {
+    crate::confluence::compile(Arc::new(TheoryData {
         name: shape.theory.name.clone(),
         signature: shape.theory.signature.clone(),
         axioms: axioms.map(|(_, axiom)| axiom.clone()).collect(),

@@ -7,10 +7,10 @@ use super::overlaps::{self, Extension, Overlap, fuel_for, laws_alone};
 use super::shape::{Shape, is_small};
 use super::{Fault, options};
 use crate::engine::Compiled;
-use crate::kernel::Symbol;
-use crate::kernel::table::Checked;
 use crate::laws::OpLaws;
 use crate::proof::{Order, Rewriter, Rule};
+use sos_kernel::proof::Symbol;
+use sos_kernel::proof::table::Checked;
 
 /// The rewriter's work for all pairs.
 const TOTAL_FUEL: u64 = 1_500_000;

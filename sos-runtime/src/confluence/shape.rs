@@ -1,7 +1,7 @@
 //! The conditions on a theory that the theorems need.
 
-use crate::ir::{AxiomData, AxiomKind, Head, TermId, TheoryData};
 use crate::laws::{Laws, OpLaws};
+use sos_kernel::{AxiomData, AxiomKind, Head, TermId, TheoryData};
 
 /// A rule with a larger side is not examined.
 const MAX_SIDE: u32 = 1000;

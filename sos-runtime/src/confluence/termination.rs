@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 
 use super::shape::{Shape, has_unit, is_small};
-use crate::ir::{AxiomData, Head, TermId};
-use crate::stack::grow;
+use sos_kernel::stack::grow;
+use sos_kernel::{AxiomData, Head, TermId};
 
 /// The comparisons that the search for a path order may make, in all and for each rule.
 const BASE_FUEL: usize = 20_000;

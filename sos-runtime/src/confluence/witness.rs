@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::kernel::table::{Checked, Table};
-use crate::kernel::{Id, Symbol};
 use crate::proof::{Rewriter, reachable};
+use sos_kernel::proof::table::{Checked, Table};
+use sos_kernel::proof::{Id, Symbol};
 
 /// The ways in which one subterm is tried as an instance.
 const MATCHES: usize = 4;

@@ -7,12 +7,14 @@ mod compile;
 mod machine;
 mod modulo;
 mod queries;
+mod report;
 mod rewrite;
 mod rules;
 mod search;
 mod store;
 
-pub use compile::Compiled;
+pub use compile::{Analysis, Compiled};
 pub use queries::{equal, normalize, subsumes};
+pub use report::{NodeData, Status, StepData, TreeData};
 pub use search::Search;
 pub use store::{Snapshot, Store};

@@ -6,8 +6,10 @@ use std::time::Instant;
 use super::compile::Compiled;
 use super::machine::{Engine, Exporter};
 use super::search::Search;
-use crate::ir::{AnswerData, ConstraintData, Head, MetaDecl, OpenTerm, ProblemData, TermId, Terms};
 use crate::{Options, Outcome, StopReason};
+use sos_kernel::{
+    AnswerData, ConstraintData, Head, MetaDecl, OpenTerm, ProblemData, TermId, Terms,
+};
 
 /// The normal form: eta-short, and canonical modulo the structural laws.
 pub fn normalize(

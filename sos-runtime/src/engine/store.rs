@@ -8,10 +8,10 @@ use super::machine::{
     Checkpoint, Context, Engine, Exporter, Goal, Halt, Machine, Parked, Res, Tier, UNSET,
 };
 use super::rules::{Alternative, Choice};
-use crate::ir::{
+use crate::{Options, StopReason, Strategy};
+use sos_kernel::{
     AnswerData, AxiomKind, ConstraintData, Head, ProblemData, RefutationData, TermId, Terms,
 };
-use crate::{Options, StopReason, Strategy};
 
 /// The steps by rules that may diverge, in one call.
 const FUEL: u64 = 100_000;

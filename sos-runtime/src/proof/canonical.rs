@@ -4,10 +4,10 @@
 //! are in the order of their ids.
 
 use super::rewriter::{Rewriter, Rule, Step};
-use crate::kernel::table::Checked;
-use crate::kernel::{Id, Symbol};
 use crate::laws::OpLaws;
-use crate::stack::grow;
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Symbol};
+use sos_kernel::stack::grow;
 
 /// A longer spine is halved before it is sorted, so that sorting takes `n log n` steps.
 const LONG_SUM: usize = 32;

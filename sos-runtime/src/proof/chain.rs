@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::rewriter::{Rewriter, Rule};
 use crate::Options;
-use crate::ir::{AxiomKind, ConstraintData, MetaDecl, ProblemData, TermId, TheoryData};
-use crate::kernel::table::Checked;
-use crate::kernel::{Id, Proof, Symbol};
-use crate::print::Printer;
-use crate::stack::grow;
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Proof, Symbol};
+use sos_kernel::stack::grow;
+use sos_kernel::{AxiomKind, ConstraintData, MetaDecl, ProblemData, TermId, TheoryData};
+use sos_syntax::print::Printer;
 
 /// A chain is cut after this many steps, or sooner if its terms have this many nodes in all.
 const MAX_LINKS: usize = 500;

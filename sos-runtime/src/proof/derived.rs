@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Rewriter;
-use crate::ir::Completion;
-use crate::kernel::table::{Checked, Ids};
-use crate::kernel::{Fresh, Id, Proof, Symbol};
-use crate::stack::grow;
+use sos_kernel::Completion;
+use sos_kernel::proof::table::{Checked, Ids};
+use sos_kernel::proof::{Fresh, Id, Proof, Symbol};
+use sos_kernel::stack::grow;
 
 impl Rewriter<'_> {
     pub(super) fn unfold(

@@ -2,10 +2,10 @@
 
 use super::join::Joined;
 use super::rewriter::{Rewriter, Rule, Step};
-use crate::ir::{Hint, Terms};
-use crate::kernel::table::Checked;
-use crate::kernel::{Id, Symbol};
-use crate::stack::grow;
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Symbol};
+use sos_kernel::stack::grow;
+use sos_kernel::{Hint, Terms};
 
 /// The most work spent on one gap in a hint. A hint that fails is left out.
 const HINT_FUEL: u64 = 1 << 20;

@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::Order;
 use super::rewriter::{Rewriter, Step};
-use crate::kernel::table::{Checked, Ids};
-use crate::kernel::{Id, Symbol};
-use crate::stack::grow;
+use sos_kernel::proof::table::{Checked, Ids};
+use sos_kernel::proof::{Id, Symbol};
+use sos_kernel::stack::grow;
 
 const FIRST_FUEL: u64 = 1 << 12;
 
@@ -73,7 +73,7 @@ impl Rewriter<'_> {
                 }
                 let share = this.table.fuel / 2;
                 this.within(share, |this| this.take_turns(a, b, false))?
-                    .ok_or(crate::kernel::Refusal::TooLarge)
+                    .ok_or(sos_kernel::proof::Refusal::TooLarge)
             }),
             Strategy::Normalize(order) => {
                 let (a, b) = (self.reduce(left, order)?, self.reduce(right, order)?);

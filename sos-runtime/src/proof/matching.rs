@@ -7,10 +7,10 @@ use std::cell::Cell;
 
 use super::reachable;
 use super::rewriter::{Rewriter, Rule, Step};
-use crate::kernel::table::{Checked, Ids};
-use crate::kernel::{Id, Symbol};
 use crate::laws::OpLaws;
-use crate::stack::grow;
+use sos_kernel::proof::table::{Checked, Ids};
+use sos_kernel::proof::{Id, Symbol};
+use sos_kernel::stack::grow;
 
 /// The parts of a sum or word of the pattern, to be shared out among the items of the subject.
 #[derive(Clone)]

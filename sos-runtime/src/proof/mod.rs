@@ -18,10 +18,10 @@ pub(crate) use reduce::Order;
 pub(crate) use rewriter::{Rewriter, Rule};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms, TheoryData};
-use crate::kernel::table::{Checked, Table};
-use crate::kernel::{self, Fresh, Id, Node, Proof, Refusal, Symbol};
 use crate::{Options, StopReason};
+use sos_kernel::proof::table::{Checked, Table};
+use sos_kernel::proof::{self as kernel, Fresh, Id, Node, Proof, Refusal, Symbol};
+use sos_kernel::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms, TheoryData};
 
 /// Why a unifier has no proof.
 #[derive(Clone, Debug, PartialEq, Eq)]

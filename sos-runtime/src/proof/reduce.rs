@@ -1,10 +1,10 @@
 //! Reduction strategies.
 
 use super::rewriter::{Rewriter, Rule, Step};
-use crate::kernel::table::Checked;
-use crate::kernel::{Id, Symbol};
 use crate::laws::OpLaws;
-use crate::stack::grow;
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Symbol};
+use sos_kernel::stack::grow;
 
 /// Which redexes are contracted, and in what order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,11 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::Order;
 use super::hints::Lemma;
-use crate::ir::{AnswerData, AxiomKind, MetaDecl, ProblemData, TermId, Terms, TheoryData};
-use crate::kernel::table::{Checked, Ids, Table};
-use crate::kernel::{Fresh, Id, Refusal, Symbol};
 use crate::laws::{self, Laws};
 use crate::{Options, StopReason};
+use sos_kernel::proof::table::{Checked, Ids, Table};
+use sos_kernel::proof::{Fresh, Id, Refusal, Symbol};
+use sos_kernel::{AnswerData, AxiomKind, MetaDecl, ProblemData, TermId, Terms, TheoryData};
 
 /// The units of work that one step of [`Options::with_max_steps`] pays for.
 const WORK_PER_STEP: u64 = 32;
@@ -119,7 +119,7 @@ impl<'a> Rewriter<'a> {
     fn add_rule(&mut self, rule: Rule) {
         let axiom = &self.theory.axioms[rule.axiom];
         let left = if rule.reversed { axiom.right } else { axiom.left };
-        let crate::ir::Head::Op(op) = axiom.terms.head(left) else { return };
+        let sos_kernel::Head::Op(op) = axiom.terms.head(left) else { return };
         let laws = self.laws.ops[op as usize];
         self.rules[op as usize].push(rule);
         if laws.left_unit.or(laws.right_unit).is_some() {
@@ -299,7 +299,7 @@ impl<'a> Rewriter<'a> {
     ) -> Checked<Step> {
         let (mut proofs, mut results) = (Ids::new(), Ids::new());
         for (index, child) in self.table[term].children.clone().into_iter().enumerate() {
-            let step = crate::stack::grow(|| rewrite(self, index, child))?;
+            let step = sos_kernel::stack::grow(|| rewrite(self, index, child))?;
             proofs.push(step.proof);
             results.push(step.to);
         }

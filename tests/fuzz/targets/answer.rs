@@ -4,9 +4,9 @@
 
 use std::sync::LazyLock;
 
-use sos_runtime::check::Checker;
+use sos_syntax::check::Checker;
 use sos_runtime::load::{self, File, Problem};
-use sos_runtime::print::Printer;
+use sos_syntax::print::Printer;
 
 static FILE: LazyLock<File> =
     LazyLock::new(|| load::load(include_str!("../seeds/file/grammar.sos")).unwrap());

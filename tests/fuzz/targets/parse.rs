@@ -2,17 +2,17 @@
 
 #![no_main]
 
-use sos_runtime::syntax;
+use sos_syntax::parse;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let errors = match syntax::lex(text) {
+    let errors = match parse::lex(text) {
         Err(error) => vec![error],
         Ok(tokens) => [
-            syntax::parse_file(tokens.clone()).errors,
-            syntax::parse_signature(tokens.clone()).errors,
-            syntax::parse_theory(tokens.clone()).errors,
-            syntax::parse_problem(tokens.clone()).errors,
-            syntax::parse_term(tokens).errors,
+            parse::parse_file(tokens.clone()).errors,
+            parse::parse_signature(tokens.clone()).errors,
+            parse::parse_theory(tokens.clone()).errors,
+            parse::parse_problem(tokens.clone()).errors,
+            parse::parse_term(tokens).errors,
         ]
         .concat(),
     };

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use sos_kernel::{self as ir, MetaDecl, ProblemData, Scene, SignatureData, TermId, Terms};
+use sos_runtime::engine::Status;
 use sos_runtime::engine::{Compiled, Search};
-use sos_runtime::ir::{self, MetaDecl, ProblemData, Scene, SignatureData, Status, TermId, Terms};
 use sos_runtime::{DynSignature, Unifier};
 
 use super::{Limits, Solver};
@@ -146,7 +147,8 @@ impl Solver {
     /// Every state that the search visits. Terms are left out unless `with_terms` is set.
     pub fn tree(&self, problem: &Problem, limits: Limits, with_terms: bool) -> Option<Vec<State>> {
         let (theory, data) = (self.theory.data(), Arc::clone(self.pose(problem)?.data()));
-        let compiled = self.compiled.get_or_init(|| Compiled::new(Arc::clone(theory)));
+        let compiled =
+            self.compiled.get_or_init(|| sos_runtime::confluence::compile(Arc::clone(theory)));
         let options = limits.options().with_trace(usize::MAX);
         let mut search = Search::new(Arc::clone(compiled), Arc::clone(&data), options);
         search.by_ref().for_each(drop);
@@ -168,11 +170,11 @@ impl Solver {
             });
             (scene.pairs.iter().filter_map(|it| importer.pair(it)).collect(), bindings.collect())
         };
-        let step = |step: &ir::StepData| {
+        let step = |step: &sos_runtime::engine::StepData| {
             let (pairs, bindings) = scene(&step.scene);
             Step { rule: step.rule, pairs, bindings }
         };
-        let state = |node: &ir::NodeData| State {
+        let state = |node: &sos_runtime::engine::NodeData| State {
             parent: node.parent.map(|parent| parent as usize),
             cost: node.cost,
             steps: node.steps.iter().map(step).collect(),

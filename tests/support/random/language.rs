@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sos_runtime::ir::{Head, SignatureData, TermId};
+use sos_kernel::{Head, SignatureData, TermId};
 
 use super::Rng;
 

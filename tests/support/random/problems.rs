@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use sos_kernel::{AnswerData, ProblemData, TheoryData};
 use sos_runtime::Options;
-use sos_runtime::check::Checker;
-use sos_runtime::engine::{Compiled, normalize};
-use sos_runtime::ir::{AnswerData, ProblemData, TheoryData};
+use sos_runtime::engine::normalize;
 use sos_runtime::load::load;
-use sos_runtime::print::Printer;
+use sos_syntax::check::Checker;
+use sos_syntax::print::Printer;
 
 use super::language::product;
 use super::{Family, Language, Meta, Rng, Term};
@@ -123,7 +123,8 @@ fn problem(
 fn normal_form(theory: &Arc<TheoryData>, text: &str) -> Option<String> {
     let term = Checker::new(&theory.signature).parse_term(text).ok()?;
     let options = Options::new().with_max_steps(20);
-    let form = normalize(&Compiled::new(theory.clone()), &term, &options).ok()?;
+    let form =
+        normalize(&sos_runtime::confluence::compile(theory.clone()), &term, &options).ok()?;
     let printer = Printer::new(&theory.signature);
     (form.terms.size(form.root) < 60)
         .then(|| printer.term(&form.terms, &form.metas, &form.vars, form.root))

@@ -6,8 +6,8 @@ use super::{Handle, MetaHandle, Scope, Solver, TypeHandle};
 use crate::api::flat::Atom;
 use crate::api::raise;
 use crate::engine::Store;
-use crate::ir::{Head, SignatureData, TermId};
 use crate::{Error, Signature, Var};
+use sos_kernel::{Head, SignatureData, TermId};
 
 type Children = SmallVec<[TermId; 8]>;
 

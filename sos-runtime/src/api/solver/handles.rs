@@ -7,8 +7,8 @@ use std::ops::Deref;
 
 use smallvec::SmallVec;
 
-use crate::ir::TermId;
 use crate::{Signature, Var};
+use sos_kernel::TermId;
 
 /// A well-typed term in a [`Solver`](crate::Solver), or an operator's argument with its binders.
 ///

@@ -10,8 +10,8 @@ use crate::api::flat::Atom;
 use crate::api::names::{Meta, Name};
 use crate::api::raise::{self, Raise};
 use crate::api::tree::Parts;
-use crate::ir::{ConstraintData, Head, ProblemData, RefutationData, TermId};
 use crate::{Binding, Constraint, Error, Refutation, Signature, Tree, Var};
+use sos_kernel::{ConstraintData, Head, ProblemData, RefutationData, TermId};
 
 impl<S: Signature> Solver<S> {
     /// What metavariable `id` is in a tree. One without a name is `?id`, stamped with its epoch.
@@ -99,7 +99,7 @@ impl<S: Signature> Solver<S> {
         let declared = &signature.ops[op as usize];
         let children = SmallVec::<[TermId; 8]>::from_slice(self.store.terms().args(term));
         let (generics, args) = children.split_at(declared.generics.len());
-        let argument = |(&term, declared): (&TermId, &crate::ir::Argument)| {
+        let argument = |(&term, declared): (&TermId, &sos_kernel::Argument)| {
             let ty = self.store.signature_type(declared.body, generics);
             let ty = self.canonical(ty);
             if declared.binders.is_empty() {

@@ -19,10 +19,10 @@ use super::names::stamp;
 use super::problem::Posed;
 use super::{Error, ErrorKind, Problem, Signature, Theory, Unifier};
 use crate::engine::{self, Store};
-use crate::ir::TermId;
 use crate::{Options, StopReason};
 use build::Table;
 use scopes::Scopes;
+use sos_kernel::TermId;
 
 /// Takes constraints one at a time, solves all that needs no guess, and keeps the rest postponed.
 ///

@@ -1,7 +1,7 @@
 //! The tree of the scopes that a solver has made.
 
 use crate::Var;
-use crate::ir::TermId;
+use sos_kernel::TermId;
 
 /// Scope 0 is empty, and each other adds one variable to its parent.
 #[derive(Debug, Default)]

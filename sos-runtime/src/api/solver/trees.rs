@@ -6,9 +6,9 @@ use super::{Handle, MetaHandle, Scope, Solver, TypeHandle, stale};
 use crate::api::flat::Atom;
 use crate::api::signature::require_own;
 use crate::api::tree::{Field, Shape, arguments, require_small};
-use crate::ir::{Head, TermId};
-use crate::stack::grow;
 use crate::{Error, Meta, Signature, Tree, Var};
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, TermId};
 
 /// For each name, the scopes that bind it, innermost last.
 type Visible = FxHashMap<Var, Vec<u32>>;

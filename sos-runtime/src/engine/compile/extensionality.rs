@@ -1,7 +1,7 @@
 //! Recognises the rules which say that every value of a type has one shape.
 
 use super::{Compiled, Extension, Rule, Structure};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 /// An eta rule's destructors, each with the argument that it takes apart.
 type Destructors = Vec<(u32, usize)>;

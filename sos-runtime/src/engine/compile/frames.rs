@@ -7,7 +7,7 @@
 //! operator may stand at the start of the chain in the parameter's place.
 
 use super::{Compiled, Frame, Rule, Structure};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 impl Compiled {
     pub(super) fn find_frames(&mut self) {

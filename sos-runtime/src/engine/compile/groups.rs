@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{Compiled, Group, Rule, Structure};
-use crate::ir::{Head, TermId};
 use crate::laws::{Law, OpLaws};
+use sos_kernel::{Head, TermId};
 
 impl Compiled {
     /// Replaces a group's rules by built-in arithmetic. This loses nothing if the rules include

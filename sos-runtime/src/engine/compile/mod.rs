@@ -10,9 +10,8 @@ mod units;
 use std::sync::Arc;
 
 use self::persistence::Persistence;
-use crate::confluence::complete;
-use crate::ir::{Completion, Head, OpDecl, TermId, Terms, TheoryData};
-use crate::print::is_at_particular_types;
+use sos_kernel::{Completion, Head, OpDecl, TermId, Terms, TheoryData};
+use sos_syntax::print::is_at_particular_types;
 
 /// Variables up to this index have a node in the base arena.
 pub(crate) const SHARED_VARS: u32 = 64;
@@ -163,16 +162,18 @@ pub(crate) struct Extension {
     pub(crate) is_tuple: bool,
 }
 
-impl Compiled {
-    pub fn new(theory: Arc<TheoryData>) -> Arc<Compiled> {
-        let plain = Compiled::read(&theory, None);
-        let completion = if plain.exact { None } else { complete(&theory) };
-        let completed =
-            completion.map(|completion| Compiled::read(&theory, Some(Arc::new(completion))));
-        Arc::new(completed.unwrap_or(plain))
-    }
+/// What has been proved of a theory's general equations. The default claims nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Analysis {
+    /// As rules, in the direction of [`orient`](crate::laws::orient), they are convergent.
+    pub orients: bool,
+    /// Rules that say the same, if the theory needs them.
+    pub completion: Option<Arc<Completion>>,
+}
 
-    fn read(declared: &Arc<TheoryData>, completion: Option<Arc<Completion>>) -> Compiled {
+impl Compiled {
+    pub fn new(declared: &Arc<TheoryData>, analysis: &Analysis) -> Compiled {
+        let completion = analysis.completion.clone();
         let theory =
             Arc::clone(completion.as_ref().map_or(declared, |completion| &completion.theory));
         let signature = Arc::clone(&theory.signature);
@@ -211,7 +212,7 @@ impl Compiled {
                 .any(|it| is_at_particular_types(&signature, it)),
         };
         let declared = compiled.read_mutations(declared);
-        compiled.read_axioms(&declared);
+        compiled.read_axioms(&declared, analysis.orients);
         compiled.find_frames();
         compiled.classify_ops();
         compiled.measure_templates();

@@ -1,7 +1,7 @@
 //! Finds what the rules of a sum or a word do to any operand, by counting.
 
 use super::{Compiled, Structure};
-use crate::ir::Head;
+use sos_kernel::Head;
 
 /// An operand is in the normal form of every sum that has it, unless its root is one of `consumed`.
 #[derive(Clone, Debug)]

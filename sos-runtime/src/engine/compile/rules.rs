@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Compiled, Rule, Slot, Structure};
-use crate::ir::{AxiomKind, Head, TermId, TheoryData};
 use crate::laws::{Laws, OpLaws, Shape, orient};
+use sos_kernel::{AxiomKind, Head, TermId, TheoryData};
 
 impl Compiled {
     /// The paper's rules use the axioms as they are declared, even where a completion is known.
@@ -26,11 +26,10 @@ impl Compiled {
         declared
     }
 
-    pub(super) fn read_axioms(&mut self, declared: &[Rule]) {
+    pub(super) fn read_axioms(&mut self, declared: &[Rule], orients: bool) {
         let theory = Arc::clone(&self.theory);
         let Laws { ops: laws, general } = Laws::of(&theory);
-        self.exact =
-            !theory.not_confluent && (general.is_empty() || orients_well(&theory, &general));
+        self.exact = !theory.not_confluent && (general.is_empty() || orients);
         for (info, laws) in self.ops.iter_mut().zip(&laws) {
             info.structure = match (laws.associativity, laws.commutativity) {
                 (None, None) => Structure::Free,
@@ -191,18 +190,6 @@ impl Compiled {
         }
         longer
     }
-}
-
-/// Whether the theory is provably confluent and terminating once its general equations are
-/// oriented. Then they are as good as rules.
-fn orients_well(theory: &TheoryData, general: &[usize]) -> bool {
-    let mut oriented = theory.clone();
-    for &number in general {
-        let axiom = &mut oriented.axioms[number];
-        let Some((left, right, _)) = orient(axiom) else { return false };
-        (axiom.left, axiom.right, axiom.kind) = (left, right, AxiomKind::Rule);
-    }
-    crate::confluence::is_convergent(&Arc::new(oriented))
 }
 
 impl Rule {

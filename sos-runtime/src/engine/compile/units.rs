@@ -1,9 +1,9 @@
 //! Decides which units are built into their words and sums.
 
 use super::{Compiled, Rule, Structure};
-use crate::ir::{Head, TermId};
 use crate::laws::{Law, OpLaws};
-use crate::stack::grow;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, TermId};
 
 impl Compiled {
     /// Builds in each unit that it can, and gives the rules that narrow with those of words and

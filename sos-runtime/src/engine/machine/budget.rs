@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use smallvec::SmallVec;
 
 use super::{Halt, Machine, Res};
-use crate::ir::TermId;
-use crate::stack::grow;
 use crate::{Cancel, Options, StopReason};
+use sos_kernel::TermId;
+use sos_kernel::stack::grow;
 
 /// The units of work that count as one step.
 pub(crate) const WORK_PER_STEP: u64 = 128;

@@ -2,7 +2,7 @@
 
 use super::{Args, Context, Machine, UNSET};
 use crate::engine::compile::{Rule, SHARED_VARS};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 impl Machine<'_> {
     #[inline]

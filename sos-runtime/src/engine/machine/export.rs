@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::metas::Resolved;
 use super::{Context, Goal, Machine, Res};
-use crate::ir::{ConstraintData, Head, MetaDecl, Pair, Scene, TermId, Terms};
+use sos_kernel::{ConstraintData, Head, MetaDecl, Pair, Scene, TermId, Terms};
 
 /// Copies terms out of a machine, and numbers their metavariables as it meets them.
 #[derive(Debug, Default)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::metas::NO_WATCH;
 use super::{Context, Machine, State, UNSET, Undo};
-use crate::ir::TermId;
+use sos_kernel::TermId;
 
 /// A constraint `left =? right` between terms of one type.
 #[derive(Clone, Copy, Debug)]

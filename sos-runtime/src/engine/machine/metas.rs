@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::occurs::NO_MENTION;
 use super::{Args, Machine, Res, State, UNSET, Undo};
 use crate::engine::rewrite::Root;
-use crate::ir::{Head, TermId, Terms};
+use sos_kernel::{Head, TermId, Terms};
 
 pub(super) const NO_WATCH: u32 = u32::MAX;
 

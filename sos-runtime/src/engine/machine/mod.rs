@@ -25,8 +25,8 @@ use super::modulo::System;
 use super::rewrite::Memo;
 use super::rules::{Alternative, Focus, Mutation, Script, Slots};
 use super::search::Log;
-use crate::ir::{Cause, Mark, TermId, Terms};
 use crate::{Measure, Options, Strategy};
+use sos_kernel::{Cause, Mark, TermId, Terms};
 
 pub(crate) type Args = SmallVec<[TermId; 8]>;
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{State, UNSET, Undo};
-use crate::ir::{TermId, Terms};
+use sos_kernel::{TermId, Terms};
 
 pub(super) const NO_MENTION: u32 = u32::MAX;
 /// The metavariables that each direction may meet in its first turn.

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Args, Machine};
 use crate::engine::compile::Extension;
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 /// The types of the variables in scope, as a linked list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -8,7 +8,7 @@ use crate::engine::compile::{Group, Structure};
 use crate::engine::machine::{Context, Goal, Machine, Res, Tier};
 use crate::engine::rewrite::{Combination, Form, Relation};
 use crate::engine::rules::{Price, Script};
-use crate::ir::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, TermId};
 
 /// A change of variables that simplifies one sum can unsettle another, so that is risked only this
 /// often for one unknown.

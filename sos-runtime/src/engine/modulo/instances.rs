@@ -9,7 +9,7 @@ use super::Operands;
 use crate::engine::machine::{Goal, Machine, Res, Tier};
 use crate::engine::rewrite::Relation;
 use crate::engine::rules::{Choice, Price, Script};
-use crate::ir::{Cause, TermId};
+use sos_kernel::{Cause, TermId};
 
 /// How often an operand occurs in each equation.
 type Counts = Vec<u32>;

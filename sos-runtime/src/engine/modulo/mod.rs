@@ -17,7 +17,7 @@ use super::compile::Structure;
 use super::machine::{Goal, Machine, Res, Tier};
 use super::rewrite::{Form, Relation, Root};
 use super::rules::{Price, Script};
-use crate::ir::{Cause, Head, TermId, Terms};
+use sos_kernel::{Cause, Head, TermId, Terms};
 
 /// A goal between two lists of operands of an associative operator.
 struct Operands {

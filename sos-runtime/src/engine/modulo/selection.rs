@@ -12,7 +12,7 @@ use super::diophantine::Vector;
 use crate::engine::machine::{Args, Goal, Machine, Res};
 use crate::engine::rewrite::Relation;
 use crate::engine::rules::{Choice, Focus, Price};
-use crate::ir::{AnswerData, Cause, Head, MetaDecl, TermId, Terms};
+use sos_kernel::{AnswerData, Cause, Head, MetaDecl, TermId, Terms};
 
 #[derive(Clone, Copy, Debug)]
 struct Column {

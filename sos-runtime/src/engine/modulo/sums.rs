@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Operands;
 use crate::engine::machine::{Machine, Res, Tier};
 use crate::engine::rules::{Choice, Price, Script};
-use crate::ir::TermId;
+use sos_kernel::TermId;
 
 impl Machine<'_> {
     /// Removes the common part of two sorted lists.

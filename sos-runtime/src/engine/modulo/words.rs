@@ -5,7 +5,7 @@ use super::nielsen::{self, Equation};
 use crate::engine::machine::{Goal, Machine, Res, Tier};
 use crate::engine::rewrite::Relation;
 use crate::engine::rules::{Price, Script};
-use crate::ir::{Cause, TermId, Terms};
+use sos_kernel::{Cause, TermId, Terms};
 
 /// The test for solvability takes goals up to this many operands, and this many waiting ones.
 const LONGEST_GOAL: usize = 32;

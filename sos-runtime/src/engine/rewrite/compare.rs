@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Form;
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Machine, Res, if_fuelled};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Relation {

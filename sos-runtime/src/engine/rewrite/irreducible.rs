@@ -5,7 +5,7 @@
 
 use super::{Match, Matcher, Root};
 use crate::engine::machine::{Machine, Res, if_fuelled};
-use crate::ir::TermId;
+use sos_kernel::TermId;
 
 /// Whether a rule applies to the operands of a sum.
 #[derive(PartialEq, Eq)]

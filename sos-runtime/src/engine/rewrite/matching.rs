@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Form, Relation};
 use crate::engine::compile::{Rule, Structure};
 use crate::engine::machine::{Args, Machine, Res, UNSET};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Match {

@@ -3,7 +3,7 @@
 use super::matching::Matcher;
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Machine, Res, UNSET};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 /// A sum or a word being matched.
 #[derive(Clone, Copy)]

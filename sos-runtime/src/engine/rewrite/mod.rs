@@ -14,7 +14,7 @@ pub(crate) use operands::Combination;
 
 use super::compile::{Group, Structure};
 use super::machine::{Halt, Machine, Res, UNSET, if_fuelled};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 /// What is known about the root of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Match, Matcher, Root};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Machine, Res, UNSET};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 impl Machine<'_> {
     pub(crate) fn normalize(&mut self, term: TermId) -> Res<TermId> {

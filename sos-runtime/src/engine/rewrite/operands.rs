@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::engine::compile::{Group, Structure};
 use crate::engine::machine::{Machine, Res};
-use crate::ir::{Head, TermId, Terms};
+use sos_kernel::{Head, TermId, Terms};
 
 /// Distinct normal terms, in order, each with a coefficient other than zero.
 pub(crate) type Combination = Vec<(TermId, i64)>;

@@ -5,7 +5,7 @@
 use super::{Match, Matcher};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Machine, Res};
-use crate::ir::{TermId, Terms};
+use sos_kernel::{TermId, Terms};
 
 impl Machine<'_> {
     /// Whether at most one such step makes two small terms the same, modulo C and A.

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::narrow_parts::Border;
 use crate::engine::machine::{Goal, Machine, Res, Tier, UNSET};
-use crate::ir::{Cause, TermId};
+use sos_kernel::{Cause, TermId};
 
 /// One guess. A side is `false` for the goal's left and `true` for its right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use super::{Choice, Elimination, Price, Script};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Args, Goal, Lane, Machine, Res, Tier, if_fuelled};
 use crate::engine::rewrite::{Form, Relation};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 /// The two halves of a slot, over each side's parameters, and their type.
 #[derive(Clone, Copy, Debug)]
@@ -341,7 +341,7 @@ impl Machine<'_> {
                 || self.is_among(slot, &earlier)?
                 || halves.iter().any(|&half| self.occurs(left, half) || self.occurs(right, half))
             {
-                return self.fail(crate::ir::Cause::NoRule, goal);
+                return self.fail(sos_kernel::Cause::NoRule, goal);
             }
             slots.extend((!is_free).then_some(slot));
             earlier.push(slot);

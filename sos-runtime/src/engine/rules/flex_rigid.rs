@@ -9,7 +9,7 @@ use super::{Choice, Focus, Price};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Goal, Lane, Machine, Res, Tier, if_fuelled};
 use crate::engine::rewrite::{Form, Root};
-use crate::ir::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, TermId};
 
 /// A value in the making, for the metavariable on the left of `goal`.
 #[derive(Clone, Copy, Debug)]

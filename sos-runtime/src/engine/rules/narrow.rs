@@ -9,7 +9,7 @@ use super::{Choice, Price};
 use crate::engine::compile::{OpInfo, Rule, Structure};
 use crate::engine::machine::{Args, Context, Goal, Machine, Res, Tier, UNSET, if_fuelled};
 use crate::engine::rewrite::{Form, Match, Matcher, Relation, Root};
-use crate::ir::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, TermId};
 
 /// Ends a path in `State::sites`.
 pub(super) const HERE: u32 = u32::MAX;

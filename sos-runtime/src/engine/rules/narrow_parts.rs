@@ -10,7 +10,7 @@ use super::narrow::HERE;
 use super::{Choice, Price};
 use crate::engine::compile::Rule;
 use crate::engine::machine::{Args, Goal, Machine, Res, UNSET};
-use crate::ir::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, TermId};
 
 /// The operand in which a factor of a word begins or ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use super::simplify::Decomposed;
 use super::{Alternative, Choice, Price};
 use crate::Strategy;
 use crate::engine::machine::{Args, Goal, Lane, Machine, Res, Tier};
-use crate::ir::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, TermId};
 
 /// How many times dearer the paper's rules are where they run beside the shortcuts.
 const MARKUP: u16 = 3;

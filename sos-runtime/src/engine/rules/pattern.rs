@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::engine::machine::{Args, Context, Goal, Machine, Res, UNSET};
 use crate::engine::rewrite::Form;
-use crate::ir::{Cause, Head, TermId, Terms};
+use sos_kernel::{Cause, Head, TermId, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Elimination {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::simplify::Decomposed;
 use crate::engine::compile::Compiled;
 use crate::engine::machine::{Goal, State};
-use crate::ir::{TermId, Terms};
+use sos_kernel::{TermId, Terms};
 
 /// The pairs that one run can have pending.
 const PENDING: usize = 32;

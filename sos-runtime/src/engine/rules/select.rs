@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::{Alternative, Choice, Price, Spine};
 use crate::engine::machine::{Goal, Halt, Lane, Machine, Res, Tier};
 use crate::engine::modulo::Selection;
-use crate::ir::Cause;
 use crate::{Measure, Options, StopReason, Strategy};
+use sos_kernel::Cause;
 
 /// A guess in progress, which is finished before any other goal is selected.
 #[derive(Clone, Copy, Debug)]
@@ -181,7 +181,11 @@ impl Machine<'_> {
     }
 
     /// The metavariable on one side of a goal, with its term.
-    pub(crate) fn flex_side(&mut self, goal: Goal, side: bool) -> Option<(u32, crate::ir::TermId)> {
+    pub(crate) fn flex_side(
+        &mut self,
+        goal: Goal,
+        side: bool,
+    ) -> Option<(u32, sos_kernel::TermId)> {
         let term = if side { goal.right } else { goal.left };
         let meta = self
             .flex(term)

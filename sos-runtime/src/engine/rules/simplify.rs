@@ -8,7 +8,7 @@ use super::{Choice, Elimination, Price};
 use crate::engine::compile::{Extension, Structure};
 use crate::engine::machine::{Goal, Halt, Lane, Machine, Res, Tier};
 use crate::engine::rewrite::{Form, Relation};
-use crate::ir::{Cause, Head, TermId, Terms};
+use sos_kernel::{Cause, Head, TermId, Terms};
 
 /// Keeps shared subterms from being decomposed once for each path to them. It remembers nothing
 /// until more pairs have come by than a problem without sharing could have.

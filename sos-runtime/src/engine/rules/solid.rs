@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::flex_flex::Slot;
 use crate::engine::machine::{Args, Goal, Machine, Res};
-use crate::ir::{Head, TermId};
+use sos_kernel::{Head, TermId};
 
 /// Beyond this many ways to write an argument, the solid oracle leaves a goal to the search.
 const MOST_WAYS: usize = 64;

@@ -5,7 +5,7 @@ use super::fingerprint::{fingerprint, widened};
 use crate::Options;
 use crate::engine::machine::{Exporter, Goal, Lane, Machine, Res, UNSET};
 use crate::engine::rewrite::Relation;
-use crate::ir::{AnswerData, Cause, Hint, ProblemData, RefutationData, TermId};
+use sos_kernel::{AnswerData, Cause, Hint, ProblemData, RefutationData, TermId};
 
 /// The fuel for normalising one value, in rations.
 const RATIONS: u64 = 16;

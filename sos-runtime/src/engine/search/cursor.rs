@@ -10,8 +10,8 @@ use super::queue::{Child, Queue, ROOT};
 use crate::engine::compile::Compiled;
 use crate::engine::machine::{Checkpoint, Engine, Goal, Halt, Res, WORK_PER_STEP};
 use crate::engine::rules::{Branch, Choice, Price};
-use crate::ir::{AnswerData, ProblemData, RefutationData};
 use crate::{Options, StopReason};
+use sos_kernel::{AnswerData, ProblemData, RefutationData};
 
 /// The node of a frame that the queue does not know yet.
 pub(super) const UNQUEUED: u32 = u32::MAX;

@@ -8,9 +8,9 @@ use std::hash::Hash;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use crate::engine::compile::{Compiled, Structure};
-use crate::ir::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms, Value};
-use crate::print::generalized;
 use crate::proof::normalizes_alike;
+use sos_kernel::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms, Value};
+use sos_syntax::print::generalized;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fingerprint {

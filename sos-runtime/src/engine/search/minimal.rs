@@ -6,8 +6,8 @@ use std::time::Instant;
 use super::Search;
 use super::profile::{Profile, roots_agree};
 use crate::engine::queries::{has_unifier, instance_search};
-use crate::ir::AnswerData;
 use crate::{Options, Strategy};
+use sos_kernel::AnswerData;
 
 /// The steps that one comparison may take, where it need not end. Two answers that it leaves
 /// undecided both stay.

@@ -21,8 +21,9 @@ use self::parallel::Crew;
 use self::queue::Queue;
 use self::trace::Tracer;
 use super::compile::Compiled;
-use crate::ir::{AnswerData, ProblemData, RefutationData, TreeData};
+use crate::engine::TreeData;
 use crate::{Options, Outcome, Statistics, StopReason};
+use sos_kernel::{AnswerData, ProblemData, RefutationData};
 
 /// The steps between two reports of progress.
 const REPORT_EVERY: u64 = 4096;

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use smallvec::SmallVec;
 
 use crate::engine::compile::{Compiled, Structure};
-use crate::ir::{AnswerData, Head, MetaDecl, ProblemData, TermId};
-use crate::stack::grow;
+use sos_kernel::stack::grow;
+use sos_kernel::{AnswerData, Head, MetaDecl, ProblemData, TermId};
 
 /// How often a symbol occurs in each value, in eight bytes. Further values share the bytes.
 type Counts = u64;

@@ -1,0 +1,27 @@
+//! The terms and declarations of sos, and the checker of its proofs.
+//!
+//! This crate is all that a proof asks you to trust, beside the parser that reads the axioms.
+//! It is a part of `sos-runtime`, which pins its version. Depend on that crate: the items here may
+//! change in any release.
+
+#![allow(missing_docs)]
+
+mod answer;
+mod completion;
+mod declarations;
+pub mod proof;
+mod scene;
+pub mod stack;
+mod substitution;
+mod terms;
+mod value;
+
+pub use answer::{AnswerData, Hint};
+pub use completion::Completion;
+pub use declarations::{
+    Argument, Associativity, AxiomData, AxiomKind, ConstraintData, Infix, MetaDecl, OpDecl,
+    OpenTerm, ProblemData, SignatureData, SortDecl, TheoryData,
+};
+pub use scene::{Cause, Pair, RefutationData, Scene};
+pub use terms::{Head, Mark, TermId, Terms};
+pub use value::{Literal, Payload, Value};

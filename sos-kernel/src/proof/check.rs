@@ -1,0 +1,221 @@
+//! What a proof concludes, and that every part of it is well typed.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Refusal::{IllTyped, Malformed};
+use super::table::{Checked, Table};
+use super::{Fresh, Id, Proof, Refusal, Symbol};
+use crate::stack::grow;
+use crate::{MetaDecl, ProblemData, TermId, Terms, TheoryData};
+
+/// The work allowed for any proof, and the extra for each of its nodes.
+const BASE_FUEL: u64 = 1 << 24;
+const FUEL_PER_NODE: u64 = 64;
+
+/// Checks that `proof` holds a well-typed, idempotent substitution that unifies `problem`.
+pub fn check(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Result<(), Refusal> {
+    if proof.bindings.len() != problem.metas.len()
+        || proof.constraints.len() != problem.constraints.len()
+    {
+        return Err(Malformed("other metavariables or constraints than the problem"));
+    }
+    let mut kernel = Kernel {
+        theory,
+        table: Table::default(),
+        metas: Vec::new(),
+        context: Vec::new(),
+        contexts: FxHashMap::default(),
+        typed: FxHashSet::default(),
+        imported: FxHashMap::default(),
+    };
+    let size = proof.nodes.len() + problem.terms.len();
+    kernel.table.fuel = BASE_FUEL + FUEL_PER_NODE * size as u64;
+
+    let (mut nodes, mut sides) = (Vec::new(), Vec::new());
+    for node in &proof.nodes {
+        let id = kernel.table.add(node.symbol.clone(), &pick(&nodes, &node.children)?)?;
+        nodes.push(id);
+        if kernel.table[id].is_term {
+            sides.push((id, id));
+        } else {
+            let premises = pick(&sides, &node.children)?;
+            sides.push(kernel.table.conclusion(&node.symbol, &premises, |table, number| {
+                let axiom = theory.axioms.get(number as usize);
+                let axiom = axiom.ok_or(Malformed("an unknown axiom"))?;
+                let sides = table.import(&axiom.terms, &[axiom.left, axiom.right])?;
+                Ok((sides[0], sides[1]))
+            })?);
+        }
+    }
+
+    let optional = |id: Option<Id>| id.map(|id| Ok(pick(&nodes, &[id])?[0])).transpose();
+    let values = proof.bindings.iter().map(|&id| optional(id)).collect::<Checked<Vec<_>>>()?;
+    let mut declared = Vec::new();
+    for (decl, value) in problem.metas.iter().zip(&values) {
+        if decl.rigid && value.is_some() {
+            return Err(Malformed("a value for a rigid metavariable"));
+        }
+        let decl = kernel.declaration(&problem.terms, decl, &values)?;
+        kernel.metas.push(value.is_none().then(|| decl.clone()));
+        declared.push(decl);
+    }
+    for fresh in &proof.fresh {
+        let decl = Fresh { params: pick(&nodes, &fresh.params)?, result: optional(fresh.result)? };
+        kernel.metas.push(Some(decl.clone()));
+        declared.push(decl);
+    }
+    for (number, decl) in declared.iter().enumerate() {
+        decl.params.iter().chain(&decl.result).try_for_each(|&ty| kernel.check(ty, None))?;
+        if let Some(&Some(value)) = values.get(number) {
+            kernel.check_value(value, decl)?;
+        }
+    }
+
+    let (roots, sides) = (pick(&nodes, &proof.constraints)?, pick(&sides, &proof.constraints)?);
+    for (number, goal) in problem.constraints.iter().enumerate() {
+        let mut parts = vec![goal.left, goal.right, goal.ty];
+        parts.extend(goal.vars.iter().map(|var| var.1));
+        let parts = kernel.instances(&problem.terms, &parts, &values)?;
+        if sides[number] != (parts[0], parts[1]) {
+            return Err(Refusal::OtherEquation(number));
+        }
+        kernel.check_under(&parts[3..], roots[number], Some(parts[2]))?;
+    }
+    Ok(())
+}
+
+fn pick<T: Copy>(from: &[T], places: &[Id]) -> Checked<Vec<T>> {
+    let found: Option<_> = places.iter().map(|&place| from.get(place as usize).copied()).collect();
+    found.ok_or(Malformed("a reference to a node that does not come before it"))
+}
+
+fn require(holds: bool) -> Checked<()> {
+    if holds { Ok(()) } else { Err(IllTyped) }
+}
+
+struct Kernel<'a> {
+    theory: &'a TheoryData,
+    table: Table,
+    /// The metavariables that may occur. One that the unifier binds may not.
+    metas: Vec<Option<Fresh>>,
+    /// The type of each variable in scope, with a number for the context that it ends.
+    context: Vec<(Id, usize)>,
+    contexts: FxHashMap<(usize, Id), usize>,
+    /// The nodes already checked, with their type and context.
+    typed: FxHashSet<(Id, Option<Id>, usize)>,
+    /// The signature's types.
+    imported: FxHashMap<TermId, Id>,
+}
+
+impl Kernel<'_> {
+    fn instances(&mut self, from: &Terms, roots: &[TermId], by: &[Option<Id>]) -> Checked<Vec<Id>> {
+        let copies = self.table.import(from, roots)?;
+        copies.into_iter().map(|copy| self.table.substitute(copy, by)).collect()
+    }
+
+    fn declaration(&mut self, from: &Terms, decl: &MetaDecl, by: &[Option<Id>]) -> Checked<Fresh> {
+        let params = self.instances(from, &decl.params, by)?;
+        if decl.is_type() {
+            return Ok(Fresh { params, result: None });
+        }
+        Ok(Fresh { params, result: self.instances(from, &[decl.result], by)?.pop() })
+    }
+
+    fn signature_type(&mut self, ty: TermId, generics: &[Option<Id>]) -> Checked<Id> {
+        if !self.imported.contains_key(&ty) {
+            self.imported.insert(ty, self.table.import(&self.theory.signature.terms, &[ty])?[0]);
+        }
+        self.table.substitute(self.imported[&ty], generics)
+    }
+
+    fn context_number(&self) -> usize {
+        self.context.last().map_or(0, |entry| entry.1)
+    }
+
+    fn check_value(&mut self, value: Id, decl: &Fresh) -> Checked<()> {
+        if !self.table[value].is_term {
+            return Err(Malformed("a step where a term belongs"));
+        }
+        self.check_under(&decl.params, value, decl.result)
+    }
+
+    fn check_under(&mut self, binders: &[Id], node: Id, ty: Option<Id>) -> Checked<()> {
+        self.table.spend(binders.len())?;
+        for &binder in binders {
+            let (key, next) = ((self.context_number(), binder), self.contexts.len() + 1);
+            self.context.push((binder, *self.contexts.entry(key).or_insert(next)));
+        }
+        self.check(node, ty)?;
+        self.context.truncate(self.context.len() - binders.len());
+        Ok(())
+    }
+
+    /// Checks that `node` is a term or a proof of type `ty`, or a type if there is no `ty`.
+    fn check(&mut self, node: Id, ty: Option<Id>) -> Checked<()> {
+        self.table.spend(1)?;
+        let context = if self.table[node].loose == 0 { 0 } else { self.context_number() };
+        if self.typed.insert((node, ty, context)) { grow(|| self.rule(node, ty)) } else { Ok(()) }
+    }
+
+    fn rule(&mut self, node: Id, ty: Option<Id>) -> Checked<()> {
+        let (theory, children) = (self.theory, self.table[node].children.clone());
+        let signature = &*theory.signature;
+        let given: Vec<_> = children.iter().copied().map(Some).collect();
+        match (self.table[node].symbol.clone(), ty) {
+            (Symbol::Sort(sort), None) => {
+                let decl = signature.sorts.get(sort as usize);
+                require(decl.is_some_and(|decl| decl.generics.len() == children.len()))?;
+                children.iter().try_for_each(|&child| self.check(child, None))
+            }
+            (Symbol::Meta(meta), _) => {
+                let decl = self.metas.get(meta as usize).cloned().flatten();
+                let decl = decl.ok_or(Malformed("a metavariable that is unknown or bound"))?;
+                require(decl.result == ty && decl.params.len() == children.len())?;
+                require(ty.is_some() || children.is_empty())?;
+                let mut params = children.iter().zip(decl.params);
+                params.try_for_each(|(&child, param)| self.check(child, Some(param)))
+            }
+            (Symbol::Var(index), Some(ty)) => {
+                let entry = self.context.iter().rev().nth(index as usize);
+                require(children.is_empty() && entry.is_some_and(|entry| entry.0 == ty))
+            }
+            (Symbol::Literal(literal), Some(ty)) => {
+                let sort = signature.sorts.get(literal.sort as usize);
+                require(children.is_empty() && sort.is_some_and(|sort| sort.carries.is_some()))?;
+                require(self.table.add(Symbol::Sort(literal.sort), &[])? == ty)
+            }
+            (Symbol::Op(op), Some(ty)) => {
+                let decl = signature.ops.get(op as usize).ok_or(IllTyped)?;
+                require(children.len() == decl.generics.len() + decl.args.len())?;
+                let (types, args) = children.split_at(decl.generics.len());
+                types.iter().try_for_each(|&ty| self.check(ty, None))?;
+                require(self.signature_type(decl.result, &given)? == ty)?;
+                for (&arg, declared) in args.iter().zip(&decl.args) {
+                    let binders = declared.binders.iter().map(|&b| self.signature_type(b, &given));
+                    let binders = binders.collect::<Checked<Vec<_>>>()?;
+                    let body = match (&self.table[arg].symbol, &self.table[arg].children[..]) {
+                        _ if binders.is_empty() => arg,
+                        (&Symbol::Bind(count), &[body]) if count as usize == binders.len() => body,
+                        _ => return Err(IllTyped),
+                    };
+                    let ty = self.signature_type(declared.body, &given)?;
+                    self.check_under(&binders, body, Some(ty))?;
+                }
+                Ok(())
+            }
+            (Symbol::Axiom(number), Some(ty)) => {
+                let axiom = &theory.axioms[number as usize];
+                require(children.len() == axiom.metas.len())?;
+                for (&value, decl) in children.iter().zip(&axiom.metas) {
+                    let decl = self.declaration(&axiom.terms, decl, &given)?;
+                    self.check_value(value, &decl)?;
+                }
+                require(self.instances(&axiom.terms, &[axiom.ty], &given)? == [ty])
+            }
+            (Symbol::Symmetry | Symbol::Transitivity, Some(_)) => {
+                children.iter().try_for_each(|&child| self.check(child, ty))
+            }
+            _ => Err(IllTyped),
+        }
+    }
+}

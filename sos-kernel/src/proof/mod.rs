@@ -1,0 +1,104 @@
+//! The trusted core: checks a proof in second-order equational logic (section 2.2 of the paper).
+//!
+//! It reads checked declarations and a [`Proof`], and has its own terms and substitution.
+//! It calls nothing of the search, the rewriter or the oracles.
+
+mod check;
+pub mod table;
+
+use std::fmt;
+
+pub use check::check;
+
+use crate::Literal;
+
+/// The place of a node in [`Proof::nodes`].
+pub type Id = u32;
+
+/// A unifier, with a proof that it makes the sides of each constraint equal.
+///
+/// Types, terms and proofs are nodes of one table, so all three can be shared. A term proves that
+/// it equals itself (refl), and a term with proofs for subterms is a proof by congruence.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Proof {
+    /// A node's children come before it.
+    pub nodes: Vec<Node>,
+    /// The metavariables and type variables that follow the problem's own in numbering.
+    pub fresh: Vec<Fresh>,
+    /// The value of each of the problem's metavariables and type variables, if it has one.
+    pub bindings: Vec<Option<Id>>,
+    /// The proof of each constraint.
+    pub constraints: Vec<Id>,
+}
+
+impl Proof {
+    /// The version of the saved form.
+    pub const VERSION: u32 = 1;
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node {
+    pub symbol: Symbol,
+    pub children: Vec<Id>,
+}
+
+/// The type `[params]result` of a metavariable. A type variable has no `result`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fresh {
+    pub params: Vec<Id>,
+    pub result: Option<Id>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    /// A de Bruijn index.
+    Var(u32),
+    /// An operator: one type for each generic, then the arguments.
+    Op(u32),
+    Literal(Box<Literal>),
+    /// A metavariable with its parameters, or a type variable.
+    Meta(u32),
+    /// An argument that binds this many variables.
+    Bind(u32),
+    /// A type constructor.
+    Sort(u32),
+    /// (axiom) and (subst): one value for each metavariable and type variable of the axiom.
+    /// The innermost loose variables of a value are its parameters.
+    Axiom(u32),
+    /// (sym)
+    Symmetry,
+    /// (trans)
+    Transitivity,
+}
+
+/// Why the kernel does not accept a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// It is not a proof of the right form for this theory and problem.
+    Malformed(&'static str),
+    /// A term or a step does not have the type that its place needs.
+    IllTyped,
+    /// A step starts from another term than the one that the step before it gave.
+    BrokenChain,
+    /// The proof given for the constraint with this number proves something else.
+    OtherEquation(usize),
+    /// Checking it takes work out of all proportion to its size.
+    TooLarge,
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Refusal::Malformed(what) => write!(f, "the proof has {what}"),
+            Refusal::IllTyped => f.write_str("the unifier or a step of the proof is ill typed"),
+            Refusal::BrokenChain => f.write_str("two steps of the proof do not meet"),
+            Refusal::OtherEquation(number) => {
+                write!(f, "the proof is not about constraint {} under this unifier", number + 1)
+            }
+            Refusal::TooLarge => f.write_str("the proof takes too much work to check"),
+        }
+    }
+}
+
+impl std::error::Error for Refusal {}

@@ -1,0 +1,48 @@
+//! Constraints taken from one state of a search, and why one has no unifier.
+
+use super::{MetaDecl, TermId, Terms};
+
+/// Why a problem fails before any guess is made.
+#[derive(Clone, Debug)]
+pub struct RefutationData {
+    /// The number of the user's constraint that the failing pair comes from.
+    pub constraint: usize,
+    pub cause: Cause,
+    pub pair: Scene,
+}
+
+/// Why a pair has no unifier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The roots differ, and no axiom can change that.
+    Clash,
+    /// The left side is a metavariable that occurs in the right side.
+    Cycle,
+    /// The left side is a metavariable that cannot mention this variable of the right side,
+    /// given as a de Bruijn index.
+    Escape(u32),
+    /// No rule of the procedure applies.
+    NoRule,
+}
+
+/// Terms taken from one state of the solver, with their own table of metavariables.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    pub terms: Terms,
+    /// `Head::Meta(i)` is `metas[i].1`. The number is the solver's id for it: ids below the size
+    /// of the problem's table are the problem's, and others stay the same along one path.
+    pub metas: Vec<(u32, MetaDecl)>,
+    pub pairs: Vec<Pair>,
+    /// Metavariables, as places in `metas`, with their values.
+    pub bindings: Vec<(u32, TermId)>,
+}
+
+/// `left =? right` under `depth` variables. The outermost are the `forall` variables of the
+/// user's constraint number `origin`.
+#[derive(Clone, Copy, Debug)]
+pub struct Pair {
+    pub origin: usize,
+    pub depth: u32,
+    pub left: TermId,
+    pub right: TermId,
+}

@@ -1,0 +1,300 @@
+//! The arena that holds terms and types.
+
+use rustc_hash::FxHashMap;
+
+use super::Literal;
+
+/// A term or a type in one [`Terms`] arena. A node's id is greater than its children's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TermId(pub u32);
+
+impl TermId {
+    /// Stands where a type's type would: the `result` of a type variable. It is no node.
+    pub const KIND: TermId = TermId(u32::MAX);
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What stands at the root of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Head {
+    /// A de Bruijn index: 0 is the last variable of the innermost binder. No children.
+    Var(u32),
+    /// An operator. Its children are one type for each generic, then its arguments.
+    Op(u32),
+    /// An entry of the arena's literal table. No children.
+    Literal(u32),
+    /// A metavariable with its parameters, or a type variable with none.
+    Meta(u32),
+    /// An operator's argument that binds this many variables, at least one. The child is the body.
+    Bind(u32),
+    /// A type constructor with its arguments.
+    Sort(u32),
+}
+
+/// The variant of a [`Head`], in one byte.
+#[derive(Clone, Copy, Debug)]
+enum Tag {
+    Var,
+    Op,
+    Literal,
+    Meta,
+    Bind,
+    Sort,
+}
+
+/// Sixteen bytes, since a walk over a large term waits mostly for memory.
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    id: u32,
+    start: u32,
+    loose: u32,
+    size: u16,
+    tag: Tag,
+    /// The arity up to [`Node::WIDE`], doubled, plus one if a metavariable occurs.
+    shape: u8,
+}
+
+impl Node {
+    /// From this arity on, the children end where the next node's start.
+    const WIDE: usize = 127;
+
+    #[inline]
+    fn has_metas(&self) -> bool {
+        self.shape & 1 != 0
+    }
+}
+
+/// The extent of an arena, to cut it back to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    nodes: u32,
+    args: u32,
+}
+
+/// Terms and types with shared subterms. Flat, so cloning and dropping never recurse.
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    nodes: Vec<Node>,
+    args: Vec<TermId>,
+    literals: Vec<Literal>,
+    literal_ids: FxHashMap<Literal, u32>,
+}
+
+impl Terms {
+    /// From this tree size on, a walk remembers the nodes it has seen, as they may be shared.
+    pub const LARGE: u32 = 128;
+    /// The greatest value of [`Terms::size`].
+    pub const HUGE: u32 = u16::MAX as u32;
+
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn with_capacity(nodes: usize) -> Self {
+        Terms {
+            nodes: Vec::with_capacity(nodes),
+            args: Vec::with_capacity(nodes),
+            ..Self::default()
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, head: Head, args: &[TermId]) -> TermId {
+        let (mut loose, mut size, mut has_metas) = (0, 1u16, false);
+        for arg in args {
+            let node = &self.nodes[arg.index()];
+            loose = node.loose.max(loose);
+            size = size.saturating_add(node.size);
+            has_metas |= node.has_metas();
+        }
+        match head {
+            Head::Var(index) => loose = index + 1,
+            Head::Bind(count) => loose = loose.saturating_sub(count),
+            Head::Meta(_) => has_metas = true,
+            _ => {}
+        }
+        let (tag, id) = match head {
+            Head::Var(id) => (Tag::Var, id),
+            Head::Op(id) => (Tag::Op, id),
+            Head::Literal(id) => (Tag::Literal, id),
+            Head::Meta(id) => (Tag::Meta, id),
+            Head::Bind(id) => (Tag::Bind, id),
+            Head::Sort(id) => (Tag::Sort, id),
+        };
+        let (term, start) = (TermId(self.nodes.len() as u32), self.args.len() as u32);
+        let shape = (args.len().min(Node::WIDE) as u8) << 1 | u8::from(has_metas);
+        self.args.extend(args.iter().copied());
+        self.nodes.push(Node { id, start, loose, size, tag, shape });
+        term
+    }
+
+    #[inline]
+    pub fn var(&mut self, index: u32) -> TermId {
+        self.add(Head::Var(index), &[])
+    }
+
+    /// `body` under `count` binders; `body` itself if there are none.
+    #[inline]
+    pub fn bind(&mut self, count: u32, body: TermId) -> TermId {
+        if count == 0 { body } else { self.add(Head::Bind(count), &[body]) }
+    }
+
+    /// The node for a literal. Equal literals get equal heads.
+    pub fn add_literal(&mut self, literal: &Literal) -> TermId {
+        let id = self.literal_ids.get(literal).copied().unwrap_or_else(|| {
+            let id = self.literals.len() as u32;
+            self.literals.push(literal.clone());
+            self.literal_ids.insert(literal.clone(), id);
+            id
+        });
+        self.add(Head::Literal(id), &[])
+    }
+
+    pub fn literal(&self, id: u32) -> &Literal {
+        &self.literals[id as usize]
+    }
+
+    #[inline]
+    pub fn head(&self, term: TermId) -> Head {
+        let Node { tag, id, .. } = self.nodes[term.index()];
+        match tag {
+            Tag::Var => Head::Var(id),
+            Tag::Op => Head::Op(id),
+            Tag::Literal => Head::Literal(id),
+            Tag::Meta => Head::Meta(id),
+            Tag::Bind => Head::Bind(id),
+            Tag::Sort => Head::Sort(id),
+        }
+    }
+
+    /// The metavariable at the root. Unlike a match on [`Terms::head`], it needs no jump table.
+    #[inline]
+    pub fn meta(&self, term: TermId) -> Option<u32> {
+        let node = &self.nodes[term.index()];
+        matches!(node.tag, Tag::Meta).then_some(node.id)
+    }
+
+    /// The operator at the root.
+    #[inline]
+    pub fn op(&self, term: TermId) -> Option<u32> {
+        let node = &self.nodes[term.index()];
+        matches!(node.tag, Tag::Op).then_some(node.id)
+    }
+
+    #[inline]
+    pub fn args(&self, term: TermId) -> &[TermId] {
+        let start = self.nodes[term.index()].start as usize;
+        &self.args[start..start + self.arity(term)]
+    }
+
+    #[inline]
+    pub fn arity(&self, term: TermId) -> usize {
+        match usize::from(self.nodes[term.index()].shape >> 1) {
+            Node::WIDE => self.wide_arity(term),
+            arity => arity,
+        }
+    }
+
+    #[cold]
+    fn wide_arity(&self, term: TermId) -> usize {
+        let end = self.nodes.get(term.index() + 1).map_or(self.args.len(), |it| it.start as usize);
+        end - self.nodes[term.index()].start as usize
+    }
+
+    #[inline]
+    pub fn arg(&self, term: TermId, index: usize) -> TermId {
+        debug_assert!(index < self.arity(term));
+        self.args[self.nodes[term.index()].start as usize + index]
+    }
+
+    /// One more than the highest loose de Bruijn index; 0 for a closed term.
+    #[inline]
+    pub fn loose(&self, term: TermId) -> u32 {
+        self.nodes[term.index()].loose
+    }
+
+    /// The number of nodes of the term as a tree, up to [`Terms::HUGE`].
+    #[inline]
+    pub fn size(&self, term: TermId) -> u32 {
+        u32::from(self.nodes[term.index()].size)
+    }
+
+    /// Whether a metavariable or a type variable occurs.
+    #[inline]
+    pub fn has_metas(&self, term: TermId) -> bool {
+        self.nodes[term.index()].has_metas()
+    }
+
+    /// Reads the memory where the subterms of `term` probably are, to have it in the cache.
+    ///
+    /// A term is built from the leaves up, so its nodes lie just before its root. A walk from the
+    /// root meets them out of order and waits for each, while these reads overlap.
+    pub fn prefetch(&self, term: TermId) {
+        const LINE: usize = 64;
+        let (first, last) = (term.index().saturating_sub(self.size(term) as usize), term.index());
+        let nodes = self.nodes[first..last].iter().step_by(LINE / size_of::<Node>());
+        let args = &self.args[self.nodes[first].start as usize..self.nodes[last].start as usize];
+        let args = args.iter().step_by(LINE / size_of::<TermId>()).take(last - first);
+        std::hint::black_box(nodes.fold(0, |all, node| all ^ node.id));
+        std::hint::black_box(args.fold(0, |all, arg| all ^ arg.0));
+    }
+
+    /// The number of variables that an argument binds, and its body.
+    #[inline]
+    pub fn open(&self, argument: TermId) -> (u32, TermId) {
+        match self.head(argument) {
+            Head::Bind(count) => (count, self.arg(argument, 0)),
+            _ => (0, argument),
+        }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    /// The bytes that the nodes take.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + size_of_val(&self.args[..])
+    }
+
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        Mark { nodes: self.nodes.len() as u32, args: self.args.len() as u32 }
+    }
+
+    /// Forgets the nodes made since `mark`.
+    #[inline]
+    pub fn truncate(&mut self, mark: Mark) {
+        self.nodes.truncate(mark.nodes as usize);
+        self.args.truncate(mark.args as usize);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keeps_the_children_of_a_node_of_any_width() {
+        let mut terms = Terms::new();
+        for arity in [0, 1, Node::WIDE - 1, Node::WIDE, Node::WIDE + 1, 70_000] {
+            let args: Vec<_> = (0..arity as u32).map(|index| terms.var(index)).collect();
+            let (term, mark) = (terms.add(Head::Op(7), &args), terms.mark());
+            assert_eq!(terms.args(term), args);
+            terms.add(Head::Meta(0), &[term]);
+            assert_eq!(terms.args(term), args);
+            terms.truncate(mark);
+            assert_eq!((terms.head(term), terms.arity(term)), (Head::Op(7), arity));
+            assert!(!terms.has_metas(term));
+        }
+    }
+}

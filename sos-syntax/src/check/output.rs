@@ -1,0 +1,152 @@
+//! Builds the checked terms, with the types that inference found.
+
+use smallvec::SmallVec;
+
+use super::equations::Classes;
+use super::inference::{Code, Inference, Meta, Role};
+use super::types::Arena;
+use crate::parse::Symbol;
+use sos_kernel::{Head, Literal, MetaDecl, TermId, Terms};
+
+/// An arena and a table: the kept metavariables, then a type variable for each open type.
+pub(super) struct Output<'a> {
+    inference: Inference<'a>,
+    classes: Classes,
+    literals: Vec<Literal>,
+    arena: Arena,
+    pub(super) metas: Vec<MetaDecl>,
+    /// For each of inference's metavariables, its id here. Those not kept count down from the top.
+    ids: Vec<u32>,
+    /// For each class of inference's types, its node here.
+    built: Vec<Option<TermId>>,
+}
+
+/// The id under which metavariable `id` of inference appears in terms if it is not kept.
+pub(super) fn dropped_id(id: u32) -> u32 {
+    !id
+}
+
+impl<'a> Output<'a> {
+    pub(super) fn new(
+        mut inference: Inference<'a>,
+        classes: Classes,
+        literals: Vec<Literal>,
+        keep: impl Fn(&Meta) -> bool,
+    ) -> Output<'a> {
+        let (mut metas, mut ids) = (Vec::new(), Vec::new());
+        for (id, meta) in (0..).zip(&mut inference.metas) {
+            if !keep(meta) {
+                ids.push(dropped_id(id));
+                continue;
+            }
+            ids.push(metas.len() as u32);
+            let (name, params) = (std::mem::take(&mut meta.name), meta.params.clone());
+            metas.push(MetaDecl { name, params, result: meta.result, rigid: false });
+        }
+        let built = vec![None; inference.types.arena.terms.len()];
+        let arena = Arena::default();
+        let mut output = Output { inference, classes, literals, arena, metas, ids, built };
+        output.build_table();
+        output
+    }
+
+    /// Replaces inference's types in the table by this arena's.
+    fn build_table(&mut self) {
+        let kept = self.metas.len();
+        // A type variable that is in the table already must not get a second entry.
+        for (meta, &id) in self.inference.metas.iter().zip(&self.ids) {
+            let Role::TypeVariable(unknown) = meta.role else { continue };
+            let class = self.classes.find(unknown);
+            if (id as usize) < kept
+                && self.classes.is_unknown(&self.inference.types.arena.terms, class)
+            {
+                let node = self.arena.terms.add(Head::Meta(id), &[]);
+                self.built[class.index()].get_or_insert(node);
+            }
+        }
+        for id in 0..kept {
+            if !self.metas[id].is_type() {
+                let mut params = std::mem::take(&mut self.metas[id].params);
+                params.iter_mut().for_each(|ty| *ty = self.ty(*ty));
+                self.metas[id].result = self.ty(self.metas[id].result);
+                self.metas[id].params = params;
+            }
+        }
+    }
+
+    /// One of inference's types, with its solution applied.
+    pub(super) fn ty(&mut self, ty: TermId) -> TermId {
+        let root = self.classes.find(ty);
+        if let Some(known) = self.built[root.index()] {
+            return known;
+        }
+        let mut pending: SmallVec<[TermId; 8]> = SmallVec::from_slice(&[root]);
+        while let Some(&ty) = pending.last() {
+            let types = &self.inference.types;
+            let (waiting, mut args) = (pending.len(), SmallVec::<[TermId; 4]>::new());
+            for &arg in types.arena.terms.args(ty).iter().rev() {
+                let arg = self.classes.find(arg);
+                match self.built[arg.index()] {
+                    Some(known) => args.push(known),
+                    None => pending.push(arg),
+                }
+            }
+            if pending.len() > waiting {
+                continue;
+            }
+            pending.pop();
+            args.reverse();
+            self.built[ty.index()].get_or_insert_with(|| match types.arena.terms.head(ty) {
+                Head::Meta(id) => {
+                    let generic = types.generics.get(id as usize);
+                    let name = generic.map_or("", |name| self.inference.ast.text(name.symbol));
+                    let (name, params) = (name.to_owned(), Vec::new());
+                    self.metas.push(MetaDecl { name, params, result: TermId::KIND, rigid: false });
+                    self.arena.terms.add(Head::Meta(self.metas.len() as u32 - 1), &[])
+                }
+                sort => self.arena.add(sort, &args),
+            });
+        }
+        self.built[root.index()].expect("the root is built last")
+    }
+
+    pub(super) fn vars(&mut self, vars: &[(Symbol, TermId)]) -> Vec<(String, TermId)> {
+        let ast = self.inference.ast;
+        vars.iter().map(|&(name, ty)| (ast.text(name).to_owned(), self.ty(ty))).collect()
+    }
+
+    /// The terms, in the order in which they were checked.
+    pub(super) fn roots(&mut self) -> Vec<TermId> {
+        let ops = &self.inference.checker.signature.ops;
+        let mut stack: Vec<TermId> = Vec::new();
+        let mut args: Vec<TermId> = Vec::new();
+        for code in std::mem::take(&mut self.inference.code) {
+            args.clear();
+            let (head, arity) = match code {
+                Code::Var(index) => (Head::Var(index), 0),
+                Code::Bind(count) => (Head::Bind(count), 1),
+                Code::Meta(id) => {
+                    let id = id as usize;
+                    (Head::Meta(self.ids[id]), self.inference.metas[id].params.len())
+                }
+                Code::Op { op, types } => {
+                    let declared = &ops[op as usize];
+                    let generics = 0..declared.generics.len() as u32;
+                    args.extend(generics.map(|id| self.ty(TermId(types.0 + id))));
+                    (Head::Op(op), declared.args.len())
+                }
+                Code::Literal(index) => {
+                    stack.push(self.arena.terms.add_literal(&self.literals[index as usize]));
+                    continue;
+                }
+            };
+            args.extend(stack.drain(stack.len() - arity..));
+            stack.push(self.arena.terms.add(head, &args));
+        }
+        stack
+    }
+
+    pub(super) fn into_tables(self) -> (Terms, Vec<MetaDecl>) {
+        (self.arena.terms, self.metas)
+    }
+}

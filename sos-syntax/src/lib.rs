@@ -1,0 +1,12 @@
+//! The front end of sos: from text or tokens to checked declarations, and back to text.
+//!
+//! It is a part of `sos-runtime` and `sos-macros`, which pin its version. Depend on those crates:
+//! the items here may change in any release.
+
+#![allow(missing_docs)]
+
+pub mod carried;
+pub mod check;
+pub mod load;
+pub mod parse;
+pub mod print;

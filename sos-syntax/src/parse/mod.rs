@@ -1,0 +1,40 @@
+//! The grammar that files and macros share: tokens, syntax trees and the parser.
+//!
+//! The parser needs no signature. It leaves infix chains flat, for the checker to resolve.
+
+mod ast;
+mod declarations;
+mod diagnostic;
+mod lexer;
+mod literal;
+mod parser;
+mod tokens;
+
+pub use ast::{Ast, Node, NodeId, Symbol};
+pub use declarations::{
+    AnswerDecl, ArgDecl, Attribute, AxiomDecl, BindingDecl, ConstraintDecl, FileDecl, Header,
+    MetaDecl, Name, OpDecl, Path, ProblemDecl, SignatureDecl, TermDecl, TheoryDecl, TypeDecl,
+};
+pub use diagnostic::{Diagnostic, Span};
+pub use lexer::lex;
+pub use parser::parse_term_body;
+pub use parser::{Parsed, parse_file, parse_problem, parse_signature, parse_term, parse_theory};
+pub(crate) use parser::{parse_answer, parse_problem_body, parse_type};
+pub use tokens::Tokens;
+
+/// The most bytes that a text may have.
+pub const MAX_BYTES: usize = 64 << 20;
+/// How deep a term or a type may nest in a text, and how long an infix chain may be.
+pub const MAX_DEPTH: u32 = 500_000;
+/// The number of errors after which parser and checker give up.
+pub const MAX_ERRORS: usize = 500;
+
+/// Whether `name` names a type or a metavariable, and not an operator or a variable.
+pub fn is_capitalized(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
+/// Whether `name` is one identifier token.
+pub fn is_identifier(name: &str) -> bool {
+    name.starts_with(lexer::starts_identifier) && name.chars().all(unicode_ident::is_xid_continue)
+}

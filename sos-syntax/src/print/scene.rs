@@ -1,0 +1,100 @@
+//! States of the search, and refutations, as text.
+
+use super::Printer;
+use super::names::{Context, MetaNames, Supply};
+use super::writer::Writer;
+use sos_kernel::{Cause, Pair, ProblemData, RefutationData, Scene};
+
+/// A scene is there to be read, so each of its terms is cut after this many bytes.
+const LONGEST: usize = 400;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct PrintedScene {
+    /// `left =? right`
+    pub pairs: Vec<String>,
+    /// `M[z1] := value`, without those of type variables.
+    pub bindings: Vec<String>,
+}
+
+/// A metavariable that the search made is named by its id, so it keeps its name along a path.
+fn scene_names(problem: &ProblemData, scene: &Scene) -> Vec<String> {
+    let declared = problem.metas.len() as u32;
+    let mut fresh = None;
+    let name = |(id, meta): &(u32, sos_kernel::MetaDecl)| match problem.metas.get(*id as usize) {
+        Some(own) if !own.name.is_empty() => own.name.clone(),
+        _ if !meta.name.is_empty() || meta.is_type() => meta.name.clone(),
+        Some(_) => format!("?{id}"),
+        None => {
+            let taken = || Supply::new('H', problem.metas.iter().map(|meta| &*meta.name));
+            fresh.get_or_insert_with(taken).name(id - declared)
+        }
+    };
+    scene.metas.iter().map(name).collect()
+}
+
+impl Printer<'_> {
+    fn pair_context(&self, problem: &ProblemData, pair: &Pair) -> Context<'_> {
+        let vars = problem.constraints.get(pair.origin).map_or(&[][..], |origin| &origin.vars);
+        let names = vars.iter().map(|(name, _)| &**name).chain(std::iter::repeat(""));
+        self.context(names.take(pair.depth as usize))
+    }
+
+    /// Calls `print` with a writer for the scene.
+    fn with_scene<T>(
+        &self,
+        problem: &ProblemData,
+        scene: &Scene,
+        print: impl FnOnce(&mut Writer<'_>) -> T,
+    ) -> T {
+        let printer = self.clone().abridged(self.limit.min(LONGEST));
+        let given = scene_names(problem, scene);
+        let names = MetaNames::new(given.iter().map(|name| &**name).collect());
+        print(&mut Writer::new(&printer, &scene.terms, &names, &[]))
+    }
+
+    pub fn scene(&self, problem: &ProblemData, scene: &Scene) -> PrintedScene {
+        self.with_scene(problem, scene, |writer| {
+            let mut printed = PrintedScene::default();
+            for pair in &scene.pairs {
+                let context = self.pair_context(problem, pair);
+                let [left, right] = [pair.left, pair.right].map(|side| writer.term(&context, side));
+                printed.pairs.push(format!("{left} =? {right}"));
+            }
+            for &(place, value) in &scene.bindings {
+                let (_, meta) = &scene.metas[place as usize];
+                if !meta.is_type() {
+                    let binding = writer.binding(place, meta.params.len(), value);
+                    printed.bindings.push(binding.to_string());
+                }
+            }
+            printed
+        })
+    }
+
+    /// Why the first pair of `scene` has no unifier.
+    pub fn cause(&self, problem: &ProblemData, cause: Cause, scene: &Scene) -> String {
+        let Some(pair) = scene.pairs.first() else {
+            return "no rule applies".to_owned();
+        };
+        let context = self.pair_context(problem, pair);
+        let [left, right] = self.with_scene(problem, scene, |writer| {
+            [pair.left, pair.right].map(|side| writer.term(&context, side))
+        });
+        match cause {
+            Cause::Clash => format!("`{left}` clashes with `{right}`"),
+            Cause::Cycle => format!("`{left}` would have to contain itself to equal `{right}`"),
+            Cause::Escape(index) => {
+                let mut variable = String::new();
+                context.write_variable(index, 0, &mut variable);
+                format!("the variable `{variable}` of `{right}` is out of scope for `{left}`")
+            }
+            Cause::NoRule => format!("no rule applies to `{left} =? {right}`"),
+        }
+    }
+
+    /// The constraint that fails, counted from 1, and why.
+    pub fn refutation(&self, problem: &ProblemData, refutation: &RefutationData) -> String {
+        let cause = self.cause(problem, refutation.cause, &refutation.pair);
+        format!("in constraint {}, {cause}", refutation.constraint + 1)
+    }
+}

@@ -7,7 +7,9 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::{Map, Value as Json, json};
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Symbol};
-use sos_kernel::{AxiomData, Head, Literal, ProblemData, TermId, Terms, TheoryData, Value};
+use sos_kernel::{
+    AxiomData, Head, Literal, MetaId, OpId, ProblemData, SortId, TermId, Terms, TheoryData, Value,
+};
 
 /// The numbers below `count`: those of the metavariables in `roots` from left to right, then the rest.
 fn by_occurrence(terms: &Terms, mut roots: Vec<TermId>, count: usize) -> Vec<usize> {
@@ -16,7 +18,7 @@ fn by_occurrence(terms: &Terms, mut roots: Vec<TermId>, count: usize) -> Vec<usi
     while let Some(term) = roots.pop() {
         if seen.insert(term) {
             if let Head::Meta(meta) = terms.head(term) {
-                order.push(meta as usize);
+                order.push(meta.index());
             }
             roots.extend(terms.args(term).iter().rev());
         }
@@ -49,14 +51,14 @@ pub fn write(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Json 
         let (kind, label) = match node.symbol {
             Symbol::Var(index) => ("var", Some(json!(index))),
             Symbol::Bind(count) => ("bind", Some(json!(count))),
-            Symbol::Op(op) => ("op", Some(json!(signature.ops[op as usize].name))),
-            Symbol::Sort(sort) => ("type", Some(json!(signature.sorts[sort as usize].name))),
-            Symbol::Meta(meta) => match metas.get(meta as usize) {
+            Symbol::Op(op) => ("op", Some(json!(signature.ops[op.index()].name))),
+            Symbol::Sort(sort) => ("type", Some(json!(signature.sorts[sort.index()].name))),
+            Symbol::Meta(meta) => match metas.get(meta.index()) {
                 Some(name) => ("meta", Some(json!(name))),
-                None => ("fresh", Some(json!(meta as usize - metas.len()))),
+                None => ("fresh", Some(json!(meta.index() - metas.len()))),
             },
             Symbol::Literal(ref literal) => {
-                let sort = &signature.sorts[literal.sort as usize].name;
+                let sort = &signature.sorts[literal.sort.index()].name;
                 match &literal.value {
                     Value::Integer(value) => ("integer", Some(json!([sort, value.to_string()]))),
                     Value::Text(text) => ("string", Some(json!([sort, **text]))),
@@ -137,10 +139,10 @@ pub fn read(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<P
         let symbol = match kind {
             "var" => Symbol::Var(number(label)?),
             "bind" => Symbol::Bind(number(label)?),
-            "op" => Symbol::Op(ops.find(name()?)?),
-            "type" => Symbol::Sort(sorts.find(name()?)?),
-            "meta" => Symbol::Meta(metas.find(name()?)?),
-            "fresh" => Symbol::Meta(number(label)?.saturating_add(meta_names.len() as u32)),
+            "op" => Symbol::Op(OpId(ops.find(name()?)?)),
+            "type" => Symbol::Sort(SortId(sorts.find(name()?)?)),
+            "meta" => Symbol::Meta(MetaId(metas.find(name()?)?)),
+            "fresh" => Symbol::Meta(MetaId(number(label)?.saturating_add(meta_names.len() as u32))),
             "integer" | "string" => {
                 let (sort, text) =
                     label[0].as_str().zip(label[1].as_str()).ok_or_else(unreadable)?;
@@ -148,7 +150,7 @@ pub fn read(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<P
                     "integer" => Value::Integer(text.parse().map_err(|_| unreadable())?),
                     _ => Value::Text(text.into()),
                 };
-                Symbol::Literal(Box::new(Literal { sort: sorts.find(sort)?, value }))
+                Symbol::Literal(Box::new(Literal { sort: SortId(sorts.find(sort)?), value }))
             }
             "axiom" => Symbol::Axiom(axioms.find(name()?)?),
             "sym" => Symbol::Symmetry,

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::Value as Json;
 use sos_kernel::proof::{self as kernel, Proof, Symbol};
-use sos_kernel::{AnswerData, Head, ProblemData, TheoryData};
+use sos_kernel::{AnswerData, Head, MetaId, OpId, ProblemData, SortId, TheoryData};
 use sos_syntax::check::Checker;
 use sos_syntax::print::{Binding, PrintedAnswer};
 
@@ -124,15 +124,15 @@ fn compare(problem: &ProblemData, printed: &AnswerData, proof: &Proof) -> Result
             }
             let (args, node) = (printed.terms.args(term), &proof.nodes[node as usize]);
             let agrees = match (printed.terms.head(term), &node.symbol) {
-                (Head::Meta(meta), _) if is_type(meta as usize) => continue,
-                (Head::Meta(a), &Symbol::Meta(b)) if a.min(b) as usize >= declared => {
+                (Head::Meta(meta), _) if is_type(meta.index()) => continue,
+                (Head::Meta(a), &Symbol::Meta(b)) if a.min(b).index() >= declared => {
                     *forth.entry(a).or_insert(b) == b && *back.entry(b).or_insert(a) == a
                 }
-                (Head::Meta(a), &Symbol::Meta(b))
+                (Head::Meta(MetaId(a)), &Symbol::Meta(MetaId(b)))
                 | (Head::Var(a), &Symbol::Var(b))
-                | (Head::Op(a), &Symbol::Op(b))
+                | (Head::Op(OpId(a)), &Symbol::Op(OpId(b)))
                 | (Head::Bind(a), &Symbol::Bind(b))
-                | (Head::Sort(a), &Symbol::Sort(b)) => a == b,
+                | (Head::Sort(SortId(a)), &Symbol::Sort(SortId(b))) => a == b,
                 (Head::Literal(id), Symbol::Literal(literal)) => {
                     *printed.terms.literal(id) == **literal
                 }

@@ -112,7 +112,7 @@ impl AxiomData {
         let mut held = vec![false; self.metas.len()];
         for term in terms.reachable(&[left]) {
             if let Head::Meta(meta) = terms.head(term) {
-                held[meta as usize] = true;
+                held[meta.index()] = true;
                 let mut params: Vec<Head> =
                     terms.args(term).iter().map(|&a| terms.head(a)).collect();
                 params.sort_unstable();
@@ -126,7 +126,7 @@ impl AxiomData {
         }
         matches!(terms.head(left), Head::Op(_))
             && terms.reachable(&[right]).into_iter().all(|term| match terms.head(term) {
-                Head::Meta(meta) => held[meta as usize],
+                Head::Meta(meta) => held[meta.index()],
                 _ => true,
             })
     }

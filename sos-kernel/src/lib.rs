@@ -9,6 +9,7 @@
 mod answer;
 mod completion;
 mod declarations;
+mod ids;
 pub mod proof;
 mod scene;
 pub mod stack;
@@ -22,6 +23,7 @@ pub use declarations::{
     Argument, Associativity, AxiomData, AxiomKind, ConstraintData, Infix, MetaDecl, OpDecl,
     OpenTerm, ProblemData, SignatureData, SortDecl, TheoryData,
 };
+pub use ids::{AxiomId, LiteralId, MetaId, OpId, SortId, TermId};
 pub use scene::{Cause, Pair, RefutationData, Scene};
-pub use terms::{Head, Mark, TermId, Terms};
+pub use terms::{Head, Mark, Terms};
 pub use value::{Literal, Payload, Value};

@@ -1,6 +1,6 @@
 //! Constraints taken from one state of a search, and why one has no unifier.
 
-use super::{MetaDecl, TermId, Terms};
+use crate::{MetaDecl, MetaId, TermId, Terms};
 
 /// Why a problem fails before any guess is made.
 #[derive(Clone, Debug)]
@@ -31,10 +31,10 @@ pub struct Scene {
     pub terms: Terms,
     /// `Head::Meta(i)` is `metas[i].1`. The number is the solver's id for it: ids below the size
     /// of the problem's table are the problem's, and others stay the same along one path.
-    pub metas: Vec<(u32, MetaDecl)>,
+    pub metas: Vec<(MetaId, MetaDecl)>,
     pub pairs: Vec<Pair>,
     /// Metavariables, as places in `metas`, with their values.
-    pub bindings: Vec<(u32, TermId)>,
+    pub bindings: Vec<(MetaId, TermId)>,
 }
 
 /// `left =? right` under `depth` variables. The outermost are the `forall` variables of the

@@ -2,6 +2,7 @@
 //!
 //! Each walk takes time linear in the shared size of its input.
 
+use crate::MetaId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -112,13 +113,13 @@ impl Terms {
         &mut self,
         from: &Terms,
         roots: &[TermId],
-        mut meta: impl FnMut(&mut Terms, u32, &[TermId]) -> TermId,
+        mut meta: impl FnMut(&mut Terms, MetaId, &[TermId]) -> TermId,
     ) -> Vec<TermId> {
         let mut seen = Seen::default();
         roots.iter().map(|&root| self.import_one(from, root, &mut meta, &mut seen)).collect()
     }
 
-    fn import_one<F: FnMut(&mut Terms, u32, &[TermId]) -> TermId>(
+    fn import_one<F: FnMut(&mut Terms, MetaId, &[TermId]) -> TermId>(
         &mut self,
         from: &Terms,
         term: TermId,

@@ -2,20 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Literal;
-
-/// A term or a type in one [`Terms`] arena. A node's id is greater than its children's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TermId(pub u32);
+use crate::{Literal, LiteralId, MetaId, OpId, SortId, TermId};
 
 impl TermId {
     /// Stands where a type's type would: the `result` of a type variable. It is no node.
     pub const KIND: TermId = TermId(u32::MAX);
-
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
 }
 
 /// What stands at the root of a node.
@@ -24,15 +15,15 @@ pub enum Head {
     /// A de Bruijn index: 0 is the last variable of the innermost binder. No children.
     Var(u32),
     /// An operator. Its children are one type for each generic, then its arguments.
-    Op(u32),
+    Op(OpId),
     /// An entry of the arena's literal table. No children.
-    Literal(u32),
+    Literal(LiteralId),
     /// A metavariable with its parameters, or a type variable with none.
-    Meta(u32),
+    Meta(MetaId),
     /// An operator's argument that binds this many variables, at least one. The child is the body.
     Bind(u32),
     /// A type constructor with its arguments.
-    Sort(u32),
+    Sort(SortId),
 }
 
 /// The variant of a [`Head`], in one byte.
@@ -81,7 +72,7 @@ pub struct Terms {
     nodes: Vec<Node>,
     args: Vec<TermId>,
     literals: Vec<Literal>,
-    literal_ids: FxHashMap<Literal, u32>,
+    literal_ids: FxHashMap<Literal, LiteralId>,
 }
 
 impl Terms {
@@ -119,11 +110,11 @@ impl Terms {
         }
         let (tag, id) = match head {
             Head::Var(id) => (Tag::Var, id),
-            Head::Op(id) => (Tag::Op, id),
-            Head::Literal(id) => (Tag::Literal, id),
-            Head::Meta(id) => (Tag::Meta, id),
+            Head::Op(id) => (Tag::Op, id.0),
+            Head::Literal(id) => (Tag::Literal, id.0),
+            Head::Meta(id) => (Tag::Meta, id.0),
             Head::Bind(id) => (Tag::Bind, id),
-            Head::Sort(id) => (Tag::Sort, id),
+            Head::Sort(id) => (Tag::Sort, id.0),
         };
         let (term, start) = (TermId(self.nodes.len() as u32), self.args.len() as u32);
         let shape = (args.len().min(Node::WIDE) as u8) << 1 | u8::from(has_metas);
@@ -146,7 +137,7 @@ impl Terms {
     /// The node for a literal. Equal literals get equal heads.
     pub fn add_literal(&mut self, literal: &Literal) -> TermId {
         let id = self.literal_ids.get(literal).copied().unwrap_or_else(|| {
-            let id = self.literals.len() as u32;
+            let id = LiteralId::new(self.literals.len());
             self.literals.push(literal.clone());
             self.literal_ids.insert(literal.clone(), id);
             id
@@ -154,8 +145,8 @@ impl Terms {
         self.add(Head::Literal(id), &[])
     }
 
-    pub fn literal(&self, id: u32) -> &Literal {
-        &self.literals[id as usize]
+    pub fn literal(&self, id: LiteralId) -> &Literal {
+        &self.literals[id.index()]
     }
 
     #[inline]
@@ -163,26 +154,26 @@ impl Terms {
         let Node { tag, id, .. } = self.nodes[term.index()];
         match tag {
             Tag::Var => Head::Var(id),
-            Tag::Op => Head::Op(id),
-            Tag::Literal => Head::Literal(id),
-            Tag::Meta => Head::Meta(id),
+            Tag::Op => Head::Op(OpId(id)),
+            Tag::Literal => Head::Literal(LiteralId(id)),
+            Tag::Meta => Head::Meta(MetaId(id)),
             Tag::Bind => Head::Bind(id),
-            Tag::Sort => Head::Sort(id),
+            Tag::Sort => Head::Sort(SortId(id)),
         }
     }
 
     /// The metavariable at the root. Unlike a match on [`Terms::head`], it needs no jump table.
     #[inline]
-    pub fn meta(&self, term: TermId) -> Option<u32> {
+    pub fn meta(&self, term: TermId) -> Option<MetaId> {
         let node = &self.nodes[term.index()];
-        matches!(node.tag, Tag::Meta).then_some(node.id)
+        matches!(node.tag, Tag::Meta).then_some(MetaId(node.id))
     }
 
     /// The operator at the root.
     #[inline]
-    pub fn op(&self, term: TermId) -> Option<u32> {
+    pub fn op(&self, term: TermId) -> Option<OpId> {
         let node = &self.nodes[term.index()];
-        matches!(node.tag, Tag::Op).then_some(node.id)
+        matches!(node.tag, Tag::Op).then_some(OpId(node.id))
     }
 
     #[inline]
@@ -288,12 +279,12 @@ mod tests {
         let mut terms = Terms::new();
         for arity in [0, 1, Node::WIDE - 1, Node::WIDE, Node::WIDE + 1, 70_000] {
             let args: Vec<_> = (0..arity as u32).map(|index| terms.var(index)).collect();
-            let (term, mark) = (terms.add(Head::Op(7), &args), terms.mark());
+            let (term, mark) = (terms.add(Head::Op(OpId(7)), &args), terms.mark());
             assert_eq!(terms.args(term), args);
-            terms.add(Head::Meta(0), &[term]);
+            terms.add(Head::Meta(MetaId(0)), &[term]);
             assert_eq!(terms.args(term), args);
             terms.truncate(mark);
-            assert_eq!((terms.head(term), terms.arity(term)), (Head::Op(7), arity));
+            assert_eq!((terms.head(term), terms.arity(term)), (Head::Op(OpId(7)), arity));
             assert!(!terms.has_metas(term));
         }
     }

@@ -1,5 +1,6 @@
 //! The Rust values that literals carry.
 
+use crate::SortId;
 use std::any::Any;
 use std::fmt::Debug;
 use std::hash::{Hash, Hasher};
@@ -9,7 +10,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Literal {
     /// A sort without parameters whose `carries` is set.
-    pub sort: u32,
+    pub sort: SortId,
     pub value: Value,
 }
 

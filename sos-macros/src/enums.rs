@@ -65,7 +65,7 @@ impl Enums<'_> {
         let (op_docs, op_count) = (ops.iter().map(|op| &op.docs), ops.len());
         let op_id = match op_count {
             0 => quote!(match *__op {}),
-            _ => quote!(::core::option::Option::Some(*__op as ::core::primitive::u32)),
+            _ => quote!(::core::option::Option::Some(__OpId(*__op as ::core::primitive::u32))),
         };
         let [term_doc, type_doc, op_doc] =
             ["A term", "A type", "An operator"].map(|what| format!("{what} of `{name}`."));
@@ -104,7 +104,7 @@ impl Enums<'_> {
             #visibility enum #op { #(#op_docs #op_variants,)* }
         };
         let impls = quote! {
-            use #runtime::__private::{Field as __Field, Parts as __Parts, Shape as __Shape};
+            use #runtime::__private::{Field as __Field, Parts as __Parts, Shape as __Shape, OpId as __OpId, SortId as __SortId};
 
             #lints
             impl #term { #constructors }
@@ -123,14 +123,14 @@ impl Enums<'_> {
                 }
 
                 #[inline]
-                fn op_id(&self, __op: &#op) -> ::core::option::Option<::core::primitive::u32> {
+                fn op_id(&self, __op: &#op) -> ::core::option::Option<__OpId> {
                     #op_id
                 }
 
                 #[inline]
-                fn op_at(&self, __id: ::core::primitive::u32) -> #op {
+                fn op_at(&self, __id: __OpId) -> #op {
                     static __ALL: [#op; #op_count] = [#(#op::#op_variants),*];
-                    *__ALL.as_slice().get(__id as ::core::primitive::usize).expect("the operator exists")
+                    *__ALL.as_slice().get(__id.index()).expect("the operator exists")
                 }
             }
 
@@ -273,11 +273,11 @@ impl Enums<'_> {
             pieces.shapes.extend(quote! {
                 Self::#variant(__value) => __Shape::Literal(
                     &__SOS_DATA,
-                    #private::Literal { sort: #id, value: #private::Value::#value },
+                    #private::Literal { sort: __SortId(#id), value: #private::Value::#value },
                 ),
             });
             pieces.literals.extend(quote! {
-                __Parts::Literal(_, __literal) if __literal.sort == #id => Self::#variant(#back),
+                __Parts::Literal(_, __literal) if __literal.sort.0 == #id => Self::#variant(#back),
             });
             pieces.impls.extend(quote! {
                 impl #private::Carries<#id> for #name {
@@ -328,11 +328,12 @@ fn pieces(nodes: &[Node], tree: &Ident, shape: &TokenStream, enums: &Enums<'_>) 
     let targets = [quote!(Self), quote!(#runtime::Var)];
     let wrappers = [quote!(#runtime::Sub::new), quote!(::core::convert::identity)];
     let tags = [quote!(__Field::Child), quote!(__Field::Binder)];
+    let id_type = format_ident!("__{}Id", shape.to_string());
     let takers = [quote!(__fields.child()), quote!(__fields.binder())];
     for (id, Node { variant, constructor, docs, fields }) in (0u32..).zip(nodes) {
         if fields.is_empty() {
             pieces.variants.extend(quote!(#docs #variant,));
-            pieces.shapes.extend(quote!(Self::#variant => __Shape::#shape(&__SOS_DATA, #id, ::std::vec::Vec::new()),));
+            pieces.shapes.extend(quote!(Self::#variant => __Shape::#shape(&__SOS_DATA, #id_type(#id), ::std::vec::Vec::new()),));
             pieces.nodes.extend(quote!(#id => Self::#variant,));
             continue;
         }
@@ -344,7 +345,7 @@ fn pieces(nodes: &[Node], tree: &Ident, shape: &TokenStream, enums: &Enums<'_>) 
         pieces.variants.extend(quote!(#docs #variant(#(#types),*),));
         pieces.shapes.extend(quote! {
             Self::#variant(#(#names),*) => {
-                __Shape::#shape(&__SOS_DATA, #id, ::core::convert::From::from([#(#tags(#names)),*]))
+                __Shape::#shape(&__SOS_DATA, #id_type(#id), ::core::convert::From::from([#(#tags(#names)),*]))
             }
         });
         pieces.nodes.extend(quote!(#id => Self::#variant(#(#takers),*),));

@@ -1,6 +1,6 @@
 //! What the shapes of a theory's axioms say: structural laws, and which way an equation can run.
 
-use sos_kernel::{AxiomData, AxiomKind, Head, SignatureData, TermId, TheoryData};
+use sos_kernel::{AxiomData, AxiomKind, Head, MetaId, OpId, SignatureData, TermId, TheoryData};
 
 /// The structural laws of one binary operator, each with the number of its axiom.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -8,14 +8,14 @@ pub struct OpLaws {
     pub commutativity: Option<usize>,
     pub associativity: Option<usize>,
     /// `f(e, X) = X`, with the constant `e`.
-    pub left_unit: Option<(usize, u32)>,
+    pub left_unit: Option<(usize, OpId)>,
     /// `f(X, e) = X`, with the constant `e`.
-    pub right_unit: Option<(usize, u32)>,
+    pub right_unit: Option<(usize, OpId)>,
 }
 
 impl OpLaws {
     /// The constant that is a unit on both sides.
-    pub fn unit(&self) -> Option<u32> {
+    pub fn unit(&self) -> Option<OpId> {
         match (self.left_unit, self.right_unit) {
             (Some((_, left)), Some((_, right))) => (left == right).then_some(left),
             (Some((_, unit)), None) | (None, Some((_, unit))) => self.commutativity.map(|_| unit),
@@ -47,7 +47,7 @@ impl Laws {
             let shape = Shape { signature, axiom };
             let found = shape.law(axiom.left, axiom.right).or(shape.law(axiom.right, axiom.left));
             let fits = found.is_some_and(|(op, law)| {
-                let laws = &mut ops[op as usize];
+                let laws = &mut ops[op.index()];
                 match law {
                     Law::Commutativity => _ = laws.commutativity.get_or_insert(number),
                     Law::Associativity => _ = laws.associativity.get_or_insert(number),
@@ -68,8 +68,8 @@ impl Laws {
 pub(crate) enum Law {
     Commutativity,
     Associativity,
-    LeftUnit(u32),
-    RightUnit(u32),
+    LeftUnit(OpId),
+    RightUnit(OpId),
 }
 
 /// Reads the shape of one axiom's terms.
@@ -80,13 +80,13 @@ pub(crate) struct Shape<'a> {
 
 impl Shape<'_> {
     /// An operator and its arguments, without the types.
-    pub(crate) fn op(&self, term: TermId) -> Option<(u32, &[TermId])> {
+    pub(crate) fn op(&self, term: TermId) -> Option<(OpId, &[TermId])> {
         let Head::Op(op) = self.axiom.terms.head(term) else { return None };
-        Some((op, &self.axiom.terms.args(term)[self.signature.ops[op as usize].generics.len()..]))
+        Some((op, &self.axiom.terms.args(term)[self.signature.ops[op.index()].generics.len()..]))
     }
 
     /// A metavariable without parameters.
-    pub(crate) fn unknown(&self, term: TermId) -> Option<u32> {
+    pub(crate) fn unknown(&self, term: TermId) -> Option<MetaId> {
         match self.axiom.terms.head(term) {
             Head::Meta(meta) if self.axiom.terms.arity(term) == 0 => Some(meta),
             _ => None,
@@ -94,23 +94,23 @@ impl Shape<'_> {
     }
 
     /// An operator without arguments, whose type determines its generics.
-    pub(crate) fn constant(&self, term: TermId) -> Option<u32> {
+    pub(crate) fn constant(&self, term: TermId) -> Option<OpId> {
         let (op, []) = self.op(term)? else { return None };
         self.type_fixes_generics(op).then_some(op)
     }
 
-    fn type_fixes_generics(&self, op: u32) -> bool {
-        let (decl, types) = (&self.signature.ops[op as usize], &self.signature.terms);
+    fn type_fixes_generics(&self, op: OpId) -> bool {
+        let (decl, types) = (&self.signature.ops[op.index()], &self.signature.terms);
         let used = types.reachable(&[decl.result]);
         let occurs = |generic| used.iter().any(|&ty| types.head(ty) == Head::Meta(generic));
-        (0..decl.generics.len() as u32).all(occurs)
+        MetaId::below(decl.generics.len()).all(occurs)
     }
 
     /// Whether the types of the operator at the root are distinct variables.
     pub(crate) fn is_generic(&self, term: TermId) -> bool {
         let Some((op, _)) = self.op(term) else { return false };
-        let types = &self.axiom.terms.args(term)[..self.signature.ops[op as usize].generics.len()];
-        let unknowns: Option<Vec<u32>> = types.iter().map(|&ty| self.unknown(ty)).collect();
+        let types = &self.axiom.terms.args(term)[..self.signature.ops[op.index()].generics.len()];
+        let unknowns: Option<Vec<MetaId>> = types.iter().map(|&ty| self.unknown(ty)).collect();
         unknowns.is_some_and(|all| (1..all.len()).all(|i| !all[..i].contains(&all[i])))
     }
 
@@ -125,7 +125,7 @@ impl Shape<'_> {
     }
 
     /// The law that `left = right` states, if `left` has the operator at its root.
-    pub(crate) fn law(&self, left: TermId, right: TermId) -> Option<(u32, Law)> {
+    pub(crate) fn law(&self, left: TermId, right: TermId) -> Option<(OpId, Law)> {
         let (op, _) = self.op(left).filter(|_| self.is_generic(left))?;
         let (a, b) = self.binary(left, left)?;
         let unknown = |term| self.unknown(term);
@@ -137,7 +137,7 @@ impl Shape<'_> {
             } else {
                 return None;
             };
-            let decl = &self.signature.ops[op as usize];
+            let decl = &self.signature.ops[op.index()];
             let closed =
                 decl.args.iter().all(|arg| self.signature.terms.equal(arg.body, decl.result));
             return closed.then_some((op, law));

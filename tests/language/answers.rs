@@ -1,6 +1,6 @@
 //! Printing and parsing substitutions.
 
-use sos_kernel::{AnswerData, Head, TermId};
+use sos_kernel::{AnswerData, Head, MetaId, OpId, TermId};
 use sos_runtime::Options;
 use sos_runtime::engine::Search;
 use sos_runtime::load::{File, Problem};
@@ -177,8 +177,8 @@ fn assert_round_trip(file: &File, answer: &AnswerData) -> String {
 #[test]
 fn an_exponential_answer_names_its_shared_parts() {
     let file = file(&format!("{TERMS} problem p in Free {{ exists M: [I, I]I, S2: I; }}"));
-    let (f, all) = (Head::Op(3), Head::Op(4));
-    let closed = tower(Head::Meta(1), |answer, below| answer.terms.add(f, &[below, below]));
+    let (f, all) = (Head::Op(OpId(3)), Head::Op(OpId(4)));
+    let closed = tower(Head::Meta(MetaId(1)), |answer, below| answer.terms.add(f, &[below, below]));
     let text = assert_round_trip(&file, &closed);
     let start =
         "M[z1, z2] := f(S200, S200) where S1 := f(S2, S2), S3 := f(S1, S1), S4 := f(S3, S3),";

@@ -1,6 +1,6 @@
 //! What the grammar accepts, and the types that inference finds.
 
-use sos_kernel::{AxiomKind, Literal, Value};
+use sos_kernel::{AxiomKind, Literal, OpId, SortId, Value};
 use sos_syntax::check::{self, Checker};
 use sos_syntax::parse::{self, Ast, Node, Span, TermDecl};
 use sos_syntax::print::Printer;
@@ -112,7 +112,7 @@ fn a_macro_keeps_attributes_visibility_and_splices() {
 fn a_tree_built_at_run_time_is_checked_without_capture() {
     let file = file(TERMS);
     let (signature, nowhere) = (&file.signatures[0], Span::default());
-    let (f, all) = (Node::Op(3), Node::Op(4));
+    let (f, all) = (Node::Op(OpId(3)), Node::Op(OpId(4)));
     let mut ast = Ast::new();
     let [outer, inner] = ["x", "x"].map(|name| {
         let symbol = ast.fresh_symbol(name);
@@ -127,8 +127,8 @@ fn a_tree_built_at_run_time_is_checked_without_capture() {
     let checked = checker.term(&ast, &TermDecl::new(term)).unwrap();
     assert_eq!(Printer::new(signature).open_term(&checked), "all(x1. all(x2. f(x1, x2)))");
 
-    let foreign = ast.add(Node::Op(99), &[], nowhere);
-    let literal = ast.add_value(Literal { sort: 0, value: Value::Integer(1) }, nowhere);
+    let foreign = ast.add(Node::Op(OpId(99)), &[], nowhere);
+    let literal = ast.add_value(Literal { sort: SortId(0), value: Value::Integer(1) }, nowhere);
     let messages = [outer, foreign, literal]
         .map(|root| checker.term(&ast, &TermDecl::new(root)).unwrap_err().message);
     assert_eq!(

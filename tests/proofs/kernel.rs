@@ -1,7 +1,7 @@
 //! The kernel refuses altered proofs, unifiers and problems, and survives hostile ones.
 
-use sos_kernel::TheoryData;
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Refusal, Symbol, check};
+use sos_kernel::{MetaId, OpId, SortId, TheoryData};
 use sos_workspace::random::{Rng, seeds};
 
 use crate::{ASSOC, BETA, COMM, XOR, problem, proof, theory};
@@ -27,12 +27,12 @@ impl<'a> Builder<'a> {
 
     fn op(&mut self, name: &str, children: &[Id]) -> Id {
         let op = self.theory.signature.ops.iter().position(|op| op.name == name).unwrap();
-        self.add(Symbol::Op(op as u32), children)
+        self.add(Symbol::Op(OpId::new(op)), children)
     }
 
     fn sort(&mut self, name: &str) -> Id {
         let sort = self.theory.signature.sorts.iter().position(|sort| sort.name == name).unwrap();
-        self.add(Symbol::Sort(sort as u32), &[])
+        self.add(Symbol::Sort(SortId::new(sort)), &[])
     }
 
     fn check(&self, body: &str, bindings: &[Option<Id>], root: Id) -> Result<(), Refusal> {
@@ -123,10 +123,10 @@ fn no_mutation_proves_a_false_equation() {
                 _ => {
                     let kinds = [
                         Symbol::Var,
-                        Symbol::Op,
-                        Symbol::Meta,
+                        |id| Symbol::Op(OpId(id)),
+                        |id| Symbol::Meta(MetaId(id)),
                         Symbol::Bind,
-                        Symbol::Sort,
+                        |id| Symbol::Sort(SortId(id)),
                         Symbol::Axiom,
                     ];
                     node.symbol = rng.pick(&kinds)(number);
@@ -151,7 +151,7 @@ fn a_value_must_be_closed_well_typed_and_idempotent() {
     assert_eq!(verdict(&|builder| builder.sort("I")), Err(Refusal::IllTyped));
     assert_eq!(verdict(&|builder| builder.add(Symbol::Var(0), &[])), Err(Refusal::IllTyped));
     assert!(matches!(
-        verdict(&|builder| builder.add(Symbol::Meta(0), &[])),
+        verdict(&|builder| builder.add(Symbol::Meta(MetaId(0)), &[])),
         Err(Refusal::Malformed(_))
     ));
 }

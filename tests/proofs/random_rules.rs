@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use fastrand::Rng;
-use sos_kernel::{AxiomKind, Head, TermId, Terms, TheoryData};
+use sos_kernel::{AxiomKind, Head, MetaId, OpId, TermId, Terms, TheoryData};
 use sos_runtime::confluence::{Fault, Verdict, check, is_convergent};
 use sos_runtime::load::load_unchecked;
 use sos_syntax::check::Checker;
@@ -21,7 +21,7 @@ const MAX_CLASS: usize = 130;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Term(Head, Vec<Term>);
 
-type Values = BTreeMap<u32, Term>;
+type Values = BTreeMap<MetaId, Term>;
 
 impl Term {
     fn of(terms: &Terms, id: TermId, head: &mut dyn FnMut(Head) -> Head) -> Term {
@@ -151,9 +151,9 @@ impl<'a> Explorer<'a> {
         let term = Checker::new(&self.theory.signature).parse_term(text).unwrap();
         Term::of(&term.terms, term.root, &mut |head| {
             let Head::Meta(meta) = head else { return head };
-            let name = &term.metas[meta as usize].name;
+            let name = &term.metas[meta.index()].name;
             self.names.push(name.clone());
-            Head::Op(100 + self.names.iter().position(|known| known == name).unwrap() as u32)
+            Head::Op(OpId::new(100 + self.names.iter().position(|known| known == name).unwrap()))
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sos_kernel::{AnswerData, ConstraintData, Head, MetaDecl, ProblemData, TermId, Terms};
+use sos_kernel::{AnswerData, ConstraintData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
 use sos_runtime::engine::{Compiled, Search};
 use sos_runtime::{Options, proof};
 
@@ -69,8 +69,9 @@ fn values(
     rigid: bool,
 ) -> Vec<TermId> {
     let first = into.metas.len() as u32;
-    let rename =
-        |terms: &mut Terms, meta: u32, args: &[TermId]| terms.add(Head::Meta(first + meta), args);
+    let rename = |terms: &mut Terms, meta: MetaId, args: &[TermId]| {
+        terms.add(Head::Meta(MetaId(first + meta.0)), args)
+    };
     let declared = problem.metas.iter().map(|decl| (&problem.terms, decl));
     for (from, decl) in declared.chain(answer.fresh.iter().map(|decl| (&answer.terms, decl))) {
         let params = into.terms.import(from, &decl.params, rename);
@@ -82,7 +83,7 @@ fn values(
         None => {
             let params: Vec<_> =
                 (0..decl.params.len() as u32).rev().map(|i| into.terms.var(i)).collect();
-            rename(&mut into.terms, meta, &params)
+            rename(&mut into.terms, MetaId(meta), &params)
         }
     };
     (0..).zip(problem.metas.iter().zip(&answer.bindings)).map(value).collect()

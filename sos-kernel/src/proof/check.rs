@@ -163,12 +163,12 @@ impl Kernel<'_> {
         let given: Vec<_> = children.iter().copied().map(Some).collect();
         match (self.table[node].symbol.clone(), ty) {
             (Symbol::Sort(sort), None) => {
-                let decl = signature.sorts.get(sort as usize);
+                let decl = signature.sorts.get(sort.index());
                 require(decl.is_some_and(|decl| decl.generics.len() == children.len()))?;
                 children.iter().try_for_each(|&child| self.check(child, None))
             }
             (Symbol::Meta(meta), _) => {
-                let decl = self.metas.get(meta as usize).cloned().flatten();
+                let decl = self.metas.get(meta.index()).cloned().flatten();
                 let decl = decl.ok_or(Malformed("a metavariable that is unknown or bound"))?;
                 require(decl.result == ty && decl.params.len() == children.len())?;
                 require(ty.is_some() || children.is_empty())?;
@@ -180,12 +180,12 @@ impl Kernel<'_> {
                 require(children.is_empty() && entry.is_some_and(|entry| entry.0 == ty))
             }
             (Symbol::Literal(literal), Some(ty)) => {
-                let sort = signature.sorts.get(literal.sort as usize);
+                let sort = signature.sorts.get(literal.sort.index());
                 require(children.is_empty() && sort.is_some_and(|sort| sort.carries.is_some()))?;
                 require(self.table.add(Symbol::Sort(literal.sort), &[])? == ty)
             }
             (Symbol::Op(op), Some(ty)) => {
-                let decl = signature.ops.get(op as usize).ok_or(IllTyped)?;
+                let decl = signature.ops.get(op.index()).ok_or(IllTyped)?;
                 require(children.len() == decl.generics.len() + decl.args.len())?;
                 let (types, args) = children.split_at(decl.generics.len());
                 types.iter().try_for_each(|&ty| self.check(ty, None))?;

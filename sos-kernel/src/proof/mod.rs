@@ -10,7 +10,7 @@ use std::fmt;
 
 pub use check::check;
 
-use crate::Literal;
+use crate::{Literal, MetaId, OpId, SortId};
 
 /// The place of a node in [`Proof::nodes`].
 pub type Id = u32;
@@ -54,14 +54,14 @@ pub enum Symbol {
     /// A de Bruijn index.
     Var(u32),
     /// An operator: one type for each generic, then the arguments.
-    Op(u32),
+    Op(OpId),
     Literal(Box<Literal>),
     /// A metavariable with its parameters, or a type variable.
-    Meta(u32),
+    Meta(MetaId),
     /// An argument that binds this many variables.
     Bind(u32),
     /// A type constructor.
-    Sort(u32),
+    Sort(SortId),
     /// (axiom) and (subst): one value for each metavariable and type variable of the axiom.
     /// The innermost loose variables of a value are its parameters.
     Axiom(u32),

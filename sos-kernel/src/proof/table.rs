@@ -168,7 +168,7 @@ impl Table {
             *child = grow(|| self.substitute_under(*child, inner, values, seen))?;
         }
         let result = match symbol {
-            Symbol::Meta(meta) => match values.get(meta as usize) {
+            Symbol::Meta(meta) => match values.get(meta.index()) {
                 Some(&Some(value)) => self.instantiate(value, &children, depth)?,
                 _ => self.add(symbol, &children)?,
             },

@@ -1,5 +1,6 @@
 //! What the code that `sos-macros` generates refers to. None of it is a stable interface.
 
+use sos_kernel::MetaId;
 use std::sync::Arc;
 
 pub use once_cell::sync::Lazy;
@@ -10,7 +11,7 @@ use super::raise::Raise;
 pub use super::tree::{Field, Fields, Parts, Shape};
 use super::{DynSignature, Error, File, Problem, Signature, Theory, Var};
 use sos_kernel::stack::grow;
-pub use sos_kernel::{Literal, SignatureData, TheoryData, Value};
+pub use sos_kernel::{Literal, OpId, SignatureData, SortId, TheoryData, Value};
 use sos_syntax::check;
 use sos_syntax::parse::{self, Ast, MetaDecl, Name, Node, NodeId, Parsed, TermDecl, Tokens};
 
@@ -115,7 +116,7 @@ pub(super) fn fill_term<S: Signature>(
     let vars = enter(&mut lower, &term.vars, splices)?;
     let root = fill(&mut lower, term.root, splices)?;
     let checked = lower.term(vars, root)?;
-    let atom = |id: u32| checked.atoms[id as usize].clone();
+    let atom = |id: MetaId| checked.atoms[id.index()].clone();
     let raise = Raise::new(signature.data(), &checked.term.terms, &atom, &checked.vars);
     Ok(raise.with_binders(checked.binders).tree(checked.term.root))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::tree::{Field, Parts, Shape};
 use super::{Meta, Signature, Sub, Tree, Var};
-use sos_kernel::{Literal, SignatureData, Value};
+use sos_kernel::{Literal, OpId, SignatureData, SortId, Value};
 use sos_syntax::carried::{LiteralKind, literal_kind};
 
 /// A signature from a [`File`](crate::File).
@@ -21,7 +21,7 @@ impl DynSignature {
 
     /// The operators, in the order of their declarations.
     pub fn ops(&self) -> impl Iterator<Item = DynOp> {
-        (0..self.0.ops.len() as u32).map(|id| self.op_at(id))
+        OpId::below(self.0.ops.len()).map(|id| self.op_at(id))
     }
 
     /// The type constructor of this name.
@@ -31,7 +31,7 @@ impl DynSignature {
 
     /// The type constructors, in the order of their declarations.
     pub fn sorts(&self) -> impl Iterator<Item = DynSort> {
-        (0..self.0.sorts.len() as u32).map(|id| DynSort(Arc::clone(&self.0), id))
+        SortId::below(self.0.sorts.len()).map(|id| DynSort(Arc::clone(&self.0), id))
     }
 }
 
@@ -51,28 +51,28 @@ impl Signature for DynSignature {
     }
 
     #[inline]
-    fn op_id(&self, op: &DynOp) -> Option<u32> {
+    fn op_id(&self, op: &DynOp) -> Option<OpId> {
         Arc::ptr_eq(&self.0, &op.0).then_some(op.1)
     }
 
-    fn op_at(&self, id: u32) -> DynOp {
+    fn op_at(&self, id: OpId) -> DynOp {
         DynOp(Arc::clone(&self.0), id)
     }
 }
 
 /// An operator of a [`DynSignature`].
 #[derive(Clone)]
-pub struct DynOp(Arc<SignatureData>, u32);
+pub struct DynOp(Arc<SignatureData>, OpId);
 
 impl DynOp {
     /// Its name.
     pub fn name(&self) -> &str {
-        &self.0.ops[self.1 as usize].name
+        &self.0.ops[self.1.index()].name
     }
 
     /// For each argument, the number of variables that it binds.
     pub fn binders(&self) -> impl ExactSizeIterator<Item = usize> {
-        self.0.ops[self.1 as usize].args.iter().map(|arg| arg.binders.len())
+        self.0.ops[self.1.index()].args.iter().map(|arg| arg.binders.len())
     }
 
     /// The term with this root. An argument is a term, or a pair of binders and a term.
@@ -88,12 +88,12 @@ impl DynOp {
 
 /// A type constructor of a [`DynSignature`].
 #[derive(Clone)]
-pub struct DynSort(Arc<SignatureData>, u32);
+pub struct DynSort(Arc<SignatureData>, SortId);
 
 impl DynSort {
     /// Its name.
     pub fn name(&self) -> &str {
-        &self.0.sorts[self.1 as usize].name
+        &self.0.sorts[self.1.index()].name
     }
 
     /// The type with this root.
@@ -113,7 +113,7 @@ impl DynSort {
     }
 
     fn kind(&self) -> Option<LiteralKind> {
-        self.0.sorts[self.1 as usize].carries.as_deref().map(literal_kind)
+        self.0.sorts[self.1.index()].carries.as_deref().map(literal_kind)
     }
 
     fn literal(&self, value: Value) -> DynTerm {
@@ -242,7 +242,7 @@ impl Tree for DynTerm {
                         }
                     }
                 }
-                DynTerm::Op(DynOp(Arc::clone(signature), id), args)
+                DynTerm::Op(DynOp(Arc::clone(signature), OpId(id)), args)
             }
             Parts::Literal(signature, Literal { sort, value }) => {
                 DynSort(Arc::clone(signature), *sort).literal(value.clone())
@@ -277,7 +277,7 @@ impl Tree for DynType {
         match parts {
             Parts::Node(signature, id, mut fields) => {
                 let args = (0..fields.0.len()).map(|_| fields.child()).collect();
-                DynType::Sort(DynSort(Arc::clone(signature), id), args)
+                DynType::Sort(DynSort(Arc::clone(signature), SortId(id)), args)
             }
             Parts::Unknown(number) => DynType::Unknown(number),
             _ => unreachable!("a type is no term"),

@@ -12,7 +12,7 @@ use super::names::Distinct;
 use super::tree::{FieldRefs, Shape, arguments};
 use super::{Meta, Sub, Tree, Var};
 use sos_kernel::stack::grow;
-use sos_kernel::{Head, MetaDecl, SignatureData, TermId, Terms};
+use sos_kernel::{Head, MetaDecl, MetaId, SignatureData, SortId, TermId, Terms};
 use sos_syntax::print::Printer;
 
 /// What a `Head::Meta` stands for in a tree.
@@ -41,7 +41,7 @@ pub(super) struct Flat<T: Tree> {
     /// That of the first operator, sort or literal.
     pub(super) signature: Option<Arc<SignatureData>>,
     pub(super) atoms: Vec<Atom<T::Type>>,
-    ids: FxHashMap<Atom<T::Type>, u32>,
+    ids: FxHashMap<Atom<T::Type>, MetaId>,
     /// What makes a tree of a loaded signature malformed. Generated enums cannot be.
     pub(super) fault: Option<String>,
     /// If present, free variables are loose and not atoms, and this holds their indices.
@@ -129,19 +129,20 @@ impl<T: Tree> Flat<T> {
             }
             Shape::Op(signature, op, fields) => {
                 self.meet(signature);
-                let declared = &signature.ops[op as usize];
+                let declared = &signature.ops[op.index()];
                 let binders = arguments(&fields).map(|(binders, _)| binders.len());
                 if !binders.eq(declared.args.iter().map(|arg| arg.binders.len())) {
                     self.fault = Some(format!("`{}` has the wrong arguments", declared.name));
                 }
                 // Nothing reads the type arguments, but they must be there.
-                let types = declared.generics.iter().map(|_| self.terms.add(Head::Sort(0), &[]));
+                let types =
+                    declared.generics.iter().map(|_| self.terms.add(Head::Sort(SortId(0)), &[]));
                 let types = types.collect();
                 self.node(Head::Op(op), types, &fields)
             }
             Shape::Sort(signature, sort, fields) => {
                 self.meet(signature);
-                let declared = &signature.sorts[sort as usize];
+                let declared = &signature.sorts[sort.index()];
                 if fields.len() != declared.generics.len() {
                     self.fault = Some(format!("`{}` has the wrong arguments", declared.name));
                 }
@@ -171,7 +172,7 @@ impl<T: Tree> Flat<T> {
     fn atom(&mut self, atom: Atom<T::Type>, params: &[TermId]) -> TermId {
         let id = *self.ids.entry(atom).or_insert_with_key(|atom| {
             self.atoms.push(atom.clone());
-            self.atoms.len() as u32 - 1
+            MetaId::new(self.atoms.len() - 1)
         });
         self.terms.add(Head::Meta(id), params)
     }
@@ -200,10 +201,10 @@ pub fn hash<T: Tree>(tree: &T, state: &mut impl Hasher) {
     let mut flat = Flat::new(false);
     let root = flat.add(tree);
     let mut hashes: Vec<u64> = Vec::with_capacity(flat.terms.len());
-    for term in (0..flat.terms.len() as u32).map(TermId) {
+    for term in TermId::below(flat.terms.len()) {
         let mut hasher = FxHasher::default();
         match flat.terms.head(term) {
-            Head::Meta(id) => flat.atoms[id as usize].hash(&mut hasher),
+            Head::Meta(id) => flat.atoms[id.index()].hash(&mut hasher),
             Head::Literal(id) => flat.terms.literal(id).hash(&mut hasher),
             head => head.hash(&mut hasher),
         }

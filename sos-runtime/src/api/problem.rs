@@ -8,7 +8,7 @@ use super::lower::{CheckedProblem, Lower};
 use super::raise::{self, Raise};
 use super::{Error, Meta, Signature, Theory, Tree, Unifiers, Var};
 use crate::Options;
-use sos_kernel::{ConstraintData, ProblemData, SignatureData, Terms};
+use sos_kernel::{ConstraintData, MetaId, ProblemData, SignatureData, Terms};
 use sos_syntax::parse::Ast;
 use sos_syntax::print::Printer;
 
@@ -29,7 +29,7 @@ pub(super) struct Shared<S: Signature> {
 /// When a solver posed a problem, and the id that each metavariable has there.
 pub(super) struct Posed {
     pub(super) epoch: u64,
-    pub(super) ids: Vec<u32>,
+    pub(super) ids: Vec<MetaId>,
 }
 
 impl<S: Signature> Problem<S> {
@@ -88,7 +88,7 @@ impl<S: Signature> Problem<S> {
 
     /// Its constraints.
     pub fn constraints(&self) -> Vec<Constraint<S>> {
-        let (data, atom) = (self.data(), |id: u32| self.0.atoms[id as usize].clone());
+        let (data, atom) = (self.data(), |id: MetaId| self.0.atoms[id.index()].clone());
         let raise = |pair| Constraint::raise(self.signature(), &data.terms, &atom, pair);
         data.constraints.iter().map(raise).collect()
     }
@@ -192,7 +192,7 @@ impl<S: Signature> Constraint<S> {
     pub(super) fn raise(
         signature: &Arc<SignatureData>,
         terms: &Terms,
-        atom: &dyn Fn(u32) -> Atom<<S::Term as Tree>::Type>,
+        atom: &dyn Fn(MetaId) -> Atom<<S::Term as Tree>::Type>,
         pair: &ConstraintData,
     ) -> Self {
         let vars = raise::vars::<S::Type>(signature, terms, &pair.vars);

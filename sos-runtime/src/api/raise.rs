@@ -9,7 +9,7 @@ use super::names::{Distinct, Name};
 use super::tree::{Field, Fields, Parts};
 use super::{Meta, Sub, Tree, Var};
 use sos_kernel::stack::grow;
-use sos_kernel::{Head, MetaDecl, SignatureData, TermId, Terms};
+use sos_kernel::{Head, MetaDecl, MetaId, SignatureData, TermId, Terms};
 
 /// From this size on, a subterm is built once for each depth at which it occurs.
 const SHARED: u32 = 16;
@@ -17,7 +17,7 @@ const SHARED: u32 = 16;
 pub(super) struct Raise<'a, T: Tree> {
     signature: &'a Arc<SignatureData>,
     terms: &'a Terms,
-    atom: &'a dyn Fn(u32) -> Atom<T::Type>,
+    atom: &'a dyn Fn(MetaId) -> Atom<T::Type>,
     /// The variable of each level. All binders of one level have the same, which allows sharing.
     levels: Vec<Var>,
     context: u32,
@@ -32,7 +32,7 @@ impl<'a, T: Tree> Raise<'a, T> {
     pub(super) fn new(
         signature: &'a Arc<SignatureData>,
         terms: &'a Terms,
-        atom: &'a dyn Fn(u32) -> Atom<T::Type>,
+        atom: &'a dyn Fn(MetaId) -> Atom<T::Type>,
         context: &[Var],
     ) -> Self {
         let mut names = Distinct::default();
@@ -91,10 +91,10 @@ impl<'a, T: Tree> Raise<'a, T> {
                     Parts::Meta(meta, args.iter().map(|&arg| self.sub(arg, depth)).collect())
                 }
             },
-            Head::Sort(sort) => Parts::Node(signature, sort, self.fields(args, depth)),
+            Head::Sort(sort) => Parts::Node(signature, sort.0, self.fields(args, depth)),
             Head::Op(op) => {
-                let args = &args[signature.ops[op as usize].generics.len()..];
-                Parts::Node(signature, op, self.fields(args, depth))
+                let args = &args[signature.ops[op.index()].generics.len()..];
+                Parts::Node(signature, op.0, self.fields(args, depth))
             }
             Head::Bind(_) => unreachable!("only an operator's argument binds"),
         })
@@ -127,7 +127,7 @@ impl<'a, T: Tree> Raise<'a, T> {
 }
 
 pub(super) fn ty<Y: Tree>(signature: &Arc<SignatureData>, terms: &Terms, ty: TermId) -> Y {
-    Raise::new(signature, terms, &Atom::Unknown, &[]).tree(ty)
+    Raise::new(signature, terms, &|id| Atom::Unknown(id.0), &[]).tree(ty)
 }
 
 /// The variables of a `forall`, each with its type.

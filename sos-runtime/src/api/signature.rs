@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::flat::Atom;
 use super::lower::{Checked, Lower};
 use super::{Error, Meta, Tree, Var, declared, raise};
-use sos_kernel::SignatureData;
+use sos_kernel::{OpId, SignatureData};
 use sos_syntax::check::Checker;
 use sos_syntax::parse;
 
@@ -28,10 +28,10 @@ pub trait Signature: Clone + fmt::Debug + Send + Sync + 'static {
 
     /// `None` for another signature's operator.
     #[doc(hidden)]
-    fn op_id(&self, op: &Self::Op) -> Option<u32>;
+    fn op_id(&self, op: &Self::Op) -> Option<OpId>;
 
     #[doc(hidden)]
-    fn op_at(&self, id: u32) -> Self::Op;
+    fn op_at(&self, id: OpId) -> Self::Op;
 
     /// The name that it was declared with.
     fn name(&self) -> &str {

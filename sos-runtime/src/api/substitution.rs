@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::flat::{Atom, Flat};
 use super::raise::Raise;
 use super::{Error, Meta, Signature, Var};
-use sos_kernel::{Head, Terms};
+use sos_kernel::{Head, MetaId, Terms};
 
 /// The value of a metavariable: a term over its parameters.
 #[derive(Clone, Debug)]
@@ -122,21 +122,20 @@ impl<S: Signature> Substitution<S> {
         }
         // The values are read from the copy, where they have the same ids.
         let (mut terms, mut misfit): (Terms, _) = (flat.terms.clone(), None);
-        let root =
-            terms.import(&flat.terms, &[root], |terms, id, args| match values[id as usize] {
-                Some((arity, body)) if arity == args.len() => terms.instantiate(body, args, 0),
-                value => {
-                    misfit = value.map(|(arity, _)| (arity, args.len())).or(misfit);
-                    terms.add(Head::Meta(id), args)
-                }
-            })[0];
+        let root = terms.import(&flat.terms, &[root], |terms, id, args| match values[id.index()] {
+            Some((arity, body)) if arity == args.len() => terms.instantiate(body, args, 0),
+            value => {
+                misfit = value.map(|(arity, _)| (arity, args.len())).or(misfit);
+                terms.add(Head::Meta(id), args)
+            }
+        })[0];
         if let Some((takes, given)) = misfit {
             let message =
                 format!("a metavariable's value has arity {takes}, but it is given {given}");
             return Err(Error::invalid(message));
         }
         let signature = flat.signature.unwrap_or_default();
-        let atom = |id: u32| flat.atoms[id as usize].clone();
+        let atom = |id: MetaId| flat.atoms[id.index()].clone();
         Ok(Raise::new(&signature, &terms, &atom, bound).avoiding(&flat.atoms).tree(root))
     }
 

@@ -10,7 +10,7 @@ use super::raise::Raise;
 use super::{Error, Problem, Signature, Unifiers};
 use crate::engine::{self, Compiled};
 use crate::{Options, StopReason};
-use sos_kernel::TheoryData;
+use sos_kernel::{MetaId, TheoryData};
 use sos_syntax::check::Checker;
 use sos_syntax::parse::Ast;
 use sos_syntax::print::Printer;
@@ -98,7 +98,7 @@ impl<S: Signature> Theory<S> {
     pub fn normalize_with(&self, term: &S::Term, options: &Options) -> Result<S::Term, Error> {
         let checked = Lower::check(self.signature.data(), term)?;
         let normal = engine::normalize(self.compiled(), &checked.term, options)?;
-        let atom = |id: u32| checked.atoms[id as usize].clone();
+        let atom = |id: MetaId| checked.atoms[id.index()].clone();
         Ok(Raise::new(self.signature.data(), &normal.terms, &atom, &checked.vars).tree(normal.root))
     }
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::flat::{Atom, Flat};
 use super::{Error, Meta, Var};
 use sos_kernel::stack::grow;
-use sos_kernel::{Literal, SignatureData};
+use sos_kernel::{Literal, OpId, SignatureData, SortId};
 
 /// A child of a term or a type: a shared pointer that can be dropped at any depth.
 ///
@@ -122,7 +122,7 @@ pub trait Tree: Clone + Eq + Hash + fmt::Display + fmt::Debug + Send + Sync + 's
                 Parts::Meta(meta.clone(), params.iter().map(map).collect::<Result<_, E>>()?)
             }
             Shape::Typed(term, ty) => Parts::Typed(map(term)?, ty.clone()),
-            Shape::Op(signature, id, fields) | Shape::Sort(signature, id, fields) => {
+            Shape::Op(signature, OpId(id), fields) | Shape::Sort(signature, SortId(id), fields) => {
                 let fields = fields.into_iter().map(|field| match field {
                     Field::Binder(var) => Ok(Field::Binder(var.clone())),
                     Field::Child(sub) => map(sub).map(Field::Child),
@@ -161,9 +161,9 @@ pub enum Shape<'a, T: Tree> {
     Var(&'a Var),
     Meta(&'a Meta, &'a [Sub<T>]),
     Typed(&'a Sub<T>, &'a T::Type),
-    Op(&'a Arc<SignatureData>, u32, FieldRefs<'a, T>),
+    Op(&'a Arc<SignatureData>, OpId, FieldRefs<'a, T>),
     Literal(&'a Arc<SignatureData>, Literal),
-    Sort(&'a Arc<SignatureData>, u32, FieldRefs<'a, T>),
+    Sort(&'a Arc<SignatureData>, SortId, FieldRefs<'a, T>),
     Unknown(u32),
 }
 

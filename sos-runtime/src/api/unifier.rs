@@ -12,8 +12,8 @@ use super::{
 use crate::engine::{self, Search};
 use crate::proof::{self, ProofError};
 use crate::{Options, Outcome, Statistics};
-use sos_kernel::AnswerData;
 use sos_kernel::proof as kernel;
+use sos_kernel::{AnswerData, MetaId};
 use sos_syntax::print::Printer;
 
 /// A lazy search for the unifiers of a [`Problem`].
@@ -112,9 +112,9 @@ impl<S: Signature> Unifier<S> {
         fresh.collect()
     }
 
-    fn atom(&self, fresh: &[Atom<S::Type>], id: u32) -> Atom<S::Type> {
+    fn atom(&self, fresh: &[Atom<S::Type>], id: MetaId) -> Atom<S::Type> {
         let own = &self.problem.0.atoms;
-        own.get(id as usize).unwrap_or_else(|| &fresh[id as usize - own.len()]).clone()
+        own.get(id.index()).unwrap_or_else(|| &fresh[id.index() - own.len()]).clone()
     }
 
     fn binding(&self, fresh: &[Atom<S::Type>], id: usize) -> Option<Binding<S>> {

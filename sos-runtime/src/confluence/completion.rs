@@ -54,7 +54,7 @@ fn precedences(theory: &TheoryData) -> Vec<Vec<usize>> {
     for axiom in &theory.axioms {
         for term in axiom.terms.reachable(&[axiom.left, axiom.right]) {
             if let Head::Op(op) = axiom.terms.head(term) {
-                used[op as usize] = true;
+                used[op.index()] = true;
             }
         }
     }

@@ -120,10 +120,10 @@ impl Equation {
     fn collect_metas(&self, table: &Table, roots: Vec<Id>, order: &mut Vec<usize>) {
         for id in reachable(table, roots) {
             if let Symbol::Meta(meta) = table[id].symbol
-                && !order.contains(&(meta as usize))
+                && !order.contains(&meta.index())
             {
-                order.push(meta as usize);
-                let Fresh { params, result } = &self.metas[meta as usize];
+                order.push(meta.index());
+                let Fresh { params, result } = &self.metas[meta.index()];
                 self.collect_metas(table, params.iter().chain(result).copied().collect(), order);
             }
         }

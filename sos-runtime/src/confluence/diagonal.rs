@@ -9,7 +9,7 @@ use super::shape::{Shape, is_small, nodes};
 use crate::proof::{Order, Rewriter, Rule, reachable};
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};
-use sos_kernel::{AxiomData, Head};
+use sos_kernel::{AxiomData, Head, OpId};
 
 /// The terms that are followed from one start.
 const MAX_TERMS: usize = 12;
@@ -50,7 +50,7 @@ pub(super) fn find(
             let identity = identity(shape, rewriter, data, argument, &apply)?;
             values.iter_mut().for_each(|value| *value = value.or(identity));
         }
-        values[meta as usize] = Some(rewriter.table.substitute(function, &values)?);
+        values[meta.index()] = Some(rewriter.table.substitute(function, &values)?);
         let start = rewriter.table.substitute(left, &values)?;
         let (again, next) =
             (rewriter.canonical(start)?.to, rewriter.table.substitute(right, &values)?);
@@ -65,7 +65,7 @@ pub(super) fn find(
 fn has_one_type(shape: &Shape, rule: &AxiomData) -> bool {
     let signature = &*shape.theory.signature;
     let Head::Op(op) = rule.terms.head(rule.left) else { return false };
-    let decl = &signature.ops[op as usize];
+    let decl = &signature.ops[op.index()];
     let is_plain = |arg: &sos_kernel::Argument| {
         arg.binders.is_empty() && signature.terms.equal(arg.body, decl.result)
     };
@@ -94,7 +94,7 @@ fn identity(
             && decl.args.is_empty()
             && rewriter.instance(&signature.terms, decl.result, &[])? == ty
         {
-            candidates.push(rewriter.table.add(Symbol::Op(op as u32), &[])?);
+            candidates.push(rewriter.table.add(Symbol::Op(OpId::new(op)), &[])?);
         }
     }
     // Only a constant that a rule speaks of can do anything.

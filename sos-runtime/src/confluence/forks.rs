@@ -193,14 +193,14 @@ fn repeated(rewriter: &mut Rewriter, axiom: usize) -> Checked<Vec<Vec<usize>>> {
     let mut counts = vec![0; data.metas.len()];
     for node in nodes(data, data.left) {
         if let Head::Meta(meta) = data.terms.head(node) {
-            counts[meta as usize] += usize::from(!data.metas[meta as usize].is_type());
+            counts[meta.index()] += usize::from(!data.metas[meta.index()].is_type());
         }
     }
     let (left, _) = rewriter.sides(Rule { axiom, reversed: false })?;
     let mut paths = Vec::new();
     for position in overlaps::positions(rewriter, left) {
         for (place, &child) in rewriter.table[position.term].children.iter().enumerate() {
-            if matches!(rewriter.table[child].symbol, Symbol::Meta(meta) if counts[meta as usize] > 1)
+            if matches!(rewriter.table[child].symbol, Symbol::Meta(meta) if counts[meta.index()] > 1)
             {
                 paths.push([&position.path[..], &[place]].concat());
             }

@@ -177,7 +177,7 @@ pub(super) fn narrowing(
     let signature = &*rewriter.theory.signature;
     for &place in path {
         if let Symbol::Op(op) = rewriter.table[part].symbol {
-            let decl = &signature.ops[op as usize];
+            let decl = &signature.ops[op.index()];
             let types: Vec<_> = rewriter.table[part].children.iter().copied().map(Some).collect();
             for &binder in &decl.args[place - decl.generics.len()].binders {
                 binders.push(rewriter.instance(&signature.terms, binder, &types)?);
@@ -272,8 +272,8 @@ fn unify_types(rewriter: &mut Rewriter, a: Id, b: Id, values: &mut [Option<Id>])
         let (a, b) = (table.substitute(a, values)?, table.substitute(b, values)?);
         let (variable, ty) = match (&table[a].symbol, &table[b].symbol) {
             _ if a == b => continue,
-            (_, &Symbol::Meta(variable)) => (variable as usize, a),
-            (&Symbol::Meta(variable), _) => (variable as usize, b),
+            (_, &Symbol::Meta(variable)) => (variable.index(), a),
+            (&Symbol::Meta(variable), _) => (variable.index(), b),
             (left, right) if left == right => {
                 table.spend(1)?;
                 pending

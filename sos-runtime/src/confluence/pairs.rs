@@ -78,7 +78,7 @@ impl Examiner<'_> {
                 _ if self.rewriter.is_flexible(left) => {
                     by_root.iter_mut().for_each(|rules| rules.push((axiom, left)));
                 }
-                Symbol::Op(op) => by_root[op as usize].push((axiom, left)),
+                Symbol::Op(op) => by_root[op.index()].push((axiom, left)),
                 _ => {}
             }
         }
@@ -89,7 +89,7 @@ impl Examiner<'_> {
             for position in overlaps::positions(&self.rewriter, root) {
                 let Symbol::Op(op) = self.rewriter.table[position.term].symbol else { continue };
                 let at_root = position.path.is_empty();
-                for &(inner, left) in &by_root[op as usize] {
+                for &(inner, left) in &by_root[op.index()] {
                     // At the root the order is no matter, and without laws a rule agrees with itself.
                     let same_root = self.rewriter.table[left].symbol == Symbol::Op(op);
                     let repeats =

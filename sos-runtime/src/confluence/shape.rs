@@ -49,7 +49,7 @@ impl<'a> Shape<'a> {
     /// Whether the left side of a small rule has an operator whose laws pass `test`.
     pub(super) fn matches_on(&self, rule: &AxiomData, test: impl Fn(&OpLaws) -> bool) -> bool {
         nodes(rule, rule.left).into_iter().any(|node| match rule.terms.head(node) {
-            Head::Op(op) => test(&self.laws.ops[op as usize]),
+            Head::Op(op) => test(&self.laws.ops[op.index()]),
             _ => false,
         })
     }
@@ -94,8 +94,8 @@ impl<'a> Shape<'a> {
         let is_linear = |rule: &AxiomData| {
             let mut seen = vec![false; rule.metas.len()];
             nodes(rule, rule.left).into_iter().all(|node| match rule.terms.head(node) {
-                Head::Meta(meta) if !rule.metas[meta as usize].is_type() => {
-                    !std::mem::replace(&mut seen[meta as usize], true)
+                Head::Meta(meta) if !rule.metas[meta.index()].is_type() => {
+                    !std::mem::replace(&mut seen[meta.index()], true)
                 }
                 _ => true,
             })

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::shape::{Shape, has_unit, is_small};
 use sos_kernel::stack::grow;
-use sos_kernel::{AxiomData, Head, TermId};
+use sos_kernel::{AxiomData, Head, LiteralId, MetaId, TermId};
 
 /// The comparisons that the search for a path order may make, in all and for each rule.
 const BASE_FUEL: usize = 20_000;
@@ -18,9 +18,9 @@ const ROUNDS: usize = 4;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Shadow {
-    Meta(u32),
+    Meta(MetaId),
     /// A variable, or a literal by its number in the rule.
-    Atom(Option<u32>),
+    Atom(Option<LiteralId>),
     Op(usize, Vec<Shadow>),
 }
 
@@ -93,13 +93,13 @@ fn shadow(shape: &Shape, rule: &AxiomData, term: TermId) -> Option<Shadow> {
             args.iter().all(is_variable).then_some(Shadow::Meta(meta))
         }
         Head::Op(op) => {
-            let args = args[shape.theory.signature.ops[op as usize].generics.len()..].iter();
+            let args = args[shape.theory.signature.ops[op.index()].generics.len()..].iter();
             let args: Option<Vec<_>> = grow(|| args.map(|&arg| shadow(shape, rule, arg)).collect());
             let mut args = args?;
-            if shape.laws.ops[op as usize].commutativity.is_some() {
+            if shape.laws.ops[op.index()].commutativity.is_some() {
                 args.sort();
             }
-            Some(Shadow::Op(op as usize, args))
+            Some(Shadow::Op(op.index(), args))
         }
         Head::Literal(literal) => Some(Shadow::Atom(Some(literal))),
         _ => Some(Shadow::Atom(None)),
@@ -113,7 +113,7 @@ fn shadow(shape: &Shape, rule: &AxiomData, term: TermId) -> Option<Shadow> {
 fn is_heavier(left: &Shadow, right: &Shadow, factors: &[u64]) -> bool {
     // The weight when each metavariable weighs the least, 1, and the coefficient of each.
     let polynomial = |side| {
-        let (mut least, mut coefficients) = (0u64, BTreeMap::<u32, u64>::new());
+        let (mut least, mut coefficients) = (0u64, BTreeMap::<MetaId, u64>::new());
         let mut pending = vec![(side, 1u64)];
         while let Some((term, scale)) = pending.pop() {
             let mut own = scale;

@@ -5,6 +5,7 @@
 //! parameters of a metavariable is there the next time only if the substitution keeps it.
 
 use rustc_hash::FxHashSet;
+use sos_kernel::MetaId;
 
 use crate::proof::{Rewriter, reachable};
 use sos_kernel::proof::table::{Checked, Table};
@@ -14,7 +15,7 @@ use sos_kernel::proof::{Id, Symbol};
 const MATCHES: usize = 4;
 
 /// A metavariable, and the place of one of its parameters.
-type Parameter = (u32, usize);
+type Parameter = (MetaId, usize);
 
 /// Whether the canonical `end` holds an instance of `start` that no repetition erases.
 /// The first step from `start` must lie outside all metavariables.
@@ -25,7 +26,7 @@ pub(super) fn repeats(rewriter: &mut Rewriter, start: Id, end: Id) -> Checked<bo
         for values in rewriter.instances(start, part, MATCHES)? {
             // One that matching left open might not fit the types of the others.
             let has_value = |&node: &Id| match rewriter.table[node].symbol {
-                Symbol::Meta(meta) => values[meta as usize].is_some(),
+                Symbol::Meta(meta) => values[meta.index()].is_some(),
                 _ => true,
             };
             if !reachable(&rewriter.table, vec![start]).iter().all(has_value) {
@@ -45,7 +46,7 @@ fn erased(rewriter: &mut Rewriter, values: &[Option<Id>]) -> Checked<FxHashSet<P
     let mut erased = FxHashSet::default();
     loop {
         let before = erased.len();
-        for ((meta, decl), &value) in (0..).zip(&rewriter.metas).zip(values) {
+        for ((meta, decl), &value) in MetaId::all().zip(&rewriter.metas).zip(values) {
             let Some(value) = value else { continue };
             for (index, place) in (0..).zip((0..decl.params.len()).rev()) {
                 let is_it = |table: &Table, node, depth: u32| {

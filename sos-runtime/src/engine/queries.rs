@@ -8,7 +8,7 @@ use super::machine::{Engine, Exporter};
 use super::search::Search;
 use crate::{Options, Outcome, StopReason};
 use sos_kernel::{
-    AnswerData, ConstraintData, Head, MetaDecl, OpenTerm, ProblemData, TermId, Terms,
+    AnswerData, ConstraintData, Head, MetaDecl, MetaId, OpenTerm, ProblemData, TermId, Terms,
 };
 
 /// The normal form: eta-short, and canonical modulo the structural laws.
@@ -120,17 +120,17 @@ fn adopt(
 ) -> Vec<TermId> {
     let offset = to.metas.len() as u32;
     // The problem's rigid metavariables are constants, which both copies share.
-    let id = |meta: u32| {
-        if problem.metas.get(meta as usize).is_some_and(|decl| decl.rigid) {
+    let id = |meta: MetaId| {
+        if problem.metas.get(meta.index()).is_some_and(|decl| decl.rigid) {
             meta
         } else {
-            offset + meta
+            MetaId(offset + meta.0)
         }
     };
     let rename = |terms: &mut Terms, meta, args: &[TermId]| terms.add(Head::Meta(id(meta)), args);
     let bound: Vec<TermId> = answer.bindings.iter().flatten().copied().collect();
     let mut bound = to.terms.import(&answer.terms, &bound, rename).into_iter();
-    let value = |(meta, (decl, binding)): (u32, (&MetaDecl, &Option<TermId>))| {
+    let value = |(meta, (decl, binding)): (MetaId, (&MetaDecl, &Option<TermId>))| {
         binding.and_then(|_| bound.next()).unwrap_or_else(|| {
             let params: Vec<TermId> =
                 (0..decl.params.len() as u32).rev().map(|index| to.terms.var(index)).collect();
@@ -138,12 +138,12 @@ fn adopt(
         })
     };
     let values: Vec<TermId> =
-        (0..).zip(problem.metas.iter().zip(&answer.bindings)).map(value).collect();
+        MetaId::all().zip(problem.metas.iter().zip(&answer.bindings)).map(value).collect();
     for (index, decl) in problem.metas.iter().chain(&answer.fresh).enumerate() {
         let types = [&decl.params[..], &[decl.result]].concat();
         let mut params = match index < problem.metas.len() {
             true => {
-                to.terms.import(&problem.terms, &types, |_, variable, _| values[variable as usize])
+                to.terms.import(&problem.terms, &types, |_, variable, _| values[variable.index()])
             }
             false => to.terms.import(&answer.terms, &types, rename),
         };

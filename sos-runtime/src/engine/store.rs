@@ -10,7 +10,7 @@ use super::machine::{
 use super::rules::{Alternative, Choice};
 use crate::{Options, StopReason, Strategy};
 use sos_kernel::{
-    AnswerData, AxiomKind, ConstraintData, Head, ProblemData, RefutationData, TermId, Terms,
+    AnswerData, AxiomKind, ConstraintData, Head, MetaId, ProblemData, RefutationData, TermId, Terms,
 };
 
 /// The steps by rules that may diverge, in one call.
@@ -71,13 +71,13 @@ impl Store {
     }
 
     #[inline]
-    pub fn fresh_meta(&mut self, params: &[TermId], result: TermId) -> u32 {
+    pub fn fresh_meta(&mut self, params: &[TermId], result: TermId) -> MetaId {
         self.engine.state.fresh(params, result)
     }
 
-    pub fn fresh_rigid(&mut self, params: &[TermId], result: TermId) -> u32 {
+    pub fn fresh_rigid(&mut self, params: &[TermId], result: TermId) -> MetaId {
         let meta = self.fresh_meta(params, result);
-        self.engine.state.metas[meta as usize].rigid = true;
+        self.engine.state.metas[meta.index()].rigid = true;
         meta
     }
 
@@ -87,19 +87,19 @@ impl Store {
     }
 
     #[inline]
-    pub fn meta_params(&self, meta: u32) -> &[TermId] {
+    pub fn meta_params(&self, meta: MetaId) -> &[TermId] {
         self.engine.state.params(meta)
     }
 
     #[inline]
-    pub fn meta_result(&self, meta: u32) -> TermId {
-        self.engine.state.metas[meta as usize].result
+    pub fn meta_result(&self, meta: MetaId) -> TermId {
+        self.engine.state.metas[meta.index()].result
     }
 
     /// The value, in which other metavariables may be bound in turn.
     #[inline]
-    pub fn binding(&self, meta: u32) -> Option<TermId> {
-        Some(self.engine.state.metas[meta as usize].value).filter(|&value| value != UNSET)
+    pub fn binding(&self, meta: MetaId) -> Option<TermId> {
+        Some(self.engine.state.metas[meta.index()].value).filter(|&value| value != UNSET)
     }
 
     /// A type of the signature at these generics. A ground one keeps its id.
@@ -230,7 +230,7 @@ impl Store {
 
     /// The postponed constraints as a problem over the unbound metavariables that they or `wanted`
     /// reach, and the store's id for each of those.
-    pub fn problem(&mut self, wanted: &[u32]) -> (ProblemData, Vec<u32>) {
+    pub fn problem(&mut self, wanted: &[MetaId]) -> (ProblemData, Vec<MetaId>) {
         let mut exporter = Exporter::default();
         let parts = self.unlimited().scratch(|machine| {
             for &meta in wanted {
@@ -255,11 +255,17 @@ impl Store {
     }
 
     /// Commits to an answer of [`Store::problem`]. Changes nothing on failure.
-    pub fn adopt(&mut self, ids: &[u32], answer: &AnswerData) -> Result<(), Box<RefutationData>> {
+    pub fn adopt(
+        &mut self,
+        ids: &[MetaId],
+        answer: &AnswerData,
+    ) -> Result<(), Box<RefutationData>> {
         self.transact(|machine| {
             let first = machine.state.metas.len() as u32;
-            let id = |meta: u32| {
-                ids.get(meta as usize).copied().unwrap_or_else(|| first + meta - ids.len() as u32)
+            let id = |meta: MetaId| {
+                ids.get(meta.index())
+                    .copied()
+                    .unwrap_or_else(|| MetaId(first + meta.0 - ids.len() as u32))
             };
             machine.declare(&answer.terms, &answer.fresh, id);
             // The metavariables may have been bound since, so each value is a goal. Types go last, to be solved first.

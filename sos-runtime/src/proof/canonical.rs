@@ -5,6 +5,7 @@
 
 use super::rewriter::{Rewriter, Rule, Step};
 use crate::laws::OpLaws;
+use sos_kernel::OpId;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;
@@ -15,7 +16,7 @@ const LONG_SUM: usize = 32;
 impl Rewriter<'_> {
     pub(crate) fn laws_of(&self, term: Id) -> OpLaws {
         match self.table[term].symbol {
-            Symbol::Op(op) => self.laws.ops[op as usize],
+            Symbol::Op(op) => self.laws.ops[op.index()],
             _ => OpLaws::default(),
         }
     }
@@ -41,7 +42,7 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn is_unit(&self, laws: OpLaws, term: Id) -> bool {
-        let is = |unit: &(usize, u32)| self.table[term].symbol == Symbol::Op(unit.1);
+        let is = |unit: &(usize, OpId)| self.table[term].symbol == Symbol::Op(unit.1);
         laws.left_unit.iter().chain(&laws.right_unit).any(is)
     }
 
@@ -196,7 +197,7 @@ impl Rewriter<'_> {
         let (p, t) = (&self.table[pattern], &self.table[term]);
         match p.symbol {
             _ if !p.has_metas => pattern == term,
-            Symbol::Meta(meta) => *values[meta as usize].get_or_insert(term) == term,
+            Symbol::Meta(meta) => *values[meta.index()].get_or_insert(term) == term,
             _ => {
                 let mut pairs = p.children.iter().zip(&t.children);
                 p.symbol == t.symbol && grow(|| pairs.all(|(&p, &t)| self.read_off(p, t, values)))

@@ -79,7 +79,7 @@ impl Rewriter<'_> {
             *child = grow(|| self.graft(*child, values, depth, seen))?;
         }
         let result = if let Symbol::Meta(meta) = symbol
-            && let Some(value) = values[meta as usize]
+            && let Some(value) = values[meta.index()]
         {
             self.table.instantiate(value, &children, depth)?
         } else {

@@ -96,7 +96,7 @@ impl Rewriter<'_> {
         let (lefts, rights) =
             (self.table[left].children.clone(), self.table[right].children.clone());
         let types = match symbol {
-            Symbol::Op(op) => self.theory.signature.ops[op as usize].generics.len(),
+            Symbol::Op(op) => self.theory.signature.ops[op.index()].generics.len(),
             _ => 0,
         };
         if symbol != self.table[right].symbol || lefts[..types] != rights[..types] {

@@ -133,9 +133,9 @@ impl Rewriter<'_> {
         Ok(match &self.table[term].symbol {
             &Symbol::Op(op) => {
                 let types: Vec<_> = self.table[term].children.iter().copied().map(Some).collect();
-                Some(self.instance(&signature.terms, signature.ops[op as usize].result, &types)?)
+                Some(self.instance(&signature.terms, signature.ops[op.index()].result, &types)?)
             }
-            &Symbol::Meta(meta) => self.metas.get(meta as usize).and_then(|decl| decl.result),
+            &Symbol::Meta(meta) => self.metas.get(meta.index()).and_then(|decl| decl.result),
             Symbol::Literal(literal) => Some(self.table.add(Symbol::Sort(literal.sort), &[])?),
             _ => None,
         })
@@ -153,7 +153,7 @@ impl Rewriter<'_> {
                 let Some(value) = self.abstraction(subject, &params, depth)? else {
                     return Ok(false);
                 };
-                let known = *state.values[meta as usize].get_or_insert(value);
+                let known = *state.values[meta.index()].get_or_insert(value);
                 if known != value && self.canonical(known)?.to != self.canonical(value)?.to {
                     return Ok(false);
                 }
@@ -183,7 +183,7 @@ impl Rewriter<'_> {
 
     fn is_open(&self, state: &State, part: Id) -> bool {
         match self.table[part].symbol {
-            Symbol::Meta(meta) => state.values[meta as usize].is_none(),
+            Symbol::Meta(meta) => state.values[meta.index()].is_none(),
             _ => self.is_flexible(part),
         }
     }
@@ -345,7 +345,7 @@ impl Rewriter<'_> {
         let is_meta = matches!(self.table[part].symbol, Symbol::Meta(_));
         let params = self.parameters(part).filter(|_| is_meta);
         if let (&Symbol::Meta(meta), Some(_)) = (&self.table[part].symbol, &params)
-            && let Some(value) = state.values[meta as usize]
+            && let Some(value) = state.values[meta.index()]
         {
             let args = self.table[part].children.clone();
             let value = self.table.instantiate(value, &args, sum.depth)?;

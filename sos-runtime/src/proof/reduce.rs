@@ -32,7 +32,7 @@ impl Rewriter<'_> {
     /// The rules that may apply at the root of `term`.
     fn rules_at(&self, term: Id) -> Vec<Rule> {
         let own = match self.table[term].symbol {
-            Symbol::Op(op) => &self.rules[op as usize][..],
+            Symbol::Op(op) => &self.rules[op.index()][..],
             _ => &[],
         };
         own.iter()

@@ -10,7 +10,7 @@ use crate::laws::{self, Laws};
 use crate::{Options, StopReason};
 use sos_kernel::proof::table::{Checked, Ids, Table};
 use sos_kernel::proof::{Fresh, Id, Refusal, Symbol};
-use sos_kernel::{AnswerData, AxiomKind, MetaDecl, ProblemData, TermId, Terms, TheoryData};
+use sos_kernel::{AnswerData, AxiomKind, MetaDecl, MetaId, ProblemData, TermId, Terms, TheoryData};
 
 /// The units of work that one step of [`Options::with_max_steps`] pays for.
 const WORK_PER_STEP: u64 = 32;
@@ -120,8 +120,8 @@ impl<'a> Rewriter<'a> {
         let axiom = &self.theory.axioms[rule.axiom];
         let left = if rule.reversed { axiom.right } else { axiom.left };
         let sos_kernel::Head::Op(op) = axiom.terms.head(left) else { return };
-        let laws = self.laws.ops[op as usize];
-        self.rules[op as usize].push(rule);
+        let laws = self.laws.ops[op.index()];
+        self.rules[op.index()].push(rule);
         if laws.left_unit.or(laws.right_unit).is_some() {
             self.collapsing.push(rule);
         }
@@ -197,7 +197,7 @@ impl<'a> Rewriter<'a> {
     pub(crate) fn unknown(&mut self, number: usize, arity: usize) -> Checked<Id> {
         let params = (0..arity as u32).rev().map(|index| self.table.add(Symbol::Var(index), &[]));
         let params = params.collect::<Checked<Ids>>()?;
-        self.table.add(Symbol::Meta(number as u32), &params)
+        self.table.add(Symbol::Meta(MetaId::new(number)), &params)
     }
 
     /// The variables that a node binds in one child. The parameters of an axiom's values count.
@@ -326,7 +326,7 @@ impl<'a> Rewriter<'a> {
         for types in [true, false] {
             for (number, decl) in axiom.metas.iter().enumerate() {
                 if values[number].is_none() && decl.is_type() == types {
-                    let meta = Symbol::Meta(self.metas.len() as u32);
+                    let meta = Symbol::Meta(MetaId::new(self.metas.len()));
                     let decl = MetaDecl { params: Vec::new(), ..decl.clone() };
                     self.declare(&axiom.terms, &[decl], &values)?;
                     values[number] = Some(self.table.add(meta, &[])?);

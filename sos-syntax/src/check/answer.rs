@@ -9,7 +9,7 @@ use super::{Check, Checker, wrong_arity};
 use crate::parse::{AnswerDecl, Ast, BindingDecl, Diagnostic, Name, Node, Span};
 use crate::print::type_names;
 use sos_kernel::stack::grow;
-use sos_kernel::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms};
+use sos_kernel::{AnswerData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
 pub(super) fn check(
     checker: &Checker<'_>,
@@ -81,7 +81,9 @@ pub(super) fn check(
     for (&(id, _), value) in bound.iter().zip(values) {
         bindings[id] = Some(value);
     }
-    for (id, ty) in types.into_iter().filter(|&(id, ty)| terms.head(ty) != Head::Meta(id as u32)) {
+    for (id, ty) in
+        types.into_iter().filter(|&(id, ty)| terms.head(ty) != Head::Meta(MetaId::new(id)))
+    {
         if problem.metas[id].rigid {
             let message = format!("these values fix the rigid type `{}`", problem.metas[id].name);
             return Err(Diagnostic::new(Span::default(), message));
@@ -134,8 +136,8 @@ impl Inference<'_> {
         let variables = problem.metas.iter().enumerate().filter(|(_, meta)| meta.is_type());
         let mut unknown = |id| named.get(&id).copied().unwrap_or_else(|| self.types.fresh());
         let unknowns: Vec<_> = variables.map(|(id, _)| (id, unknown(id))).collect();
-        let unknown = |id: u32| unknowns[unknowns.partition_point(|&(at, _)| at < id as usize)].1;
-        for (id, meta) in (0..).zip(&problem.metas) {
+        let unknown = |id: MetaId| unknowns[unknowns.partition_point(|&(at, _)| at < id.index())].1;
+        for (id, meta) in MetaId::all().zip(&problem.metas) {
             let mut import = |ty| self.types.arena.import(&problem.terms, ty, &unknown);
             let params = meta.params.iter().map(|&ty| import(ty)).collect();
             let (result, role) = match meta.is_type() {
@@ -143,7 +145,7 @@ impl Inference<'_> {
                 false => (import(meta.result), Role::Term),
             };
             let symbol = self.ast.find_symbol(&meta.name).filter(|_| !meta.is_type());
-            self.meta_ids.extend(symbol.map(|symbol| (symbol, id)));
+            self.meta_ids.extend(symbol.map(|symbol| (symbol, id.0)));
             let (name, origin) = (meta.name.clone(), Span::default());
             self.metas.push(Meta {
                 name,
@@ -195,7 +197,7 @@ struct Expansion<'a> {
     terms: &'a mut Terms,
     bodies: &'a [TermId],
     /// The place in `bodies` for the id that stands for each part.
-    parts: FxHashMap<u32, usize>,
+    parts: FxHashMap<MetaId, usize>,
     instances: FxHashMap<(TermId, Vec<u32>), TermId>,
     /// The nodes that may still be copied.
     budget: usize,

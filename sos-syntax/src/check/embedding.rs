@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use sos_kernel::{Head, Literal, OpDecl, SignatureData, SortDecl, TermId, Terms};
+use sos_kernel::{Head, Literal, OpDecl, OpId, SignatureData, SortDecl, SortId, TermId, Terms};
 
 /// The numbers that a signature's sorts and operators have in one that extends it.
 #[derive(Clone, Debug, Default)]
 pub struct Embedding {
-    pub sorts: Vec<u32>,
-    pub ops: Vec<u32>,
+    pub sorts: Vec<SortId>,
+    pub ops: Vec<OpId>,
 }
 
 pub(super) fn same_sort(left: &SortDecl, right: &SortDecl) -> bool {
@@ -37,20 +37,22 @@ impl Embedding {
             format!("the {what} `{name}` differs between `{}` and `{}`", from.name, into.name)
         };
         let mut embedding = Embedding::default();
-        let sorts: FxHashMap<&str, u32> = into.sorts.iter().map(|s| &*s.name).zip(0..).collect();
+        let sorts: FxHashMap<&str, SortId> =
+            into.sorts.iter().map(|s| &*s.name).zip(SortId::all()).collect();
         for sort in &from.sorts {
             let id = *sorts.get(&*sort.name).ok_or_else(|| missing("type", &sort.name))?;
-            if !same_sort(sort, &into.sorts[id as usize]) {
+            if !same_sort(sort, &into.sorts[id.index()]) {
                 return Err(differs("type", &sort.name));
             }
             embedding.sorts.push(id);
         }
         let mut terms = into.terms.clone();
         let moved = embedding.import_ops(from, &mut terms);
-        let ops: FxHashMap<&str, u32> = into.ops.iter().map(|op| &*op.name).zip(0..).collect();
+        let ops: FxHashMap<&str, OpId> =
+            into.ops.iter().map(|op| &*op.name).zip(OpId::all()).collect();
         for op in moved {
             let id = *ops.get(&*op.name).ok_or_else(|| missing("operator", &op.name))?;
-            if !same_op(&terms, &op, &into.ops[id as usize]) {
+            if !same_op(&terms, &op, &into.ops[id.index()]) {
                 return Err(differs("operator", &op.name));
             }
             embedding.ops.push(id);
@@ -81,15 +83,15 @@ impl Embedding {
     fn append(&self, from: &Terms, terms: &mut Terms) -> u32 {
         let offset = terms.len() as u32;
         let mut args = Vec::new();
-        for node in (0..from.len() as u32).map(TermId) {
+        for node in TermId::below(from.len()) {
             args.clear();
             args.extend(from.args(node).iter().map(|arg| TermId(arg.0 + offset)));
             match from.head(node) {
-                Head::Sort(sort) => terms.add(Head::Sort(self.sorts[sort as usize]), &args),
-                Head::Op(op) => terms.add(Head::Op(self.ops[op as usize]), &args),
+                Head::Sort(sort) => terms.add(Head::Sort(self.sorts[sort.index()]), &args),
+                Head::Op(op) => terms.add(Head::Op(self.ops[op.index()]), &args),
                 Head::Literal(id) => {
                     let Literal { sort, value } = from.literal(id).clone();
-                    terms.add_literal(&Literal { sort: self.sorts[sort as usize], value })
+                    terms.add_literal(&Literal { sort: self.sorts[sort.index()], value })
                 }
                 head => terms.add(head, &args),
             };

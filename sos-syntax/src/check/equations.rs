@@ -42,7 +42,7 @@ impl Classes {
         equations: &[Equation],
     ) -> Result<Classes, Failure> {
         let attempt = |count: usize| {
-            let parents = (0..types.len() as u32).map(TermId).collect();
+            let parents = TermId::below(types.len()).collect();
             let mut classes = Classes { parents, generics };
             let mut pending = Vec::new();
             for equation in &equations[..count] {
@@ -79,7 +79,7 @@ impl Classes {
     }
 
     pub(super) fn is_unknown(&self, types: &Terms, ty: TermId) -> bool {
-        matches!(types.head(ty), Head::Meta(id) if id >= self.generics)
+        matches!(types.head(ty), Head::Meta(id) if id.0 >= self.generics)
     }
 
     /// Makes `value` stand for the class that `root` stood for.
@@ -115,7 +115,7 @@ impl Classes {
         }
         let mut visits = vec![Visit::Never; types.len()];
         let mut path: Vec<(TermId, usize)> = Vec::new();
-        for start in (0..types.len() as u32).map(TermId) {
+        for start in TermId::below(types.len()) {
             let mut next = Some(start);
             loop {
                 if let Some(ty) = next.take() {

@@ -9,7 +9,7 @@ use super::types::Types;
 use super::{Check, Checker, duplicate};
 use crate::parse::{self, Ast, Diagnostic, Name, NodeId, Span, Symbol};
 use crate::print::Printer;
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, OpId, TermId};
 
 /// What to do with a metavariable that is not declared.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,7 +51,7 @@ pub(super) enum Code {
     Var(u32),
     /// Its types are the unknowns from `types` on.
     Op {
-        op: u32,
+        op: OpId,
         types: TermId,
     },
     Meta(u32),
@@ -195,7 +195,7 @@ impl<'a> Inference<'a> {
     fn explain(self, failure: Failure) -> Diagnostic {
         let Equation { expected, found, span } = self.equations[failure.index];
         let generic = |ty| match self.types.arena.terms.head(ty) {
-            Head::Meta(id) => self.types.generics.get(id as usize).copied(),
+            Head::Meta(id) => self.types.generics.get(id.index()).copied(),
             _ => None,
         };
         let (kind, rigid) = match failure.fault {

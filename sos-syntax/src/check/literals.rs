@@ -5,14 +5,14 @@ use super::equations::Classes;
 use super::inference::{Code, Inference};
 use crate::carried::{LiteralKind, literal_kind};
 use crate::parse::{Diagnostic, Node, NodeId, Span};
-use sos_kernel::{Head, Literal, SortDecl, TermId, Value};
+use sos_kernel::{Head, Literal, SortDecl, SortId, TermId, Value};
 
 /// A literal whose sort may wait for inference.
 pub(super) struct PendingLiteral {
     value: Value,
     ty: TermId,
     /// Its sort if nothing else fixes one, with that sort's type.
-    default: (u32, TermId),
+    default: (SortId, TermId),
     /// Whether it comes from Rust with its sort.
     given: bool,
     span: Span,
@@ -45,12 +45,12 @@ impl Inference<'_> {
             Node::Text(text) => (Value::Text(self.ast.text(text).into()), None),
             Node::Value(index) => {
                 let Literal { sort, value } = self.ast.value(index);
-                sorts.get(*sort as usize).and_then(kind_of).ok_or_else(malformed)?;
+                sorts.get(sort.index()).and_then(kind_of).ok_or_else(malformed)?;
                 (value.clone(), Some(*sort))
             }
             _ => return Err(malformed()),
         };
-        let mut fitting = (0..).zip(sorts).filter(|(_, sort)| admits(sort, &value));
+        let mut fitting = SortId::all().zip(sorts).filter(|(_, sort)| admits(sort, &value));
         let Some(sort) = given.or_else(|| Some(fitting.next()?.0)) else {
             let (noun, example) = match value {
                 Value::Integer(_) => (noun(&value), "Int = i64"),
@@ -78,7 +78,7 @@ impl Inference<'_> {
             let PendingLiteral { value, ty, default, given, span } = literal;
             let ty = classes.find(ty);
             let sort = match types.head(ty) {
-                Head::Sort(sort) if given || admits(&sorts[sort as usize], &value) => sort,
+                Head::Sort(sort) if given || admits(&sorts[sort.index()], &value) => sort,
                 _ if classes.is_unknown(types, ty) => {
                     let sort = classes.find(default.1);
                     classes.link(ty, sort);
@@ -86,8 +86,8 @@ impl Inference<'_> {
                 }
                 head => {
                     let expected = match head {
-                        Head::Sort(sort) => &sorts[sort as usize].name,
-                        Head::Meta(id) => self.ast.text(self.types.generics[id as usize].symbol),
+                        Head::Sort(sort) => &sorts[sort.index()].name,
+                        Head::Meta(id) => self.ast.text(self.types.generics[id.index()].symbol),
                         _ => unreachable!("a type is a sort or a variable"),
                     };
                     let message =
@@ -95,7 +95,7 @@ impl Inference<'_> {
                     return Err(Diagnostic::new(span, message));
                 }
             };
-            let declared = &sorts[sort as usize];
+            let declared = &sorts[sort.index()];
             if let (Some(LiteralKind::Integer { min, max }), Value::Integer(number)) =
                 (kind_of(declared), &value)
                 && !(min..=max).contains(number)

@@ -27,7 +27,9 @@ pub use theory::theory;
 
 use crate::parse::{self, Ast, Diagnostic, Name, NodeId, ProblemDecl, Span, TermDecl, lex};
 use inference::{Inference, Undeclared};
-use sos_kernel::{AnswerData, ConstraintData, OpenTerm, ProblemData, SignatureData, TermId, Terms};
+use sos_kernel::{
+    AnswerData, ConstraintData, OpId, OpenTerm, ProblemData, SignatureData, SortId, TermId, Terms,
+};
 
 type Check<T> = Result<T, Diagnostic>;
 
@@ -45,14 +47,14 @@ impl<'s> Checker<'s> {
         Checker { signature, ops: OnceCell::new(), sorts: OnceCell::new() }
     }
 
-    fn find_op(&self, name: &str) -> Option<u32> {
+    fn find_op(&self, name: &str) -> Option<OpId> {
         let ops = self.signature.ops.iter().map(|op| (&op.name, &op.infix));
-        self.ops.get_or_init(|| index(ops)).get(name).copied()
+        self.ops.get_or_init(|| index(ops)).get(name).copied().map(OpId)
     }
 
-    fn find_sort(&self, name: &str) -> Option<u32> {
+    fn find_sort(&self, name: &str) -> Option<SortId> {
         let sorts = self.signature.sorts.iter().map(|sort| (&sort.name, &sort.infix));
-        self.sorts.get_or_init(|| index(sorts)).get(name).copied()
+        self.sorts.get_or_init(|| index(sorts)).get(name).copied().map(SortId)
     }
 
     /// The table holds the declared metavariables, then the splices, then the open types.

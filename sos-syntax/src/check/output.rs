@@ -6,7 +6,7 @@ use super::equations::Classes;
 use super::inference::{Code, Inference, Meta, Role};
 use super::types::Arena;
 use crate::parse::Symbol;
-use sos_kernel::{Head, Literal, MetaDecl, TermId, Terms};
+use sos_kernel::{Head, Literal, MetaDecl, MetaId, TermId, Terms};
 
 /// An arena and a table: the kept metavariables, then a type variable for each open type.
 pub(super) struct Output<'a> {
@@ -16,14 +16,14 @@ pub(super) struct Output<'a> {
     arena: Arena,
     pub(super) metas: Vec<MetaDecl>,
     /// For each of inference's metavariables, its id here. Those not kept count down from the top.
-    ids: Vec<u32>,
+    ids: Vec<MetaId>,
     /// For each class of inference's types, its node here.
     built: Vec<Option<TermId>>,
 }
 
 /// The id under which metavariable `id` of inference appears in terms if it is not kept.
-pub(super) fn dropped_id(id: u32) -> u32 {
-    !id
+pub(super) fn dropped_id(id: u32) -> MetaId {
+    MetaId(!id)
 }
 
 impl<'a> Output<'a> {
@@ -39,7 +39,7 @@ impl<'a> Output<'a> {
                 ids.push(dropped_id(id));
                 continue;
             }
-            ids.push(metas.len() as u32);
+            ids.push(MetaId::new(metas.len()));
             let (name, params) = (std::mem::take(&mut meta.name), meta.params.clone());
             metas.push(MetaDecl { name, params, result: meta.result, rigid: false });
         }
@@ -57,7 +57,7 @@ impl<'a> Output<'a> {
         for (meta, &id) in self.inference.metas.iter().zip(&self.ids) {
             let Role::TypeVariable(unknown) = meta.role else { continue };
             let class = self.classes.find(unknown);
-            if (id as usize) < kept
+            if id.index() < kept
                 && self.classes.is_unknown(&self.inference.types.arena.terms, class)
             {
                 let node = self.arena.terms.add(Head::Meta(id), &[]);
@@ -98,11 +98,11 @@ impl<'a> Output<'a> {
             args.reverse();
             self.built[ty.index()].get_or_insert_with(|| match types.arena.terms.head(ty) {
                 Head::Meta(id) => {
-                    let generic = types.generics.get(id as usize);
+                    let generic = types.generics.get(id.index());
                     let name = generic.map_or("", |name| self.inference.ast.text(name.symbol));
                     let (name, params) = (name.to_owned(), Vec::new());
                     self.metas.push(MetaDecl { name, params, result: TermId::KIND, rigid: false });
-                    self.arena.terms.add(Head::Meta(self.metas.len() as u32 - 1), &[])
+                    self.arena.terms.add(Head::Meta(MetaId::new(self.metas.len() - 1)), &[])
                 }
                 sort => self.arena.add(sort, &args),
             });
@@ -130,7 +130,7 @@ impl<'a> Output<'a> {
                     (Head::Meta(self.ids[id]), self.inference.metas[id].params.len())
                 }
                 Code::Op { op, types } => {
-                    let declared = &ops[op as usize];
+                    let declared = &ops[op.index()];
                     let generics = 0..declared.generics.len() as u32;
                     args.extend(generics.map(|id| self.ty(TermId(types.0 + id))));
                     (Head::Op(op), declared.args.len())

@@ -6,7 +6,7 @@ use super::embedding::{Embedding, same_op, same_sort};
 use super::types::Types;
 use super::{Check, Checker, duplicate};
 use crate::parse::{self, Ast, Diagnostic, MAX_ERRORS, Name, SignatureDecl, Span};
-use sos_kernel::{Argument, Infix, OpDecl, SignatureData, SortDecl, TermId};
+use sos_kernel::{Argument, Infix, MetaId, OpDecl, SignatureData, SortDecl, SortId, TermId};
 
 /// `parents` has one entry for each path after `extends`. Their declarations come first, in order.
 pub fn signature(
@@ -124,19 +124,19 @@ impl Builder<'_> {
                 Some(_) => return Err(self.sorts.conflict(&sort.name, &parent.name, span)),
             }
             sort.infix.iter().try_for_each(|infix| self.sorts.claim(infix, &sort.name, span))?;
-            embedding.sorts.push(id);
+            embedding.sorts.push(SortId(id));
         }
         // Only the nodes that an operator uses are kept, or a ladder of diamonds would double them.
         let mut scratch = sos_kernel::Terms::new();
         for mut op in embedding.import_ops(parent, &mut scratch) {
             let arena = &mut self.types.arena;
-            let generics = 0..op.generics.len() as u32;
+            let generics = MetaId::below(op.generics.len());
             let generics: Vec<TermId> =
                 generics.map(|id| arena.add(sos_kernel::Head::Meta(id), &[])).collect();
             let args =
                 op.args.iter_mut().flat_map(|arg| arg.binders.iter_mut().chain([&mut arg.body]));
             for ty in args.chain([&mut op.result]) {
-                *ty = arena.import(&scratch, *ty, &|id| generics[id as usize]);
+                *ty = arena.import(&scratch, *ty, &|id| generics[id.index()]);
             }
             let id = self.ops.inherit(&op.name, &parent.name, span);
             match self.data.ops.get(id as usize) {

@@ -9,7 +9,7 @@ use super::inference::{Code, Inference, Meta, Role, Undeclared};
 use super::infix::{Chains, Tree};
 use super::{Check, count, wrong_arity};
 use crate::parse::{Diagnostic, Name, Node, NodeId, Span, Symbol};
-use sos_kernel::{OpDecl, TermId};
+use sos_kernel::{MetaId, OpDecl, OpId, TermId};
 
 #[derive(Clone, Copy)]
 enum Task {
@@ -17,7 +17,7 @@ enum Task {
     /// Argument `place` of the operator `op`, whose types are the unknowns from `types` on.
     Argument {
         tree: Tree,
-        op: u32,
+        op: OpId,
         place: u32,
         types: TermId,
     },
@@ -43,7 +43,13 @@ impl Inference<'_> {
                 }
                 Task::Check(Tree::Infix(index), expected) => {
                     let infix = chains.applications[index];
-                    self.apply(infix.id, infix.args.into_iter(), infix.span, expected, &mut tasks)?;
+                    self.apply(
+                        OpId(infix.id),
+                        infix.args.into_iter(),
+                        infix.span,
+                        expected,
+                        &mut tasks,
+                    )?;
                 }
                 Task::Argument { tree, op, place, types } => {
                     let span = chains.span(self.ast, tree);
@@ -78,14 +84,14 @@ impl Inference<'_> {
                 None => Err(self.unknown_name(name, node)),
             },
             (Node::Var(name), _) => Err(self.unknown_name(name, node)),
-            (Node::Op(op), _) if (op as usize) < checker.signature.ops.len() => {
+            (Node::Op(op), _) if op.index() < checker.signature.ops.len() => {
                 self.apply(op, args, span, expected, tasks)
             }
             (Node::Meta(name), _) => self.meta(name, node, expected, tasks),
             (Node::Chain, _) => {
                 let tree = chains.resolve(ast, node, "operator", |symbol| {
                     let op = checker.find_op(symbol)?;
-                    Some((op, checker.signature.ops[op as usize].infix.as_ref()?))
+                    Some((op.0, checker.signature.ops[op.index()].infix.as_ref()?))
                 })?;
                 tasks.push(Task::Check(tree, expected));
                 Ok(())
@@ -163,19 +169,19 @@ impl Inference<'_> {
 
     /// One of the signature's types, at the unknowns from `types` on.
     fn instance(&mut self, ty: TermId, types: TermId) -> TermId {
-        let generic = |id| TermId(types.0 + id);
+        let generic = |id: MetaId| TermId(types.0 + id.0);
         self.types.arena.import(&self.checker.signature.terms, ty, &generic)
     }
 
     fn apply(
         &mut self,
-        op: u32,
+        op: OpId,
         args: impl DoubleEndedIterator<Item = Tree> + ExactSizeIterator,
         span: Span,
         expected: TermId,
         tasks: &mut Tasks,
     ) -> Check<()> {
-        let declared = &self.checker.signature.ops[op as usize];
+        let declared = &self.checker.signature.ops[op.index()];
         if args.len() != declared.args.len() {
             let error =
                 wrong_arity(span, &declared.name, "argument", declared.args.len(), args.len());
@@ -203,13 +209,13 @@ impl Inference<'_> {
         &mut self,
         tree: Tree,
         span: Span,
-        op: u32,
+        op: OpId,
         place: usize,
         types: TermId,
         tasks: &mut Tasks,
     ) -> Check<()> {
         let ast = self.ast;
-        let declared = &self.checker.signature.ops[op as usize];
+        let declared = &self.checker.signature.ops[op.index()];
         let argument = &declared.args[place];
         let (body, names) = match tree {
             Tree::Node(node) if ast.node(node) == Node::Bind => match ast.children(node) {

@@ -7,7 +7,7 @@ use super::infix::{Chains, Tree};
 use super::{Check, Checker, duplicate, wrong_arity};
 use crate::parse::{Ast, Diagnostic, Name, Node, NodeId, Span, Symbol};
 use sos_kernel::stack::grow;
-use sos_kernel::{Head, TermId, Terms};
+use sos_kernel::{Head, MetaId, SortId, TermId, Terms};
 
 type Children = SmallVec<[TermId; 4]>;
 
@@ -25,8 +25,8 @@ impl Arena {
     pub(super) fn add(&mut self, head: Head, args: &[TermId]) -> TermId {
         self.work += 1;
         match head {
-            Head::Sort(sort) if args.is_empty() && sort < 256 => {
-                let sort = sort as usize;
+            Head::Sort(sort) if args.is_empty() && sort < SortId(256) => {
+                let sort = sort.index();
                 if self.constants.len() <= sort {
                     self.constants.resize(sort + 1, None);
                 }
@@ -44,7 +44,7 @@ impl Arena {
         &mut self,
         from: &Terms,
         ty: TermId,
-        variable: &impl Fn(u32) -> TermId,
+        variable: &impl Fn(MetaId) -> TermId,
     ) -> TermId {
         self.import_shared(from, ty, variable, &mut FxHashMap::default())
     }
@@ -53,7 +53,7 @@ impl Arena {
         &mut self,
         from: &Terms,
         ty: TermId,
-        variable: &impl Fn(u32) -> TermId,
+        variable: &impl Fn(MetaId) -> TermId,
         seen: &mut FxHashMap<TermId, TermId>,
     ) -> TermId {
         if let Head::Meta(id) = from.head(ty) {
@@ -89,7 +89,7 @@ pub(super) struct Types {
 
 enum Task {
     Lower(Tree),
-    Build { sort: u32, arity: usize },
+    Build { sort: SortId, arity: usize },
 }
 
 impl Types {
@@ -101,7 +101,7 @@ impl Types {
     pub(super) fn set_generics(&mut self, ast: &Ast, generics: &[Name]) -> Check<()> {
         self.generics = generics.to_vec();
         self.places = FxHashMap::default();
-        for (id, &name) in (0..).zip(generics) {
+        for (id, &name) in MetaId::all().zip(generics) {
             let ty = self.arena.add(Head::Meta(id), &[]);
             if let Some((_, first)) = self.places.insert(name.symbol, (ty, name.span)) {
                 return Err(duplicate(ast, "generic", name, first));
@@ -113,7 +113,9 @@ impl Types {
     /// A new unknown. Those made in a row have consecutive ids in the arena.
     pub(super) fn fresh(&mut self) -> TermId {
         self.unknowns += 1;
-        self.arena.terms.add(Head::Meta(self.generics.len() as u32 + self.unknowns - 1), &[])
+        self.arena
+            .terms
+            .add(Head::Meta(MetaId(self.generics.len() as u32 + self.unknowns - 1)), &[])
     }
 
     pub(super) fn lower(
@@ -138,7 +140,7 @@ impl Types {
                 }
                 Task::Lower(Tree::Infix(index)) => {
                     let application = chains.applications[index];
-                    tasks.push(Task::Build { sort: application.id, arity: 2 });
+                    tasks.push(Task::Build { sort: SortId(application.id), arity: 2 });
                     tasks.extend(application.args.into_iter().rev().map(Task::Lower));
                     continue;
                 }
@@ -149,7 +151,7 @@ impl Types {
                 Node::Chain => {
                     let tree = chains.resolve(ast, node, "type", |symbol| {
                         let sort = checker.find_sort(symbol)?;
-                        Some((sort, sorts[sort as usize].infix.as_ref()?))
+                        Some((sort.0, sorts[sort.index()].infix.as_ref()?))
                     })?;
                     tasks.push(Task::Lower(tree));
                     continue;
@@ -172,10 +174,10 @@ impl Types {
                     }
                     None => self.find_sort(checker, ast, symbol, ast.head_span(node))?,
                 },
-                Node::Sort(sort) if (sort as usize) < sorts.len() => sort,
+                Node::Sort(sort) if sort.index() < sorts.len() => sort,
                 _ => return Err(Diagnostic::new(span, "expected a type of this signature")),
             };
-            let declared = &sorts[sort as usize];
+            let declared = &sorts[sort.index()];
             let arity = declared.generics.len();
             if arity != args.len() {
                 return Err(wrong_arity(span, &declared.name, "type argument", arity, args.len()));
@@ -186,7 +188,13 @@ impl Types {
         Ok(done[0])
     }
 
-    fn find_sort(&self, checker: &Checker<'_>, ast: &Ast, name: Symbol, span: Span) -> Check<u32> {
+    fn find_sort(
+        &self,
+        checker: &Checker<'_>,
+        ast: &Ast,
+        name: Symbol,
+        span: Span,
+    ) -> Check<SortId> {
         let name = ast.text(name);
         checker.find_sort(name).ok_or_else(|| {
             let sorts = checker.signature.sorts.iter().map(|sort| &*sort.name);

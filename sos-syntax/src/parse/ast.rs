@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Span;
-use sos_kernel::Literal;
+use sos_kernel::{Literal, OpId, SortId};
 
 /// A name, or the text of a literal, in one [`Ast`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,7 +22,7 @@ pub enum Node {
     /// A variable, and never an operator.
     Var(Symbol),
     /// An operator by its number, with its arguments and without its types.
-    Op(u32),
+    Op(OpId),
     /// A metavariable with its parameters.
     Meta(Symbol),
     /// An argument that binds. Its children are `Var` nodes, then the body.
@@ -40,7 +40,7 @@ pub enum Node {
     /// The generic of this name, or else the sort, with its arguments.
     Type(Symbol),
     /// A sort by its number, with its arguments.
-    Sort(u32),
+    Sort(SortId),
     /// The type `_`.
     Infer,
     /// Operands, with an `Infix` node between each two.

@@ -8,7 +8,7 @@ use super::Printer;
 use super::ascriptions::may_hide_types;
 use super::names::MetaNames;
 use super::writer::Writer;
-use sos_kernel::{AnswerData, ProblemData, TermId, Terms};
+use sos_kernel::{AnswerData, MetaId, ProblemData, TermId, Terms};
 
 /// `meta[params] := body`
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,7 +125,7 @@ impl AnswerPrinter<'_> {
             .as_ref()
             .map(|given| MetaNames::new(given.iter().map(|name| &**name).collect()));
         let bound = || {
-            let metas = (0..).zip(&self.problem.metas).zip(&answer.bindings);
+            let metas = MetaId::all().zip(&self.problem.metas).zip(&answer.bindings);
             metas.filter_map(|((id, meta), &value)| {
                 Some((id, meta.params.len(), value.filter(|_| !meta.is_type())?))
             })

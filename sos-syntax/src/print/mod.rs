@@ -20,8 +20,8 @@ pub use scene::PrintedScene;
 
 use names::{Context, MetaNames, Supply};
 use sos_kernel::{
-    AxiomData, AxiomKind, ConstraintData, MetaDecl, OpenTerm, ProblemData, SignatureData, TermId,
-    Terms,
+    AxiomData, AxiomKind, ConstraintData, MetaDecl, MetaId, OpenTerm, ProblemData, SignatureData,
+    TermId, Terms,
 };
 use writer::Writer;
 
@@ -165,7 +165,7 @@ impl<'s> Printer<'s> {
         let roots: Vec<TermId> =
             problem.constraints.iter().flat_map(|c| [c.left, c.right]).collect();
         let mut writer = Writer::new(self, &problem.terms, &names, &roots);
-        let metas = (0..).zip(&problem.metas).filter(|(_, meta)| !meta.is_type());
+        let metas = MetaId::all().zip(&problem.metas).filter(|(_, meta)| !meta.is_type());
         let metas: Vec<String> = metas.map(|(id, meta)| writer.declaration(id, meta)).collect();
         let mut lines = Vec::new();
         if !metas.is_empty() {

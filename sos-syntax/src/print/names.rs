@@ -1,6 +1,6 @@
 //! Canonical names that collide with none of the user's.
 
-use sos_kernel::{MetaDecl, SignatureData};
+use sos_kernel::{MetaDecl, MetaId, SignatureData};
 
 /// The names `x1`, `x2` and so on, without those that are taken.
 #[derive(Clone, Debug)]
@@ -72,8 +72,8 @@ impl<'a> MetaNames<'a> {
         MetaNames::new(metas.iter().map(|meta| &*meta.name).collect())
     }
 
-    pub(super) fn get(&self, id: u32) -> Option<&'a str> {
-        self.given.get(id as usize).copied().filter(|name| !name.is_empty())
+    pub(super) fn get(&self, id: MetaId) -> Option<&'a str> {
+        self.given.get(id.index()).copied().filter(|name| !name.is_empty())
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Printer;
 use super::names::{Context, MetaNames, Supply};
 use super::writer::Writer;
-use sos_kernel::{Cause, Pair, ProblemData, RefutationData, Scene};
+use sos_kernel::{Cause, MetaId, Pair, ProblemData, RefutationData, Scene};
 
 /// A scene is there to be read, so each of its terms is cut after this many bytes.
 const LONGEST: usize = 400;
@@ -20,13 +20,13 @@ pub struct PrintedScene {
 fn scene_names(problem: &ProblemData, scene: &Scene) -> Vec<String> {
     let declared = problem.metas.len() as u32;
     let mut fresh = None;
-    let name = |(id, meta): &(u32, sos_kernel::MetaDecl)| match problem.metas.get(*id as usize) {
+    let name = |(id, meta): &(MetaId, sos_kernel::MetaDecl)| match problem.metas.get(id.index()) {
         Some(own) if !own.name.is_empty() => own.name.clone(),
         _ if !meta.name.is_empty() || meta.is_type() => meta.name.clone(),
-        Some(_) => format!("?{id}"),
+        Some(_) => format!("?{}", id.0),
         None => {
             let taken = || Supply::new('H', problem.metas.iter().map(|meta| &*meta.name));
-            fresh.get_or_insert_with(taken).name(id - declared)
+            fresh.get_or_insert_with(taken).name(id.0 - declared)
         }
     };
     scene.metas.iter().map(name).collect()
@@ -61,7 +61,7 @@ impl Printer<'_> {
                 printed.pairs.push(format!("{left} =? {right}"));
             }
             for &(place, value) in &scene.bindings {
-                let (_, meta) = &scene.metas[place as usize];
+                let (_, meta) = &scene.metas[place.index()];
                 if !meta.is_type() {
                     let binding = writer.binding(place, meta.params.len(), value);
                     printed.bindings.push(binding.to_string());

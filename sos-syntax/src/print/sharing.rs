@@ -25,7 +25,7 @@ pub(super) struct Sharing {
 /// The children that are printed: all but an operator's types.
 pub(super) fn shown<'t>(signature: &SignatureData, terms: &'t Terms, term: TermId) -> &'t [TermId] {
     match terms.head(term) {
-        Head::Op(op) => &terms.args(term)[signature.ops[op as usize].generics.len()..],
+        Head::Op(op) => &terms.args(term)[signature.ops[op.index()].generics.len()..],
         _ => terms.args(term),
     }
 }

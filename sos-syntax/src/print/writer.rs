@@ -8,7 +8,9 @@ use super::ascriptions::{APART, Place, Reader};
 use super::names::{Context, MetaNames, Supply, type_names};
 use super::sharing::{Sharing, shown};
 use super::{Binding, Printer};
-use sos_kernel::{Associativity, ConstraintData, Head, Infix, MetaDecl, TermId, Terms, Value};
+use sos_kernel::{
+    Associativity, ConstraintData, Head, Infix, MetaDecl, MetaId, TermId, Terms, Value,
+};
 
 /// A type is never abbreviated, so one of exponential size is cut at this many bytes.
 const LONGEST_TYPE: usize = 16 << 20;
@@ -35,8 +37,8 @@ pub(super) struct Writer<'a> {
     terms: &'a Terms,
     names: &'a MetaNames<'a>,
     /// Places in order of first occurrence.
-    fresh_metas: FxHashMap<u32, u32>,
-    fresh_types: FxHashMap<u32, u32>,
+    fresh_metas: FxHashMap<MetaId, u32>,
+    fresh_types: FxHashMap<MetaId, u32>,
     sharing: Option<(Sharing, Supply)>,
     tasks: Vec<Task<'a>>,
     /// The types to write beside subterms, and the number of terms written so far.
@@ -54,7 +56,7 @@ enum Mode {
     Type,
 }
 
-fn place(places: &mut FxHashMap<u32, u32>, id: u32) -> u32 {
+fn place(places: &mut FxHashMap<MetaId, u32>, id: MetaId) -> u32 {
     let next = places.len() as u32;
     *places.entry(id).or_insert(next)
 }
@@ -101,10 +103,10 @@ impl<'a> Writer<'a> {
         let mut seen = FxHashSet::default();
         let mut pending: Vec<TermId> = roots.into_iter().rev().collect();
         while let Some(ty) = pending.pop() {
-            if let Some(id) = arena.meta(ty).filter(|&id| id != u32::MAX) {
-                given.resize(given.len().max(id as usize + 1), String::new());
-                if given[id as usize].is_empty() {
-                    given[id as usize] = supply();
+            if let Some(id) = arena.meta(ty).filter(|&id| id.0 != u32::MAX) {
+                given.resize(given.len().max(id.index() + 1), String::new());
+                if given[id.index()].is_empty() {
+                    given[id.index()] = supply();
                 }
             }
             pending.extend(arena.args(ty).iter().rev().filter(|&&arg| seen.insert(arg)));
@@ -144,7 +146,7 @@ impl<'a> Writer<'a> {
         (0..count as u32).map(|place| self.printer.params.name(place)).collect()
     }
 
-    pub(super) fn binding(&mut self, id: u32, arity: usize, value: TermId) -> Binding {
+    pub(super) fn binding(&mut self, id: MetaId, arity: usize, value: TermId) -> Binding {
         let mut meta = String::new();
         self.write_meta(id, &mut meta);
         let body = self.term(&self.value_context(arity as u32), value);
@@ -152,7 +154,7 @@ impl<'a> Writer<'a> {
     }
 
     /// `M: [A, B]C`
-    pub(super) fn declaration(&mut self, id: u32, meta: &MetaDecl) -> String {
+    pub(super) fn declaration(&mut self, id: MetaId, meta: &MetaDecl) -> String {
         let mut text = String::new();
         self.write_meta(id, &mut text);
         text.push_str(": ");
@@ -258,7 +260,7 @@ impl<'a> Writer<'a> {
         true
     }
 
-    fn write_meta(&mut self, id: u32, out: &mut String) {
+    fn write_meta(&mut self, id: MetaId, out: &mut String) {
         match self.names.get(id) {
             Some(name) => out.push_str(name),
             None => self.names.fresh.write(place(&mut self.fresh_metas, id), out),
@@ -306,7 +308,7 @@ impl<'a> Writer<'a> {
                 ["[", "]"]
             }
             Head::Op(op) => {
-                let decl = &signature.ops[op as usize];
+                let decl = &signature.ops[op.index()];
                 out.push_str(&decl.name);
                 if self.printer.generics && !decl.generics.is_empty() {
                     let tasks = std::mem::take(&mut self.tasks);
@@ -318,7 +320,7 @@ impl<'a> Writer<'a> {
                 ["(", ")"]
             }
             Head::Sort(sort) => {
-                out.push_str(&signature.sorts[sort as usize].name);
+                out.push_str(&signature.sorts[sort.index()].name);
                 ["<", ">"]
             }
         };
@@ -335,8 +337,8 @@ impl<'a> Writer<'a> {
         let signature = self.printer.signature;
         match self.terms.head(term) {
             _ if !self.printer.infix => None,
-            Head::Op(op) => signature.ops[op as usize].infix.as_ref(),
-            Head::Sort(sort) => signature.sorts[sort as usize].infix.as_ref(),
+            Head::Op(op) => signature.ops[op.index()].infix.as_ref(),
+            Head::Sort(sort) => signature.sorts[sort.index()].infix.as_ref(),
             _ => None,
         }
     }

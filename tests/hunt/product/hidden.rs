@@ -54,10 +54,10 @@ struct Importer<'a> {
 
 fn import_type(signature: &SignatureData, terms: &Terms, ty: TermId) -> Option<Type> {
     match (ty != TermId::KIND).then(|| terms.head(ty))? {
-        ir::Head::Meta(var) => Some(Type::Var(var as usize)),
+        ir::Head::Meta(var) => Some(Type::Var(var.index())),
         ir::Head::Sort(sort) => {
             let args = terms.args(ty).iter().map(|&arg| import_type(signature, terms, arg));
-            let sort = sort_named(&signature.sorts[sort as usize].name)?;
+            let sort = sort_named(&signature.sorts[sort.index()].name)?;
             Some(Type::Sort(sort, args.collect::<Option<_>>()?))
         }
         _ => None,
@@ -90,7 +90,7 @@ impl Importer<'_> {
                 Some(Term::new(Head::Op(op), op.declaration().result.clone(), Vec::new()))
             }
             ir::Head::Meta(meta) => {
-                let (meta, arity) = &self.metas[meta as usize];
+                let (meta, arity) = &self.metas[meta.index()];
                 let args = args.iter().zip(&arity.params).map(|(&arg, ty)| self.term(arg, ty));
                 Some(Term::new(
                     Head::Meta(*meta),
@@ -99,7 +99,7 @@ impl Importer<'_> {
                 ))
             }
             ir::Head::Op(op) => {
-                let op = Op::find(self.signature.ops[op as usize].name.trim_start_matches('_'))?;
+                let op = Op::find(self.signature.ops[op.index()].name.trim_start_matches('_'))?;
                 let (generics, args) = args.split_at(op.declaration().generics);
                 let ty =
                     |(generic, &ty)| Some((generic, import_type(self.signature, self.terms, ty)?));
@@ -159,13 +159,13 @@ impl Solver {
             let (signature, terms) = (&*theory.signature, &scene.terms);
             let metas = scene.metas.iter().map(|(id, meta)| {
                 (
-                    number(*id as usize, &data, problem, self.style),
+                    number(id.index(), &data, problem, self.style),
                     import_arity(signature, terms, meta),
                 )
             });
             let importer = Importer { signature, terms, metas: metas.collect() };
             let bindings = scene.bindings.iter().filter_map(|&(place, value)| {
-                let (meta, arity) = &importer.metas[place as usize];
+                let (meta, arity) = &importer.metas[place.index()];
                 Some((*meta, importer.term(value, &arity.result)?))
             });
             (scene.pairs.iter().filter_map(|it| importer.pair(it)).collect(), bindings.collect())

@@ -38,9 +38,9 @@ fn spell(signature: &SignatureData, ty: TermId, generics: &[&str]) -> String {
     let args: Vec<_> =
         signature.terms.args(ty).iter().map(|&a| spell(signature, a, generics)).collect();
     match signature.terms.head(ty) {
-        Head::Meta(generic) => generics[generic as usize].to_owned(),
-        Head::Sort(sort) if args.is_empty() => signature.sorts[sort as usize].name.clone(),
-        Head::Sort(sort) => format!("{}<{}>", signature.sorts[sort as usize].name, args.join(", ")),
+        Head::Meta(generic) => generics[generic.index()].to_owned(),
+        Head::Sort(sort) if args.is_empty() => signature.sorts[sort.index()].name.clone(),
+        Head::Sort(sort) => format!("{}<{}>", signature.sorts[sort.index()].name, args.join(", ")),
         _ => unreachable!("a type holds no term"),
     }
 }

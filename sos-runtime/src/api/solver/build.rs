@@ -7,7 +7,7 @@ use crate::api::flat::Atom;
 use crate::api::raise;
 use crate::engine::Store;
 use crate::{Error, Signature, Var};
-use sos_kernel::{Head, SignatureData, TermId};
+use sos_kernel::{Head, OpId, SignatureData, SortId, TermId};
 
 type Children = SmallVec<[TermId; 8]>;
 
@@ -36,29 +36,28 @@ impl Table {
                 let own = store.signature_type(ty, &[]);
                 types.push(match signature.terms.head(ty) {
                     Head::Sort(sort) if signature.terms.arity(ty) == 0 => {
-                        *sorts[sort as usize].get_or_insert(own)
+                        *sorts[sort.index()].get_or_insert(own)
                     }
                     _ => own,
                 });
             }
         }
-        for ((id, sort), node) in (0..).zip(&signature.sorts).zip(&mut sorts) {
+        for ((id, sort), node) in SortId::all().zip(&signature.sorts).zip(&mut sorts) {
             if sort.generics.is_empty() {
                 node.get_or_insert_with(|| store.terms_mut().add(Head::Sort(id), &[]));
             }
         }
-        let constant = |(op, plain): (u32, &Option<(u32, u32)>)| {
+        let constant = |(op, plain): (OpId, &Option<(u32, u32)>)| {
             matches!(plain, Some((_, 0))).then(|| store.terms_mut().add(Head::Op(op), &[]))
         };
-        let constants = (0..).zip(&plain).map(constant).collect();
+        let constants = OpId::all().zip(&plain).map(constant).collect();
         Table { sorts, plain, types, constants, unnamed: Var::fresh("x") }
     }
 
     /// The argument types of an operator without generics or binders.
     #[inline]
-    pub(super) fn plain(&self, op: u32) -> Option<&[TermId]> {
-        self.plain[op as usize]
-            .map(|(start, arity)| &self.types[start as usize..][..arity as usize])
+    pub(super) fn plain(&self, op: OpId) -> Option<&[TermId]> {
+        self.plain[op.index()].map(|(start, arity)| &self.types[start as usize..][..arity as usize])
     }
 }
 
@@ -242,9 +241,9 @@ impl<S: Signature> Solver<S> {
     }
 
     #[inline(always)]
-    pub(super) fn apply_op(&mut self, op: u32, args: &[Handle]) -> Result<Handle, Error> {
+    pub(super) fn apply_op(&mut self, op: OpId, args: &[Handle]) -> Result<Handle, Error> {
         const MOST: usize = 6;
-        if let Some((start, arity)) = self.table.plain[op as usize]
+        if let Some((start, arity)) = self.table.plain[op.index()]
             && args.len() == arity as usize
             && args.len() <= MOST
         {
@@ -259,7 +258,7 @@ impl<S: Signature> Solver<S> {
             if fits {
                 let (ty, terms) = (types[args.len()], &mut terms[..args.len()]);
                 let scope = if scopes == 0 { 0 } else { self.align(args, terms)? };
-                let known = if args.is_empty() { self.table.constants[op as usize] } else { None };
+                let known = if args.is_empty() { self.table.constants[op.index()] } else { None };
                 let term = known.unwrap_or_else(|| self.store.terms_mut().add(Head::Op(op), terms));
                 return Ok(Handle { epoch: self.epoch, term, ty, scope, binds: 0 });
             }
@@ -268,9 +267,9 @@ impl<S: Signature> Solver<S> {
     }
 
     #[inline(never)]
-    fn apply_any_op(&mut self, op: u32, args: &[Handle]) -> Result<Handle, Error> {
+    fn apply_any_op(&mut self, op: OpId, args: &[Handle]) -> Result<Handle, Error> {
         let signature = std::sync::Arc::clone(self.theory.signature().data());
-        let declared = &signature.ops[op as usize];
+        let declared = &signature.ops[op.index()];
         let name = &declared.name;
         if args.len() != declared.args.len() {
             return Err(wrong_count(
@@ -318,7 +317,7 @@ impl<S: Signature> Solver<S> {
     #[inline]
     pub(super) fn canonical(&self, ty: TermId) -> TermId {
         match self.store.terms().head(ty) {
-            Head::Sort(sort) => self.table.sorts[sort as usize].unwrap_or(ty),
+            Head::Sort(sort) => self.table.sorts[sort.index()].unwrap_or(ty),
             _ => ty,
         }
     }

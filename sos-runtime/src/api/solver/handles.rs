@@ -8,7 +8,7 @@ use std::ops::Deref;
 use smallvec::SmallVec;
 
 use crate::{Signature, Var};
-use sos_kernel::TermId;
+use sos_kernel::{MetaId, TermId};
 
 /// A well-typed term in a [`Solver`](crate::Solver), or an operator's argument with its binders.
 ///
@@ -35,7 +35,7 @@ pub struct TypeHandle {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct MetaHandle {
     pub(super) epoch: u64,
-    pub(super) id: u32,
+    pub(super) id: MetaId,
 }
 
 /// A list of typed variables in a [`Solver`](crate::Solver), each inside those before it.

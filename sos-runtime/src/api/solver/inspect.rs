@@ -11,15 +11,15 @@ use crate::api::names::{Meta, Name};
 use crate::api::raise::{self, Raise};
 use crate::api::tree::Parts;
 use crate::{Binding, Constraint, Error, Refutation, Signature, Tree, Var};
-use sos_kernel::{ConstraintData, Head, ProblemData, RefutationData, TermId};
+use sos_kernel::{ConstraintData, Head, MetaId, OpId, ProblemData, RefutationData, TermId};
 
 impl<S: Signature> Solver<S> {
     /// What metavariable `id` is in a tree. One without a name is `?id`, stamped with its epoch.
-    pub(super) fn atom(&self, id: u32) -> Atom<S::Type> {
+    pub(super) fn atom(&self, id: MetaId) -> Atom<S::Type> {
         match self.names.get(&id) {
             Some(named) => named.clone(),
-            None if self.store.meta_result(id) == TermId::KIND => Atom::Unknown(id),
-            None => Atom::Meta(Meta(Name::new(&format!("?{id}"), self.meta_handle(id).epoch))),
+            None if self.store.meta_result(id) == TermId::KIND => Atom::Unknown(id.0),
+            None => Atom::Meta(Meta(Name::new(&format!("?{}", id.0), self.meta_handle(id).epoch))),
         }
     }
 
@@ -46,7 +46,7 @@ impl<S: Signature> Solver<S> {
     pub(super) fn refuted(&self, mut data: RefutationData) -> Error {
         for (id, declared) in &mut data.pair.metas {
             let name = self.names.get(id).and_then(Atom::name);
-            declared.name = name.map_or_else(|| format!("?{id}"), str::to_owned);
+            declared.name = name.map_or_else(|| format!("?{}", id.0), str::to_owned);
         }
         data.pair.pairs.iter_mut().for_each(|pair| pair.origin = 0);
         // The printer takes only the names of the variables from the constraint.
@@ -94,9 +94,9 @@ impl<S: Signature> Solver<S> {
         })
     }
 
-    fn arguments(&mut self, op: u32, term: TermId, outer: u32) -> Arguments {
+    fn arguments(&mut self, op: OpId, term: TermId, outer: u32) -> Arguments {
         let signature = Arc::clone(self.theory.signature().data());
-        let declared = &signature.ops[op as usize];
+        let declared = &signature.ops[op.index()];
         let children = SmallVec::<[TermId; 8]>::from_slice(self.store.terms().args(term));
         let (generics, args) = children.split_at(declared.generics.len());
         let argument = |(&term, declared): (&TermId, &sos_kernel::Argument)| {

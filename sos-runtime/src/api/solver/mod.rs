@@ -22,7 +22,7 @@ use crate::engine::{self, Store};
 use crate::{Options, StopReason};
 use build::Table;
 use scopes::Scopes;
-use sos_kernel::TermId;
+use sos_kernel::{MetaId, TermId};
 
 /// Takes constraints one at a time, solves all that needs no guess, and keeps the rest postponed.
 ///
@@ -59,9 +59,9 @@ pub struct Solver<S: Signature> {
     /// The scope of each constraint.
     constraints: Vec<u32>,
     /// The metavariables and constants that have names, both ways, and the order of their making.
-    ids: FxHashMap<Atom<S::Type>, u32>,
-    names: FxHashMap<u32, Atom<S::Type>>,
-    named: Vec<u32>,
+    ids: FxHashMap<Atom<S::Type>, MetaId>,
+    names: FxHashMap<MetaId, Atom<S::Type>>,
+    named: Vec<MetaId>,
 }
 
 struct Level {
@@ -128,8 +128,8 @@ impl<S: Signature> Solver<S> {
     }
 
     #[inline]
-    fn meta_handle(&self, id: u32) -> MetaHandle {
-        let level = self.levels.partition_point(|level| level.mark.metas <= id);
+    fn meta_handle(&self, id: MetaId) -> MetaHandle {
+        let level = self.levels.partition_point(|level| level.mark.metas <= id.0);
         MetaHandle { epoch: self.levels[level - 1].epoch, id }
     }
 
@@ -144,7 +144,7 @@ impl<S: Signature> Solver<S> {
         self.store.rollback(mark.store);
         self.scopes.truncate(mark.scopes);
         self.constraints.truncate(mark.constraints);
-        while let Some(id) = self.named.pop_if(|id| *id >= mark.metas) {
+        while let Some(id) = self.named.pop_if(|id| id.0 >= mark.metas) {
             self.names.remove(&id).map(|name| self.ids.remove(&name));
         }
     }

@@ -8,13 +8,13 @@ use crate::api::signature::require_own;
 use crate::api::tree::{Field, Shape, arguments, require_small};
 use crate::{Error, Meta, Signature, Tree, Var};
 use sos_kernel::stack::grow;
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, MetaId, TermId};
 
 /// For each name, the scopes that bind it, innermost last.
 type Visible = FxHashMap<Var, Vec<u32>>;
 
 impl<S: Signature> Solver<S> {
-    pub(super) fn name(&mut self, id: u32, name: Atom<S::Type>) {
+    pub(super) fn name(&mut self, id: MetaId, name: Atom<S::Type>) {
         self.ids.insert(name.clone(), id);
         self.names.insert(id, name);
         self.named.push(id);
@@ -31,13 +31,13 @@ impl<S: Signature> Solver<S> {
             return Ok(self.fresh_type().ty);
         };
         require_own(signature, self.theory.signature().data())?;
-        let declared = &signature.sorts[sort as usize];
+        let declared = &signature.sorts[sort.index()];
         if fields.len() != declared.generics.len() {
             return Err(Error::invalid(format!("`{}` has the wrong arguments", declared.name)));
         }
         let args = arguments(&fields).map(|(_, arg)| grow(|| self.take_type(arg)));
         let args = args.collect::<Result<Vec<_>, _>>()?;
-        let known = self.table.sorts[sort as usize];
+        let known = self.table.sorts[sort.index()];
         Ok(known.unwrap_or_else(|| self.store.terms_mut().add(Head::Sort(sort), &args)))
     }
 
@@ -78,7 +78,7 @@ impl<S: Signature> Solver<S> {
         let Some(id) = unnamed_id(&meta) else {
             return self.ids.get(&Atom::Meta(meta)).map(|&id| self.meta_handle(id));
         };
-        let handle = (id < self.store.meta_count()).then(|| self.meta_handle(id));
+        let handle = (id.0 < self.store.meta_count()).then(|| self.meta_handle(id));
         handle.filter(|handle| handle.epoch == meta.0.stamp)
     }
 
@@ -164,8 +164,7 @@ impl<S: Signature> Solver<S> {
             }
             Shape::Literal(signature, literal) => {
                 require_own(signature, self.theory.signature().data())?;
-                let ty =
-                    self.table.sorts[literal.sort as usize].expect("a literal's sort is plain");
+                let ty = self.table.sorts[literal.sort.index()].expect("a literal's sort is plain");
                 let term = self.store.terms_mut().add_literal(&literal);
                 Ok(self.handle(term, ty, 0))
             }
@@ -205,6 +204,6 @@ impl<S: Signature> Solver<S> {
 }
 
 /// The number of a metavariable that a solver made without a name.
-fn unnamed_id(meta: &Meta) -> Option<u32> {
-    meta.name().strip_prefix('?').filter(|_| meta.0.stamp != 0)?.parse().ok()
+fn unnamed_id(meta: &Meta) -> Option<MetaId> {
+    meta.name().strip_prefix('?').filter(|_| meta.0.stamp != 0)?.parse().ok().map(MetaId)
 }

@@ -1,15 +1,15 @@
 //! Recognises the rules which say that every value of a type has one shape.
 
 use super::{Compiled, Extension, Rule, Structure};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, OpId, SortId, TermId};
 
 /// An eta rule's destructors, each with the argument that it takes apart.
-type Destructors = Vec<(u32, usize)>;
+type Destructors = Vec<(OpId, usize)>;
 
 impl Compiled {
     /// Takes each eta rule out of `rules` where expanding by type can stand in for it.
     pub(super) fn find_extensions(&mut self, rules: &mut Vec<Rule>) {
-        let shaped: Vec<u32> =
+        let shaped: Vec<SortId> =
             rules.iter().filter_map(|rule| Some(self.eta_shape(rule)?.0)).collect();
         // An eta rule that stays a rule looks into values as any other does, so each that drops out
         // may take others with it.
@@ -32,17 +32,17 @@ impl Compiled {
                 continue;
             };
             let number = Some(self.extensions.len() as u32);
-            self.extension_of[sort as usize] = number;
-            self.ops[constructor as usize].constructs = number;
+            self.extension_of[sort.index()] = number;
+            self.ops[constructor.index()].constructs = number;
             for (op, position) in destructors {
-                self.ops[op as usize].principal = Some(position);
+                self.ops[op.index()].principal = Some(position);
             }
             let fields = &self.decl(constructor).args;
             let is_tuple = fields.len() > 1 || fields.iter().any(|field| field.binders.is_empty());
             self.extensions.push(Extension {
                 constructor,
                 eta,
-                subject: subject as usize,
+                subject: subject.index(),
                 is_tuple,
             });
         }
@@ -52,7 +52,7 @@ impl Compiled {
 
     /// Those of the eta rules `chosen` that can be expanded if all the others are. A sort may hold
     /// others that expand, so those go first; a cycle of them never qualifies.
-    fn expandable(&self, chosen: &[usize], shaped: &[u32], rules: &[Rule]) -> Vec<usize> {
+    fn expandable(&self, chosen: &[usize], shaped: &[SortId], rules: &[Rule]) -> Vec<usize> {
         let (mut kept, mut waiting) = (Vec::new(), shaped.to_vec());
         while let Some((index, sort)) = chosen.iter().find_map(|&index| {
             let (sort, destructors) = self.eta_shape(&rules[index])?;
@@ -68,7 +68,7 @@ impl Compiled {
     }
 
     /// Matches `c(xs. d(M, xs), ...) => M` at every instance of one sort.
-    fn eta_shape(&self, rule: &Rule) -> Option<(u32, Destructors)> {
+    fn eta_shape(&self, rule: &Rule) -> Option<(SortId, Destructors)> {
         let base = &self.base;
         let (Head::Op(constructor), Head::Meta(_), Head::Sort(sort)) =
             (base.head(rule.left), base.head(rule.right), base.head(rule.ty))
@@ -108,7 +108,7 @@ impl Compiled {
     }
 
     /// Whether expanding a value of the rule's type ends, as it holds none of the sorts `waiting`.
-    fn is_well_founded(&self, rule: &Rule, waiting: &[u32]) -> bool {
+    fn is_well_founded(&self, rule: &Rule, waiting: &[SortId]) -> bool {
         let Head::Op(constructor) = self.base.head(rule.left) else { return false };
         let args = &self.decl(constructor).args;
         let types: Vec<TermId> =
@@ -124,7 +124,7 @@ impl Compiled {
     fn is_self_contained(
         &self,
         eta: usize,
-        sort: u32,
+        sort: SortId,
         destructors: &Destructors,
         rules: &[Rule],
         expanded: &[usize],
@@ -151,7 +151,7 @@ impl Compiled {
                     _ => return false,
                 };
                 let result = match base.head(self.decl(op).result) {
-                    Head::Meta(generic) => base.arg(term, generic as usize),
+                    Head::Meta(generic) => base.arg(term, generic.index()),
                     _ => self.decl(op).result,
                 };
                 let binds_sort =
@@ -166,7 +166,8 @@ impl Compiled {
             }
         }
         let has_laws = |op: usize| {
-            self.ops[op].structure != Structure::Free && may_be_sort(self.decl(op as u32).result)
+            self.ops[op].structure != Structure::Free
+                && may_be_sort(self.decl(OpId::new(op)).result)
         };
         let is_free = |op| self.op(op).structure == Structure::Free;
         with_beta.iter().all(|&found| found)

@@ -7,13 +7,13 @@
 //! operator may stand at the start of the chain in the parameter's place.
 
 use super::{Compiled, Frame, Rule, Structure};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, OpId, TermId};
 
 impl Compiled {
     pub(super) fn find_frames(&mut self) {
         let mut frames: Vec<Frame> = Vec::new();
         let mut wild = Vec::new();
-        for (op, info) in (0u32..).zip(&self.ops) {
+        for (op, info) in OpId::all().zip(&self.ops) {
             if matches!(info.structure, Structure::Group(_)) {
                 wild.push(op);
             }
@@ -37,7 +37,7 @@ impl Compiled {
     }
 
     /// Each operator of a left side, with an argument that is no slot, and that argument's head.
-    fn demands(&self, left: TermId) -> Vec<(u32, usize, Head)> {
+    fn demands(&self, left: TermId) -> Vec<(OpId, usize, Head)> {
         let mut demands = Vec::new();
         for term in self.base.reachable(&[left]) {
             let Head::Op(op) = self.base.head(term) else { continue };
@@ -57,7 +57,7 @@ impl Compiled {
         while let Some((term, depth)) = pending.pop() {
             match self.base.head(term) {
                 Head::Meta(slot) => {
-                    let is_repeated = std::mem::replace(&mut seen[slot as usize], true);
+                    let is_repeated = std::mem::replace(&mut seen[slot.index()], true);
                     if is_repeated || self.base.arity(term) < depth {
                         return true;
                     }

@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 
 use super::{Compiled, Group, Rule, Structure};
 use crate::laws::{Law, OpLaws};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, MetaId, OpId, TermId};
 
 impl Compiled {
     /// Replaces a group's rules by built-in arithmetic. This loses nothing if the rules include
     /// the group's axioms, all hold in the group, and no other rule matches on its operators.
     pub(super) fn find_groups(&mut self, laws: &[OpLaws], rules: &mut Vec<Rule>) {
-        for plus in 0..self.ops.len() as u32 {
+        for plus in OpId::below(self.ops.len()) {
             if self.op(plus).structure != Structure::Sum {
                 continue;
             }
-            let Some(group) = self.group_axioms(plus, &laws[plus as usize], rules) else {
+            let Some(group) = self.group_axioms(plus, &laws[plus.index()], rules) else {
                 continue;
             };
             let members = [Some(plus), group.inverse].into_iter().flatten();
@@ -33,13 +33,13 @@ impl Compiled {
             });
             if computes_inverse && rules.iter().filter(|rule| is_involved(rule)).all(holds) {
                 rules.retain(|rule| !is_involved(rule));
-                members.for_each(|op| self.ops[op as usize].structure = Structure::Group(group));
+                members.for_each(|op| self.ops[op.index()].structure = Structure::Group(group));
             }
         }
     }
 
     /// Looks for `X + 0 = X`, and for `X + X = 0` or `X + inverse(X) = 0`.
-    fn group_axioms(&self, plus: u32, laws: &OpLaws, rules: &[Rule]) -> Option<Group> {
+    fn group_axioms(&self, plus: OpId, laws: &OpLaws, rules: &[Rule]) -> Option<Group> {
         let own = rules.iter().filter(|rule| self.base.head(rule.left) == Head::Op(plus));
         let shapes = own.map(|rule| self.as_written(rule));
         let zero = laws.unit().or_else(|| {
@@ -66,7 +66,7 @@ impl Compiled {
     }
 
     /// The coefficient of each slot, if the template has the group's operators only.
-    fn linear_form(&self, group: Group, template: TermId) -> Option<BTreeMap<u32, i64>> {
+    fn linear_form(&self, group: Group, template: TermId) -> Option<BTreeMap<MetaId, i64>> {
         let mut form = BTreeMap::new();
         let mut pending = vec![(template, 1)];
         while let Some((term, sign)) = pending.pop() {

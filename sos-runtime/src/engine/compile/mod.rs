@@ -10,7 +10,7 @@ mod units;
 use std::sync::Arc;
 
 use self::persistence::Persistence;
-use sos_kernel::{Completion, Head, OpDecl, TermId, Terms, TheoryData};
+use sos_kernel::{Completion, Head, OpDecl, OpId, TermId, Terms, TheoryData};
 use sos_syntax::print::is_at_particular_types;
 
 /// Variables up to this index have a node in the base arena.
@@ -34,7 +34,7 @@ pub struct Compiled {
     pub(crate) mutations: Vec<Rule>,
     pub(crate) frames: Vec<Frame>,
     /// Operators whose rules can be set off by a change anywhere in their arguments.
-    pub(crate) wild: Vec<u32>,
+    pub(crate) wild: Vec<OpId>,
     pub(crate) extensions: Vec<Extension>,
     /// For each sort, its entry in `extensions`.
     pub(crate) extension_of: Vec<Option<u32>>,
@@ -79,9 +79,9 @@ pub(crate) enum Structure {
 /// An Abelian group, or exclusive-or if there is no inverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Group {
-    pub(crate) plus: u32,
-    pub(crate) zero: u32,
-    pub(crate) inverse: Option<u32>,
+    pub(crate) plus: OpId,
+    pub(crate) zero: OpId,
+    pub(crate) inverse: Option<OpId>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -89,7 +89,7 @@ pub(crate) struct OpInfo {
     pub(crate) generics: usize,
     pub(crate) structure: Structure,
     /// The unit of a word or a sum.
-    pub(crate) unit: Option<u32>,
+    pub(crate) unit: Option<OpId>,
     /// Its rules. Those of a unit come last, from `matched` on, and serve narrowing only.
     pub(crate) rules: Vec<u32>,
     pub(crate) matched: usize,
@@ -145,7 +145,7 @@ pub(crate) struct Slot {
 /// An argument of an operator at which some rule waits for one of `wants`.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
-    pub(crate) op: u32,
+    pub(crate) op: OpId,
     /// Counts the type arguments too.
     pub(crate) position: usize,
     pub(crate) wants: Vec<Head>,
@@ -154,7 +154,7 @@ pub(crate) struct Frame {
 /// A sort whose every value equals its constructor over its destructors.
 #[derive(Clone, Debug)]
 pub(crate) struct Extension {
-    pub(crate) constructor: u32,
+    pub(crate) constructor: OpId,
     pub(crate) eta: Rule,
     /// The slot of `eta` that stands for the value.
     pub(crate) subject: usize,
@@ -223,13 +223,13 @@ impl Compiled {
         &self.theory
     }
 
-    pub(crate) fn decl(&self, op: u32) -> &OpDecl {
-        &self.theory.signature.ops[op as usize]
+    pub(crate) fn decl(&self, op: OpId) -> &OpDecl {
+        &self.theory.signature.ops[op.index()]
     }
 
     #[inline]
-    pub(crate) fn op(&self, op: u32) -> &OpInfo {
-        &self.ops[op as usize]
+    pub(crate) fn op(&self, op: OpId) -> &OpInfo {
+        &self.ops[op.index()]
     }
 
     /// The facts about a head, if it is an operator.
@@ -258,15 +258,15 @@ impl Compiled {
         // Equations beside the rules void the rules' promise to terminate.
         let loops = self.diverges && self.exact;
         for op in 0..self.ops.len() {
-            let result = self.decl(op as u32).result;
+            let result = self.decl(OpId::new(op)).result;
             let is_at_sort = |rule: &Rule| !rule.collapses && self.may_share_sort(rule.ty, result);
             let finite = !loops || !self.rules.iter().any(is_at_sort);
             let immutable = self.mutations.iter().all(|m| match self.base.head(m.left) {
-                Head::Op(root) => root as usize != op,
+                Head::Op(root) => root.index() != op,
                 _ => !self.may_share_sort(m.ty, result),
             });
             let (persistence, most_repeats) =
-                (self.persistence(op as u32), self.most_repeats(op as u32));
+                (self.persistence(OpId::new(op)), self.most_repeats(OpId::new(op)));
             let info = &mut self.ops[op];
             (info.persistence, info.most_repeats) = (persistence, most_repeats);
             info.stable = info.rules.is_empty() && !matches!(info.structure, Structure::Group(_));
@@ -280,7 +280,7 @@ impl Compiled {
     }
 
     fn measure_templates(&mut self) {
-        for id in (0..self.base.len() as u32).map(TermId) {
+        for id in TermId::below(self.base.len()) {
             let head = self.base.head(id);
             let is_slot = matches!(head, Head::Meta(_));
             let mut template = Template {

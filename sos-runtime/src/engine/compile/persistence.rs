@@ -1,7 +1,7 @@
 //! Finds what the rules of a sum or a word do to any operand, by counting.
 
 use super::{Compiled, Structure};
-use sos_kernel::Head;
+use sos_kernel::{Head, MetaId, OpId};
 
 /// An operand is in the normal form of every sum that has it, unless its root is one of `consumed`.
 #[derive(Clone, Debug)]
@@ -13,7 +13,7 @@ pub(crate) struct Persistence {
 
 impl Compiled {
     /// A rule consumes what its left side names. What a slot takes it must give back as operands.
-    pub(super) fn persistence(&self, op: u32) -> Option<Persistence> {
+    pub(super) fn persistence(&self, op: OpId) -> Option<Persistence> {
         let info = self.op(op);
         let mut found = Persistence { consumed: Vec::new(), keeps_count: true };
         for &rule in &info.rules[..info.matched] {
@@ -37,12 +37,12 @@ impl Compiled {
     }
 
     /// How often one operand can stand in a normal sum: once under `X + X => 0`.
-    pub(super) fn most_repeats(&self, op: u32) -> Option<u32> {
+    pub(super) fn most_repeats(&self, op: OpId) -> Option<u32> {
         let info = self.op(op);
         let repeats = |&rule: &u32| {
             let left = self.rules[rule as usize].left;
             let parts = self.proper_parts(op, left);
-            let slots: Vec<u32> =
+            let slots: Vec<MetaId> =
                 parts.iter().map(|&it| self.base.meta(it)).collect::<Option<_>>()?;
             let is_repeated = slots.len() > 1 && slots.iter().all(|&slot| slot == slots[0]);
             (is_repeated && info.generics == 0).then(|| slots.len() as u32 - 1)

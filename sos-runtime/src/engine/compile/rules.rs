@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Compiled, Rule, Slot, Structure};
 use crate::laws::{Laws, OpLaws, Shape, orient};
-use sos_kernel::{AxiomKind, Head, TermId, TheoryData};
+use sos_kernel::{AxiomKind, Head, MetaId, OpId, TermId, TheoryData};
 
 impl Compiled {
     /// The paper's rules use the axioms as they are declared, even where a completion is known.
@@ -64,7 +64,7 @@ impl Compiled {
             if let Some(op) = self.base.op(rule.left)
                 && self.op(op).structure == Structure::Word
             {
-                self.ops[op as usize].unextended.push(self.rules.len() as u32);
+                self.ops[op.index()].unextended.push(self.rules.len() as u32);
                 self.rules.push(rule.clone());
             }
             for variant in self.with_extensions(rule) {
@@ -77,7 +77,7 @@ impl Compiled {
 
     fn add_rule(&mut self, rule: Rule) {
         if let Head::Op(op) = self.base.head(rule.left) {
-            self.ops[op as usize].rules.push(self.rules.len() as u32);
+            self.ops[op.index()].rules.push(self.rules.len() as u32);
             self.rules.push(rule);
         }
     }
@@ -114,7 +114,7 @@ impl Compiled {
         }
     }
 
-    pub(super) fn mentions(&self, template: TermId, op: u32) -> bool {
+    pub(super) fn mentions(&self, template: TermId, op: OpId) -> bool {
         self.holds(template, Head::Op(op))
     }
 
@@ -130,14 +130,14 @@ impl Compiled {
     }
 
     /// [`Compiled::parts`] without the unit.
-    pub(crate) fn proper_parts(&self, op: u32, template: TermId) -> Vec<TermId> {
+    pub(crate) fn proper_parts(&self, op: OpId, template: TermId) -> Vec<TermId> {
         let mut parts = self.parts(op, template);
         parts.retain(|&part| self.op(op).unit.is_none_or(|unit| self.base.op(part) != Some(unit)));
         parts
     }
 
     /// The operands of nested uses of `op` in a template, in order.
-    pub(crate) fn parts(&self, op: u32, template: TermId) -> Vec<TermId> {
+    pub(crate) fn parts(&self, op: OpId, template: TermId) -> Vec<TermId> {
         let (mut parts, mut pending) = (Vec::new(), vec![template]);
         while let Some(part) = pending.pop() {
             if self.base.head(part) == Head::Op(op) {
@@ -179,9 +179,9 @@ impl Compiled {
     }
 
     /// Puts a new slot before (`end` is 0) or after both sides.
-    fn lengthen(&mut self, rule: &Rule, op: u32, end: usize) -> Rule {
+    fn lengthen(&mut self, rule: &Rule, op: OpId, end: usize) -> Rule {
         let mut longer = rule.clone();
-        let rest = self.base.add(Head::Meta(rule.slots.len() as u32), &[]);
+        let rest = self.base.add(Head::Meta(MetaId::new(rule.slots.len())), &[]);
         longer.slots.push(Slot { params: Vec::new(), result: rule.ty });
         let types = self.base.args(rule.left)[..self.op(op).generics].to_vec();
         for side in [&mut longer.left, &mut longer.right] {

@@ -3,7 +3,7 @@
 use super::{Compiled, Rule, Structure};
 use crate::laws::{Law, OpLaws};
 use sos_kernel::stack::grow;
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, OpId, TermId};
 
 impl Compiled {
     /// Builds in each unit that it can, and gives the rules that narrow with those of words and
@@ -16,8 +16,8 @@ impl Compiled {
     ) -> Vec<Rule> {
         let mut narrowing = Vec::new();
         let mut plain = Vec::new();
-        for (op, laws) in (0u32..).zip(all_laws) {
-            let stated: Vec<(usize, u32)> =
+        for (op, laws) in OpId::all().zip(all_laws) {
+            let stated: Vec<(usize, OpId)> =
                 laws.left_unit.into_iter().chain(laws.right_unit).collect();
             let structure = self.op(op).structure;
             if stated.is_empty()
@@ -60,8 +60,8 @@ impl Compiled {
     }
 
     /// Makes `unit` part of a word or a sum, and gives its law on both sides.
-    fn build_in(&mut self, op: u32, unit: u32, mut collapsing: Vec<Rule>) -> Vec<Rule> {
-        self.ops[op as usize].unit = Some(unit);
+    fn build_in(&mut self, op: OpId, unit: OpId, mut collapsing: Vec<Rule>) -> Vec<Rule> {
+        self.ops[op.index()].unit = Some(unit);
         if collapsing.len() == 1 {
             let mut mirrored = collapsing[0].clone();
             let mut args = self.base.args(mirrored.left).to_vec();
@@ -74,7 +74,7 @@ impl Compiled {
 
     /// The unit of a word or a sum that is stated by rules, and those rules. If no other rule names
     /// the operator, none can tell that it then matches modulo the unit.
-    fn unit_rules(&self, op: u32, rules: &[Rule]) -> Option<(u32, Vec<Rule>)> {
+    fn unit_rules(&self, op: OpId, rules: &[Rule]) -> Option<(OpId, Vec<Rule>)> {
         let needed = match self.op(op).structure {
             Structure::Sum => 1,
             Structure::Word => 2,
@@ -100,7 +100,7 @@ impl Compiled {
     /// Whether every instance of a template has its root, modulo the units.
     fn keeps_root(&self, template: TermId, laws: &[OpLaws]) -> bool {
         let Some(op) = self.base.op(template) else { return self.base.meta(template).is_none() };
-        let Some(unit) = laws[op as usize].unit() else { return true };
+        let Some(unit) = laws[op.index()].unit() else { return true };
         let is_solid = |&part: &TermId| {
             self.base.op(part) != Some(unit) && grow(|| self.keeps_root(part, laws))
         };

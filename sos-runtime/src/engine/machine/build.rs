@@ -2,7 +2,7 @@
 
 use super::{Args, Context, Machine, UNSET};
 use crate::engine::compile::{Rule, SHARED_VARS};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, MetaId, OpId, TermId};
 
 impl Machine<'_> {
     #[inline]
@@ -66,7 +66,7 @@ impl Machine<'_> {
         }
         match self.terms.head(template) {
             Head::Meta(slot) if self.terms.arity(template) == 0 => {
-                self.shift(slots[slot as usize], depth)
+                self.shift(slots[slot.index()], depth)
             }
             _ => self.deeper(|this| this.expand_node(template, slots, depth)),
         }
@@ -80,7 +80,7 @@ impl Machine<'_> {
             args.push(self.expand(arg, slots, inner));
         }
         match head {
-            Head::Meta(slot) => self.instantiate(slots[slot as usize], &args, depth),
+            Head::Meta(slot) => self.instantiate(slots[slot.index()], &args, depth),
             _ => self.terms.add(head, &args),
         }
     }
@@ -131,7 +131,7 @@ impl Machine<'_> {
     /// given instead, with its position.
     pub(crate) fn general_op(
         &mut self,
-        op: u32,
+        op: OpId,
         generics: &[TermId],
         params: &[TermId],
         given: Option<(usize, TermId)>,
@@ -151,12 +151,12 @@ impl Machine<'_> {
         self.terms.add(Head::Op(op), &args)
     }
 
-    pub(crate) fn fresh_generics(&mut self, op: u32) -> Args {
+    pub(crate) fn fresh_generics(&mut self, op: OpId) -> Args {
         (0..self.theory.op(op).generics).map(|_| self.fresh_type()).collect()
     }
 
     /// `op` at new type variables, over new metavariables, and its type.
-    pub(crate) fn any_op(&mut self, op: u32, params: &[TermId]) -> (TermId, TermId) {
+    pub(crate) fn any_op(&mut self, op: OpId, params: &[TermId]) -> (TermId, TermId) {
         let generics = self.fresh_generics(op);
         let term = self.general_op(op, &generics, params, None);
         (term, self.expand(self.theory.decl(op).result, &generics, 0))
@@ -176,7 +176,7 @@ impl Machine<'_> {
     }
 
     /// The elimination binding: makes `meta` ignore the parameters that `keep` refuses.
-    pub(crate) fn prune(&mut self, meta: u32, keep: impl Fn(usize) -> bool) {
+    pub(crate) fn prune(&mut self, meta: MetaId, keep: impl Fn(usize) -> bool) {
         let all = self.params(meta);
         let kept = || (0..all.len()).filter(|&position| keep(position));
         let params: Args = kept().map(|position| all[position]).collect();
@@ -188,13 +188,13 @@ impl Machine<'_> {
     }
 
     /// The constant `op` at the type `ty`, which determines its generics.
-    pub(crate) fn constant(&mut self, op: u32, ty: TermId) -> TermId {
+    pub(crate) fn constant(&mut self, op: OpId, ty: TermId) -> TermId {
         let generics = self.generics_at(op, ty);
         self.terms.add(Head::Op(op), &generics)
     }
 
     /// The generics at which `op` has the type `ty`. It must have it at some.
-    pub(crate) fn generics_at(&mut self, op: u32, ty: TermId) -> Args {
+    pub(crate) fn generics_at(&mut self, op: OpId, ty: TermId) -> Args {
         let mut generics: Args = (0..self.theory.op(op).generics).map(|_| UNSET).collect();
         let mut pending = Vec::new();
         if !generics.is_empty() {
@@ -203,7 +203,7 @@ impl Machine<'_> {
         while let Some((template, ty)) = pending.pop() {
             let ty = self.type_head(ty);
             match self.terms.head(template) {
-                Head::Meta(generic) => generics[generic as usize] = ty,
+                Head::Meta(generic) => generics[generic.index()] = ty,
                 _ => pending.extend(
                     self.terms
                         .args(template)

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::metas::Resolved;
 use super::{Context, Goal, Machine, Res};
-use sos_kernel::{ConstraintData, Head, MetaDecl, Pair, Scene, TermId, Terms};
+use sos_kernel::{ConstraintData, Head, MetaDecl, MetaId, Pair, Scene, TermId, Terms};
 
 /// Copies terms out of a machine, and numbers their metavariables as it meets them.
 #[derive(Debug, Default)]
@@ -13,9 +13,9 @@ pub(crate) struct Exporter {
     /// Metavariables below this keep their ids.
     kept: u32,
     /// The machine's ids of the others.
-    pub(crate) met: Vec<u32>,
+    pub(crate) met: Vec<MetaId>,
     /// The places in `met`, once it is too long to search.
-    places: FxHashMap<u32, u32>,
+    places: FxHashMap<MetaId, u32>,
 }
 
 const SHORT_LIST: usize = 32;
@@ -25,12 +25,17 @@ impl Exporter {
         Exporter { kept: kept as u32, terms: Terms::with_capacity(capacity), ..Exporter::default() }
     }
 
-    fn number(kept: u32, met: &mut Vec<u32>, places: &mut FxHashMap<u32, u32>, meta: u32) -> u32 {
-        if meta < kept {
+    fn number(
+        kept: u32,
+        met: &mut Vec<MetaId>,
+        places: &mut FxHashMap<MetaId, u32>,
+        meta: MetaId,
+    ) -> MetaId {
+        if meta.0 < kept {
             return meta;
         }
         let early = met.iter().take(SHORT_LIST).position(|&known| known == meta);
-        kept + early.map(|place| place as u32).unwrap_or_else(|| {
+        let place = early.map(|place| place as u32).unwrap_or_else(|| {
             let next = met.len() as u32;
             let place =
                 if met.len() < SHORT_LIST { next } else { *places.entry(meta).or_insert(next) };
@@ -38,10 +43,11 @@ impl Exporter {
                 met.push(meta);
             }
             place
-        })
+        });
+        MetaId(kept + place)
     }
 
-    pub(crate) fn meta(&mut self, meta: u32) -> u32 {
+    pub(crate) fn meta(&mut self, meta: MetaId) -> MetaId {
         Self::number(self.kept, &mut self.met, &mut self.places, meta)
     }
 
@@ -102,7 +108,7 @@ impl Exporter {
         mut self,
         machine: &mut Machine,
         pairs: Vec<Pair>,
-        bindings: Vec<(u32, TermId)>,
+        bindings: Vec<(MetaId, TermId)>,
     ) -> Res<Scene> {
         let declarations = self.declarations(machine)?;
         Ok(Scene {
@@ -138,20 +144,25 @@ impl Machine<'_> {
         &mut self,
         from: &Terms,
         roots: &[TermId],
-        ids: impl Fn(u32) -> u32,
+        ids: impl Fn(MetaId) -> MetaId,
     ) -> Vec<TermId> {
         self.terms.import(from, roots, |to, meta, args| to.add(Head::Meta(ids(meta)), args))
     }
 
     /// Declares metavariables under the next free ids.
-    pub(crate) fn declare(&mut self, from: &Terms, metas: &[MetaDecl], ids: impl Fn(u32) -> u32) {
+    pub(crate) fn declare(
+        &mut self,
+        from: &Terms,
+        metas: &[MetaDecl],
+        ids: impl Fn(MetaId) -> MetaId,
+    ) {
         let types: Vec<TermId> =
             metas.iter().flat_map(|m| m.params.iter().chain([&m.result])).copied().collect();
         let mut types = &self.import(from, &types, ids)[..];
         for decl in metas {
             let (params, rest) = types.split_at(decl.params.len());
             let meta = self.state.fresh(params, rest[0]);
-            self.state.metas[meta as usize].rigid = decl.rigid;
+            self.state.metas[meta.index()].rigid = decl.rigid;
             types = &rest[1..];
         }
     }
@@ -161,7 +172,7 @@ impl Machine<'_> {
         &mut self,
         from: &Terms,
         constraints: &[ConstraintData],
-        ids: impl Fn(u32) -> u32,
+        ids: impl Fn(MetaId) -> MetaId,
     ) -> Vec<Goal> {
         let roots = constraints
             .iter()

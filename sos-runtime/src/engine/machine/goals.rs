@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::metas::NO_WATCH;
 use super::{Context, Machine, State, UNSET, Undo};
-use sos_kernel::TermId;
+use sos_kernel::{MetaId, TermId};
 
 /// A constraint `left =? right` between terms of one type.
 #[derive(Clone, Copy, Debug)]
@@ -106,8 +106,8 @@ impl State {
     }
 
     /// Whether a binding of `meta` would wake a goal.
-    pub(crate) fn is_awaited(&self, meta: u32) -> bool {
-        let first = self.watches.get(self.metas[meta as usize].watch as usize);
+    pub(crate) fn is_awaited(&self, meta: MetaId) -> bool {
+        let first = self.watches.get(self.metas[meta.index()].watch as usize);
         std::iter::successors(first, |watch| self.watches.get(watch.next as usize))
             .any(|watch| self.parked[watch.goal as usize].is_open)
     }
@@ -120,9 +120,9 @@ impl State {
     }
 
     /// Wakes the goal parked last once `meta` is bound.
-    pub(crate) fn watch(&mut self, meta: u32) {
+    pub(crate) fn watch(&mut self, meta: MetaId) {
         let goal = self.parked.len() as u32 - 1;
-        let entry = &mut self.metas[meta as usize];
+        let entry = &mut self.metas[meta.index()];
         let next = entry.watch;
         let is_known = next != NO_WATCH && self.watches[next as usize].goal == goal;
         if entry.value == UNSET && !entry.rigid && !is_known {
@@ -133,8 +133,8 @@ impl State {
     }
 
     /// The inverse of [`State::watch`].
-    pub(super) fn unwatch(&mut self, meta: u32) {
-        let watch = &mut self.metas[meta as usize].watch;
+    pub(super) fn unwatch(&mut self, meta: MetaId) {
+        let watch = &mut self.metas[meta.index()].watch;
         *watch = self.watches[*watch as usize].next;
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::occurs::NO_MENTION;
 use super::{Args, Machine, Res, State, UNSET, Undo};
 use crate::engine::rewrite::Root;
-use sos_kernel::{Head, TermId, Terms};
+use sos_kernel::{Head, MetaId, TermId, Terms};
 
 pub(super) const NO_WATCH: u32 = u32::MAX;
 
@@ -28,13 +28,13 @@ pub(crate) struct Meta {
 
 impl State {
     #[inline]
-    pub(crate) fn params(&self, meta: u32) -> &[TermId] {
-        let meta = &self.metas[meta as usize];
+    pub(crate) fn params(&self, meta: MetaId) -> &[TermId] {
+        let meta = &self.metas[meta.index()];
         &self.params[meta.first_param as usize..][..meta.arity as usize]
     }
 
     #[inline]
-    pub(crate) fn fresh(&mut self, params: &[TermId], result: TermId) -> u32 {
+    pub(crate) fn fresh(&mut self, params: &[TermId], result: TermId) -> MetaId {
         let first_param = self.params.len() as u32;
         self.params.extend(params.iter().copied());
         self.metas.push(Meta {
@@ -48,7 +48,7 @@ impl State {
             absorptions: 0,
             walk: 0,
         });
-        self.metas.len() as u32 - 1
+        MetaId::new(self.metas.len() - 1)
     }
 
     /// [`Machine::head`] for at most two bindings without parameters, which builds nothing.
@@ -56,7 +56,7 @@ impl State {
     pub(crate) fn near_head(&self, terms: &Terms, mut term: TermId) -> Option<TermId> {
         for _ in 0..3 {
             let Some(meta) = terms.meta(term) else { return Some(term) };
-            match self.metas[meta as usize] {
+            match self.metas[meta.index()] {
                 Meta { value: UNSET, .. } => return Some(term),
                 Meta { value, arity: 0, .. } => term = value,
                 _ => break,
@@ -66,7 +66,7 @@ impl State {
     }
 
     #[inline(always)]
-    pub(crate) fn bind_checked(&mut self, terms: &Terms, meta: u32, value: TermId) -> bool {
+    pub(crate) fn bind_checked(&mut self, terms: &Terms, meta: MetaId, value: TermId) -> bool {
         let is_acyclic = !terms.has_metas(value) || !self.occurs::<true>(terms, meta, value);
         if is_acyclic {
             self.set_value(terms, meta, value);
@@ -75,8 +75,8 @@ impl State {
     }
 
     #[inline(always)]
-    fn set_value(&mut self, terms: &Terms, meta: u32, value: TermId) {
-        let entry = &mut self.metas[meta as usize];
+    fn set_value(&mut self, terms: &Terms, meta: MetaId, value: TermId) {
+        let entry = &mut self.metas[meta.index()];
         debug_assert!(entry.value == UNSET && terms.loose(value) <= entry.arity);
         entry.value = value;
         let watch = entry.watch;
@@ -93,17 +93,17 @@ pub(crate) type Resolved = FxHashMap<TermId, TermId>;
 
 impl Machine<'_> {
     #[inline]
-    pub(crate) fn meta(&self, meta: u32) -> &Meta {
-        &self.state.metas[meta as usize]
+    pub(crate) fn meta(&self, meta: MetaId) -> &Meta {
+        &self.state.metas[meta.index()]
     }
 
-    pub(crate) fn params(&self, meta: u32) -> Args {
+    pub(crate) fn params(&self, meta: MetaId) -> Args {
         Args::from_slice(self.state.params(meta))
     }
 
     /// The metavariable at the root of a resolved term, if it can be bound.
     #[inline]
-    pub(crate) fn flex(&self, term: TermId) -> Option<u32> {
+    pub(crate) fn flex(&self, term: TermId) -> Option<MetaId> {
         match self.terms.head(term) {
             Head::Meta(meta) if !self.meta(meta).rigid => Some(meta),
             _ => None,
@@ -173,7 +173,7 @@ impl Machine<'_> {
 
     /// Binds a metavariable that cannot occur in `value`.
     #[inline]
-    pub(crate) fn bind(&mut self, meta: u32, value: TermId) {
+    pub(crate) fn bind(&mut self, meta: MetaId, value: TermId) {
         if self.terms.has_metas(value) {
             self.state.scan::<true>(self.terms, meta, value);
         }
@@ -181,20 +181,20 @@ impl Machine<'_> {
     }
 
     /// Replaces a value by an equal one that reaches no further metavariable.
-    pub(crate) fn rebind(&mut self, meta: u32, value: TermId) {
-        let old = std::mem::replace(&mut self.state.metas[meta as usize].value, value);
+    pub(crate) fn rebind(&mut self, meta: MetaId, value: TermId) {
+        let old = std::mem::replace(&mut self.state.metas[meta.index()].value, value);
         self.state.trail.push(Undo::Rebind(meta));
         self.state.old_values.push(old);
     }
 
     /// Binds a metavariable unless it occurs in `value`.
     #[inline]
-    pub(crate) fn bind_checked(&mut self, meta: u32, value: TermId) -> bool {
+    pub(crate) fn bind_checked(&mut self, meta: MetaId, value: TermId) -> bool {
         self.state.bind_checked(self.terms, meta, value)
     }
 
     /// Whether `meta` occurs in `term` or in the bindings that it reaches.
-    pub(crate) fn occurs(&mut self, meta: u32, term: TermId) -> bool {
+    pub(crate) fn occurs(&mut self, meta: MetaId, term: TermId) -> bool {
         self.state.occurs::<false>(self.terms, meta, term)
     }
 
@@ -204,7 +204,7 @@ impl Machine<'_> {
         &mut self,
         term: TermId,
         through: bool,
-        test: impl FnMut(&mut State, u32) -> bool,
+        test: impl FnMut(&mut State, MetaId) -> bool,
     ) -> bool {
         self.state.any_meta(self.terms, term, through, test)
     }
@@ -213,7 +213,7 @@ impl Machine<'_> {
     pub(crate) fn has_unknowns(&mut self, term: TermId) -> bool {
         self.terms.has_metas(term)
             && self.any_meta(term, true, |state, meta| {
-                let entry = &state.metas[meta as usize];
+                let entry = &state.metas[meta.index()];
                 entry.value == UNSET && !entry.rigid
             })
     }

@@ -26,7 +26,7 @@ use super::rewrite::Memo;
 use super::rules::{Alternative, Focus, Mutation, Script, Slots};
 use super::search::Log;
 use crate::{Measure, Options, Strategy};
-use sos_kernel::{Cause, Mark, TermId, Terms};
+use sos_kernel::{Cause, Mark, MetaId, TermId, Terms};
 
 pub(crate) type Args = SmallVec<[TermId; 8]>;
 
@@ -85,10 +85,10 @@ pub(crate) struct Registers {
 /// Eight bytes, as every binding leaves one. What was overwritten is in `old_values` and `old_memos`.
 #[derive(Clone, Copy, Debug)]
 enum Undo {
-    Bind(u32),
-    Rebind(u32),
-    Mention(u32),
-    Watch(u32),
+    Bind(MetaId),
+    Rebind(MetaId),
+    Mention(MetaId),
+    Watch(MetaId),
     Memo(TermId),
     Park,
     Unpark(u32),
@@ -277,12 +277,12 @@ impl Machine<'_> {
         let state = &mut *self.state;
         while state.trail.len() > to.trail as usize {
             match state.trail.pop() {
-                Some(Undo::Bind(meta)) => state.metas[meta as usize].value = UNSET,
+                Some(Undo::Bind(meta)) => state.metas[meta.index()].value = UNSET,
                 Some(Undo::Rebind(meta)) => {
-                    state.metas[meta as usize].value = state.old_values.pop().unwrap_or(UNSET)
+                    state.metas[meta.index()].value = state.old_values.pop().unwrap_or(UNSET)
                 }
                 Some(Undo::Mention(meta)) => {
-                    state.metas[meta as usize].mention =
+                    state.metas[meta.index()].mention =
                         state.mentions.pop().map_or(occurs::NO_MENTION, |last| last.earlier);
                 }
                 Some(Undo::Watch(meta)) => state.unwatch(meta),
@@ -342,7 +342,7 @@ impl Machine<'_> {
     }
 
     /// The metavariables bound since the trail had this length.
-    pub(crate) fn bound_since(&self, length: usize) -> Vec<u32> {
+    pub(crate) fn bound_since(&self, length: usize) -> Vec<MetaId> {
         let bound = self.state.trail[length..].iter().filter_map(|undo| match undo {
             Undo::Bind(meta) => Some(*meta),
             _ => None,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{State, UNSET, Undo};
-use sos_kernel::{TermId, Terms};
+use sos_kernel::{MetaId, TermId, Terms};
 
 pub(super) const NO_MENTION: u32 = u32::MAX;
 /// The metavariables that each direction may meet in its first turn.
@@ -16,7 +16,7 @@ const FIRST_TURN: u32 = 32;
 /// A binding in which a metavariable occurs, and the mention before it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mention {
-    owner: u32,
+    owner: MetaId,
     pub(super) earlier: u32,
 }
 
@@ -35,13 +35,13 @@ impl State {
     pub(super) fn occurs<const BINDS: bool>(
         &mut self,
         terms: &Terms,
-        meta: u32,
+        meta: MetaId,
         term: TermId,
     ) -> bool {
         match self.scan::<BINDS>(terms, meta, term) {
             Met::Unbound => false,
             Met::Bound => {
-                self.metas[meta as usize].mention != NO_MENTION && self.reaches(terms, term, meta)
+                self.metas[meta.index()].mention != NO_MENTION && self.reaches(terms, term, meta)
             }
             Met::Owner => true,
         }
@@ -52,12 +52,12 @@ impl State {
     pub(super) fn scan<const BINDS: bool>(
         &mut self,
         terms: &Terms,
-        owner: u32,
+        owner: MetaId,
         term: TermId,
     ) -> Met {
         // Most values are one metavariable.
         if let Some(meta) = terms.meta(term)
-            && self.metas[meta as usize].arity == 0
+            && self.metas[meta.index()].arity == 0
         {
             self.budget.work += 1;
             return self.meet::<BINDS>(owner, meta);
@@ -74,7 +74,7 @@ impl State {
     }
 
     /// For a term that is too small to be deep, or to be worth remembering its shared parts.
-    fn scan_small<const BINDS: bool>(&mut self, terms: &Terms, owner: u32, term: TermId) -> Met {
+    fn scan_small<const BINDS: bool>(&mut self, terms: &Terms, owner: MetaId, term: TermId) -> Met {
         self.budget.work += 1;
         let mut met = terms.meta(term).map_or(Met::Unbound, |meta| self.meet::<BINDS>(owner, meta));
         for &arg in terms.args(term) {
@@ -86,11 +86,11 @@ impl State {
     }
 
     #[inline(always)]
-    fn meet<const BINDS: bool>(&mut self, owner: u32, meta: u32) -> Met {
+    fn meet<const BINDS: bool>(&mut self, owner: MetaId, meta: MetaId) -> Met {
         if meta == owner {
             return Met::Owner;
         }
-        let entry = &mut self.metas[meta as usize];
+        let entry = &mut self.metas[meta.index()];
         if BINDS && self.mentions.get(entry.mention as usize).is_none_or(|last| last.owner != owner)
         {
             self.mentions.push(Mention { owner, earlier: entry.mention });
@@ -100,7 +100,7 @@ impl State {
         if entry.value == UNSET { Met::Unbound } else { Met::Bound }
     }
 
-    fn reaches(&mut self, terms: &Terms, term: TermId, sought: u32) -> bool {
+    fn reaches(&mut self, terms: &Terms, term: TermId, sought: MetaId) -> bool {
         let mut turn = FIRST_TURN;
         loop {
             let (mut left, mut is_found) = (turn, false);
@@ -114,7 +114,7 @@ impl State {
             // Mentions outlive a refused binding and a dropped argument, so they only rule out.
             if let Some(walk) = self.mark_owners(sought, turn)
                 && !self.any_meta(terms, term, false, |this, meta| {
-                    this.metas[meta as usize].walk == walk
+                    this.metas[meta.index()].walk == walk
                 })
             {
                 return false;
@@ -124,9 +124,9 @@ impl State {
     }
 
     /// Marks the metavariables whose bindings reach `meta`, unless that takes more than `turn` mentions.
-    fn mark_owners(&mut self, meta: u32, turn: u32) -> Option<u32> {
+    fn mark_owners(&mut self, meta: MetaId, turn: u32) -> Option<u32> {
         let (walk, mut left) = (self.new_walk(), turn);
-        let mut pending = SmallVec::<[u32; 16]>::from_slice(&[self.metas[meta as usize].mention]);
+        let mut pending = SmallVec::<[u32; 16]>::from_slice(&[self.metas[meta.index()].mention]);
         while let Some(mention) = pending.pop() {
             let Some(&Mention { owner, earlier }) = self.mentions.get(mention as usize) else {
                 continue;
@@ -134,7 +134,7 @@ impl State {
             left = left.checked_sub(1)?;
             self.budget.work += 1;
             pending.push(earlier);
-            let entry = &mut self.metas[owner as usize];
+            let entry = &mut self.metas[owner.index()];
             if std::mem::replace(&mut entry.walk, walk) != walk {
                 pending.push(entry.mention);
             }
@@ -148,7 +148,7 @@ impl State {
         terms: &Terms,
         term: TermId,
         through: bool,
-        mut test: impl FnMut(&mut State, u32) -> bool,
+        mut test: impl FnMut(&mut State, MetaId) -> bool,
     ) -> bool {
         let walk = if through { self.new_walk() } else { 0 };
         let mut seen: Option<FxHashSet<TermId>> = None;
@@ -161,7 +161,7 @@ impl State {
                     if test(self, meta) {
                         return true;
                     }
-                    let entry = &mut self.metas[meta as usize];
+                    let entry = &mut self.metas[meta.index()];
                     if through && entry.value != UNSET && entry.walk != walk {
                         entry.walk = walk;
                         pending.push(entry.value);

@@ -157,7 +157,7 @@ impl<'a> Machine<'a> {
         }
         let ty = self.type_head(ty);
         let Head::Sort(sort) = self.terms.head(ty) else { return None };
-        self.theory.extension_of[sort as usize]
+        self.theory.extension_of[sort.index()]
             .map(|number| &self.theory.extensions[number as usize])
     }
 }

@@ -8,7 +8,7 @@ use crate::engine::compile::{Group, Structure};
 use crate::engine::machine::{Context, Goal, Machine, Res, Tier};
 use crate::engine::rewrite::{Combination, Form, Relation};
 use crate::engine::rules::{Price, Script};
-use sos_kernel::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, MetaId, TermId};
 
 /// A change of variables that simplifies one sum can unsettle another, so that is risked only this
 /// often for one unknown.
@@ -25,7 +25,7 @@ struct Equation {
 
 /// What a pattern can take over from an equation.
 struct Absorption {
-    meta: u32,
+    meta: MetaId,
     /// The atoms' values over the pattern's parameters, with their coefficients in its value.
     parts: Combination,
     /// The pattern has a unit coefficient, and takes all the other atoms.
@@ -133,10 +133,10 @@ impl Machine<'_> {
     }
 
     /// The new metavariable that takes the place of `meta` in a change of variables.
-    fn successor(&mut self, meta: u32, may_unsettle: bool) -> TermId {
+    fn successor(&mut self, meta: MetaId, may_unsettle: bool) -> TermId {
         let value = self.fresh_value(&self.params(meta), self.meta(meta).result);
         if let Some(new) = self.flex(value) {
-            self.state.metas[new as usize].absorptions =
+            self.state.metas[new.index()].absorptions =
                 self.meta(meta).absorptions + u8::from(may_unsettle);
         }
         value
@@ -253,7 +253,7 @@ impl Machine<'_> {
     fn inner_sum(
         &mut self,
         term: TermId,
-        meta: u32,
+        meta: MetaId,
         context: Context,
     ) -> Res<Option<(TermId, Group, Context)>> {
         let mut pending = vec![(term, context)];
@@ -321,7 +321,7 @@ impl Machine<'_> {
     }
 
     fn offer_values(&mut self, equation: &Equation) -> Res {
-        let mut metas: Vec<u32> =
+        let mut metas: Vec<MetaId> =
             equation.atoms.iter().filter_map(|atom| self.flex(atom.0)).collect();
         metas.sort_unstable();
         metas.dedup();
@@ -329,7 +329,7 @@ impl Machine<'_> {
     }
 
     /// Guesses a value one summand at a time: a parameter, or the root of a rigid atom.
-    fn offer_summands(&mut self, equation: &Equation, meta: u32) -> Res {
+    fn offer_summands(&mut self, equation: &Equation, meta: MetaId) -> Res {
         let Equation { goal, group, model, ref atoms } = *equation;
         let (params, ty) = (self.params(meta), self.meta(meta).result);
         let mut summands: Vec<_> =

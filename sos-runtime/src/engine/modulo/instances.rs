@@ -9,7 +9,7 @@ use super::Operands;
 use crate::engine::machine::{Goal, Machine, Res, Tier};
 use crate::engine::rewrite::Relation;
 use crate::engine::rules::{Choice, Price, Script};
-use sos_kernel::{Cause, TermId};
+use sos_kernel::{Cause, MetaId, OpId, TermId};
 
 /// How often an operand occurs in each equation.
 type Counts = Vec<u32>;
@@ -18,7 +18,7 @@ type Counts = Vec<u32>;
 #[derive(Default)]
 struct Tally {
     /// Each unknown with a sum that has its type arguments.
-    unknowns: Vec<(u32, TermId)>,
+    unknowns: Vec<(MetaId, TermId)>,
     columns: Vec<Counts>,
     atoms: Vec<TermId>,
     /// What is still to be given away of each atom.
@@ -105,7 +105,7 @@ impl Machine<'_> {
     fn enter(
         &mut self,
         tally: &mut Tally,
-        op: u32,
+        op: OpId,
         goal: Goal,
         row: usize,
         rows: usize,
@@ -117,7 +117,7 @@ impl Machine<'_> {
         let operands = self.cancel(goal, op, model)?;
         let Some([pattern, subject]) = self.as_matching(&operands) else { return Ok(false) };
         let plain = |&part: &TermId| self.flex(part).filter(|_| self.terms.arity(part) == 0);
-        let metas: Option<Vec<u32>> = pattern.iter().map(plain).collect();
+        let metas: Option<Vec<MetaId>> = pattern.iter().map(plain).collect();
         let Some(metas) = metas.filter(|_| subject.iter().all(|&it| self.terms.loose(it) == 0))
         else {
             return Ok(false);

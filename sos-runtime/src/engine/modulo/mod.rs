@@ -17,12 +17,12 @@ use super::compile::Structure;
 use super::machine::{Goal, Machine, Res, Tier};
 use super::rewrite::{Form, Relation, Root};
 use super::rules::{Price, Script};
-use sos_kernel::{Cause, Head, TermId, Terms};
+use sos_kernel::{Cause, Head, MetaId, OpId, TermId, Terms};
 
 /// A goal between two lists of operands of an associative operator.
 struct Operands {
     goal: Goal,
-    op: u32,
+    op: OpId,
     /// A side that has the operator at its root.
     model: TermId,
     left: Vec<TermId>,
@@ -121,7 +121,7 @@ impl Machine<'_> {
 
     /// Whether an operand can be cancelled and counted. Beside a rule that may diverge, one that is
     /// not rigid may unfold into ever more operands, so that `M + a` equals `M`.
-    fn is_countable(&self, op: u32, operand: TermId) -> bool {
+    fn is_countable(&self, op: OpId, operand: TermId) -> bool {
         self.theory.op(op).finite || self.is_rigid(operand)
     }
 
@@ -138,7 +138,7 @@ impl Machine<'_> {
     }
 
     /// The normal operands of both sides, less those that cancel.
-    fn cancel(&mut self, goal: Goal, op: u32, model: TermId) -> Res<Operands> {
+    fn cancel(&mut self, goal: Goal, op: OpId, model: TermId) -> Res<Operands> {
         let (mut left, mut right) =
             (self.normal_operands(op, goal.left)?, self.normal_operands(op, goal.right)?);
         if self.theory.op(op).structure == Structure::Sum {
@@ -223,7 +223,7 @@ impl Machine<'_> {
     }
 
     /// The parameters of a metavariable that have its own type, as values for it.
-    fn projections(&mut self, meta: u32) -> Res<Vec<TermId>> {
+    fn projections(&mut self, meta: MetaId) -> Res<Vec<TermId>> {
         let mut values = Vec::new();
         for (place, ty) in (0..).zip(self.params(meta).into_iter().rev()) {
             if self.same(ty, self.meta(meta).result)? {
@@ -238,7 +238,7 @@ impl Machine<'_> {
     pub(crate) fn offer_first_operand(
         &mut self,
         goal: Goal,
-        meta: u32,
+        meta: MetaId,
         is_settled: bool,
     ) -> Res<bool> {
         let Head::Op(op) = self.terms.head(goal.right) else { return Ok(false) };

@@ -12,7 +12,7 @@ use super::diophantine::Vector;
 use crate::engine::machine::{Args, Goal, Machine, Res};
 use crate::engine::rewrite::Relation;
 use crate::engine::rules::{Choice, Focus, Price};
-use sos_kernel::{AnswerData, Cause, Head, MetaDecl, TermId, Terms};
+use sos_kernel::{AnswerData, Cause, Head, MetaDecl, MetaId, OpId, TermId, Terms};
 
 #[derive(Clone, Copy, Debug)]
 struct Column {
@@ -29,7 +29,7 @@ struct Column {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct System {
     /// The operator, and a term with its type arguments.
-    sum: Option<(u32, TermId)>,
+    sum: Option<(OpId, TermId)>,
     columns: Vec<Column>,
     basis: Vec<Vector>,
     chosen: Vec<u32>,
@@ -41,7 +41,7 @@ pub(crate) struct System {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Selection {
     pub(crate) goal: Goal,
-    op: u32,
+    op: OpId,
     model: TermId,
     system: u32,
     next: u32,
@@ -96,7 +96,7 @@ impl Machine<'_> {
     pub(crate) fn begin_overlap(
         &mut self,
         goal: Goal,
-        op: u32,
+        op: OpId,
         sum: TermId,
         mut parts: Vec<(TermId, bool)>,
     ) -> Res {
@@ -112,7 +112,7 @@ impl Machine<'_> {
     }
 
     /// The columns for sorted operands, each with its coefficient.
-    fn operand_columns(&mut self, op: u32, atoms: &[TermId], sign: i64) -> Vec<(Column, i64)> {
+    fn operand_columns(&mut self, op: OpId, atoms: &[TermId], sign: i64) -> Vec<(Column, i64)> {
         let runs: Vec<_> =
             atoms.chunk_by(|&a, &b| self.is_countable(op, a) && self.equal(a, b)).collect();
         let column = |run: &[TermId]| {
@@ -126,7 +126,7 @@ impl Machine<'_> {
     fn begin_system(
         &mut self,
         goal: Goal,
-        op: u32,
+        op: OpId,
         model: TermId,
         columns: Vec<(Column, i64)>,
     ) -> Res {
@@ -172,7 +172,7 @@ impl Machine<'_> {
         let own = self.state.own_metas;
         let is_unknown = |column: &Column| {
             self.terms.arity(column.atom) == 0
-                && self.flex(column.atom).is_some_and(|meta| meta < own)
+                && self.flex(column.atom).is_some_and(|meta| meta.0 < own)
         };
         let is_elementary =
             is_last && columns.len() == own as usize && columns.iter().all(is_unknown);
@@ -311,7 +311,7 @@ impl Machine<'_> {
         let system = self.state.systems.last().filter(|_| self.state.registers.elementary)?;
         let ((op, model), own) = (system.sum?, system.columns.len());
         let vectors = || system.chosen.iter().map(|&vector| &system.basis[vector as usize]);
-        let mut order: SmallVec<[(u32, u32); 16]> = (0..)
+        let mut order: SmallVec<[(MetaId, u32); 16]> = (0..)
             .zip(&system.columns)
             .filter_map(|(index, column)| Some((self.flex(column.atom)?, index)))
             .collect();
@@ -319,7 +319,8 @@ impl Machine<'_> {
         let size: u32 = vectors().flatten().map(|entry| entry.1).sum();
         let mut terms = Terms::with_capacity(2 * size as usize + 2);
         let types =
-            [&[self.meta(0).result], &self.terms.args(model)[..self.generics(model)]].concat();
+            [&[self.meta(MetaId(0)).result], &self.terms.args(model)[..self.generics(model)]]
+                .concat();
         let types =
             terms.import(self.terms, &types, |to, meta, args| to.add(Head::Meta(meta), args));
         let (mut args, mut summands) = (
@@ -334,7 +335,7 @@ impl Machine<'_> {
                 {
                     share.push(*summand.get_or_insert_with(|| {
                         count += 1;
-                        terms.add(Head::Meta(count - 1), &[])
+                        terms.add(Head::Meta(MetaId(count - 1)), &[])
                     }));
                 }
             }

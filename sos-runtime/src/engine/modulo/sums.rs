@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 use super::Operands;
 use crate::engine::machine::{Machine, Res, Tier};
 use crate::engine::rules::{Choice, Price, Script};
-use sos_kernel::TermId;
+use sos_kernel::{OpId, TermId};
 
 impl Machine<'_> {
     /// Removes the common part of two sorted lists.
     pub(super) fn cancel_sorted(
         &mut self,
-        op: u32,
+        op: OpId,
         left: &mut Vec<TermId>,
         right: &mut Vec<TermId>,
     ) {

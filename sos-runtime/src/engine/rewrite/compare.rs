@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Form;
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Machine, Res, if_fuelled};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, MetaId, TermId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Relation {
@@ -173,7 +173,7 @@ impl Machine<'_> {
 
     /// Whether every instance of `term` is larger than that of `meta`, or `at_least` as large.
     /// It proves nothing unless all terms have normal forms.
-    pub(crate) fn outgrows(&mut self, term: TermId, meta: u32, at_least: bool) -> Res<bool> {
+    pub(crate) fn outgrows(&mut self, term: TermId, meta: MetaId, at_least: bool) -> Res<bool> {
         self.has_rigid_part(term, |this, part, _, guarded| {
             Ok((guarded || at_least)
                 && this.form(part) == Form::Flex(meta)
@@ -217,7 +217,7 @@ impl Machine<'_> {
         let mut allowance = FEW;
         let is_open = self.terms.has_metas(term)
             && self.any_meta(term, true, |state, meta| {
-                let entry = &state.metas[meta as usize];
+                let entry = &state.metas[meta.index()];
                 allowance -= 1;
                 allowance == 0 || (entry.value == crate::engine::machine::UNSET && !entry.rigid)
             });

@@ -5,7 +5,7 @@
 
 use super::{Match, Matcher, Root};
 use crate::engine::machine::{Machine, Res, if_fuelled};
-use sos_kernel::TermId;
+use sos_kernel::{OpId, TermId};
 
 /// Whether a rule applies to the operands of a sum.
 #[derive(PartialEq, Eq)]
@@ -25,7 +25,7 @@ impl Machine<'_> {
     }
 
     /// Assumes it of one node of `op`.
-    pub(crate) fn assume_irreducible(&mut self, op: u32, node: TermId) {
+    pub(crate) fn assume_irreducible(&mut self, op: OpId, node: TermId) {
         let root = if self.theory.op(op).unit.is_some() { Root::Irreducible } else { Root::Frozen };
         if !self.is_rigid(node) {
             self.remember(node, |memo| memo.root = root);
@@ -34,7 +34,7 @@ impl Machine<'_> {
     }
 
     /// Assumes that no rule applies to the operands of `term` together, and that it keeps its root.
-    pub(crate) fn freeze_operands(&mut self, op: u32, term: TermId) -> Res {
+    pub(crate) fn freeze_operands(&mut self, op: OpId, term: TermId) -> Res {
         let mut nodes = Vec::new();
         self.flatten(op, term, |node| nodes.push(node))?;
         nodes.into_iter().for_each(|node| self.assume_irreducible(op, node));
@@ -43,7 +43,7 @@ impl Machine<'_> {
     }
 
     /// [`Machine::join`] for operands to which no rule applies together.
-    pub(crate) fn join_irreducible(&mut self, op: u32, model: TermId, parts: &[TermId]) -> TermId {
+    pub(crate) fn join_irreducible(&mut self, op: OpId, model: TermId, parts: &[TermId]) -> TermId {
         let first_new = self.terms.len() as u32;
         let sum = self.join(op, model, parts);
         if self.theory.op(op).rewrites_parts() && parts.len() > 1 {
@@ -56,7 +56,7 @@ impl Machine<'_> {
     /// applies to every instance.
     pub(crate) fn join_normal(
         &mut self,
-        op: u32,
+        op: OpId,
         model: TermId,
         parts: &[TermId],
     ) -> Res<Option<TermId>> {
@@ -92,7 +92,7 @@ impl Machine<'_> {
         Ok(false)
     }
 
-    fn redex(&mut self, op: u32, sum: TermId) -> Res<Redex> {
+    fn redex(&mut self, op: OpId, sum: TermId) -> Res<Redex> {
         let (theory, mut matcher) = (self.theory, Matcher::default());
         for &rule in &theory.op(op).rules[..theory.op(op).matched] {
             match if_fuelled(self.match_rule(&theory.rules[rule as usize], sum, &mut matcher))? {

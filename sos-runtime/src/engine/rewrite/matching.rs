@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Form, Relation};
 use crate::engine::compile::{Rule, Structure};
 use crate::engine::machine::{Args, Machine, Res, UNSET};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, MetaId, TermId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Match {
@@ -26,7 +26,7 @@ pub(crate) struct Matcher {
     pub(super) modulo: SmallVec<[Task; 2]>,
     pub(super) blocks: u32,
     /// The one metavariable that the match waits for.
-    pub(crate) blocker: Option<u32>,
+    pub(crate) blocker: Option<MetaId>,
     /// The first subterm that the match waits for, unless it is under a binder.
     pub(crate) demand: Option<TermId>,
     /// The operators and slots in the parts that wait.
@@ -80,7 +80,7 @@ impl Machine<'_> {
     fn may_change(&mut self, &(pattern, term, _): &Task, slots: &[TermId]) -> bool {
         let theory = self.theory;
         self.has_unknowns(term)
-            || (0..).zip(slots).any(|(slot, &value)| {
+            || MetaId::all().zip(slots).any(|(slot, &value)| {
                 value != UNSET
                     && self.has_unknowns(value)
                     && theory.holds(pattern, Head::Meta(slot))
@@ -90,7 +90,7 @@ impl Machine<'_> {
     fn block(
         &self,
         pattern: TermId,
-        blocker: Option<u32>,
+        blocker: Option<MetaId>,
         demand: Option<TermId>,
         matcher: &mut Matcher,
     ) {
@@ -116,8 +116,8 @@ impl Machine<'_> {
         for (position, &part) in self.theory.base.args(pattern).iter().enumerate() {
             let arg = self.terms.arg(term, position);
             let matches = match self.theory.base.head(part) {
-                Head::Meta(slot) if depth == 0 && matcher.slots[slot as usize] == UNSET => {
-                    matcher.slots[slot as usize] = arg;
+                Head::Meta(slot) if depth == 0 && matcher.slots[slot.index()] == UNSET => {
+                    matcher.slots[slot.index()] = arg;
                     true
                 }
                 _ => self.deeper(|this| this.match_part(part, arg, depth, matcher))?,
@@ -140,7 +140,7 @@ impl Machine<'_> {
         let head = self.theory.base.head(pattern);
         match head {
             Head::Meta(slot) => {
-                return self.match_slot(pattern, slot as usize, term, depth, matcher);
+                return self.match_slot(pattern, slot.index(), term, depth, matcher);
             }
             Head::Bind(count) => return self.match_args(pattern, term, depth + count, matcher),
             _ => {}

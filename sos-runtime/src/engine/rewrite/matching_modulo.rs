@@ -3,12 +3,12 @@
 use super::matching::Matcher;
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Machine, Res, UNSET};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, OpId, TermId};
 
 /// A sum or a word being matched.
 #[derive(Clone, Copy)]
 struct Whole {
-    op: u32,
+    op: OpId,
     term: TermId,
     depth: u32,
 }
@@ -50,7 +50,7 @@ impl Machine<'_> {
             true => term,
             false => {
                 let types = self.type_args(pattern);
-                let is_unknown = |t: TermId| matches!(self.terms.head(t), Head::Meta(s) if matcher.slots[s as usize] == UNSET);
+                let is_unknown = |t: TermId| matches!(self.terms.head(t), Head::Meta(s) if matcher.slots[s.index()] == UNSET);
                 if self.terms.reachable(&types).into_iter().any(is_unknown) {
                     matcher.is_undecided = true;
                     return Ok(false);
@@ -169,7 +169,7 @@ impl Machine<'_> {
             return Ok(false);
         }
         let slot = self.terms.meta(part);
-        if slot.is_some_and(|slot| matcher.slots[slot as usize] != UNSET) {
+        if slot.is_some_and(|slot| matcher.slots[slot.index()] != UNSET) {
             let value = self.expand(part, &matcher.slots, whole.depth);
             let value = self.whnf(value)?;
             let mut left = operands.to_vec();

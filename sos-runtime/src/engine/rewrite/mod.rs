@@ -14,7 +14,7 @@ pub(crate) use operands::Combination;
 
 use super::compile::{Group, Structure};
 use super::machine::{Halt, Machine, Res, UNSET, if_fuelled};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, MetaId, OpId, TermId};
 
 /// What is known about the root of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub(crate) enum Root {
     Projective,
     Reduct(TermId),
     /// A rule waits for this metavariable alone.
-    StuckOn(u32),
+    StuckOn(MetaId),
     /// Rules wait for several things, as of this epoch.
     StuckAt(u32),
     /// It needs fuel to go on, as of this epoch.
@@ -56,14 +56,14 @@ impl Default for Memo {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     Rigid,
-    Flex(u32),
+    Flex(MetaId),
     /// With the metavariable that it waits for, if there is just one.
-    Stuck(Option<u32>),
+    Stuck(Option<MetaId>),
 }
 
 impl Form {
     /// The one metavariable whose binding can change the root.
-    pub(crate) fn blocker(self) -> Option<u32> {
+    pub(crate) fn blocker(self) -> Option<MetaId> {
         match self {
             Form::Flex(meta) => Some(meta),
             Form::Stuck(meta) => meta,
@@ -155,7 +155,7 @@ impl Machine<'_> {
     }
 
     /// Rewrites once at the root, or says why not.
-    fn contract(&mut self, term: TermId, op: u32) -> Res<Root> {
+    fn contract(&mut self, term: TermId, op: OpId) -> Res<Root> {
         let (theory, info) = (self.theory, self.theory.op(op));
         let stuck = Root::StuckAt(self.state.registers.epoch);
         let mut root = Root::Rigid;
@@ -196,7 +196,7 @@ impl Machine<'_> {
     }
 
     /// Applies the unit of a sum or a word at its root, or says why not.
-    fn collapse(&mut self, term: TermId, op: u32) -> Res<Root> {
+    fn collapse(&mut self, term: TermId, op: OpId) -> Res<Root> {
         let operands = self.operands(op, term)?;
         if operands.len() < 2 {
             return Ok(Root::Reduct(self.join(op, term, &operands)));
@@ -257,7 +257,7 @@ impl Machine<'_> {
         for position in 0..self.generics(model) {
             if let Head::Meta(slot) = self.terms.head(self.terms.arg(extension.eta.left, position))
             {
-                slots[slot as usize] = self.terms.arg(model, position);
+                slots[slot.index()] = self.terms.arg(model, position);
             }
         }
         self.expand(extension.eta.left, &slots, 0)

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::engine::compile::{Group, Structure};
 use crate::engine::machine::{Machine, Res};
-use sos_kernel::{Head, TermId, Terms};
+use sos_kernel::{Head, OpId, TermId, Terms};
 
 /// Distinct normal terms, in order, each with a coefficient other than zero.
 pub(crate) type Combination = Vec<(TermId, i64)>;
@@ -39,14 +39,14 @@ impl Machine<'_> {
     ///
     /// An [irreducible](Machine::is_irreducible) sum is so only over the normal forms of its two
     /// arguments. So an argument that is a stuck sum itself stays one operand.
-    pub(crate) fn operands(&mut self, op: u32, term: TermId) -> Res<Vec<TermId>> {
+    pub(crate) fn operands(&mut self, op: OpId, term: TermId) -> Res<Vec<TermId>> {
         self.flatten(op, term, |_| ())
     }
 
     /// [`Machine::operands`], which shows `meet` each use of `op` above them.
     pub(super) fn flatten(
         &mut self,
-        op: u32,
+        op: OpId,
         term: TermId,
         mut meet: impl FnMut(TermId),
     ) -> Res<Vec<TermId>> {
@@ -79,7 +79,7 @@ impl Machine<'_> {
     }
 
     /// The operands in normal form, and in order if `op` is commutative.
-    pub(crate) fn normal_operands(&mut self, op: u32, term: TermId) -> Res<Vec<TermId>> {
+    pub(crate) fn normal_operands(&mut self, op: OpId, term: TermId) -> Res<Vec<TermId>> {
         let mut operands = self.operands(op, term)?;
         for operand in &mut operands {
             *operand = self.deeper(|this| this.normalize(*operand))?;
@@ -91,7 +91,7 @@ impl Machine<'_> {
     }
 
     /// Nests `operands` to the right. `model` has `op`'s type arguments.
-    pub(crate) fn join(&mut self, op: u32, model: TermId, operands: &[TermId]) -> TermId {
+    pub(crate) fn join(&mut self, op: OpId, model: TermId, operands: &[TermId]) -> TermId {
         let info = self.theory.op(op);
         let Some((&last, rest)) = operands.split_last() else {
             let unit = match info.structure {

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::narrow_parts::Border;
 use crate::engine::machine::{Goal, Machine, Res, Tier, UNSET};
-use sos_kernel::{Cause, TermId};
+use sos_kernel::{Cause, MetaId, OpId, TermId};
 
 /// One guess. A side is `false` for the goal's left and `true` for its right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub(crate) enum Choice {
     Identify,
     Iterate {
         side: bool,
-        op: u32,
+        op: OpId,
     },
     Mutate {
         side: bool,
@@ -73,7 +73,7 @@ pub(crate) enum Choice {
         frame: u32,
     },
     Wild {
-        op: u32,
+        op: OpId,
     },
     /// Put the spine in one more frame, or make it the value.
     Extend {
@@ -144,7 +144,7 @@ pub(crate) struct Alternative {
 #[derive(Clone, Debug)]
 pub(crate) struct Script {
     pub(crate) rule: &'static str,
-    pub(crate) bindings: SmallVec<[(u32, TermId); 1]>,
+    pub(crate) bindings: SmallVec<[(MetaId, TermId); 1]>,
     pub(crate) frozen: Option<TermId>,
     /// A word that it takes for a normal form.
     pub(crate) normal: Option<TermId>,
@@ -162,7 +162,7 @@ impl Script {
         }
     }
 
-    pub(crate) fn binding(mut self, meta: u32, value: TermId) -> Script {
+    pub(crate) fn binding(mut self, meta: MetaId, value: TermId) -> Script {
         self.bindings.push((meta, value));
         self
     }

@@ -9,7 +9,7 @@ use super::{Choice, Elimination, Price, Script};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Args, Goal, Lane, Machine, Res, Tier, if_fuelled};
 use crate::engine::rewrite::{Form, Relation};
-use sos_kernel::{Head, TermId};
+use sos_kernel::{Head, MetaId, OpId, TermId};
 
 /// The two halves of a slot, over each side's parameters, and their type.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +22,7 @@ pub(super) struct Slot {
 /// The slots that have been guessed for two metavariables, as a linked list.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slots {
-    metas: (u32, u32),
+    metas: (MetaId, MetaId),
     slot: Slot,
     /// Kinds never descend, so that each set of slots is tried in one order only.
     kind: u32,
@@ -32,7 +32,7 @@ pub(crate) struct Slots {
 }
 
 impl Machine<'_> {
-    pub(super) fn flex_flex(&mut self, goal: Goal, left: u32, right: u32) -> Res {
+    pub(super) fn flex_flex(&mut self, goal: Goal, left: MetaId, right: MetaId) -> Res {
         let start = self.offers();
         let guessed =
             goal.slots.filter(|&slots| self.state.slots[slots as usize].metas == (left, right));
@@ -101,7 +101,7 @@ impl Machine<'_> {
     }
 
     /// One metavariable on both sides uses only parameters whose arguments are equal.
-    fn same_metavariable(&mut self, goal: Goal, meta: u32) -> Res {
+    fn same_metavariable(&mut self, goal: Goal, meta: MetaId) -> Res {
         let mut relations = Vec::new();
         for position in 0..self.terms.arity(goal.left) {
             relations.push(self.compare(
@@ -166,7 +166,7 @@ impl Machine<'_> {
     }
 
     /// The slots that add no constraint.
-    fn free_slots(&mut self, goal: Goal, left: u32, right: u32) -> Res<Vec<Slot>> {
+    fn free_slots(&mut self, goal: Goal, left: MetaId, right: MetaId) -> Res<Vec<Slot>> {
         let mut slots = Vec::new();
         let (count, other_count) = (self.terms.arity(goal.left), self.terms.arity(goal.right));
         for (is_left, facing, meta) in [(true, goal, right), (false, goal.swapped(), left)] {
@@ -250,7 +250,7 @@ impl Machine<'_> {
                 kind += 1;
             }
         }
-        for (op, info) in (0..).zip(&theory.ops) {
+        for (op, info) in OpId::all().zip(&theory.ops) {
             let price = Price(1, 1, theory.decl(op).args.len() as u16);
             for (side, is_sought) in is_sought.into_iter().enumerate() {
                 if is_sought && theory.wild.contains(&op) && !patterns[side] {
@@ -275,7 +275,7 @@ impl Machine<'_> {
             return Ok(());
         };
         let (count, other_count) = (self.meta(left).arity, self.meta(right).arity);
-        let op_kind = kind.checked_sub(count + other_count).map(|rest| (rest / 3, rest % 3));
+        let op_kind = kind.checked_sub(count + other_count).map(|rest| (OpId(rest / 3), rest % 3));
         let (params, other_params) = (self.params(left), self.params(right));
         let was_free = op_kind.is_none() && {
             let free = self.free_slots(goal, left, right)?;
@@ -360,7 +360,7 @@ impl Machine<'_> {
         Ok(false)
     }
 
-    fn bind_to_common(&mut self, left: u32, right: u32, slots: &[Slot]) {
+    fn bind_to_common(&mut self, left: MetaId, right: MetaId, slots: &[Slot]) {
         let types: Args = slots.iter().map(|slot| slot.ty).collect();
         let common = Head::Meta(self.state.fresh(&types, self.meta(left).result));
         let value = self.terms.add(common, &slots.iter().map(|slot| slot.left).collect::<Args>());

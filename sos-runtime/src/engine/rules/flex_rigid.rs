@@ -9,7 +9,7 @@ use super::{Choice, Focus, Price};
 use crate::engine::compile::Structure;
 use crate::engine::machine::{Goal, Lane, Machine, Res, Tier, if_fuelled};
 use crate::engine::rewrite::{Form, Root};
-use sos_kernel::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, MetaId, OpId, TermId};
 
 /// A value in the making, for the metavariable on the left of `goal`.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +46,7 @@ impl Machine<'_> {
         }) && self.may_unify(self.hole_type(frame.op, frame.position), true, ty)
     }
 
-    fn hole_type(&self, op: u32, position: usize) -> TermId {
+    fn hole_type(&self, op: OpId, position: usize) -> TermId {
         self.theory.decl(op).args[position - self.theory.op(op).generics].body
     }
 
@@ -83,7 +83,13 @@ impl Machine<'_> {
     }
 
     /// Whether a value may be the whole instance of the left side.
-    fn may_close(&mut self, goal: Goal, meta: u32, value: Option<TermId>, ty: TermId) -> Res<bool> {
+    fn may_close(
+        &mut self,
+        goal: Goal,
+        meta: MetaId,
+        value: Option<TermId>,
+        ty: TermId,
+    ) -> Res<bool> {
         let clashes = value.is_some_and(|value| {
             self.is_rigid(value)
                 && self.is_rigid(goal.right)
@@ -95,7 +101,7 @@ impl Machine<'_> {
             && self.may_reach(value, goal.right)?)
     }
 
-    pub(super) fn flex_rigid(&mut self, goal: Goal, meta: u32, is_cyclic: bool) -> Res {
+    pub(super) fn flex_rigid(&mut self, goal: Goal, meta: MetaId, is_cyclic: bool) -> Res {
         let (theory, start) = (self.theory, self.offers());
         let is_settled = self.is_settled(goal.right)?;
         if !is_settled && !theory.diverges && self.is_inside(goal.left, goal.right)? {
@@ -166,7 +172,7 @@ impl Machine<'_> {
     }
 
     /// Offers to bind the metavariable on the left to each left side that may diverge.
-    pub(crate) fn offer_redexes(&mut self, meta: u32, penalty: u16) {
+    pub(crate) fn offer_redexes(&mut self, meta: MetaId, penalty: u16) {
         let theory = self.theory;
         for rule in (0..theory.rules.len()).filter(|&rule| theory.rules[rule].diverges) {
             if let Some(price) = self.redex_price(rule, meta, penalty) {
@@ -175,7 +181,7 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn redex_price(&mut self, rule: usize, meta: u32, penalty: u16) -> Option<Price> {
+    pub(super) fn redex_price(&mut self, rule: usize, meta: MetaId, penalty: u16) -> Option<Price> {
         let rule = &self.theory.rules[rule];
         let template = self.theory.templates[rule.left.index()];
         self.may_unify(rule.ty, true, self.meta(meta).result).then_some(Price(
@@ -186,7 +192,7 @@ impl Machine<'_> {
     }
 
     /// Offers each way to begin a spine for the left side.
-    pub(super) fn offer_spines(&mut self, goal: Goal, meta: u32, is_settled: bool) -> Res {
+    pub(super) fn offer_spines(&mut self, goal: Goal, meta: MetaId, is_settled: bool) -> Res {
         let theory = self.theory;
         for position in 0..self.terms.arity(goal.left) {
             let (arg, ty) =
@@ -284,7 +290,7 @@ impl Machine<'_> {
         self.extend_spine(frame)
     }
 
-    pub(super) fn begin_wild(&mut self, goal: Goal, op: u32) {
+    pub(super) fn begin_wild(&mut self, goal: Goal, op: OpId) {
         let Form::Flex(meta) = self.form(goal.left) else { return };
         let (body, ty) = self.any_op(op, &self.params(meta));
         self.state.registers.focus = Focus::Spine(Spine { goal, body, ty, is_bare: true });

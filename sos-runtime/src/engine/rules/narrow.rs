@@ -249,9 +249,9 @@ impl Machine<'_> {
         while let Some(mut part) = pending.pop() {
             let (head, is_root) = (self.terms.head(part.pattern), part.pattern == rule.left);
             if let Head::Meta(slot) = head {
-                let is_empty = slots[slot as usize] == UNSET;
+                let is_empty = slots[slot.index()] == UNSET;
                 match self.slot_value(part.pattern, part.term, part.binders).filter(|_| is_empty) {
-                    Some(value) => slots[slot as usize] = value,
+                    Some(value) => slots[slot.index()] = value,
                     None => conditions.push(part),
                 }
                 continue;
@@ -288,7 +288,7 @@ impl Machine<'_> {
             while let Some(part) = parts.pop() {
                 match self.terms.head(part) {
                     Head::Meta(slot) => {
-                        self.fill_slot(rule, &mut slots, slot as usize, goal.context, &vars)
+                        self.fill_slot(rule, &mut slots, slot.index(), goal.context, &vars)
                     }
                     _ => parts.extend(self.terms.args(part).iter().rev().copied()),
                 }

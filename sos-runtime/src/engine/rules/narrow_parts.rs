@@ -10,7 +10,7 @@ use super::narrow::HERE;
 use super::{Choice, Price};
 use crate::engine::compile::Rule;
 use crate::engine::machine::{Args, Goal, Machine, Res, UNSET};
-use sos_kernel::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, OpId, TermId};
 
 /// The operand in which a factor of a word begins or ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,7 +110,7 @@ impl Machine<'_> {
     }
 
     /// Where a factor can have `part` of a left side at its end.
-    fn borders(&self, op: u32, operands: &[TermId], part: TermId) -> Vec<Border> {
+    fn borders(&self, op: OpId, operands: &[TermId], part: TermId) -> Vec<Border> {
         let mut borders = Vec::new();
         for (operand, &term) in (0..).zip(operands) {
             let ways: &[bool] = if !self.is_rigid(term) {

@@ -6,7 +6,7 @@ use super::simplify::Decomposed;
 use super::{Alternative, Choice, Price};
 use crate::Strategy;
 use crate::engine::machine::{Args, Goal, Lane, Machine, Res, Tier};
-use sos_kernel::{Cause, Head, TermId};
+use sos_kernel::{Cause, Head, MetaId, OpId, TermId};
 
 /// How many times dearer the paper's rules are where they run beside the shortcuts.
 const MARKUP: u16 = 3;
@@ -177,7 +177,7 @@ impl Machine<'_> {
             }
             // Without parameters there is nothing to combine.
             let iterates = right.is_some() && self.meta(meta).arity > 0;
-            for op in 0..if iterates { self.theory.ops.len() as u32 } else { 0 } {
+            for op in OpId::below(if iterates { self.theory.ops.len() } else { 0 }) {
                 self.offer(
                     Choice::Iterate { side, op },
                     Price(1, 1, 1 + self.theory.decl(op).args.len() as u16),
@@ -244,7 +244,7 @@ impl Machine<'_> {
     }
 
     /// The identification binding, and then (decompose).
-    pub(super) fn identify_as_in_paper(&mut self, goal: Goal, left: u32, right: u32) -> Res {
+    pub(super) fn identify_as_in_paper(&mut self, goal: Goal, left: MetaId, right: MetaId) -> Res {
         let (own, others) = (self.params(left), self.params(right));
         let common =
             Head::Meta(self.state.fresh(&[&own[..], &others].concat(), self.meta(left).result));
@@ -261,7 +261,7 @@ impl Machine<'_> {
     }
 
     /// The iteration binding, for the left side.
-    pub(super) fn iterate(&mut self, goal: Goal, op: u32) {
+    pub(super) fn iterate(&mut self, goal: Goal, op: OpId) {
         debug_assert!(self.state.registers.lane != Lane::Shortcuts);
         let Some(meta) = self.flex(goal.left) else { return };
         let mut params = self.params(meta);

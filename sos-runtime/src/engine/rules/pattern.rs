@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use crate::engine::machine::{Args, Context, Goal, Machine, Res, UNSET};
 use crate::engine::rewrite::Form;
-use sos_kernel::{Cause, Head, TermId, Terms};
+use sos_kernel::{Cause, Head, MetaId, TermId, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Elimination {
@@ -22,7 +22,7 @@ pub(crate) enum Elimination {
 
 /// The parameters of a metavariable that is applied to distinct variables.
 pub(crate) struct Pattern {
-    pub(crate) meta: u32,
+    pub(crate) meta: MetaId,
     /// Each variable with its index in the metavariable's value, in the order of the variables.
     places: SmallVec<[(u32, u32); 8]>,
 }

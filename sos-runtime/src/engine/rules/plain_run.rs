@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::simplify::Decomposed;
 use crate::engine::compile::Compiled;
 use crate::engine::machine::{Goal, State};
-use sos_kernel::{TermId, Terms};
+use sos_kernel::{MetaId, TermId, Terms};
 
 /// The pairs that one run can have pending.
 const PENDING: usize = 32;
@@ -83,8 +83,8 @@ impl State {
     }
 
     #[inline(always)]
-    fn bind_plain(&mut self, terms: &Terms, meta: u32, value: TermId) -> bool {
-        let entry = &self.metas[meta as usize];
+    fn bind_plain(&mut self, terms: &Terms, meta: MetaId, value: TermId) -> bool {
+        let entry = &self.metas[meta.index()];
         let is_plain = entry.arity == 0 && !entry.rigid && terms.loose(value) == 0;
         is_plain && self.bind_checked(terms, meta, value)
     }

@@ -6,7 +6,7 @@ use super::{Alternative, Choice, Price, Spine};
 use crate::engine::machine::{Goal, Halt, Lane, Machine, Res, Tier};
 use crate::engine::modulo::Selection;
 use crate::{Measure, Options, StopReason, Strategy};
-use sos_kernel::Cause;
+use sos_kernel::{Cause, MetaId};
 
 /// A guess in progress, which is finished before any other goal is selected.
 #[derive(Clone, Copy, Debug)]
@@ -185,7 +185,7 @@ impl Machine<'_> {
         &mut self,
         goal: Goal,
         side: bool,
-    ) -> Option<(u32, sos_kernel::TermId)> {
+    ) -> Option<(MetaId, sos_kernel::TermId)> {
         let term = if side { goal.right } else { goal.left };
         let meta = self
             .flex(term)

@@ -8,7 +8,7 @@ use super::{Choice, Elimination, Price};
 use crate::engine::compile::{Extension, Structure};
 use crate::engine::machine::{Goal, Halt, Lane, Machine, Res, Tier};
 use crate::engine::rewrite::{Form, Relation};
-use sos_kernel::{Cause, Head, TermId, Terms};
+use sos_kernel::{Cause, Head, MetaId, TermId, Terms};
 
 /// Keeps shared subterms from being decomposed once for each path to them. It remembers nothing
 /// until more pairs have come by than a problem without sharing could have.
@@ -214,7 +214,7 @@ impl Machine<'_> {
     }
 
     /// A goal with `meta` at the root of its left side.
-    fn simplify_flex(&mut self, goal: Goal, meta: u32, other: Form) -> Res {
+    fn simplify_flex(&mut self, goal: Goal, meta: MetaId, other: Form) -> Res {
         let is_own = other == Form::Flex(meta) || self.is_constructed(goal.right);
         if is_own && self.compare(goal.left, goal.right)? == Relation::Equal {
             self.note("delete", goal);
@@ -282,7 +282,7 @@ impl Machine<'_> {
     }
 
     /// Binds a metavariable to the one shape that values of its type have.
-    pub(crate) fn expand_meta(&mut self, meta: u32, extension: &Extension) {
+    pub(crate) fn expand_meta(&mut self, meta: MetaId, extension: &Extension) {
         let generics = self.generics_at(extension.constructor, self.meta(meta).result);
         let value = self.general_op(extension.constructor, &generics, &self.params(meta), None);
         self.bind(meta, value);

@@ -5,7 +5,7 @@ use super::fingerprint::{fingerprint, widened};
 use crate::Options;
 use crate::engine::machine::{Exporter, Goal, Lane, Machine, Res, UNSET};
 use crate::engine::rewrite::Relation;
-use sos_kernel::{AnswerData, Cause, Hint, ProblemData, RefutationData, TermId};
+use sos_kernel::{AnswerData, Cause, Hint, MetaId, ProblemData, RefutationData, TermId};
 
 /// The fuel for normalising one value, in rations.
 const RATIONS: u64 = 16;
@@ -23,7 +23,8 @@ impl Machine<'_> {
             return Ok(Some(Found { answer, fingerprint: None, is_incomparable: true }));
         }
         let (theory, registers, own) = (self.theory, self.state.registers, self.state.own_metas);
-        let bound: Vec<u32> = (0..own).filter(|&meta| self.meta(meta).value != UNSET).collect();
+        let bound: Vec<MetaId> =
+            MetaId::below(own as usize).filter(|&meta| self.meta(meta).value != UNSET).collect();
         let values: Vec<TermId> = bound.iter().map(|&meta| self.meta(meta).value).collect();
         let mut values = self.resolve_all(&values)?;
         let mut needs_hints = false;
@@ -48,7 +49,7 @@ impl Machine<'_> {
         let mut exporter = Exporter::keeping(own as usize, 2 + capacity.min(self.terms.len()));
         let mut bindings = vec![None; own as usize];
         for (&meta, value) in bound.iter().zip(exporter.copy(self.terms, &values)) {
-            bindings[meta as usize] = Some(value);
+            bindings[meta.index()] = Some(value);
         }
         let mut open = self.state.open.clone();
         open.sort_unstable();
@@ -97,7 +98,7 @@ impl Machine<'_> {
     }
 
     /// Whether rewriting alone shows that these values unify the goals.
-    fn confirms(&mut self, metas: &[u32], values: &[TermId], goals: &[Goal]) -> Res<bool> {
+    fn confirms(&mut self, metas: &[MetaId], values: &[TermId], goals: &[Goal]) -> Res<bool> {
         self.scratch(|this| {
             metas.iter().zip(values).for_each(|(&meta, &value)| this.rebind(meta, value));
             for goal in goals {

@@ -9,7 +9,9 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use crate::engine::compile::{Compiled, Structure};
 use crate::proof::normalizes_alike;
-use sos_kernel::{AnswerData, Head, MetaDecl, ProblemData, TermId, Terms, Value};
+use sos_kernel::{
+    AnswerData, Head, LiteralId, MetaDecl, MetaId, ProblemData, TermId, Terms, Value,
+};
 use sos_syntax::print::generalized;
 
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +38,7 @@ fn add(a: u128, b: u128) -> u128 {
 /// The hash of each literal of `terms`. `table` numbers the literals of the whole search.
 fn literal_hashes(terms: &Terms, table: &mut Terms) -> Vec<u128> {
     let mut hashes = Vec::new();
-    for term in (0..terms.len() as u32).map(TermId) {
+    for term in TermId::below(terms.len()) {
         let Head::Literal(id) = terms.head(term) else { continue };
         let (literal, mut hasher) = (terms.literal(id), Xxh3::new());
         literal.hash(&mut hasher);
@@ -45,15 +47,15 @@ fn literal_hashes(terms: &Terms, table: &mut Terms) -> Vec<u128> {
             let node = table.add_literal(literal);
             table.head(node).hash(&mut hasher);
         }
-        hashes.resize(hashes.len().max(id as usize + 1), 0);
-        hashes[id as usize] = hasher.digest128();
+        hashes.resize(hashes.len().max(id.index() + 1), 0);
+        hashes[id.index()] = hasher.digest128();
     }
     hashes
 }
 
 /// The same without their sorts, for those that have a text.
 fn untyped_literal_hashes(terms: &Terms, typed: &[u128]) -> Vec<u128> {
-    let untyped = |(id, &typed): (u32, &u128)| match &terms.literal(id).value {
+    let untyped = |(id, &typed): (LiteralId, &u128)| match &terms.literal(id).value {
         Value::Other(_) => typed,
         value => {
             let mut hasher = Xxh3::new();
@@ -61,7 +63,7 @@ fn untyped_literal_hashes(terms: &Terms, typed: &[u128]) -> Vec<u128> {
             hasher.digest128()
         }
     };
-    (0..).zip(typed).map(untyped).collect()
+    LiteralId::all().zip(typed).map(untyped).collect()
 }
 
 /// An answer's terms, as far as the laws leave them fixed.
@@ -94,12 +96,12 @@ impl Shape<'_> {
 
     fn root(&self, term: TermId, names: &[u128]) -> u128 {
         let (tag, id) = match self.terms.head(term) {
-            Head::Meta(meta) => (0, names[meta as usize]),
+            Head::Meta(meta) => (0, names[meta.index()]),
             Head::Var(id) => (1, id.into()),
-            Head::Op(id) => (2, id.into()),
+            Head::Op(id) => (2, id.0.into()),
             Head::Bind(id) => (3, id.into()),
-            Head::Sort(id) => (4, id.into()),
-            Head::Literal(id) => (5, self.literals[id as usize]),
+            Head::Sort(id) => (4, id.0.into()),
+            Head::Literal(id) => (5, self.literals[id.index()]),
         };
         id << 3 | tag
     }
@@ -107,7 +109,7 @@ impl Shape<'_> {
     /// The hash of each node, with `names` for the metavariables. A sum's is that of its operands added up.
     fn hashes(&self, names: &[u128]) -> Vec<u128> {
         let mut hashes: Vec<u128> = Vec::with_capacity(self.terms.len());
-        for term in (0..self.terms.len() as u32).map(TermId) {
+        for term in TermId::below(self.terms.len()) {
             let (fixed, operands) = self.children(term);
             let root = self.root(term, names);
             let root = fixed.iter().fold(root, |hash, child| mix(hash, hashes[child.index()]));
@@ -127,10 +129,10 @@ impl Shape<'_> {
         roots.iter().for_each(|&(key, root)| {
             places[root.index()] = places[root.index()].wrapping_add(mix(key, 0))
         });
-        for term in (0..self.terms.len() as u32).rev().map(TermId) {
+        for term in TermId::below(self.terms.len()).rev() {
             let place = places[term.index()];
             if let Head::Meta(meta) = self.terms.head(term) {
-                names[meta as usize] = names[meta as usize].wrapping_add(place);
+                names[meta.index()] = names[meta.index()].wrapping_add(place);
             }
             let (fixed, operands) = self.children(term);
             for (position, &child) in (0..).zip(fixed) {
@@ -147,17 +149,17 @@ impl Shape<'_> {
     }
 
     /// The metavariables that stand only as parameters of others. No place gives their types.
-    fn untyped(&self, roots: &[(u128, TermId)], count: usize) -> Vec<u32> {
-        let nodes = || (0..self.terms.len() as u32).map(TermId);
+    fn untyped(&self, roots: &[(u128, TermId)], count: usize) -> Vec<MetaId> {
+        let nodes = || TermId::below(self.terms.len());
         let metas_in = |term| self.terms.args(term).iter().filter_map(|&arg| self.terms.meta(arg));
         let is_meta = |&term: &TermId| self.terms.meta(term).is_some();
-        let mut found: Vec<u32> = nodes().filter(is_meta).flat_map(metas_in).collect();
+        let mut found: Vec<MetaId> = nodes().filter(is_meta).flat_map(metas_in).collect();
         if !found.is_empty() {
             let mut is_settled = vec![false; count];
             let placed = nodes().filter(|term| !is_meta(term)).flat_map(metas_in);
             let whole = roots.iter().filter_map(|root| self.terms.meta(root.1));
-            placed.chain(whole).for_each(|meta| is_settled[meta as usize] = true);
-            found.retain(|&meta| !std::mem::replace(&mut is_settled[meta as usize], true));
+            placed.chain(whole).for_each(|meta| is_settled[meta.index()] = true);
+            found.retain(|&meta| !std::mem::replace(&mut is_settled[meta.index()], true));
         }
         found
     }
@@ -180,10 +182,10 @@ impl Renaming {
                 continue;
             }
             if let Head::Meta(meta) = shape.terms.head(term)
-                && self.names[meta as usize] == 0
+                && self.names[meta.index()] == 0
             {
                 self.count += 1;
-                self.names[meta as usize] = self.count;
+                self.names[meta.index()] = self.count;
             }
             let (start, (fixed, operands)) = (pending.len(), shape.children(term));
             pending.extend(operands);
@@ -227,7 +229,7 @@ pub(super) fn fingerprint(
                 .rev()
                 .map(|index| terms.var(index))
                 .collect();
-            terms.add(Head::Meta(meta as u32), &params)
+            terms.add(Head::Meta(MetaId::new(meta)), &params)
         });
         roots.push(value);
     }
@@ -270,9 +272,9 @@ fn hash(shape: &Shape, answer: &AnswerData, roots: &[(u128, TermId)]) -> u128 {
     }
     let mut renaming = Renaming { names, count: 0, is_met: vec![false; terms.len()], order };
     renaming.visit(shape, roots);
-    let declared = |meta: u32| {
-        let decl = answer.fresh.get((meta as usize).checked_sub(own)?)?;
-        Some((renaming.names[meta as usize], decl.result)).filter(|&(name, _)| name != 0)
+    let declared = |meta: MetaId| {
+        let decl = answer.fresh.get(meta.index().checked_sub(own)?)?;
+        Some((renaming.names[meta.index()], decl.result)).filter(|&(name, _)| name != 0)
     };
     let untyped =
         if shape.skips_types { Vec::new() } else { shape.untyped(roots, renaming.names.len()) };

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::engine::compile::{Compiled, Structure};
 use sos_kernel::stack::grow;
-use sos_kernel::{AnswerData, Head, MetaDecl, ProblemData, TermId};
+use sos_kernel::{AnswerData, Head, MetaDecl, MetaId, OpId, ProblemData, TermId};
 
 /// How often a symbol occurs in each value, in eight bytes. Further values share the bytes.
 type Counts = u64;
@@ -31,7 +31,7 @@ pub(super) struct Profile {
     /// The units of its operators.
     units: Vec<Head>,
     /// Where the counts say all there is about the values, the one AC operator that they may have.
-    flat: Option<Option<u32>>,
+    flat: Option<Option<OpId>>,
 }
 
 impl Profile {
@@ -60,7 +60,7 @@ impl Profile {
         {
             let counts = match binding {
                 Some(value) => &mut nodes[value.index()],
-                None => leaves.entry(Head::Meta(meta as u32)).or_default(),
+                None => leaves.entry(Head::Meta(MetaId::new(meta))).or_default(),
             };
             add(counts, 1 << (meta % 8 * 8))?;
         }
@@ -68,7 +68,7 @@ impl Profile {
             && answer.remaining.is_empty()
             && !metas().any(MetaDecl::is_type);
         let mut operators = BTreeSet::new();
-        for term in (0..terms.len() as u32).rev().map(TermId) {
+        for term in TermId::below(terms.len()).rev() {
             let (head, counts) = (terms.head(term), nodes[term.index()]);
             if counts == 0 {
                 continue;
@@ -87,7 +87,7 @@ impl Profile {
                 }
             }
         }
-        let is_unknown = |leaf: &(Head, Counts)| matches!(leaf.0, Head::Meta(meta) if problem.metas.get(meta as usize).is_none_or(|decl| !decl.rigid));
+        let is_unknown = |leaf: &(Head, Counts)| matches!(leaf.0, Head::Meta(meta) if problem.metas.get(meta.index()).is_none_or(|decl| !decl.rigid));
         let (unknowns, constants): (Vec<_>, _) = leaves.into_iter().partition(is_unknown);
         is_flat &= operators.len() < 2
             && operators.iter().all(|&op| theory.op(op).structure == Structure::Sum);

@@ -9,7 +9,7 @@ use crate::Options;
 use crate::engine::machine::{Exporter, Goal, Halt, Machine, Res};
 use crate::engine::rules::{Branch, Choice};
 use crate::engine::{NodeData, Status, StepData, TreeData};
-use sos_kernel::{Pair, Scene};
+use sos_kernel::{MetaId, Pair, Scene};
 
 /// The steps, and the constraints or bindings, that one node shows at most.
 const MOST_STEPS: usize = 200;
@@ -108,7 +108,7 @@ impl Machine<'_> {
         let OpenStep { rule, axiom, mut exporter, pairs, trail } = open;
         let scene = self.scratch(|this| {
             let mut bindings = Vec::new();
-            let is_term = |&meta: &u32| this.meta(meta).result != sos_kernel::TermId::KIND;
+            let is_term = |&meta: &MetaId| this.meta(meta).result != sos_kernel::TermId::KIND;
             for meta in this
                 .bound_since(trail)
                 .into_iter()

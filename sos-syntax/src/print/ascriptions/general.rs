@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Reader, Types};
 use crate::print::sharing::shown;
-use sos_kernel::{AnswerData, Head, MetaDecl, ProblemData, SignatureData, TermId, Terms};
+use sos_kernel::{AnswerData, Head, MetaDecl, MetaId, ProblemData, SignatureData, TermId, Terms};
 
 /// The answer with a new type variable for each type that only such a parameter would need
 /// written out, if there is one. The result need not be a unifier.
@@ -15,13 +15,13 @@ pub fn generalized(
 ) -> Option<AnswerData> {
     let (terms, own) = (&answer.terms, problem.metas.len());
     let has_term_for_parameter = |term: TermId| {
-        terms.meta(term).is_some_and(|meta| meta as usize >= own)
+        terms.meta(term).is_some_and(|meta| meta.index() >= own)
             && terms.args(term).iter().any(|&arg| !matches!(terms.head(arg), Head::Var(_)))
     };
     if answer.fresh.iter().all(|meta| meta.params.is_empty())
         || signature.ops.iter().all(|op| op.generics.is_empty())
         || !(answer.remaining.is_empty() && answer.hints.is_empty())
-        || !(0..terms.len() as u32).map(TermId).any(has_term_for_parameter)
+        || !TermId::below(terms.len()).any(has_term_for_parameter)
         || answer.bindings.iter().flatten().any(|&value| terms.size(value) == Terms::HUGE)
     {
         return None;
@@ -34,7 +34,7 @@ pub fn generalized(
         .filter(|&id| answer.bindings[id].is_some() && !problem.metas[id].is_type())
         .collect();
     for &id in &bound {
-        reader.value(id as u32, answer.bindings[id]?);
+        reader.value(MetaId::new(id), answer.bindings[id]?);
     }
     fixed.extend(reader.literals.iter().map(|literal| literal.0));
     let (mut lost, mut seen) = (reader.lost(), FxHashSet::default());
@@ -42,7 +42,7 @@ pub fn generalized(
         reader.tell(ty, &mut lost, &mut seen);
     }
     let mut kept = lost.clone();
-    for (id, meta) in (own as u32..).zip(&answer.fresh) {
+    for (id, meta) in (own..).map(MetaId::new).zip(&answer.fresh) {
         for place in 0..meta.params.len() {
             reader.tell(reader.metas[&id][place], &mut kept, &mut seen);
         }
@@ -54,14 +54,14 @@ pub fn generalized(
     freed.sort_unstable();
     let mut fresh = answer.fresh.clone();
     for unknown in freed {
-        let variable = reader.arena.add(Head::Meta((own + fresh.len()) as u32), &[]);
+        let variable = reader.arena.add(Head::Meta(MetaId::new(own + fresh.len())), &[]);
         reader.truths.insert(unknown, variable);
         let (name, params) = Default::default();
         fresh.push(MetaDecl { name, params, result: TermId::KIND, rigid: false });
     }
 
     let mut known = FxHashMap::default();
-    for (id, meta) in (own as u32..).zip(&mut fresh).filter(|(_, meta)| !meta.is_type()) {
+    for (id, meta) in (own..).map(MetaId::new).zip(&mut fresh).filter(|(_, meta)| !meta.is_type()) {
         let types = meta.params.iter_mut().chain([&mut meta.result]);
         for (ty, inferred) in types.zip(reader.metas[&id].clone()) {
             *ty = reader.truth(inferred, &mut known);
@@ -87,11 +87,11 @@ fn compacted(from: &Terms, bindings: Vec<Option<TermId>>, fresh: &[MetaDecl]) ->
     let mut copy = |term: &mut TermId, met: &mut Vec<u32>| {
         *term = answer.terms.import(from, &[*term], |to, id, args| {
             let next = || {
-                met.push(id - own);
-                own + met.len() as u32 - 1
+                met.push(id.0 - own);
+                MetaId(own + met.len() as u32 - 1)
             };
             to.add(
-                Head::Meta(if id < own { id } else { *ids.entry(id).or_insert_with(next) }),
+                Head::Meta(if id.0 < own { id } else { *ids.entry(id).or_insert_with(next) }),
                 args,
             )
         })[0];

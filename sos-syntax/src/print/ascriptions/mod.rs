@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::sharing::{Sharing, shown};
 use crate::carried::{LiteralKind, literal_kind};
-use sos_kernel::{AxiomData, Head, Literal, MetaDecl, SignatureData, TermId, Terms, Value};
+use sos_kernel::{AxiomData, Head, Literal, MetaDecl, MetaId, SignatureData, TermId, Terms, Value};
 
 /// The number of a printed term, and of a node in it, counted in the order of writing.
 pub(super) type Place = (u32, u32);
@@ -21,7 +21,7 @@ pub(super) type Place = (u32, u32);
 pub(super) const APART: u32 = u32::MAX;
 
 /// The head of a type that inference has yet to find.
-const UNKNOWN: Head = Head::Meta(u32::MAX);
+const UNKNOWN: Head = Head::Meta(MetaId(u32::MAX));
 
 type Types = SmallVec<[TermId; 4]>;
 
@@ -40,10 +40,10 @@ pub(super) struct Reader<'a> {
     told: Vec<TermId>,
     /// The type of each literal, and whether it is the one that the reader would assume.
     literals: Vec<(TermId, bool)>,
-    metas: FxHashMap<u32, Scheme>,
+    metas: FxHashMap<MetaId, Scheme>,
     parts: Vec<Scheme>,
     /// The problem's type variables, with their unknowns.
-    variables: Vec<(u32, TermId)>,
+    variables: Vec<(MetaId, TermId)>,
     subterms: Vec<(Place, TermId)>,
     /// Each node in the order of writing, with the unknowns for an operator's generics.
     nodes: Vec<(TermId, Types)>,
@@ -52,9 +52,9 @@ pub(super) struct Reader<'a> {
 
 /// Whether the type of some term's place may leave a type inside it open.
 pub(super) fn may_hide_types(signature: &SignatureData, terms: &Terms) -> bool {
-    let mut nodes = (0..terms.len() as u32).map(TermId);
+    let mut nodes = TermId::below(terms.len());
     nodes.any(|term| match terms.head(term) {
-        Head::Op(op) => !signature.ops[op as usize].generics.is_empty(),
+        Head::Op(op) => !signature.ops[op.index()].generics.is_empty(),
         Head::Meta(_) => terms.args(term).iter().any(|&a| !matches!(terms.head(a), Head::Var(_))),
         _ => false,
     })
@@ -82,7 +82,7 @@ fn has_default_sort(signature: &SignatureData, literal: &Literal) -> bool {
                 | (Some(LiteralKind::Text), Value::Text(_))
         )
     };
-    signature.sorts.iter().position(fits).is_none_or(|sort| sort == literal.sort as usize)
+    signature.sorts.iter().position(fits).is_none_or(|sort| sort == literal.sort.index())
 }
 
 impl<'a> Reader<'a> {
@@ -123,8 +123,8 @@ impl<'a> Reader<'a> {
     /// Declares a problem's metavariables, whose types the reader knows but for their variables.
     pub(super) fn declare(&mut self, from: &Terms, metas: &[MetaDecl], values: &[Option<TermId>]) {
         let mut unknowns = FxHashMap::default();
-        for (id, _) in (0..).zip(metas).filter(|(_, meta)| meta.is_type()) {
-            let value = values.get(id as usize).copied().flatten();
+        for (id, _) in MetaId::all().zip(metas).filter(|(_, meta)| meta.is_type()) {
+            let value = values.get(id.index()).copied().flatten();
             let truth = value.unwrap_or_else(|| self.arena.add(Head::Meta(id), &[]));
             let unknown = self.unknown(Some(truth));
             // Its name stands for it.
@@ -132,7 +132,7 @@ impl<'a> Reader<'a> {
             unknowns.insert(id, unknown);
             self.variables.push((id, unknown));
         }
-        for (id, meta) in (0..).zip(metas).filter(|(_, meta)| !meta.is_type()) {
+        for (id, meta) in MetaId::all().zip(metas).filter(|(_, meta)| !meta.is_type()) {
             let types = [&meta.params[..], &[meta.result]].concat();
             self.metas.insert(id, self.arena.import(from, &types, |_, id, _| unknowns[&id]));
         }
@@ -140,7 +140,8 @@ impl<'a> Reader<'a> {
 
     /// Adds metavariables, numbered from `first`, whose types the reader must infer.
     pub(super) fn infer(&mut self, first: usize, metas: &[MetaDecl]) {
-        for (id, meta) in (first as u32..).zip(metas).filter(|(_, meta)| !meta.is_type()) {
+        for (id, meta) in (first..).map(MetaId::new).zip(metas).filter(|(_, meta)| !meta.is_type())
+        {
             let types = meta.params.iter().chain([&meta.result]);
             let scheme = types.map(|&ty| self.unknown(Some(ty))).collect();
             self.metas.insert(id, scheme);
@@ -148,7 +149,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the next term, as the value of a declared metavariable.
-    pub(super) fn value(&mut self, meta: u32, root: TermId) {
+    pub(super) fn value(&mut self, meta: MetaId, root: TermId) {
         let mut scope = self.metas[&meta].clone();
         let ty = scope.pop().expect("a scheme ends with the result");
         self.read(scope, root, ty, false);
@@ -207,12 +208,12 @@ impl<'a> Reader<'a> {
                     pending.extend(params.map(|(arg, ty)| (arg, ty, depth, Types::new())));
                 }
                 Head::Op(op) => {
-                    let decl = &signature.ops[op as usize];
+                    let decl = &signature.ops[op.index()];
                     let generics: Types = (0..decl.generics.len())
                         .map(|place| self.unknown(Some(self.arena.arg(term, place))))
                         .collect();
                     let mut instance = |types: &[TermId]| {
-                        self.arena.import(&signature.terms, types, |_, id, _| generics[id as usize])
+                        self.arena.import(&signature.terms, types, |_, id, _| generics[id.index()])
                     };
                     for (&arg, declared) in args.iter().zip(&decl.args).rev() {
                         let binders = instance(&declared.binders).into();
@@ -259,7 +260,7 @@ impl<'a> Reader<'a> {
     fn lost(&mut self) -> FxHashSet<TermId> {
         let mut open: FxHashSet<TermId> = self.truths.keys().copied().collect();
         open.retain(|unknown| !self.parents.contains_key(unknown));
-        let mut uses: FxHashMap<u32, u32> = FxHashMap::default();
+        let mut uses: FxHashMap<MetaId, u32> = FxHashMap::default();
         let mut truths: FxHashMap<TermId, u32> = FxHashMap::default();
         open.iter().for_each(|unknown| *truths.entry(self.truths[unknown]).or_default() += 1);
         for (truth, count) in truths {
@@ -339,7 +340,7 @@ impl<'a> Reader<'a> {
             // Short types first.
             chosen.sort_by_key(|&(_, _, truth)| self.arena.size(truth));
             for (id, ty) in std::mem::take(&mut self.variables) {
-                chosen.push(((APART, id), ty, self.truth(ty, &mut known)));
+                chosen.push(((APART, id.0), ty, self.truth(ty, &mut known)));
             }
             chosen.retain(|&(_, ty, _)| self.tell(ty, &mut lost, &mut seen));
             chosen.sort_unstable();

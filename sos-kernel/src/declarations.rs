@@ -139,6 +139,9 @@ pub struct ProblemData {
     /// The declared metavariables, and a type variable for each type that inference left open.
     pub metas: Vec<MetaDecl>,
     pub constraints: Vec<ConstraintData>,
+    /// The names that [`Head::Bind`] nodes were written with, where they are known. They serve
+    /// only for printing.
+    pub binders: Vec<(TermId, Vec<Arc<str>>)>,
 }
 
 /// `forall vars. left =? right`, where the last variable is de Bruijn index 0.

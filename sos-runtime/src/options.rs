@@ -129,6 +129,7 @@ pub struct Options {
     pub(crate) wants_one: bool,
     pub(crate) proofs: bool,
     pub(crate) trace: Option<usize>,
+    pub(crate) user_names: Option<bool>,
     pub(crate) threads: usize,
     pub(crate) weights: Weights,
     pub(crate) cost: Option<Callback<CostFn>>,
@@ -152,6 +153,7 @@ impl Default for Options {
             wants_one: false,
             proofs: false,
             trace: None,
+            user_names: None,
             threads: 1,
             weights: Weights::default(),
             cost: None,
@@ -235,6 +237,13 @@ impl Options {
         Options { trace: Some(max_nodes), ..self }
     }
 
+    /// Prints unifiers with the names that you wrote for binders, parameters and a
+    /// [`Solver`](crate::Solver)'s constants, in place of `x1` and `z1`. A name that could capture
+    /// or be misread is still replaced.
+    pub fn with_user_names(self, user_names: bool) -> Self {
+        Options { user_names: Some(user_names), ..self }
+    }
+
     /// Searches on this many threads. The unifiers and their order stay the same.
     pub fn with_threads(self, threads: usize) -> Self {
         Options { threads: threads.max(1), ..self }
@@ -259,6 +268,11 @@ impl Options {
     /// Stops once `cancel` is raised.
     pub fn with_cancel(self, cancel: Cancel) -> Self {
         Options { cancel: Some(cancel), ..self }
+    }
+
+    #[allow(dead_code)]
+    pub(crate) fn keeps_user_names(&self) -> bool {
+        self.user_names == Some(true)
     }
 
     pub(crate) fn step_limit(&self) -> u64 {

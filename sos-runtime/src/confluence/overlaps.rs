@@ -211,7 +211,7 @@ pub(super) fn narrowing(
     let vars = copies[3..].iter().map(|&ty| (String::new(), ty)).collect();
     let constraints =
         vec![ConstraintData { vars, ty: copies[2], left: copies[0], right: copies[1] }];
-    let problem = Arc::new(ProblemData { name: String::new(), terms, metas, constraints });
+    let problem = Arc::new(ProblemData { terms, metas, constraints, ..ProblemData::default() });
     Ok(Some(Overlap { problem, peak: roots[0], results: [roots[1], roots[2]] }))
 }
 

@@ -249,7 +249,7 @@ impl Store {
         let (constraints, metas) =
             parts.expect("the state fits the arena's ids once, so it does twice");
         (
-            ProblemData { name: String::new(), terms: exporter.terms, metas, constraints },
+            ProblemData { terms: exporter.terms, metas, constraints, ..ProblemData::default() },
             exporter.met,
         )
     }

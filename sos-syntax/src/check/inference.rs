@@ -73,6 +73,8 @@ pub(super) struct Inference<'a> {
     /// Each name that a binder has had, to explain a use outside it.
     pub(super) past_binders: Vec<Name>,
     pub(super) code: Vec<Code>,
+    /// The variables of each `Code::Bind` in turn.
+    pub(super) binder_names: Vec<Symbol>,
     pub(super) literals: Vec<PendingLiteral>,
     /// Whether a metavariable's parameters must be distinct variables.
     pub(super) in_pattern: bool,
@@ -91,6 +93,7 @@ impl<'a> Inference<'a> {
             scope: Vec::new(),
             levels: FxHashMap::default(),
             past_binders: Vec::new(),
+            binder_names: Vec::new(),
             code: Vec::new(),
             literals: Vec::new(),
             in_pattern: false,

@@ -77,9 +77,10 @@ impl<'s> Checker<'s> {
             ConstraintData { vars, ty, left: sides[0], right: sides[1] }
         });
         let constraints = constraints.collect();
+        let binders = output.binders();
         let (terms, metas) = output.into_tables();
         let name = problem.name.map_or("", |name| ast.text(name.symbol)).to_owned();
-        Ok(ProblemData { name, terms, metas, constraints })
+        Ok(ProblemData { name, terms, metas, constraints, binders })
     }
 
     /// Metavariables that are not declared are inferred, and follow the declared ones.

@@ -1,5 +1,7 @@
 //! Builds the checked terms, with the types that inference found.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::equations::Classes;
@@ -144,6 +146,17 @@ impl<'a> Output<'a> {
             stack.push(self.arena.terms.add(head, &args));
         }
         stack
+    }
+
+    /// The binders that [`Output::roots`] built, with the names of their variables.
+    pub(super) fn binders(&self) -> Vec<(TermId, Vec<Arc<str>>)> {
+        let (terms, Inference { ast, binder_names, .. }) = (&self.arena.terms, &self.inference);
+        let mut names = binder_names.iter().map(|&name| ast.shared_text(name));
+        let named = |term| match terms.head(term) {
+            Head::Bind(count) => Some((term, names.by_ref().take(count as usize).collect())),
+            _ => None,
+        };
+        TermId::below(terms.len()).filter_map(named).collect()
     }
 
     pub(super) fn into_tables(self) -> (Terms, Vec<MetaDecl>) {

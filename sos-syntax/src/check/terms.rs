@@ -56,6 +56,8 @@ impl Inference<'_> {
                     self.argument(tree, span, op, place as usize, types, &mut tasks)?;
                 }
                 Task::Leave(count) => {
+                    let vars = &self.scope[self.scope.len() - count as usize..];
+                    self.binder_names.extend(vars.iter().map(|var| var.name.symbol));
                     self.leave(count as usize);
                     self.code.push(Code::Bind(count));
                 }

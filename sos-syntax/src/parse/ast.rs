@@ -99,6 +99,10 @@ impl Ast {
         &self.texts[symbol.0 as usize]
     }
 
+    pub(crate) fn shared_text(&self, symbol: Symbol) -> Arc<str> {
+        Arc::clone(&self.texts[symbol.0 as usize])
+    }
+
     pub fn add(&mut self, node: Node, children: &[NodeId], span: Span) -> NodeId {
         let (start, arity) = (self.children.len() as u32, children.len() as u32);
         self.children.extend_from_slice(children);

@@ -184,6 +184,7 @@ impl Solve {
     pub fn options(&self) -> Result<Options, String> {
         let Solve { limits, output, search, .. } = self;
         let mut options = Options::new()
+            .with_timing(true)
             .with_minimal(self.minimal)
             .with_proofs(output.proof)
             .with_max_memory(limits.max_memory.saturating_mul(1 << 20))

@@ -34,16 +34,32 @@
 //! | Add constraints as you go, and backtrack | [`Solver`] |
 
 mod api;
+#[allow(missing_docs)]
+mod incremental;
+#[allow(missing_docs)]
+mod laws;
+mod machine;
 mod options;
 mod outcome;
+mod rewrite;
+mod rules;
+#[allow(missing_docs)]
+mod search;
+mod step;
+mod store;
+mod theory;
 
 // These serve `sos-macros`, `sos-cli` and the tests, and may change in any release.
 #[doc(hidden)]
 pub mod confluence;
 #[doc(hidden)]
-pub mod engine;
-#[doc(hidden)]
-pub mod laws;
+pub mod engine {
+    pub use crate::incremental::{Incremental as Store, Snapshot};
+    pub use crate::laws::Compiled;
+    pub use crate::search::{NodeData, Search, Status, TreeData, equal, normalize, subsumes};
+    pub use crate::store::StepData;
+    pub use crate::theory::Analysis;
+}
 #[doc(hidden)]
 pub mod load;
 #[doc(hidden)]

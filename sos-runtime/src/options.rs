@@ -120,6 +120,7 @@ pub struct Options {
     pub(crate) max_unifiers: Option<u64>,
     pub(crate) max_steps: Option<u64>,
     pub(crate) timeout: Option<Duration>,
+    pub(crate) timing: bool,
     pub(crate) max_memory: usize,
     pub(crate) max_mutations: u32,
     pub(crate) max_growing_bindings: u32,
@@ -144,6 +145,7 @@ impl Default for Options {
             max_unifiers: None,
             max_steps: None,
             timeout: None,
+            timing: false,
             max_memory: Self::DEFAULT_MAX_MEMORY,
             max_mutations: 4,
             max_growing_bindings: 6,
@@ -194,6 +196,16 @@ impl Options {
     /// Stops after this much time spent solving. It replaces the default step limit.
     pub fn with_timeout(self, timeout: Duration) -> Self {
         Options { timeout: Some(timeout), ..self }
+    }
+
+    /// Measures [`Statistics::elapsed`], as a timeout or a progress report does too. Without any of
+    /// the three the clock is never read, since some targets have none.
+    pub fn with_timing(self, timing: bool) -> Self {
+        Options { timing, ..self }
+    }
+
+    pub(crate) fn is_timed(&self) -> bool {
+        self.timing || self.timeout.is_some() || self.progress.is_some()
     }
 
     /// Caps the bytes that terms, queue and remembered answers take. A state that outgrows the cap

@@ -133,6 +133,6 @@ pub struct Statistics {
     pub unifiers: u64,
     /// The bytes held by terms, queue and remembered answers.
     pub memory: usize,
-    /// The time spent solving.
+    /// The time spent solving, if [`Options::with_timing`](crate::Options::with_timing) asks for it.
     pub elapsed: Duration,
 }

@@ -11,8 +11,8 @@ use super::overlaps::{self, Overlap, fuel_for, laws_alone};
 use super::shape::Shape;
 use super::{is_convergent, options, termination};
 use crate::engine::Compiled;
-use crate::laws::Laws;
 use crate::proof::{Order, Rewriter, Rule};
+use crate::theory::shapes::StatedLaws;
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Proof, Refusal};
 use sos_kernel::{AxiomData, AxiomKind, Completion, Head, TheoryData};
@@ -117,7 +117,7 @@ struct Completer<'a> {
 impl<'a> Completer<'a> {
     /// Keeps commutativity, and associativity beside it, as no order gives them a direction.
     fn new(declared: &'a TheoryData, precedence: Vec<usize>) -> Self {
-        let laws = Laws::of(declared).ops;
+        let laws = StatedLaws::of(declared).ops;
         let commutative = laws.iter().filter(|laws| laws.commutativity.is_some());
         let kept: Vec<usize> = commutative
             .flat_map(|laws| [laws.commutativity, laws.associativity])

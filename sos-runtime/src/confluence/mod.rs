@@ -21,8 +21,8 @@ use self::pairs::{Depth, Pairs};
 use self::shape::Shape;
 use crate::Options;
 use crate::engine::{Analysis, Compiled};
-use crate::laws::{Laws, orient};
 use crate::proof::{Rewriter, export_with};
+use crate::theory::shapes::{StatedLaws, orient};
 use sos_kernel::AxiomKind;
 use sos_kernel::TheoryData;
 use sos_kernel::proof::Id;
@@ -74,7 +74,7 @@ impl fmt::Display for Verdict {
 /// Tries to give the general equations of a theory the strength of rules.
 pub fn analyse(theory: &Arc<TheoryData>) -> Analysis {
     let oriented = Analysis { orients: orients_well(theory), completion: None };
-    if Compiled::new(theory, &oriented).exact {
+    if Compiled::new(theory, &oriented).tables.is_exact() {
         return oriented;
     }
     completion::complete(theory)
@@ -88,7 +88,7 @@ pub fn compile(theory: Arc<TheoryData>) -> Arc<Compiled> {
 
 /// Whether the theory has general equations, and is provably convergent once they are oriented.
 fn orients_well(theory: &TheoryData) -> bool {
-    let general = Laws::of(theory).general;
+    let general = StatedLaws::of(theory).general;
     if general.is_empty() || theory.not_confluent {
         return false;
     }

@@ -7,8 +7,8 @@ use super::overlaps::{self, Extension, Overlap, fuel_for, laws_alone};
 use super::shape::{Shape, is_small};
 use super::{Fault, options};
 use crate::engine::Compiled;
-use crate::laws::OpLaws;
 use crate::proof::{Order, Rewriter, Rule};
+use crate::theory::shapes::OpLaws;
 use sos_kernel::proof::Symbol;
 use sos_kernel::proof::table::Checked;
 

@@ -1,6 +1,6 @@
 //! The conditions on a theory that the theorems need.
 
-use crate::laws::{Laws, OpLaws};
+use crate::theory::shapes::{OpLaws, StatedLaws};
 use sos_kernel::{AxiomData, AxiomKind, Head, TermId, TheoryData};
 
 /// A rule with a larger side is not examined.
@@ -8,7 +8,7 @@ const MAX_SIDE: u32 = 1000;
 
 pub(super) struct Shape<'a> {
     pub(super) theory: &'a TheoryData,
-    pub(super) laws: Laws,
+    pub(super) laws: StatedLaws,
     /// The numbers of the `=>` rules.
     pub(super) rules: Vec<usize>,
 }
@@ -35,7 +35,7 @@ impl<'a> Shape<'a> {
     pub(super) fn of(theory: &'a TheoryData) -> Self {
         let is_rule = |&number: &usize| theory.axioms[number].kind != AxiomKind::Equation;
         let rules = (0..theory.axioms.len()).filter(is_rule).collect();
-        Shape { theory, laws: Laws::of(theory), rules }
+        Shape { theory, laws: StatedLaws::of(theory), rules }
     }
 
     pub(super) fn axioms(&self) -> impl Iterator<Item = &'a AxiomData> {

@@ -53,7 +53,8 @@ pub(super) fn order(shape: &Shape) -> Result<&'static str, String> {
         }
     }
     // A path order respects commutativity, but neither associativity nor units.
-    let respected = |laws: &crate::laws::OpLaws| laws.associativity.is_none() && !has_unit(laws);
+    let respected =
+        |laws: &crate::theory::shapes::OpLaws| laws.associativity.is_none() && !has_unit(laws);
     if shape.laws.ops.iter().all(respected) || shape.is_apart() {
         let mut order = PathOrder::new(shape, BASE_FUEL + FUEL_PER_RULE * rules.len());
         match rules.iter().position(|(left, right)| !order.greater(left, right)) {

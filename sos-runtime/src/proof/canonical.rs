@@ -4,7 +4,7 @@
 //! are in the order of their ids.
 
 use super::rewriter::{Rewriter, Rule, Step};
-use crate::laws::OpLaws;
+use crate::theory::shapes::OpLaws;
 use sos_kernel::OpId;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};

@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use super::reachable;
 use super::rewriter::{Rewriter, Rule, Step};
-use crate::laws::OpLaws;
+use crate::theory::shapes::OpLaws;
 use sos_kernel::proof::table::{Checked, Ids};
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;

@@ -1,7 +1,7 @@
 //! Reduction strategies.
 
 use super::rewriter::{Rewriter, Rule, Step};
-use crate::laws::OpLaws;
+use crate::theory::shapes::OpLaws;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;

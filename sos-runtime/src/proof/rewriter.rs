@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Order;
 use super::hints::Lemma;
-use crate::laws::{self, Laws};
+use crate::theory::shapes::{self as laws, StatedLaws};
 use crate::{Options, StopReason};
 use sos_kernel::proof::table::{Checked, Ids, Table};
 use sos_kernel::proof::{Fresh, Id, Refusal, Symbol};
@@ -42,7 +42,7 @@ pub(crate) struct Rule {
 /// Every method fails only by reaching a limit.
 pub(crate) struct Rewriter<'a> {
     pub(crate) theory: &'a TheoryData,
-    pub(crate) laws: Laws,
+    pub(crate) laws: StatedLaws,
     pub(crate) table: Table,
     /// The types of the metavariables in the terms, which are rigid here.
     pub(crate) metas: Vec<Fresh>,
@@ -70,7 +70,7 @@ pub(crate) struct Rewriter<'a> {
 impl<'a> Rewriter<'a> {
     /// A rewriter with the `=>` rules.
     pub(crate) fn new(theory: &'a TheoryData, options: &'a Options) -> Self {
-        let laws = Laws::of(theory);
+        let laws = StatedLaws::of(theory);
         let mut rewriter = Rewriter {
             theory,
             has_laws: laws.ops.iter().any(|op| *op != laws::OpLaws::default()),

@@ -30,6 +30,7 @@ impl Limits {
 
     fn options(self) -> Options {
         Options::new()
+            .with_timing(true)
             .with_max_steps(self.steps)
             .with_max_unifiers(self.unifiers)
             .with_minimal(self.minimal)

@@ -1,0 +1,370 @@
+//! The incremental solver: it solves what needs no guess, and keeps the rest.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use sos_kernel::{
+    AnswerData, AxiomKind, ConstraintData, Head, MetaId, ProblemData, RefutationData, TermId, Terms,
+};
+
+use crate::laws::Compiled;
+use crate::machine::Checkpoint;
+use crate::machine::Machine;
+use crate::options::{Options, Strategy};
+use crate::outcome::StopReason;
+use crate::step::{Alternative, Choice, RuleView};
+use crate::store::{Budget, Context, Exporter, Goal, GoalId, Halt, Priority, Res, UNSET};
+
+/// The steps by rules that may diverge, in one call.
+const FUEL: u64 = 100_000;
+
+/// A run of steps without alternatives that is longer than this may never end, and is undone.
+const LONGEST_RUN: u32 = 10_000;
+
+/// A point that an [`Incremental`] can return to.
+#[derive(Clone, Copy, Debug)]
+pub struct Snapshot(Checkpoint);
+
+#[derive(Debug)]
+pub struct Incremental {
+    machine: Machine,
+    options: Options,
+    /// The goals that a limit made wait, oldest first.
+    stopped: Vec<(GoalId, StopReason)>,
+}
+
+/// How a run of steps without alternatives came out.
+enum Run {
+    Ended,
+    /// It passed [`LONGEST_RUN`], and was undone.
+    TooLong,
+}
+
+impl Incremental {
+    pub fn new(theory: Arc<Compiled>) -> Incremental {
+        let options = Options::new();
+        Incremental { machine: Machine::new(theory, &options), options, stopped: Vec::new() }
+    }
+
+    /// Sets the limits for each later call.
+    pub fn set_options(&mut self, options: Options) {
+        self.options = Options { strategy: Strategy::Default, ..options };
+        *self.machine.store.budget() = Budget::new(&self.options);
+    }
+
+    /// The state, with a new budget.
+    #[inline]
+    fn begin(&mut self) -> RuleView<'_> {
+        let budget = self.machine.store.budget();
+        budget.start_clock(self.options.timeout);
+        budget.fuel = FUEL;
+        budget.allow(self.options.step_limit());
+        self.machine.view()
+    }
+
+    #[inline]
+    pub fn terms(&self) -> &Terms {
+        &self.machine.store.terms
+    }
+
+    #[inline]
+    pub fn terms_mut(&mut self) -> &mut Terms {
+        &mut self.machine.store.terms
+    }
+
+    #[inline]
+    pub fn fresh_meta(&mut self, params: &[TermId], result: TermId) -> MetaId {
+        self.machine.view().fresh(params, result)
+    }
+
+    pub fn fresh_rigid(&mut self, params: &[TermId], result: TermId) -> MetaId {
+        self.machine.view().fresh_rigid(params, result)
+    }
+
+    #[inline]
+    pub fn meta_count(&self) -> u32 {
+        self.machine.store.metas().len() as u32
+    }
+
+    #[inline]
+    pub fn meta_params(&self, meta: MetaId) -> &[TermId] {
+        self.machine.store.param_types(meta)
+    }
+
+    #[inline]
+    pub fn meta_result(&self, meta: MetaId) -> TermId {
+        self.machine.store.metas()[meta.index()].result
+    }
+
+    /// The value, in which other metavariables may be bound in turn.
+    #[inline]
+    pub fn binding(&self, meta: MetaId) -> Option<TermId> {
+        Some(self.machine.store.metas()[meta.index()].value).filter(|&value| value != UNSET)
+    }
+
+    /// A type of the signature at these generics. A ground one keeps its id.
+    #[inline]
+    pub fn signature_type(&mut self, ty: TermId, generics: &[TermId]) -> TermId {
+        self.machine.view().expand(ty, generics, 0)
+    }
+
+    /// Changes nothing on failure.
+    #[inline]
+    pub fn unify_types(&mut self, a: TermId, b: TermId) -> bool {
+        a == b
+            || self
+                .transact(|view| if view.unify_types(a, b) { Ok(()) } else { Err(Halt::Fail) })
+                .is_ok()
+    }
+
+    /// Adds a constraint, and solves all that needs no guess. Changes nothing on failure.
+    /// At a limit, the constraint is only postponed, and [`Incremental::stop_reason`] says so.
+    #[inline]
+    pub fn unify(
+        &mut self,
+        vars: &[TermId],
+        _ty: TermId,
+        left: TermId,
+        right: TermId,
+        origin: u32,
+    ) -> Result<(), Box<RefutationData>> {
+        self.transact(|view| {
+            let context = view.extend(Context::EMPTY, vars);
+            view.push(Goal::new(left, right, context, origin));
+            Ok(())
+        })
+    }
+
+    /// Runs `add`, which adds goals or bindings, and does the work that follows or undoes everything.
+    #[inline]
+    fn transact(&mut self, add: impl Fn(&mut RuleView) -> Res) -> Result<(), Box<RefutationData>> {
+        let before = self.machine.checkpoint();
+        let first = before.next_parked();
+        let limit = match add(&mut self.begin()).and_then(|()| self.machine.propagate()) {
+            Ok(()) if self.machine.store.next_parked() == first => return Ok(()),
+            added => match added.and_then(|()| self.take_forced(first)) {
+                Ok(Run::Ended) => None,
+                Ok(Run::TooLong) => Some(StopReason::MaxSteps),
+                Err(halt) => Some(self.recover(halt, &before, &add)?),
+            },
+        };
+        self.note_stopped(first, limit);
+        Ok(())
+    }
+
+    /// Records which goals from `first` on wait for `limit`, or for want of fuel.
+    fn note_stopped(&mut self, first: GoalId, limit: Option<StopReason>) {
+        for goal in (first.0..self.machine.store.next_parked().0).map(GoalId) {
+            let parked = self.machine.store.parked(goal);
+            let reason = match parked.priority {
+                _ if !parked.is_open => None,
+                Priority::Unfinished => limit.clone().or_else(|| Some(self.out_of_fuel())),
+                _ => limit.clone().filter(|_| self.only_alternative(goal).is_some()),
+            };
+            self.stopped.extend(reason.map(|reason| (goal, reason)));
+        }
+    }
+
+    /// The limit behind the latest goal that still waits because of one.
+    pub fn stop_reason(&self) -> Option<&StopReason> {
+        self.stopped
+            .iter()
+            .rfind(|(goal, _)| self.machine.store.parked(*goal).is_open)
+            .map(|(_, why)| why)
+    }
+
+    /// The constraints that wait, oldest first, each with its origin.
+    pub fn postponed(&mut self) -> Vec<(u32, ConstraintData)> {
+        let (goals, mut view) = (self.machine.store.open_goals(), self.machine.view());
+        goals.into_iter().map(|goal| (goal.origin, view.constraint(goal))).collect()
+    }
+
+    /// Applies the bindings at the root. At a limit it gives the term as it is, which is equal.
+    #[inline]
+    pub fn head(&mut self, term: TermId) -> TermId {
+        let near = self.machine.store.near_head(term);
+        near.unwrap_or_else(|| self.begin().head(term).unwrap_or(term))
+    }
+
+    /// Applies all bindings. At a limit it gives the term as it is, which is equal.
+    pub fn resolve(&mut self, term: TermId) -> TermId {
+        self.begin().resolve(term).unwrap_or(term)
+    }
+
+    pub fn whnf(&mut self, term: TermId) -> Result<TermId, StopReason> {
+        self.reduce(|view| view.whnf(term))
+    }
+
+    pub fn normalize(&mut self, term: TermId) -> Result<TermId, StopReason> {
+        self.reduce(|view| view.normalize(term))
+    }
+
+    fn reduce(
+        &mut self,
+        how: impl FnOnce(&mut RuleView) -> Res<TermId>,
+    ) -> Result<TermId, StopReason> {
+        let before = self.machine.checkpoint();
+        let reduct = self.begin().with_fuel(u64::MAX, how);
+        reduct.ok().flatten().ok_or_else(|| {
+            self.machine.rollback(&before);
+            self.machine.view().stop_reason()
+        })
+    }
+
+    #[inline]
+    pub fn snapshot(&mut self) -> Snapshot {
+        Snapshot(self.machine.checkpoint())
+    }
+
+    /// Returns to a snapshot that no earlier rollback has passed.
+    #[inline]
+    pub fn rollback(&mut self, snapshot: Snapshot) {
+        self.machine.rollback(&snapshot.0);
+        while self.stopped.pop_if(|(goal, _)| *goal >= snapshot.0.next_parked()).is_some() {}
+    }
+
+    /// The postponed constraints as a problem over the unbound metavariables that they or `wanted`
+    /// reach, and the store's id for each of those.
+    pub fn problem(&mut self, wanted: &[MetaId]) -> (ProblemData, Vec<MetaId>) {
+        let (mut exporter, goals) = (Exporter::default(), self.machine.store.open_goals());
+        // The work is bounded by the size of the state.
+        *self.machine.store.budget() = Budget::new(&Options::new().with_max_memory(usize::MAX));
+        let parts = self.machine.view().scratch(|view| {
+            for &meta in wanted {
+                let params = view.identity(view.meta(meta).arity as usize);
+                let term = view.terms.add(Head::Meta(meta), &params);
+                exporter.export(view, &[term])?;
+            }
+            let constraints = goals
+                .into_iter()
+                .map(|goal| exporter.constraint(view, goal))
+                .collect::<Res<_>>()?;
+            Ok::<_, Halt>((constraints, exporter.declarations(view)?))
+        });
+        self.set_options(self.options.clone());
+        let (constraints, metas) =
+            parts.expect("the state fits the arena's ids once, so it does twice");
+        (
+            ProblemData { terms: exporter.terms, metas, constraints, ..ProblemData::default() },
+            exporter.met,
+        )
+    }
+
+    /// Commits to an answer of [`Incremental::problem`]. Changes nothing on failure.
+    pub fn adopt(
+        &mut self,
+        ids: &[MetaId],
+        answer: &AnswerData,
+    ) -> Result<(), Box<RefutationData>> {
+        let first = self.meta_count();
+        self.transact(|view| {
+            let id = |meta: MetaId| {
+                ids.get(meta.index())
+                    .copied()
+                    .unwrap_or_else(|| MetaId(first + meta.0 - ids.len() as u32))
+            };
+            view.declare(&answer.terms, &answer.fresh, id);
+            // The metavariables may have been bound since, so each value is a goal. Types go last, to be solved first.
+            for is_type in [false, true] {
+                for (&meta, value) in ids.iter().zip(&answer.bindings).rev() {
+                    let Some(value) =
+                        value.filter(|_| (view.meta(meta).result == TermId::KIND) == is_type)
+                    else {
+                        continue;
+                    };
+                    let params = view.params(meta);
+                    let (context, args) =
+                        (view.extend(Context::EMPTY, &params), view.identity(params.len()));
+                    let own = view.terms.add(Head::Meta(meta), &args);
+                    let goal =
+                        Goal::new(own, view.import(&answer.terms, &[value], id)[0], context, 0);
+                    match view.meta(meta).value == UNSET && view.bind_checked(meta, goal.right) {
+                        true => {}
+                        false => view.push(goal),
+                    }
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Undoes a transaction that failed or met a limit. After a limit, its goals wait unexamined.
+    #[cold]
+    fn recover(
+        &mut self,
+        halt: Halt,
+        before: &Checkpoint,
+        add: &dyn Fn(&mut RuleView) -> Res,
+    ) -> Result<StopReason, Box<RefutationData>> {
+        let refutation = (halt == Halt::Fail).then(|| Box::new(self.machine.view().refutation()));
+
+        self.machine.rollback(before);
+        if let Some(refutation) = refutation {
+            return Err(refutation);
+        }
+        let limit =
+            if halt == Halt::Fuel { self.out_of_fuel() } else { self.machine.view().stop_reason() };
+        add(&mut self.machine.view()).ok();
+        while let Some(goal) = self.machine.store.next_goal() {
+            self.machine.park_unfinished(goal).ok();
+        }
+        // Parking may have met the limit again, which no later call must take for its own.
+        self.machine.store.budget().reason = None;
+        Ok(limit)
+    }
+
+    fn out_of_fuel(&mut self) -> StopReason {
+        let (last, theory) = (self.machine.store.budget().last_axiom, self.machine.theory());
+        match last
+            .filter(|axiom| theory.data().axioms[axiom.index()].kind == AxiomKind::DivergingRule)
+        {
+            Some(axiom) => theory.blame(axiom, StopReason::MaxSteps),
+            None => StopReason::MaxSteps,
+        }
+    }
+
+    /// The step that an open goal can take without a guess.
+    fn only_alternative(&self, goal: GoalId) -> Option<Alternative> {
+        let parked = self.machine.store.parked(goal);
+        // A law's narrow guess may have one outcome; a wide one is left to the search.
+        let may_be_forced = parked.priority == Priority::Forced
+            || (parked.priority == Priority::Finite && parked.width <= 64);
+        let (first, others) =
+            self.machine.alternatives(parked.alternatives.clone()).split_first()?;
+        // A step of (mutate) has no alternative only until the next one is due.
+        let is_mutation = matches!(first.choice, Choice::Mutate { .. } | Choice::Paper);
+        let is_only = parked.is_open && may_be_forced && others.iter().all(|other| other.optional);
+        (is_only && !is_mutation).then_some(*first)
+    }
+
+    /// Takes the only alternative of each goal parked since `first`.
+    fn take_forced(&mut self, first: GoalId) -> Res<Run> {
+        let (start, mut next) = (self.machine.checkpoint(), first);
+        while next < self.machine.store.next_parked() {
+            if next.0.saturating_sub(start.next_parked().0) > LONGEST_RUN {
+                self.machine.rollback(&start);
+                return Ok(Run::TooLong);
+            }
+            if let Some(alternative) = self.only_alternative(next) {
+                let before = self.machine.checkpoint();
+                self.machine.take(Some(next), alternative)?;
+                if !self.finish_focus()? {
+                    self.machine.rollback(&before);
+                }
+            }
+            next.0 += 1;
+        }
+        Ok(Run::Ended)
+    }
+
+    /// Finishes the guess in progress, unless it comes to a choice.
+    fn finish_focus(&mut self) -> Res<bool> {
+        for _ in 0..64 {
+            self.machine.propagate()?;
+            let Some(branch) = self.machine.focused()? else { return Ok(true) };
+            let [only] = *self.machine.alternatives(branch.alternatives) else { break };
+            self.machine.take(None, only)?;
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,69 @@
+//! Exclusive-or and Abelian groups, whose rules give way to arithmetic.
+
+mod axioms;
+mod combination;
+mod elimination;
+
+use std::fmt::Debug;
+
+use sos_kernel::{OpId, TermId};
+
+pub(super) use self::axioms::recognize;
+use self::combination::{combination, combine};
+use super::shared::with_normal_types;
+use crate::rewrite::{Matcher, Task};
+use crate::step::{Law, Reply, RuleView};
+use crate::store::{Context, Goal, Res, Root};
+
+/// An Abelian group, or exclusive-or if there is no inverse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Group {
+    plus: OpId,
+    zero: OpId,
+    inverse: Option<OpId>,
+}
+
+impl Law for Group {
+    /// A head normal form in a group is canonical. Otherwise its root and its operands would say
+    /// nothing about those of its normal form.
+    fn contract(&self, view: &mut RuleView, term: TermId) -> Res<Root> {
+        let group = *self;
+        let combination = combination(view, group, term)?;
+        let first_new = view.terms.len();
+        let canonical = combine(view, group, term, &combination)?;
+        let root = match combination[..] {
+            [] | [(_, 1)] => return Ok(Root::Reduct(canonical)),
+            _ if combination.iter().any(|&(atom, _)| view.has_unknowns(atom)) => {
+                Root::StuckAt(view.epoch())
+            }
+            _ => Root::Rigid,
+        };
+        if view.rebuilds(canonical, term, first_new) {
+            return Ok(root);
+        }
+        view.remember(canonical, |memo| memo.root = root);
+        Ok(Root::Reduct(canonical))
+    }
+
+    fn canonical(&self, view: &mut RuleView, term: TermId) -> Res<TermId> {
+        let model = with_normal_types(view, term)?;
+        let combination = combination(view, *self, term)?;
+        let first_new = view.terms.len();
+        let canonical = combine(view, *self, model, &combination)?;
+        Ok(if view.rebuilds(canonical, term, first_new) { term } else { canonical })
+    }
+
+    /// A group is recognised only if no left side names its operators.
+    fn matches(&self, _: &mut RuleView, _: Task, matcher: &mut Matcher) -> Res<bool> {
+        matcher.is_undecided = true;
+        Ok(false)
+    }
+
+    fn unify(&self, view: &mut RuleView, goal: Goal, side: TermId) -> Res<Reply> {
+        elimination::solve(view, goal, *self, side)
+    }
+
+    fn settle(&self, view: &mut RuleView, goal: Goal, term: TermId, context: Context) -> Res {
+        elimination::offer_inner_sum(view, goal, *self, term, context)
+    }
+}

@@ -1,0 +1,69 @@
+//! What several laws need.
+
+use sos_kernel::{Cause, MetaId, OpId, TermId};
+
+use crate::step::{Law, Laws, RuleView};
+use crate::store::{Goal, Res};
+use crate::theory::{Draft, Properties};
+
+/// Gives a permutative law to each operator of which just these axioms are stated.
+pub(super) fn install<L: Law + 'static>(
+    draft: &mut Draft,
+    laws: &mut Laws,
+    properties: Properties,
+    law: impl Fn(OpId) -> L,
+) {
+    for op in OpId::below(laws.len()) {
+        let stated = draft.stated[op.index()];
+        if stated.commutativity.is_some() == properties.commutative
+            && stated.associativity.is_some() == properties.associative
+        {
+            draft.describe(op, properties);
+            laws[op.index()] = Some(Box::new(law(op)));
+        }
+    }
+}
+
+/// Whether the permutative law of `op`, which is at the root of `side`, decides what comes of a
+/// goal. If so, the types of the sides are unified.
+pub(super) fn takes_goal(view: &mut RuleView, op: OpId, goal: Goal, side: TermId) -> Res<bool> {
+    let (info, sides) = (view.theory.op(op), [goal.left, goal.right]);
+    let is_own = sides.map(|side| view.terms.op(side) == Some(op));
+    // A rule may still apply to the whole; narrowing comes first.
+    let may_rewrite = |side| !view.is_rigid(side) && !view.is_irreducible(side);
+    if info.matched > 0 && (0..2).any(|i| is_own[i] && may_rewrite(sides[i])) {
+        return Ok(false);
+    }
+    if is_own != [true; 2] {
+        return Ok(info.unit.is_some() && !view.is_rigid(side));
+    }
+    for position in 0..info.generics {
+        if !view
+            .unify_types(view.terms.arg(goal.left, position), view.terms.arg(goal.right, position))
+        {
+            return view.fail(Cause::Clash, goal);
+        }
+    }
+    Ok(true)
+}
+
+/// `term` with its type arguments in normal form.
+pub(super) fn with_normal_types(view: &mut RuleView, term: TermId) -> Res<TermId> {
+    let mut model = term;
+    for position in 0..view.generics(term) {
+        let ty = view.normalize(view.terms.arg(term, position))?;
+        model = view.with_arg(model, position, ty);
+    }
+    Ok(model)
+}
+
+/// The parameters of a metavariable that have its own type, as values for it.
+pub(super) fn projections(view: &mut RuleView, meta: MetaId) -> Res<Vec<TermId>> {
+    let mut values = Vec::new();
+    for (place, ty) in (0..).zip(view.params(meta).into_iter().rev()) {
+        if view.same(ty, view.meta(meta).result)? {
+            values.push(view.var(place));
+        }
+    }
+    Ok(values)
+}

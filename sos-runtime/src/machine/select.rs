@@ -1,0 +1,163 @@
+//! Selects the goal to branch on.
+
+use std::fmt::Debug;
+use std::ops::Range;
+
+use sos_kernel::{Cause, Scene};
+
+use super::Focus;
+use super::Machine;
+use crate::options::Options;
+use crate::rules::{self, Mode};
+use crate::step::{Choice, Price};
+use crate::store::{Exporter, Goal, GoalId, Priority, Res};
+
+/// The alternatives of a state.
+#[derive(Clone, Debug)]
+pub(crate) struct Branch {
+    /// The parked goal that they belong to.
+    pub(crate) goal: Option<GoalId>,
+    pub(crate) alternatives: Range<u32>,
+}
+
+/// The steps by rules that may diverge, before a state returns to the queue.
+const FUEL: u64 = 48;
+
+/// The guesses with a price but no alternative that are made without returning to the queue.
+const FORCED_RUN: u32 = 24;
+
+/// The steps by rules that may diverge, after which a path that never ran out of fuel is suspected
+/// of unfolding two equal terms for ever.
+const MANY_UNFOLDINGS: u64 = 128;
+
+/// The goals that a trace shows of one state at most.
+const MOST_SHOWN: usize = 32;
+
+impl Machine {
+    /// The fuel for one state: four times more for each time that its path ran out.
+    pub(crate) fn fuel(&self) -> u64 {
+        FUEL << (2 * self.path.refuels).min(56)
+    }
+
+    /// Does all that needs no guess. Gives the alternatives, or `None` for a solved state.
+    pub(crate) fn settle(&mut self, options: &Options) -> Res<Option<Branch>> {
+        let mut run = 0;
+        self.store.budget().fuel = self.fuel();
+        loop {
+            self.propagate()?;
+            let Some(mut branch) = self.select(options.preunify)? else { return Ok(None) };
+            if let [only] = *self.offers.get(branch.alternatives.clone())
+                && only.choice != Choice::Refuel
+                && run < FORCED_RUN
+                && self.cut(&only, options).is_none()
+            {
+                run += u32::from(self.price(&only) != Price::FREE);
+                self.take(branch.goal, only)?;
+                continue;
+            }
+            if self.path.mode == Mode::Undecided {
+                self.view().offer_optional(Choice::Guide, Price::FREE);
+                self.view().offer(Choice::Paper, Price::DETOUR);
+                branch = Branch { goal: None, alternatives: self.offers.close() };
+            }
+            if branch.goal.is_some() && self.unfolds_too_long() {
+                self.offers.repeat(branch.alternatives);
+                self.view().offer_last_resort();
+                branch.alternatives = self.offers.close();
+            }
+            (self.path.has_branched, self.path.is_cost_stale) = (true, run > 0);
+            return Ok(Some(branch));
+        }
+    }
+
+    /// A path that runs out of fuel is offered the paper's rules there.
+    fn unfolds_too_long(&mut self) -> bool {
+        self.store.unfoldings() >= MANY_UNFOLDINGS
+            && self.theory().is_exact()
+            && matches!(self.path.mode, Mode::Shortcuts(_))
+            && self.path.refuels == 0
+            && !self.view().has_had_last_resort()
+    }
+
+    /// The goal of the guess in progress.
+    fn focused_goal(&self) -> Option<Goal> {
+        match self.path.focus {
+            Focus::None => None,
+            Focus::Spine(spine) => Some(spine.goal),
+            Focus::Subset(_) => self.subsets.last().map(|subsets| subsets.goal()),
+        }
+    }
+
+    /// The alternatives of the guess in progress, if there is one.
+    pub(crate) fn focused(&mut self) -> Res<Option<Branch>> {
+        let Some(goal) = self.focused_goal() else { return Ok(None) };
+        let (focus, (mut view, _, subsets)) = (self.path.focus, self.parts());
+        match (focus, subsets.last()) {
+            (Focus::Subset(_), Some(subsets)) => {
+                view.offer(Choice::Exclude, Price::FREE);
+                view.offer(Choice::Include, subsets.price());
+            }
+            (Focus::Spine(spine), _) if view.unbound(goal.left).is_some() => {
+                rules::offer_spine(&mut view, spine)?
+            }
+            // Solving another goal has bound the metavariable, so the spine is not needed.
+            _ => {
+                view.push(goal);
+                self.path.focus = Focus::None;
+                return self.propagate().map(|()| None);
+            }
+        }
+        if !view.has_offers() {
+            return view.fail(Cause::NoRule, goal);
+        }
+        Ok(Some(Branch { goal: None, alternatives: self.offers.close() }))
+    }
+
+    fn select(&mut self, preunify: bool) -> Res<Option<Branch>> {
+        if let Some(branch) = self.focused()? {
+            return Ok(Some(branch));
+        }
+        let mut best: Option<(Priority, u32, GoalId)> = None;
+        let mut looked_at = 0;
+        for &goal in self.store.open().iter().rev() {
+            let parked = self.store.parked(goal);
+            let rank = (parked.priority, parked.width, goal);
+            best = Some(best.map_or(rank, |best| best.min(rank)));
+            looked_at += 1;
+            // Any order will do among goals that shrink the problem, so a long list is not searched.
+            if parked.priority == Priority::Forced
+                || (parked.priority == Priority::Finite && looked_at > 64)
+            {
+                break;
+            }
+        }
+        // A long run of free guesses may be one goal that recurs, so the oldest has its turn.
+        if self.credit() == 0 {
+            looked_at += self.store.open().len();
+            let ranks = self.store.open().iter().map(|&goal| {
+                let parked = self.store.parked(goal);
+                (parked.priority, parked.width, goal)
+            });
+            best = ranks.min_by_key(|&(priority, _, goal)| (priority == Priority::Flexible, goal));
+        }
+        self.view().spend(looked_at)?;
+        Ok(best.filter(|best| !(preunify && best.0 == Priority::Flexible)).map(|(_, _, goal)| {
+            Branch { goal: Some(goal), alternatives: self.store.parked(goal).alternatives.clone() }
+        }))
+    }
+
+    /// The goals that remain, the selected one first.
+    pub(crate) fn remaining(&mut self, branch: Option<&Branch>) -> Res<Scene> {
+        let selected = branch.and_then(|branch| branch.goal);
+        let others = self.store.open().iter().copied().filter(|&goal| Some(goal) != selected);
+        let parked = selected.into_iter().chain(others).map(|goal| self.store.parked(goal).goal);
+        let goals: Vec<Goal> =
+            self.focused_goal().into_iter().chain(parked).take(MOST_SHOWN).collect();
+        self.view().scratch(|view| {
+            let mut exporter = Exporter::default();
+            let pairs =
+                goals.into_iter().map(|goal| exporter.pair(view, goal)).collect::<Res<_>>()?;
+            exporter.scene(view, pairs, Vec::new())
+        })
+    }
+}

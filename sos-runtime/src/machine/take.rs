@@ -1,0 +1,128 @@
+//! Takes one alternative.
+
+use std::sync::Arc;
+
+use super::Focus;
+use super::Machine;
+use crate::rules::{self, Mode};
+use crate::step::{Alternative, Choice, Position};
+use crate::store::{Goal, GoalId, Halt, Res};
+use crate::theory::Confluent;
+
+impl Machine {
+    /// Takes an alternative of a parked goal, or of the guess in progress.
+    pub(crate) fn take(&mut self, parked: Option<GoalId>, alternative: Alternative) -> Res {
+        self.view().tick()?;
+        let (choice, slack) = (alternative.choice, cfg!(debug_assertions).then(|| self.slack()));
+        let price = self.pay(&alternative);
+        let goal = match (parked, self.path.focus) {
+            (Some(parked), _) => Some(self.store.unpark(parked)),
+            (None, Focus::Spine(spine)) => Some(spine.goal),
+            (None, _) => None,
+        };
+        if self.view().is_logging() {
+            self.note(choice, goal);
+        }
+        let result = self.apply(choice, goal).map(|focus| self.path.focus = focus);
+        debug_assert!(
+            result.is_err()
+                || price.is_progress()
+                || Some(self.slack()) < slack
+                || self.is_matching(goal),
+            "{choice:?} is free, but shrinks nothing"
+        );
+        match (result, goal) {
+            // The guess was not made, so the goal stands as it did.
+            (Err(Halt::Fuel), Some(goal)) => self.park_unfinished(goal),
+            (result, _) => result,
+        }
+    }
+
+    /// Gives the guess that is then in progress.
+    fn apply(&mut self, choice: Choice, goal: Option<Goal>) -> Res<Focus> {
+        match (choice, goal, self.path.focus) {
+            (Choice::Paper | Choice::Guide, ..) => {
+                let guide = Mode::Shortcuts(Confluent::ASSUMED_BY_THE_GUIDE);
+                self.path.mode = if choice == Choice::Paper { Mode::Paper } else { guide };
+                self.store.wake_all(goal);
+            }
+            (Choice::Refuel, Some(goal), _) => {
+                self.path.refuels += 1;
+                self.store.wake_all(None);
+                self.view().push(goal);
+            }
+            (Choice::Guess(guess), Some(goal), _) => {
+                let (guess, own) = (Arc::clone(self.offers.guess(guess)), self.own_metas);
+                if let Some(subsets) = guess.take(&mut self.view(), goal)? {
+                    self.path.is_elementary =
+                        !self.path.has_branched && subsets.is_elementary(&self.view(), own);
+                    self.subsets.push(subsets);
+                    return self.decide(Position::default(), None);
+                }
+            }
+            (_, _, Focus::Subset(at)) => return self.decide(at, Some(choice == Choice::Include)),
+            (Choice::Extend { frame }, _, Focus::Spine(spine)) => {
+                return rules::extend_spine(&mut self.view(), spine, frame).map(Focus::Spine);
+            }
+            (_, _, Focus::Spine(spine)) => rules::close_spine(&mut self.view(), spine)?,
+            (_, goal, Focus::None) => {
+                let goal = goal.expect("only a change of mode has neither a goal nor a focus");
+                let (mode, (mut view, guessed, _)) = (self.path.mode, self.parts());
+                return Ok(rules::apply(&mut view, mode, guessed, choice, goal)?
+                    .map_or(Focus::None, Focus::Spine));
+            }
+        }
+        Ok(Focus::None)
+    }
+
+    /// Goes on with the subset in progress.
+    fn decide(&mut self, at: Position, includes: Option<bool>) -> Res<Focus> {
+        let (is_elementary, (mut view, _, subsets)) = (self.path.is_elementary, self.parts());
+        let subsets = subsets.last_mut().expect("a subset is in progress");
+        if let Some(next) = subsets.advance(&mut view, at, includes)? {
+            return Ok(Focus::Subset(next));
+        }
+        // An elementary answer needs no bindings, but a trace shows them.
+        if !is_elementary || view.is_logging() {
+            subsets.finish(&mut view)?;
+        }
+        Ok(Focus::None)
+    }
+
+    #[cold]
+    fn note(&mut self, choice: Choice, goal: Option<Goal>) {
+        let theory = self.theory();
+        let axiom = match choice {
+            Choice::Mutate { mutation, .. } => Some(theory.mutations[mutation.index()].axiom),
+            Choice::Narrow { rule, .. }
+            | Choice::Unblock { rule, .. }
+            | Choice::Redex { rule, .. } => Some(theory.rule(rule).axiom),
+            Choice::Guess(guess) => {
+                self.offers.guess(guess).uses().map(|rule| theory.rule(rule).axiom)
+            }
+            _ => None,
+        };
+        let rule = match choice {
+            Choice::Paper => "paper",
+            Choice::Guide => "guide",
+            Choice::Refuel => "normalize",
+            Choice::Guess(guess) => self.offers.guess(guess).rule(),
+            Choice::Decompose => "decompose",
+            Choice::Imitate | Choice::Abstract => "imitate",
+            Choice::Project { .. } | Choice::Close => "project",
+            Choice::Eliminate { .. } => "eliminate",
+            Choice::Identify => "identify",
+            Choice::Iterate { .. } | Choice::Share { .. } => "iterate",
+            Choice::Mutate { .. } => "mutate",
+            Choice::Narrow { .. } | Choice::Unblock { .. } => "narrow",
+            Choice::Freeze { .. } => "freeze",
+            Choice::Redex { .. } => "redex",
+            Choice::Expand { .. } => "extensionality",
+            Choice::Consume { .. } | Choice::Wild { .. } | Choice::Extend { .. } => "frame",
+
+            Choice::Include => "include",
+            Choice::Exclude => "exclude",
+        };
+        self.view().open_step(rule, axiom, goal);
+    }
+}

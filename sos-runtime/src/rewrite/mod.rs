@@ -1,0 +1,194 @@
+//! Rewriting: lazy head normal forms, remembered on the nodes, and full normal forms.
+
+mod assumptions;
+mod compare;
+mod matching;
+mod normalize;
+mod rigid;
+mod unfolding;
+
+use std::fmt::Debug;
+
+use sos_kernel::{Head, MetaId, OpId, TermId};
+
+pub(crate) use self::compare::Relation;
+pub(crate) use self::matching::{Match, Matcher, Task};
+pub(crate) use self::rigid::Inert;
+use crate::store::{Halt, Res, Root, UNSET, View, if_fuelled};
+
+/// How the rewriter reaches the law of an operator, without knowing which it is.
+pub(crate) trait Modulo<'a>: Sized {
+    fn contract(view: &mut View<'a, Self>, op: OpId, term: TermId) -> Res<Root>;
+    fn canonical(view: &mut View<'a, Self>, op: OpId, term: TermId) -> Res<TermId>;
+    fn matches(view: &mut View<'a, Self>, op: OpId, task: Task, matcher: &mut Matcher)
+    -> Res<bool>;
+}
+
+/// The three kinds of head normal form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Rigid,
+    Flex(MetaId),
+    /// With the metavariable that it waits for, if there is just one.
+    Stuck(Option<MetaId>),
+}
+
+impl Form {
+    /// The one metavariable whose binding can change the root.
+    pub(crate) fn blocker(self) -> Option<MetaId> {
+        match self {
+            Form::Flex(meta) => Some(meta),
+            Form::Stuck(meta) => meta,
+            Form::Rigid => None,
+        }
+    }
+}
+
+impl<'a, M: Modulo<'a>> View<'a, M> {
+    /// The kind of a term that [`View::whnf`] gave.
+    #[inline]
+    pub(crate) fn form(&self, term: TermId) -> Form {
+        match self.terms.head(term) {
+            Head::Meta(meta) if !self.meta(meta).rigid => Form::Flex(meta),
+            Head::Op(op) if !self.theory.op(op).stable => match self.memo(term).root {
+                Root::Rigid | Root::Frozen => Form::Rigid,
+                Root::StuckOn(meta) => Form::Stuck(Some(meta)),
+                _ => Form::Stuck(None),
+            },
+            _ => Form::Rigid,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_rigid(&self, term: TermId) -> bool {
+        self.form(term) == Form::Rigid
+    }
+
+    /// (normalize), at the root only and on demand.
+    #[inline]
+    pub(crate) fn whnf(&mut self, term: TermId) -> Res<TermId> {
+        let term = self.head(term)?;
+        match self.terms.head(term) {
+            Head::Op(op) if !self.theory.op(op).stable => self.reduce(term),
+            _ => Ok(term),
+        }
+    }
+
+    fn reduce(&mut self, start: TermId) -> Res<TermId> {
+        let (mut term, mut steps) = (start, 0);
+        while let Head::Op(op) = self.terms.head(term)
+            && !self.theory.op(op).stable
+        {
+            let root = match self.memo(term).root {
+                Root::Rigid | Root::Frozen => break,
+                Root::Irreducible => {
+                    let root = match self.deeper(|this| M::contract(this, op, term))? {
+                        Root::Rigid => Root::Frozen,
+                        reduct @ Root::Reduct(_) => reduct,
+                        _ => break,
+                    };
+                    self.remember(term, |memo| memo.root = root);
+                    root
+                }
+                Root::StuckOn(meta) if self.meta(meta).value == UNSET => break,
+                Root::StuckAt(epoch) if epoch == self.epoch() => break,
+                Root::Starved(epoch) if epoch == self.epoch() && self.fuel() == 0 => {
+                    return Err(Halt::Fuel);
+                }
+                reduct @ Root::Reduct(_) => reduct,
+                _ => {
+                    let root = if_fuelled(self.deeper(|this| this.contract(term, op)))?;
+                    let starved = Root::Starved(self.epoch());
+                    self.remember(term, |memo| memo.root = root.unwrap_or(starved));
+                    if root.is_none() && steps > 1 {
+                        self.remember(start, |memo| memo.root = Root::Reduct(term));
+                    }
+                    root.ok_or(Halt::Fuel)?
+                }
+            };
+            let Root::Reduct(reduct) = root else { break };
+            self.tick()?;
+            term = self.head(reduct)?;
+            steps += 1;
+        }
+        if steps > 1 {
+            self.remember(start, |memo| memo.root = Root::Reduct(term));
+        }
+        Ok(term)
+    }
+
+    /// Rewrites once at the root, or says why not.
+    fn contract(&mut self, term: TermId, op: OpId) -> Res<Root> {
+        let theory = self.theory;
+        let stuck = Root::StuckAt(self.epoch());
+        let mut root = Root::Rigid;
+        if theory.op(op).law.is_some() {
+            root = M::contract(self, op, term)?;
+            if let Root::Reduct(_) = root {
+                return Ok(root);
+            }
+        }
+        let mut is_starved = false;
+        let mut matcher = Matcher::default();
+        for rule in theory.rules_at(op) {
+            match self.match_rule(rule, term, &mut matcher) {
+                Ok(Match::Yes) => {
+                    self.count_rewrite(rule.axiom, rule.diverges)?;
+                    let (before, work) = (self.terms.len(), self.work());
+                    let reduct = self.expand(rule.right, &matcher.slots, 0);
+                    // Substitution has paid for its own nodes.
+                    let paid = (self.work() - work) as usize;
+                    self.spend(self.terms.len() - before - paid)?;
+                    return Ok(Root::Reduct(reduct));
+                }
+                Ok(Match::No) => {}
+                Ok(Match::Blocked) => {
+                    let own = matcher.blocker.map_or(stuck, Root::StuckOn);
+                    root = if root == Root::Rigid || root == own { own } else { stuck };
+                }
+                // Another rule may not need the argument that diverges.
+                Err(Halt::Fuel) => is_starved = true,
+                Err(halt) => return Err(halt),
+            }
+        }
+        if is_starved { Err(Halt::Fuel) } else { Ok(root) }
+    }
+
+    /// The argument that a destructor takes apart, as it stands.
+    pub(crate) fn principal(&self, term: TermId) -> Option<(usize, TermId)> {
+        let position = self.theory.info(self.terms.head(term))?.principal?;
+        Some((position, self.terms.arg(term, position)))
+    }
+
+    /// What stands under all the destructors of a head normal form.
+    pub(crate) fn spine_head(&mut self, mut term: TermId) -> Res<TermId> {
+        while let Some((_, inner)) = self.principal(term) {
+            self.tick()?;
+            term = self.whnf(inner)?;
+        }
+        Ok(term)
+    }
+
+    #[inline]
+    pub(crate) fn is_constructed(&self, term: TermId) -> bool {
+        self.theory.info(self.terms.head(term)).is_some_and(|info| info.constructs.is_some())
+    }
+
+    /// `term` eta-expanded, to match `model`, which has an extension's constructor at its root.
+    pub(crate) fn eta_expand(&mut self, term: TermId, model: TermId) -> TermId {
+        let theory = self.theory;
+        let Some(number) = theory.info(self.terms.head(model)).and_then(|info| info.constructs)
+        else {
+            return term;
+        };
+        let extension = &theory.extensions[number.index()];
+        let mut slots = vec![term; extension.eta.slots.len()];
+        for position in 0..self.generics(model) {
+            if let Head::Meta(slot) = self.terms.head(self.terms.arg(extension.eta.left, position))
+            {
+                slots[slot.index()] = self.terms.arg(model, position);
+            }
+        }
+        self.expand(extension.eta.left, &slots, 0)
+    }
+}

@@ -1,0 +1,65 @@
+//! Full normal forms: eta-short, and canonical modulo the structural laws.
+
+use smallvec::SmallVec;
+use sos_kernel::TermId;
+
+use super::Modulo;
+use super::matching::{Match, Matcher};
+use crate::store::{Res, Root, UNSET, View};
+
+impl<'a, M: Modulo<'a>> View<'a, M> {
+    pub(crate) fn normalize(&mut self, term: TermId) -> Res<TermId> {
+        let term = self.whnf(term)?;
+        if self.terms.arity(term) == 0 {
+            return Ok(term);
+        }
+        let (memo, epoch) = (self.memo(term), self.epoch());
+        if memo.normal != UNSET && (memo.epoch == epoch || !self.terms.has_metas(memo.normal)) {
+            return Ok(memo.normal);
+        }
+        self.tick()?;
+        let mut normal = match self.terms.op(term).filter(|&op| self.theory.op(op).law.is_some()) {
+            Some(op) => M::canonical(self, op, term)?,
+            None => self.map_args(term, Self::normalize)?,
+        };
+        if let Some(contracted) = self.eta_contract(normal)? {
+            normal = self.deeper(|this| this.normalize(contracted))?;
+        } else if normal != term && self.terms.head(normal) == self.terms.head(term) {
+            // The copy is as rigid, frozen or stuck as the original.
+            let root = if matches!(memo.root, Root::Reduct(_)) { Root::Unknown } else { memo.root };
+            self.remember(normal, |memo| {
+                (memo.root, memo.normal, memo.epoch) = (root, normal, epoch)
+            });
+        }
+        self.remember(term, |memo| (memo.normal, memo.epoch) = (normal, epoch));
+        Ok(normal)
+    }
+
+    /// Whether the nodes from `first_new` on only repeat `term`. A normal operand keeps its id, so
+    /// there is no need to look into those, which would be quadratic in the depth.
+    pub(crate) fn rebuilds(&self, copy: TermId, term: TermId, first_new: usize) -> bool {
+        let mut pending = SmallVec::<[_; 8]>::from_slice(&[(copy, term)]);
+        while let Some((a, b)) = pending.pop() {
+            if a != b {
+                if a.index() < first_new || self.terms.head(a) != self.terms.head(b) {
+                    return false;
+                }
+                pending.extend(
+                    self.terms.args(a).iter().copied().zip(self.terms.args(b).iter().copied()),
+                );
+            }
+        }
+        true
+    }
+
+    fn eta_contract(&mut self, term: TermId) -> Res<Option<TermId>> {
+        let theory = self.theory;
+        let Some(number) = theory.info(self.terms.head(term)).and_then(|info| info.constructs)
+        else {
+            return Ok(None);
+        };
+        let (extension, mut matcher) = (&theory.extensions[number.index()], Matcher::default());
+        let matches = self.match_rule(&extension.eta, term, &mut matcher)? == Match::Yes;
+        Ok(matches.then(|| matcher.slots[extension.subject]))
+    }
+}

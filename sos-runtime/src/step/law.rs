@@ -1,0 +1,119 @@
+//! The one interface to the structural laws.
+
+use std::fmt::Debug;
+
+use sos_kernel::{Head, MetaId, OpId, TermId};
+
+use super::Calculus;
+use super::{RuleView, SiteId, Step};
+use crate::rewrite::{Matcher, Modulo, Task};
+use crate::store::{Context, Goal, Res, Root};
+use crate::theory::{Rule, Tables};
+
+/// An equational theory of one operator, with methods of its own.
+///
+/// A law sees the operands of its operator as atoms, and leaves goals about them to the other
+/// rules. That is how laws combine with each other, with binders and with rewriting. The evidence
+/// that it supports comes from its [`Properties`](crate::theory::Properties).
+pub(crate) trait Law: Debug + Send + Sync {
+    /// The variants of a rule at its operator that together apply to every equal term.
+    fn extend(&mut self, _tables: &mut Tables, rule: Rule) -> Vec<Rule> {
+        vec![rule]
+    }
+
+    /// Reads what it needs from the finished tables.
+    fn prepare(&mut self, _tables: &Tables) {}
+
+    /// Its own step at the root of `term`, or why there is none. The rules are tried after it.
+    fn contract(&self, _view: &mut RuleView, _term: TermId) -> Res<Root> {
+        Ok(Root::Rigid)
+    }
+
+    /// The one form of all terms that it makes equal to the head normal `term`, over normal operands.
+    fn canonical(&self, view: &mut RuleView, term: TermId) -> Res<TermId>;
+
+    /// Tries each way to match a task, with `View::attempt` for the parts and then
+    /// `View::match_modulo` for the other tasks, until one works. The types have been matched.
+    fn matches(&self, view: &mut RuleView, task: Task, matcher: &mut Matcher) -> Res<bool>;
+
+    /// One step on a goal between head normal forms, of which `side` has its operator at the root.
+    fn unify(&self, view: &mut RuleView, goal: Goal, side: TermId) -> Res<Reply>;
+
+    /// Offers its own (imitate) for `meta` against a rigid right side, or gives false for the usual
+    /// one. That side `is_settled` if it has a normal form without unknowns.
+    fn imitate(
+        &self,
+        _view: &mut RuleView,
+        _goal: Goal,
+        _meta: MetaId,
+        _is_settled: bool,
+    ) -> Res<bool> {
+        Ok(false)
+    }
+
+    /// For a permutative law: offers the ways for a rule to rewrite some operands of a stuck term.
+    fn narrow(&self, _view: &mut RuleView, _stuck: Stuck) -> Res {
+        Ok(())
+    }
+
+    /// For any other law: offers all the ways for a stuck term inside a goal to move or to stay.
+    fn settle(&self, view: &mut RuleView, _goal: Goal, _term: TermId, _context: Context) -> Res {
+        view.offer_fallback();
+        Ok(())
+    }
+
+    /// Assumes that no instance of a stuck term rewrites at the root.
+    fn freeze(&self, view: &mut RuleView, term: TermId) -> Res {
+        view.freeze(term);
+        Ok(())
+    }
+}
+
+/// What a law makes of a goal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Reply {
+    /// It leaves the goal to the other rules.
+    Pass,
+    Step(Step),
+    /// This goal replaces it, and its left side, or that side's child at this position, must move first.
+    Narrow(Goal, Option<usize>),
+}
+
+/// A subterm of the left side of a goal, which waits for a binding.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stuck {
+    pub(crate) goal: Goal,
+    pub(crate) site: SiteId,
+    pub(crate) term: TermId,
+    /// The root that it must get, if it is the whole side.
+    pub(crate) target: Option<Head>,
+}
+
+/// For each operator, its law.
+pub(crate) type Laws = [Option<Box<dyn Law>>];
+
+impl<'a> RuleView<'a> {
+    /// The law of the operator at the root.
+    #[inline]
+    pub(crate) fn law(&self, term: TermId) -> Option<&'a dyn Law> {
+        self.above.laws[self.terms.op(term)?.index()].as_deref()
+    }
+
+    fn law_of(&self, op: OpId) -> &'a dyn Law {
+        self.above.laws[op.index()].as_deref().expect("the tables say that it has a law")
+    }
+}
+
+impl<'a> Modulo<'a> for Calculus<'a> {
+    fn contract(view: &mut RuleView<'a>, op: OpId, term: TermId) -> Res<Root> {
+        view.law_of(op).contract(view, term)
+    }
+
+    fn canonical(view: &mut RuleView<'a>, op: OpId, term: TermId) -> Res<TermId> {
+        view.law_of(op).canonical(view, term)
+    }
+
+    fn matches(view: &mut RuleView<'a>, op: OpId, task: Task, matcher: &mut Matcher) -> Res<bool> {
+        view.law_of(op).matches(view, task, matcher)
+    }
+}

@@ -1,0 +1,104 @@
+//! What is known or assumed about each node.
+
+use std::fmt::Debug;
+
+use sos_kernel::{MetaId, TermId};
+
+use super::Undo;
+use super::export::Exporter;
+use super::{Res, UNSET, View};
+
+/// What is known about the root of a node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Root {
+    #[default]
+    Unknown,
+    /// No instance rewrites at the root.
+    Rigid,
+    /// The branch assumes that the instance keeps its root once its arguments are normal.
+    Frozen,
+    /// The same for a sum or a word, except that its unit may still collapse it.
+    Irreducible,
+    /// The branch assumes that this use of a metavariable takes a parameter apart.
+    Projective,
+    Reduct(TermId),
+    /// A rule waits for this metavariable alone.
+    StuckOn(MetaId),
+    /// Rules wait for several things, as of this epoch.
+    StuckAt(u32),
+    /// It needs fuel to go on, as of this epoch.
+    Starved(u32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Memo {
+    pub(crate) root: Root,
+    /// The normal form as of `epoch`.
+    pub(crate) normal: TermId,
+    pub(crate) epoch: u32,
+}
+
+impl Default for Memo {
+    fn default() -> Memo {
+        Memo { root: Root::Unknown, normal: UNSET, epoch: 0 }
+    }
+}
+
+impl<X> View<'_, X> {
+    #[inline]
+    pub(crate) fn memo(&self, term: TermId) -> Memo {
+        self.state.memos.get(term.index()).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn remember(&mut self, term: TermId, change: impl FnOnce(&mut Memo)) {
+        let state = &mut *self.state;
+        if state.memos.len() <= term.index() {
+            state.memos.resize(self.terms.len(), Memo::default());
+        }
+        let memo = &mut state.memos[term.index()];
+        if term.0 < state.fence {
+            state.trail.push(Undo::Memo(term));
+            state.old_memos.push(*memo);
+        }
+        change(memo);
+    }
+
+    /// Changes with each binding and each freeze.
+    #[inline]
+    pub(crate) fn epoch(&self) -> u32 {
+        self.state.registers.epoch
+    }
+
+    /// Assumes something of the root of a term, on this branch.
+    pub(crate) fn assume(&mut self, term: TermId, root: Root) {
+        self.remember(term, |memo| memo.root = root);
+        self.state.registers.assumes = true;
+    }
+
+    /// Assumes, on this branch, that no instance of a stuck term rewrites at the root.
+    pub(crate) fn freeze(&mut self, term: TermId) {
+        self.assume(term, Root::Frozen);
+        self.state.registers.epoch = self.state.registers.epoch.wrapping_add(1);
+    }
+
+    /// Assumes, on this branch, that every instance of `term` is a normal form.
+    pub(crate) fn assume_normal(&mut self, term: TermId) {
+        self.state.normal_forms.push(term);
+    }
+
+    pub(crate) fn assumed_normal(&self) -> &[TermId] {
+        &self.state.normal_forms
+    }
+
+    /// Copies without the branch's assumptions. Its bindings may have made a frozen node a redex.
+    pub(crate) fn thawed(&mut self, values: &[TermId]) -> Res<Vec<TermId>> {
+        if !self.state.registers.assumes {
+            return Ok(values.to_vec());
+        }
+        let mut exporter = Exporter::keeping(self.state.metas.len(), 0);
+        let copies = exporter.copy(self.terms, values);
+        self.spend(exporter.terms.len() / 4)?;
+        Ok(self.import(&exporter.terms, &copies, |meta| meta))
+    }
+}

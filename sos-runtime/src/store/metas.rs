@@ -1,0 +1,343 @@
+//! Metavariables and their bindings, which are triangular and resolved on demand.
+
+use std::fmt::Debug;
+
+use rustc_hash::FxHashMap;
+use sos_kernel::{Head, MetaId, TermId, Terms};
+
+use super::goals::NO_WATCH;
+use super::goals::WatchId;
+use super::memo::Root;
+use super::occurs::MentionId;
+use super::occurs::NO_MENTION;
+use super::{Args, Res, Store, UNSET, View};
+use super::{State, Undo};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Meta {
+    pub(crate) value: TermId,
+    pub(crate) result: TermId,
+    first_param: u32,
+    pub(crate) arity: u32,
+    /// The latest goal that waits for it.
+    pub(super) watch: WatchId,
+    pub(crate) rigid: bool,
+    /// The latest binding that it occurs in.
+    pub(super) mention: MentionId,
+    /// The changes of variables that led to it, and may have unsettled another goal.
+    pub(crate) changes: u8,
+    /// The last walk that looked through it.
+    pub(super) walk: u32,
+}
+
+impl State {
+    #[inline]
+    pub(crate) fn params(&self, meta: MetaId) -> &[TermId] {
+        let meta = &self.metas[meta.index()];
+        &self.params[meta.first_param as usize..][..meta.arity as usize]
+    }
+
+    #[inline]
+    pub(crate) fn fresh(&mut self, params: &[TermId], result: TermId) -> MetaId {
+        let first_param = self.params.len() as u32;
+        self.params.extend(params.iter().copied());
+        self.metas.push(Meta {
+            value: UNSET,
+            result,
+            first_param,
+            arity: params.len() as u32,
+            watch: NO_WATCH,
+            rigid: false,
+            mention: NO_MENTION,
+            changes: 0,
+            walk: 0,
+        });
+        MetaId::new(self.metas.len() - 1)
+    }
+
+    /// [`View::head`] for at most two bindings without parameters, which builds nothing.
+    #[inline(always)]
+    pub(crate) fn near_head(&self, terms: &Terms, mut term: TermId) -> Option<TermId> {
+        for _ in 0..3 {
+            let Some(meta) = terms.meta(term) else { return Some(term) };
+            match self.metas[meta.index()] {
+                Meta { value: UNSET, .. } => return Some(term),
+                Meta { value, arity: 0, .. } => term = value,
+                _ => break,
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    pub(crate) fn bind_checked(&mut self, terms: &Terms, meta: MetaId, value: TermId) -> bool {
+        let is_acyclic = !terms.has_metas(value) || !self.occurs::<true>(terms, meta, value);
+        if is_acyclic {
+            self.set_value(terms, meta, value);
+        }
+        is_acyclic
+    }
+
+    #[inline(always)]
+    fn set_value(&mut self, terms: &Terms, meta: MetaId, value: TermId) {
+        let entry = &mut self.metas[meta.index()];
+        debug_assert!(entry.value == UNSET && terms.loose(value) <= entry.arity);
+        entry.value = value;
+        let watch = entry.watch;
+        self.trail.push(Undo::Bind(meta));
+        self.registers.epoch = self.registers.epoch.wrapping_add(1);
+        if watch != NO_WATCH {
+            self.wake(watch);
+        }
+    }
+}
+
+/// Results of [`View::resolve_with`] for bindings and large terms.
+pub(crate) type Resolved = FxHashMap<TermId, TermId>;
+
+impl Store {
+    #[inline]
+    pub(crate) fn metas(&self) -> &[Meta] {
+        &self.state.metas
+    }
+
+    #[inline]
+    pub(crate) fn param_types(&self, meta: MetaId) -> &[TermId] {
+        self.state.params(meta)
+    }
+
+    /// [`View::head`] where that builds nothing.
+    #[inline]
+    pub(crate) fn near_head(&self, term: TermId) -> Option<TermId> {
+        self.state.near_head(&self.terms, term)
+    }
+}
+
+impl<X> View<'_, X> {
+    #[inline]
+    pub(crate) fn fresh(&mut self, params: &[TermId], result: TermId) -> MetaId {
+        self.state.fresh(params, result)
+    }
+
+    /// A new metavariable that is never bound.
+    pub(crate) fn fresh_rigid(&mut self, params: &[TermId], result: TermId) -> MetaId {
+        let meta = self.fresh(params, result);
+        self.state.metas[meta.index()].rigid = true;
+        meta
+    }
+
+    /// The new metavariable that takes the place of `meta` in a change of variables.
+    pub(crate) fn successor(&mut self, meta: MetaId, may_unsettle: bool) -> TermId {
+        let value = self.fresh_value(&self.params(meta), self.meta(meta).result);
+        if let Some(new) = self.flex(value) {
+            self.state.metas[new.index()].changes =
+                self.meta(meta).changes + u8::from(may_unsettle);
+        }
+        value
+    }
+
+    #[inline]
+    pub(crate) fn param_types(&self, meta: MetaId) -> &[TermId] {
+        self.state.params(meta)
+    }
+
+    #[inline]
+    pub(crate) fn meta(&self, meta: MetaId) -> &Meta {
+        &self.state.metas[meta.index()]
+    }
+
+    pub(crate) fn params(&self, meta: MetaId) -> Args {
+        Args::from_slice(self.state.params(meta))
+    }
+
+    /// The metavariable at the root of a resolved term, if it can be bound.
+    #[inline]
+    pub(crate) fn flex(&self, term: TermId) -> Option<MetaId> {
+        match self.terms.head(term) {
+            Head::Meta(meta) if !self.meta(meta).rigid => Some(meta),
+            _ => None,
+        }
+    }
+
+    /// The metavariable at the root of a term, if it can be bound and has not been since.
+    pub(crate) fn unbound(&self, term: TermId) -> Option<MetaId> {
+        self.flex(term).filter(|&meta| self.meta(meta).value == UNSET)
+    }
+
+    /// Applies bindings at the root.
+    #[inline]
+    pub(crate) fn head(&mut self, term: TermId) -> Res<TermId> {
+        match self.terms.head(term) {
+            Head::Meta(meta) if self.meta(meta).value != UNSET => self.follow(term),
+            _ => Ok(term),
+        }
+    }
+
+    /// [`View::head`] for a type, which has no parameters to substitute and so meets no limit.
+    #[inline]
+    pub(crate) fn type_head(&mut self, ty: TermId) -> TermId {
+        self.head(ty).unwrap_or(ty)
+    }
+
+    fn follow(&mut self, start: TermId) -> Res<TermId> {
+        let (mut term, mut hops) = (start, 0);
+        while let Head::Meta(meta) = self.terms.head(term) {
+            let Meta { value, arity, .. } = *self.meta(meta);
+            if value == UNSET {
+                break;
+            }
+            hops += 1;
+            term = if arity == 0 || self.terms.loose(value) == 0 {
+                value
+            } else {
+                self.unfold(term, value)?
+            };
+        }
+        if hops > 2 {
+            self.shorten(start, term);
+        }
+        Ok(term)
+    }
+
+    /// The value of a bound metavariable at the arguments of `term`.
+    fn unfold(&mut self, term: TermId, value: TermId) -> Res<TermId> {
+        if let Root::Reduct(known) = self.memo(term).root {
+            return Ok(known);
+        }
+        let instance = self.at_args_of(value, term);
+        self.tick()?;
+        self.remember(term, |memo| memo.root = Root::Reduct(instance));
+        Ok(instance)
+    }
+
+    /// Path compression: points a chain of metavariables straight at its end.
+    fn shorten(&mut self, mut term: TermId, end: TermId) {
+        while let Head::Meta(meta) = self.terms.head(term)
+            && term != end
+        {
+            let Meta { value, arity, .. } = *self.meta(meta);
+            if arity > 0 {
+                self.remember(term, |memo| memo.root = Root::Reduct(end));
+                return;
+            }
+            self.rebind(meta, end);
+            term = value;
+        }
+    }
+
+    /// Binds a metavariable that cannot occur in `value`.
+    #[inline]
+    pub(crate) fn bind(&mut self, meta: MetaId, value: TermId) {
+        if self.terms.has_metas(value) {
+            self.state.scan::<true>(self.terms, meta, value);
+        }
+        self.state.set_value(self.terms, meta, value);
+    }
+
+    /// Replaces a value by an equal one that reaches no further metavariable.
+    pub(crate) fn rebind(&mut self, meta: MetaId, value: TermId) {
+        let old = std::mem::replace(&mut self.state.metas[meta.index()].value, value);
+        self.state.trail.push(Undo::Rebind(meta));
+        self.state.old_values.push(old);
+    }
+
+    /// Binds a metavariable unless it occurs in `value`.
+    #[inline]
+    pub(crate) fn bind_checked(&mut self, meta: MetaId, value: TermId) -> bool {
+        self.state.bind_checked(self.terms, meta, value)
+    }
+
+    /// Whether `meta` occurs in `term` or in the bindings that it reaches.
+    pub(crate) fn occurs(&mut self, meta: MetaId, term: TermId) -> bool {
+        self.state.occurs::<false>(self.terms, meta, term)
+    }
+
+    /// Whether a binding can still change `term`.
+    pub(crate) fn has_unknowns(&mut self, term: TermId) -> bool {
+        self.may_have_unknowns(term, usize::MAX)
+    }
+
+    /// The same, but true once it has met this many metavariables.
+    #[inline]
+    pub(crate) fn may_have_unknowns(&mut self, term: TermId, mut allowance: usize) -> bool {
+        self.terms.has_metas(term)
+            && self.state.any_meta(self.terms, term, true, |state, meta| {
+                let entry = &state.metas[meta.index()];
+                allowance -= 1;
+                allowance == 0 || (entry.value == UNSET && !entry.rigid)
+            })
+    }
+
+    /// Applies all bindings. The result shares its subterms.
+    pub(crate) fn resolve(&mut self, term: TermId) -> Res<TermId> {
+        self.resolve_with(term, &mut Resolved::default())
+    }
+
+    pub(crate) fn resolve_with(&mut self, term: TermId, known: &mut Resolved) -> Res<TermId> {
+        if term == TermId::KIND || !self.terms.has_metas(term) {
+            return Ok(term);
+        }
+        self.tick()?;
+        let value = match self.terms.head(term) {
+            Head::Meta(meta) => self.meta(meta).value,
+            _ => UNSET,
+        };
+        if value == UNSET {
+            if self.terms.size(term) >= Terms::LARGE {
+                return self.resolve_once(term, known);
+            }
+            return self.map_args(term, |this, arg| this.resolve_with(arg, known));
+        }
+        let value = self.deeper(|this| this.resolve_once(value, known))?;
+        if self.terms.loose(value) == 0 {
+            return Ok(value);
+        }
+        let mut args = Args::from_slice(self.terms.args(term));
+        for arg in &mut args {
+            *arg = self.deeper(|this| this.resolve_with(*arg, known))?;
+        }
+        let mut instance = self.instantiate(value, &args, 0);
+        self.spend(0)?;
+        // Copies of one value at equal arguments would otherwise double at each level.
+        if instance != value && self.terms.size(instance) >= 4 * Terms::LARGE {
+            instance = self.terms.share_counted(&[value, instance], &mut self.state.budget.work)[1];
+        }
+        Ok(instance)
+    }
+
+    fn resolve_once(&mut self, term: TermId, known: &mut Resolved) -> Res<TermId> {
+        if !self.terms.has_metas(term) {
+            return Ok(term);
+        }
+        if let Some(&result) = known.get(&term) {
+            return Ok(result);
+        }
+        let result = match self.terms.head(term) {
+            Head::Meta(meta) if self.meta(meta).value != UNSET => self.resolve_with(term, known)?,
+            _ => self.map_args(term, |this, arg| this.resolve_with(arg, known))?,
+        };
+        known.insert(term, result);
+        Ok(result)
+    }
+
+    /// Rebuilds `term` from `f` of each child, one level deeper. Keeps it if no child changes.
+    #[inline]
+    pub(crate) fn map_args(
+        &mut self,
+        term: TermId,
+        mut f: impl FnMut(&mut Self, TermId) -> Res<TermId>,
+    ) -> Res<TermId> {
+        if self.terms.arity(term) == 0 {
+            return Ok(term);
+        }
+        let mut args = Args::from_slice(self.terms.args(term));
+        self.deeper(|this| {
+            args.iter_mut().try_for_each(|arg| f(this, *arg).map(|new| *arg = new))
+        })?;
+        Ok(if args[..] == *self.terms.args(term) {
+            term
+        } else {
+            self.terms.add(self.terms.head(term), &args)
+        })
+    }
+}

@@ -1,0 +1,270 @@
+//! Terms, metavariables and constraints, with a trail to undo changes and a budget for work.
+//!
+//! A search keeps no copy of a state. It returns to one by rolling back to a common ancestor and
+//! making the same choices again, so everything here must be a function of the choices made.
+
+mod budget;
+mod build;
+mod export;
+mod first_order;
+mod goals;
+mod log;
+mod memo;
+mod metas;
+mod occurs;
+mod patterns;
+mod types;
+
+use std::fmt::Debug;
+
+use smallvec::SmallVec;
+use sos_kernel::{Cause, Mark, MetaId, TermId, Terms};
+
+pub(crate) use self::budget::{Budget, WORK_PER_STEP, if_fuelled};
+pub(crate) use self::export::Exporter;
+pub(crate) use self::first_order::Decomposed;
+pub(crate) use self::goals::{Goal, GoalId, HolesId, Parked, Priority};
+pub use self::log::StepData;
+pub(crate) use self::memo::Root;
+pub(crate) use self::patterns::Pattern;
+pub(crate) use self::types::Context;
+use crate::options::Options;
+use crate::theory::Tables;
+
+pub(crate) type Args = SmallVec<[TermId; 8]>;
+
+/// An empty slot or an unbound metavariable's value.
+pub(crate) const UNSET: TermId = TermId(u32::MAX - 1);
+
+/// Why a computation did not finish.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// The state has no unifier; [`View::refutation`] says why.
+    Fail,
+    /// Rules that may diverge have used up their share.
+    Fuel,
+    /// A limit of the search was reached; `Budget::reason` says which.
+    Limit,
+}
+
+pub(crate) type Res<T = ()> = Result<T, Halt>;
+
+/// The part of the state that is small enough to copy.
+#[derive(Clone, Copy, Debug, Default)]
+struct Registers {
+    /// Counts bindings and freezes, after which a stuck term may move.
+    epoch: u32,
+    /// Some node is frozen or taken for irreducible.
+    assumes: bool,
+    /// The steps by rules that may diverge.
+    unfoldings: u64,
+    /// The bytes that guesses hold outside the store.
+    held: usize,
+}
+
+/// Eight bytes, as every binding leaves one. What was overwritten is in `old_values` and `old_memos`.
+#[derive(Clone, Copy, Debug)]
+enum Undo {
+    Bind(MetaId),
+    Rebind(MetaId),
+    Mention(MetaId),
+    Watch(MetaId),
+    Memo(TermId),
+    Park,
+    Unpark(GoalId),
+}
+
+/// A point to roll back to. No work may be pending there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Checkpoint {
+    mark: Mark,
+    registers: Registers,
+    trail: u32,
+    metas: u32,
+    params: u32,
+    scopes: u32,
+    parked: u32,
+    watches: u32,
+    normal_forms: u32,
+}
+
+impl Checkpoint {
+    /// The first goal to be parked after it.
+    pub(crate) fn next_parked(&self) -> GoalId {
+        GoalId(self.parked)
+    }
+}
+
+#[derive(Debug, Default)]
+struct State {
+    registers: Registers,
+    budget: Budget,
+    failure: Option<(Cause, Goal)>,
+    log: Option<Box<log::Log>>,
+    /// The goals to simplify, next one last, and those woken since.
+    work: Vec<Goal>,
+    woken: Vec<Goal>,
+    /// The goals that wait for a guess or a binding.
+    open: Vec<GoalId>,
+    parked: Vec<Parked>,
+    /// The terms that the branch assumes to be normal forms.
+    normal_forms: Vec<TermId>,
+    metas: Vec<metas::Meta>,
+    params: Vec<TermId>,
+    mentions: Vec<occurs::Mention>,
+    scopes: Vec<types::Scope>,
+    watches: Vec<goals::Watch>,
+    memos: Vec<memo::Memo>,
+    trail: Vec<Undo>,
+    old_values: Vec<TermId>,
+    old_memos: Vec<memo::Memo>,
+    /// Nodes from here on are younger than every checkpoint, so their memos need no trail.
+    fence: u32,
+    /// The number of the current walk over bindings.
+    walk: u64,
+}
+
+/// The state, for its owner, who alone selects and parks goals, sets limits and rolls back.
+#[derive(Debug)]
+pub(crate) struct Store {
+    pub(crate) terms: Terms,
+    state: State,
+}
+
+/// The state, for a step: it can read and build terms, bind metavariables, and add goals.
+///
+/// The layers above add to it through `X`. This one is generic, and so cannot reach them.
+pub(crate) struct View<'a, X> {
+    pub(crate) theory: &'a Tables,
+    pub(crate) terms: &'a mut Terms,
+    state: &'a mut State,
+    pub(crate) above: X,
+}
+
+impl Store {
+    pub(crate) fn new(theory: &Tables, options: &Options) -> Store {
+        Store {
+            terms: theory.base.clone(),
+            state: State { budget: Budget::new(options), ..State::default() },
+        }
+    }
+
+    #[inline]
+    pub(crate) fn view<'a, X>(&'a mut self, theory: &'a Tables, above: X) -> View<'a, X> {
+        View { theory, terms: &mut self.terms, state: &mut self.state, above }
+    }
+
+    #[inline]
+    pub(crate) fn budget(&mut self) -> &mut Budget {
+        &mut self.state.budget
+    }
+
+    /// The steps by rules that may diverge, on the way to this state.
+    pub(crate) fn unfoldings(&self) -> u64 {
+        self.state.registers.unfoldings
+    }
+
+    #[inline]
+    pub(crate) fn checkpoint(&mut self) -> Checkpoint {
+        self.state.checkpoint(&self.terms)
+    }
+
+    pub(crate) fn rollback(&mut self, to: &Checkpoint) {
+        self.state.work.clear();
+        self.state.woken.clear();
+        self.state.rewind(&mut self.terms, to);
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.terms.bytes() + self.state.bytes()
+    }
+}
+
+impl<X> View<'_, X> {
+    /// Runs `f`, which adds no goal, and forgets all that it built.
+    pub(crate) fn scratch<R>(&mut self, f: impl FnOnce(&mut Self) -> R) -> R {
+        let (fence, before) = (self.state.fence, self.state.checkpoint(self.terms));
+        let result = f(self);
+        self.state.rewind(self.terms, &before);
+        self.state.fence = fence;
+        result
+    }
+
+    #[cold]
+    pub(crate) fn fail<T>(&mut self, cause: Cause, goal: Goal) -> Res<T> {
+        self.state.failure = Some((cause, goal));
+        Err(Halt::Fail)
+    }
+}
+
+impl State {
+    #[inline]
+    fn checkpoint(&mut self, terms: &Terms) -> Checkpoint {
+        self.fence = terms.len() as u32;
+        Checkpoint {
+            mark: terms.mark(),
+            registers: self.registers,
+            trail: self.trail.len() as u32,
+            metas: self.metas.len() as u32,
+            params: self.params.len() as u32,
+            scopes: self.scopes.len() as u32,
+            parked: self.parked.len() as u32,
+            watches: self.watches.len() as u32,
+
+            normal_forms: self.normal_forms.len() as u32,
+        }
+    }
+
+    fn rewind(&mut self, terms: &mut Terms, to: &Checkpoint) {
+        while self.trail.len() > to.trail as usize {
+            match self.trail.pop() {
+                Some(Undo::Bind(meta)) => self.metas[meta.index()].value = UNSET,
+                Some(Undo::Rebind(meta)) => {
+                    self.metas[meta.index()].value = self.old_values.pop().unwrap_or(UNSET)
+                }
+                Some(Undo::Mention(meta)) => {
+                    self.metas[meta.index()].mention =
+                        self.mentions.pop().map_or(occurs::NO_MENTION, |last| last.earlier);
+                }
+                Some(Undo::Watch(meta)) => self.unwatch(meta),
+                Some(Undo::Memo(term)) => {
+                    self.memos[term.index()] = self.old_memos.pop().unwrap_or_default()
+                }
+                Some(Undo::Park) => _ = self.open.pop(),
+                Some(Undo::Unpark(goal)) => self.reopen(goal),
+
+                None => {}
+            }
+        }
+        terms.truncate(to.mark);
+        self.fence = terms.len() as u32;
+        self.memos.truncate(terms.len());
+        self.registers = to.registers;
+        self.metas.truncate(to.metas as usize);
+        self.params.truncate(to.params as usize);
+        self.scopes.truncate(to.scopes as usize);
+        self.parked.truncate(to.parked as usize);
+        self.watches.truncate(to.watches as usize);
+
+        self.normal_forms.truncate(to.normal_forms as usize);
+    }
+
+    /// The bytes that it takes, without the terms.
+    fn bytes(&self) -> usize {
+        self.registers.held
+            + size_of_val(&self.memos[..])
+            + size_of_val(&self.trail[..])
+            + size_of_val(&self.old_memos[..])
+            + size_of_val(&self.metas[..])
+            + size_of_val(&self.params[..])
+            + size_of_val(&self.mentions[..])
+            + size_of_val(&self.work[..])
+            + size_of_val(&self.scopes[..])
+            + size_of_val(&self.parked[..])
+            + size_of_val(&self.watches[..])
+            + size_of_val(&self.woken[..])
+            + size_of_val(&self.open[..])
+            + size_of_val(&self.old_values[..])
+            + size_of_val(&self.normal_forms[..])
+    }
+}

@@ -1,0 +1,243 @@
+//! Sorts the axioms into rules and general equations, and lets the laws take theirs.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use sos_kernel::{AxiomId, AxiomKind, Completion, Head, OpDecl, OpId, TermId, TheoryData};
+
+use super::{OpInfo, OpLaws, Properties, Rule, RuleId, SHARED_VARS, Slot, Tables, Template};
+use sos_syntax::print::is_at_particular_types;
+
+use super::shapes::{StatedLaws, orient};
+
+/// What has been proved of a theory's general equations. The default claims nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Analysis {
+    /// As rules, in the direction of [`orient`](super::shapes::orient), they are convergent.
+    pub orients: bool,
+    /// Rules that say the same, if the theory needs them.
+    pub completion: Option<Arc<Completion>>,
+}
+
+/// Tables in the making, from which each law takes the axioms that it builds in.
+pub(crate) struct Draft {
+    pub(crate) tables: Tables,
+    /// For each operator, the structural axioms that are stated of it.
+    pub(crate) stated: Vec<OpLaws>,
+    /// Each declared axiom, as it is written.
+    pub(crate) declared: Vec<Rule>,
+    /// The axioms that have a direction, and that no law has taken.
+    pub(crate) rules: Vec<Rule>,
+    /// The rules that a law applies by itself, and that serve narrowing only.
+    pub(crate) collapsing: Vec<Rule>,
+    /// The equations that no law has taken.
+    pub(crate) general: Vec<usize>,
+    orients: bool,
+}
+
+impl Draft {
+    pub(crate) fn new(declared: &Arc<TheoryData>, analysis: &Analysis) -> Draft {
+        let mut tables = Tables::new(declared, analysis.completion.clone());
+        let (declared, theory) = (tables.read_mutations(declared), Arc::clone(&tables.data));
+        let StatedLaws { ops: stated, general } = StatedLaws::of(&theory);
+        tables.has_laws = stated.iter().any(|laws| *laws != OpLaws::default());
+        let mut rules = Vec::new();
+        for (number, axiom) in theory.axioms.iter().enumerate() {
+            tables.diverges |= axiom.kind == AxiomKind::DivergingRule;
+            if (axiom.kind != AxiomKind::Equation || general.contains(&number))
+                && let Some((_, _, reversed)) = orient(axiom)
+            {
+                let known = declared.get(number).cloned();
+                let forward = known.unwrap_or_else(|| tables.import_axiom(&theory, number));
+                rules.push(if reversed { forward.flipped() } else { forward });
+            }
+        }
+        Draft {
+            tables,
+            stated,
+            declared,
+            rules,
+            collapsing: Vec::new(),
+            general,
+            orients: analysis.orients,
+        }
+    }
+
+    pub(crate) fn describe(&mut self, op: OpId, law: Properties) {
+        self.tables.ops[op.index()].law = Some(law);
+        self.tables.has_laws = true;
+        self.tables.has_commutative |= law.commutative;
+    }
+
+    /// Says that the rules and the laws miss some equality, and so can only guide the search.
+    pub(crate) fn give_up_exactness(&mut self) {
+        self.tables.exact = false;
+    }
+
+    /// `extend` gives the variants of a rule that make it coherent with the laws.
+    pub(crate) fn finish(self, mut extend: impl FnMut(&mut Tables, Rule) -> Vec<Rule>) -> Tables {
+        let Draft { mut tables, mut rules, collapsing, general, orients, .. } = self;
+        tables.exact &= !tables.data.not_confluent && (general.is_empty() || orients);
+        tables.find_extensions(&mut rules);
+        // A rule with a plain left side is cheaper to try, and needs less of its arguments.
+        rules.sort_by_cached_key(|rule| tables.is_wild(rule));
+        for mut rule in rules {
+            // Nothing promises that a guide terminates.
+            rule.diverges |= !tables.exact;
+            extend(&mut tables, rule).into_iter().for_each(|variant| tables.add_rule(variant));
+        }
+        tables.ops.iter_mut().for_each(|info| info.matched = info.rules.len());
+        collapsing.into_iter().for_each(|rule| tables.add_rule(Rule { collapses: true, ..rule }));
+        tables.find_frames();
+        tables.classify_ops();
+        tables.measure_templates();
+        tables
+    }
+}
+
+impl Tables {
+    fn new(declared: &Arc<TheoryData>, completion: Option<Arc<Completion>>) -> Tables {
+        let theory =
+            Arc::clone(completion.as_ref().map_or(declared, |completion| &completion.theory));
+        let signature = Arc::clone(&theory.signature);
+        let mut base = signature.terms.clone();
+        let first_var = base.len() as u32;
+        for index in 0..SHARED_VARS {
+            base.var(index);
+        }
+        let info = |op: &OpDecl| OpInfo {
+            generics: op.generics.len(),
+            binds: op.args.iter().any(|arg| !arg.binders.is_empty()),
+            ..OpInfo::default()
+        };
+        Tables {
+            data: theory,
+            completion,
+            base,
+            templates: Vec::new(),
+            first_var,
+            ops: signature.ops.iter().map(info).collect(),
+            rules: Vec::new(),
+            mutations: Vec::new(),
+            frames: Vec::new(),
+            wild: Vec::new(),
+            extensions: Vec::new(),
+            extension_of: vec![None; signature.sorts.len()],
+            exact: true,
+            has_rules_only: false,
+            diverges: false,
+            oriented: false,
+            has_commutative: false,
+            has_laws: false,
+            tells_types_apart: declared
+                .axioms
+                .iter()
+                .any(|it| is_at_particular_types(&signature, it)),
+        }
+    }
+
+    /// The paper's rules use the axioms as they are declared, even where a completion is known.
+    /// Gives each axiom as it is written.
+    fn read_mutations(&mut self, theory: &TheoryData) -> Vec<Rule> {
+        let mut declared = Vec::new();
+        self.has_rules_only = !theory.not_confluent
+            && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule);
+        for (number, axiom) in theory.axioms.iter().enumerate() {
+            let forward = self.import_axiom(theory, number);
+            if axiom.kind == AxiomKind::Equation || theory.not_confluent {
+                self.mutations.extend([forward.clone(), forward.flipped()]);
+            } else {
+                self.mutations.push(forward.clone());
+                self.oriented = true;
+            }
+            declared.push(forward);
+        }
+        declared
+    }
+
+    fn import_axiom(&mut self, theory: &TheoryData, number: usize) -> Rule {
+        let axiom = &theory.axioms[number];
+        let mut copy = |roots: &[TermId]| {
+            self.base.import(&axiom.terms, roots, |to, slot, args| to.add(Head::Meta(slot), args))
+        };
+        let slots = axiom.metas.iter();
+        let slots = slots.map(|m| Slot { params: copy(&m.params), result: copy(&[m.result])[0] });
+        let slots = slots.collect();
+        let parts = copy(&[axiom.left, axiom.right, axiom.ty]);
+        Rule {
+            axiom: AxiomId::new(number),
+            reversed: false,
+            left: parts[0],
+            right: parts[1],
+            ty: parts[2],
+            slots,
+            diverges: axiom.kind == AxiomKind::DivergingRule,
+            collapses: false,
+        }
+    }
+
+    fn add_rule(&mut self, rule: Rule) {
+        if let Some(op) = self.base.op(rule.left) {
+            let number = self.keep_rule(rule);
+            self.ops[op.index()].rules.push(number);
+        }
+    }
+
+    /// Numbers a rule, without letting it rewrite.
+    pub(crate) fn keep_rule(&mut self, rule: Rule) -> RuleId {
+        self.rules.push(rule);
+        RuleId::new(self.rules.len() - 1)
+    }
+
+    /// Whether two types of the base arena can have the same root.
+    fn may_share_sort(&self, a: TermId, b: TermId) -> bool {
+        match (self.base.head(a), self.base.head(b)) {
+            (Head::Sort(a), Head::Sort(b)) => a == b,
+            _ => true,
+        }
+    }
+
+    fn classify_ops(&mut self) {
+        // Equations beside the rules void the rules' promise to terminate.
+        let loops = self.diverges && self.exact;
+        for op in 0..self.ops.len() {
+            let result = self.decl(OpId::new(op)).result;
+            let is_at_sort = |rule: &Rule| !rule.collapses && self.may_share_sort(rule.ty, result);
+            let finite = !loops || !self.rules.iter().any(is_at_sort);
+            let immutable = self.mutations.iter().all(|m| match self.base.head(m.left) {
+                Head::Op(root) => root.index() != op,
+                _ => !self.may_share_sort(m.ty, result),
+            });
+
+            let info = &mut self.ops[op];
+
+            info.stable = info.rules.is_empty() && info.is_permutative();
+            info.plain =
+                info.stable && !info.binds && info.law.is_none() && info.constructs.is_none();
+            info.finite = finite;
+            info.immutable = immutable;
+        }
+    }
+
+    fn measure_templates(&mut self) {
+        for id in TermId::below(self.base.len()) {
+            let head = self.base.head(id);
+            let is_slot = matches!(head, Head::Meta(_));
+            let mut template = Template {
+                shared: !is_slot && self.info(head).is_none_or(|info| info.stable),
+                operators: u16::from(matches!(head, Head::Op(_) | Head::Literal(_))),
+                slots: u16::from(is_slot),
+            };
+            let generics = self.info(head).map_or(0, |info| info.generics);
+            for (position, arg) in self.base.args(id).iter().enumerate() {
+                let part = self.templates[arg.index()];
+                template.shared &= part.shared;
+                if position >= generics {
+                    template.operators = template.operators.saturating_add(part.operators);
+                    template.slots = template.slots.saturating_add(part.slots);
+                }
+            }
+            self.templates.push(template);
+        }
+    }
+}

@@ -95,6 +95,7 @@ pub enum AxiomKind {
 #[derive(Clone, Debug)]
 pub struct AxiomData {
     pub name: String,
+    pub docs: String,
     pub kind: AxiomKind,
     pub terms: Terms,
     /// Declared or inferred. `rigid` has no meaning here.
@@ -102,6 +103,8 @@ pub struct AxiomData {
     pub ty: TermId,
     pub left: TermId,
     pub right: TermId,
+    /// As in [`ProblemData::binders`].
+    pub binders: Vec<(TermId, Vec<Arc<str>>)>,
 }
 
 impl AxiomData {

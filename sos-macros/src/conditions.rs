@@ -104,7 +104,7 @@ fn refill(group: &Group, tokens: TokenStream) -> Group {
 }
 
 /// The parts of `name(argument, ..)`, which may have come as a `$attribute:meta`.
-fn call(tokens: TokenStream) -> Option<(String, Vec<TokenStream>)> {
+pub fn call(tokens: TokenStream) -> Option<(String, Vec<TokenStream>)> {
     match &tokens.into_iter().collect::<Vec<_>>()[..] {
         [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => call(group.stream()),
         [name, TokenTree::Group(list)] if list.delimiter() == Delimiter::Parenthesis => {

@@ -21,3 +21,13 @@ fn path(package: &str) -> TokenStream {
     let name = Ident::new_raw(&name, Span::call_site());
     quote!(::#name)
 }
+
+/// An expression for a `&'static` of type `ty`, whose `value` is made when it is first needed.
+pub fn lazy(ty: &TokenStream, value: &TokenStream) -> TokenStream {
+    let runtime = runtime();
+    let lazy = quote!(#runtime::__private::Lazy);
+    quote!({
+        static __SOS_VALUE: #lazy<#ty> = #lazy::new(|| #value);
+        #lazy::force(&__SOS_VALUE)
+    })
+}

@@ -4,7 +4,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use sos_kernel::{MetaDecl, OpDecl, SignatureData, TermId};
+use sos_kernel::{MetaDecl, OpDecl, SignatureData, SortDecl, TermId};
 use sos_syntax::carried::{LiteralKind, literal_kind};
 use sos_syntax::print::Printer;
 
@@ -15,6 +15,8 @@ pub struct Enums<'a> {
     pub visibility: &'a TokenStream,
     pub runtime: &'a TokenStream,
     pub data: &'a SignatureData,
+    /// The user's attributes for the enums of terms, types and operators.
+    pub attributes: &'a [TokenStream; 3],
     pub sort_docs: Vec<TokenStream>,
     pub op_docs: Vec<TokenStream>,
     /// For each sort, the Rust type of its literals.
@@ -22,12 +24,21 @@ pub struct Enums<'a> {
 }
 
 /// An operator or a sort, as a variant.
-struct Node {
-    variant: Ident,
-    constructor: Ident,
+pub struct Node {
+    pub variant: Ident,
+    pub constructor: Ident,
+    pub declaration: String,
+    /// The user's doc comments.
     docs: TokenStream,
     /// For each field, whether it is a binder.
     fields: Vec<bool>,
+}
+
+pub struct Variants {
+    pub ops: Vec<Node>,
+    pub sorts: Vec<Node>,
+    /// For each sort, the variant of its literals.
+    pub literals: Vec<Option<Ident>>,
 }
 
 /// The pieces of one enum and its implementations, with an entry for each variant.
@@ -35,7 +46,7 @@ struct Node {
 struct Pieces {
     variants: TokenStream,
     constructors: TokenStream,
-    shapes: TokenStream,
+    roots: TokenStream,
     /// The arms for `Parts::Node`, and for `Parts::Literal`.
     nodes: TokenStream,
     literals: TokenStream,
@@ -43,26 +54,45 @@ struct Pieces {
 }
 
 impl Enums<'_> {
-    /// The items, and the implementations, which need `__SOS_DATA` in scope.
-    pub fn expand(&self) -> (TokenStream, TokenStream) {
-        let Enums { name, visibility, runtime, .. } = self;
-        let [term, ty, op] = ["Term", "Type", "Op"].map(|suffix| format_ident!("{}{suffix}", name));
-        let mut term_variants = Namespace::new(&["Var", "Meta", "Typed"]);
-        let ops = self.ops(&mut term_variants);
-        let mut terms = pieces(&ops, &term, &quote!(Op), self);
-        self.add_literals(&mut terms, &term, &mut term_variants);
-        let types = pieces(&self.sorts(), &ty, &quote!(Sort), self);
+    /// The enums of terms, types and operators.
+    pub fn names(&self) -> [Ident; 3] {
+        ["Term", "Type", "Op"].map(|suffix| format_ident!("{}{suffix}", self.name))
+    }
 
-        let Pieces { variants, constructors, shapes, nodes, literals, impls } = terms;
+    pub fn variants(&self) -> Variants {
+        let mut taken = Namespace::new(&["Var", "Meta", "Typed"]);
+        let ops = self.ops(&mut taken);
+        let literal = |sort: &SortDecl| {
+            sort.carries.is_some().then(|| taken.claim(sort.name.clone(), "Literal"))
+        };
+        Variants {
+            ops,
+            sorts: self.sorts(),
+            literals: self.data.sorts.iter().map(literal).collect(),
+        }
+    }
+
+    /// The items, and the implementations, which need `__SOS_DATA` in scope.
+    pub fn expand(
+        &self,
+        Variants { ops, sorts, literals }: &Variants,
+    ) -> (TokenStream, TokenStream) {
+        let Enums { name, visibility, runtime, .. } = self;
+        let ([term, ty, op], [term_attrs, type_attrs, op_attrs]) = (self.names(), self.attributes);
+        let mut terms = pieces(ops, &term, &quote!(Op), self);
+        self.add_literals(&mut terms, &term, literals);
+        let types = pieces(sorts, &ty, &quote!(Sort), self);
+
+        let Pieces { variants, constructors, roots, nodes, literals, impls } = terms;
         let Pieces {
             variants: sorts,
             constructors: sort_constructors,
-            shapes: sort_shapes,
+            roots: sort_roots,
             nodes: sort_nodes,
             ..
         } = types;
         let op_variants: Vec<&Ident> = ops.iter().map(|op| &op.variant).collect();
-        let (op_docs, op_count) = (ops.iter().map(|op| &op.docs), ops.len());
+        let (op_docs, op_count) = (ops.iter().map(Node::documented), ops.len());
         let op_id = match op_count {
             0 => quote!(match *__op {}),
             _ => quote!(::core::option::Option::Some(__OpId(*__op as ::core::primitive::u32))),
@@ -76,6 +106,7 @@ impl Enums<'_> {
             #[doc = #term_doc]
             #lints
             #[derive(::core::clone::Clone)]
+            #term_attrs
             #visibility enum #term {
                 /// A variable.
                 Var(#runtime::Var),
@@ -89,6 +120,7 @@ impl Enums<'_> {
             #[doc = #type_doc]
             #lints
             #[derive(::core::clone::Clone)]
+            #type_attrs
             #visibility enum #ty {
                 /// A type that is left to inference. In a result, the number tells such types apart.
                 Unknown(::core::primitive::u32),
@@ -101,10 +133,14 @@ impl Enums<'_> {
                 ::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug,
                 ::core::cmp::PartialEq, ::core::cmp::Eq, ::core::hash::Hash
             )]
+            #op_attrs
             #visibility enum #op { #(#op_docs #op_variants,)* }
         };
         let impls = quote! {
-            use #runtime::__private::{Field as __Field, Parts as __Parts, Shape as __Shape, OpId as __OpId, SortId as __SortId};
+            use #runtime::__private::{
+                Field as __Field, OpId as __OpId, Parts as __Parts, Root as __Root,
+                SortId as __SortId, fields as __fields_of,
+            };
 
             #lints
             impl #term { #constructors }
@@ -138,12 +174,12 @@ impl Enums<'_> {
             impl #runtime::Tree for #term {
                 type Type = #ty;
 
-                fn shape(&self) -> __Shape<'_, Self> {
+                fn disassemble(&self) -> __Root<'_, Self> {
                     match self {
-                        Self::Var(__var) => __Shape::Var(__var),
-                        Self::Meta(__meta, __params) => __Shape::Meta(__meta, __params),
-                        Self::Typed(__term, __type) => __Shape::Typed(__term, __type),
-                        #shapes
+                        Self::Var(__var) => __Root::Var(__var),
+                        Self::Meta(__meta, __params) => __Root::Meta(__meta, __params),
+                        Self::Typed(__term, __type) => __Root::Typed(__term, __type),
+                        #roots
                     }
                 }
 
@@ -166,10 +202,10 @@ impl Enums<'_> {
             impl #runtime::Tree for #ty {
                 type Type = Self;
 
-                fn shape(&self) -> __Shape<'_, Self> {
+                fn disassemble(&self) -> __Root<'_, Self> {
                     match self {
-                        Self::Unknown(__number) => __Shape::Unknown(*__number),
-                        #sort_shapes
+                        Self::Unknown(__number) => __Root::Unknown(*__number),
+                        #sort_roots
                     }
                 }
 
@@ -185,9 +221,9 @@ impl Enums<'_> {
                 }
             }
 
-            #runtime::__tree_traits!(#ty);
-            #runtime::__tree_traits!(#term);
-            #runtime::__term_conversions!(#term);
+            #runtime::__private::tree_traits!(#ty);
+            #runtime::__private::tree_traits!(#term);
+            #runtime::__private::term_conversions!(#term);
             #impls
         };
         (items, impls)
@@ -195,10 +231,11 @@ impl Enums<'_> {
 
     fn ops(&self, variants: &mut Namespace) -> Vec<Node> {
         let (mut constructors, printer) = (Namespace::new(&[]), Printer::new(self.data));
-        let node = |(op, docs): (&OpDecl, _)| Node {
+        let node = |(op, docs): (&OpDecl, &TokenStream)| Node {
             variant: variants.claim(camel_case(&op.name), "Op"),
             constructor: constructors.claim(op.name.clone(), "_"),
-            docs: documented(docs, &self.declaration(&printer, op)),
+            declaration: self.declaration(&printer, op),
+            docs: docs.clone(),
             fields: op
                 .args
                 .iter()
@@ -216,10 +253,11 @@ impl Enums<'_> {
 
     fn sorts(&self) -> Vec<Node> {
         let (mut variants, mut constructors) = (Namespace::new(&["Unknown"]), Namespace::new(&[]));
-        let node = |(sort, docs): (&sos_kernel::SortDecl, _)| Node {
+        let node = |(sort, docs): (&SortDecl, &TokenStream)| Node {
             variant: variants.claim(sort.name.clone(), "Type"),
             constructor: constructors.claim(snake_case(&sort.name), "_"),
-            docs: documented(docs, &format!("type {}{}", sort.name, generics(&sort.generics))),
+            declaration: format!("type {}{}", sort.name, generics(&sort.generics)),
+            docs: docs.clone(),
             fields: vec![false; sort.generics.len()],
         };
         self.data.sorts.iter().zip(&self.sort_docs).map(node).collect()
@@ -247,13 +285,13 @@ impl Enums<'_> {
         format!("op {}{}{args} -> {}", op.name, generics(&op.generics), ty(&op.result))
     }
 
-    fn add_literals(&self, pieces: &mut Pieces, term: &Ident, variants: &mut Namespace) {
+    fn add_literals(&self, pieces: &mut Pieces, term: &Ident, variants: &[Option<Ident>]) {
         let Enums { name, runtime, .. } = self;
         let private = quote!(#runtime::__private);
-        let kind_of = |sort: &sos_kernel::SortDecl| sort.carries.as_deref().map(literal_kind);
+        let kind_of = |sort: &SortDecl| sort.carries.as_deref().map(literal_kind);
         for (id, (sort, carried)) in (0u32..).zip(self.data.sorts.iter().zip(&self.carried)) {
             let (Some(kind), Some(carried)) = (kind_of(sort), carried) else { continue };
-            let variant = variants.claim(sort.name.clone(), "Literal");
+            let variant = &variants[id as usize];
             let (value, back) = match kind {
                 LiteralKind::Integer { .. } => (
                     quote!(Integer(*__value as ::core::primitive::i128)),
@@ -265,13 +303,13 @@ impl Enums<'_> {
                 ),
                 LiteralKind::Other => (
                     quote!(Other(::std::sync::Arc::new(<#carried as ::core::clone::Clone>::clone(__value)))),
-                    quote!(#private::other(__literal)),
+                    quote!(::core::clone::Clone::clone(#private::other::<#carried>(__literal))),
                 ),
             };
             let doc = format!("A literal of type `{}`.", sort.name);
             pieces.variants.extend(quote!(#[doc = #doc] #variant(#carried),));
-            pieces.shapes.extend(quote! {
-                Self::#variant(__value) => __Shape::Literal(
+            pieces.roots.extend(quote! {
+                Self::#variant(__value) => __Root::Literal(
                     &__SOS_DATA,
                     #private::Literal { sort: __SortId(#id), value: #private::Value::#value },
                 ),
@@ -313,14 +351,17 @@ fn generics(names: &[String]) -> String {
     if names.is_empty() { String::new() } else { format!("<{}>", names.join(", ")) }
 }
 
-/// The user's doc comments, and then the declaration.
-fn documented(docs: &TokenStream, declaration: &str) -> TokenStream {
-    let separator = if docs.is_empty() { "" } else { "\n" };
-    let declaration = format!("{separator} `{declaration}`");
-    quote!(#docs #[doc = #declaration])
+impl Node {
+    /// The user's doc comments, and then the declaration.
+    fn documented(&self) -> TokenStream {
+        let Node { docs, declaration, .. } = self;
+        let separator = if docs.is_empty() { "" } else { "\n" };
+        let declaration = format!("{separator} `{declaration}`");
+        quote!(#docs #[doc = #declaration])
+    }
 }
 
-fn pieces(nodes: &[Node], tree: &Ident, shape: &TokenStream, enums: &Enums<'_>) -> Pieces {
+fn pieces(nodes: &[Node], tree: &Ident, root: &TokenStream, enums: &Enums<'_>) -> Pieces {
     let Enums { visibility, runtime, .. } = enums;
     let mut pieces = Pieces::default();
     // For a field that is a child, and for one that is a binder.
@@ -328,12 +369,13 @@ fn pieces(nodes: &[Node], tree: &Ident, shape: &TokenStream, enums: &Enums<'_>) 
     let targets = [quote!(Self), quote!(#runtime::Var)];
     let wrappers = [quote!(#runtime::Sub::new), quote!(::core::convert::identity)];
     let tags = [quote!(__Field::Child), quote!(__Field::Binder)];
-    let id_type = format_ident!("__{}Id", shape.to_string());
+    let id_type = format_ident!("__{}Id", root.to_string());
     let takers = [quote!(__fields.child()), quote!(__fields.binder())];
-    for (id, Node { variant, constructor, docs, fields }) in (0u32..).zip(nodes) {
+    for (id, node) in (0u32..).zip(nodes) {
+        let (Node { variant, constructor, fields, .. }, docs) = (node, node.documented());
         if fields.is_empty() {
             pieces.variants.extend(quote!(#docs #variant,));
-            pieces.shapes.extend(quote!(Self::#variant => __Shape::#shape(&__SOS_DATA, #id_type(#id), ::std::vec::Vec::new()),));
+            pieces.roots.extend(quote!(Self::#variant => __Root::#root(&__SOS_DATA, #id_type(#id), __fields_of(&[])),));
             pieces.nodes.extend(quote!(#id => Self::#variant,));
             continue;
         }
@@ -343,9 +385,9 @@ fn pieces(nodes: &[Node], tree: &Ident, shape: &TokenStream, enums: &Enums<'_>) 
             });
         let names: Vec<Ident> = (0..fields.len()).map(|place| format_ident!("__{place}")).collect();
         pieces.variants.extend(quote!(#docs #variant(#(#types),*),));
-        pieces.shapes.extend(quote! {
+        pieces.roots.extend(quote! {
             Self::#variant(#(#names),*) => {
-                __Shape::#shape(&__SOS_DATA, #id_type(#id), ::core::convert::From::from([#(#tags(#names)),*]))
+                __Root::#root(&__SOS_DATA, #id_type(#id), __fields_of(&[#(#tags(#names)),*]))
             }
         });
         pieces.nodes.extend(quote!(#id => Self::#variant(#(#takers),*),));

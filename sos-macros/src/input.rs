@@ -1,7 +1,5 @@
 //! A macro's tokens, numbered, so that the shared parser's places lead back to Rust's spans.
 
-use std::collections::HashMap;
-
 use proc_macro2::{Delimiter, Group, Ident, Punct, Spacing, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 use sos_syntax::parse::{Attribute, Diagnostic, Parsed, Span, Tokens};
@@ -29,8 +27,6 @@ pub struct Input {
     tokens: Vec<Token>,
     /// The groups without delimiters, which the `$name`s of a `macro_rules!` leave. Inner ones first.
     fragments: Vec<(Span, Group)>,
-    /// For a token's number, the parentheses that a text needs before it, to open and to close.
-    parentheses: HashMap<u32, (usize, usize)>,
 }
 
 impl Input {
@@ -64,10 +60,10 @@ impl Input {
                 }
             }
         }
-        Input { tokens, fragments, parentheses: HashMap::new() }
+        Input { tokens, fragments }
     }
 
-    pub fn parse<T>(&mut self, parser: fn(Tokens) -> Parsed<T>) -> Parsed<T> {
+    pub fn parse<T>(&self, parser: fn(Tokens) -> Parsed<T>) -> Parsed<T> {
         let mut tokens = Tokens::new();
         for (number, token) in (0..).zip(&self.tokens) {
             let span = Span::new(number, number + 1);
@@ -88,16 +84,7 @@ impl Input {
             }
         }
         self.fragments.iter().for_each(|(span, _)| tokens.fragment(*span));
-        let parsed = parser(tokens);
-        for span in parsed.ast.groupings() {
-            self.parentheses.entry(span.start).or_default().0 += 1;
-            self.parentheses.entry(span.end).or_default().1 += 1;
-        }
-        parsed
-    }
-
-    pub fn all(&self) -> Span {
-        Span::new(0, self.tokens.len() as u32)
+        parser(tokens)
     }
 
     /// Rust's span of a token. Past the end, that of the last.
@@ -149,49 +136,6 @@ impl Input {
     /// The attributes that `keep` accepts by name.
     pub fn attributes(&self, all: &[Attribute], keep: impl Fn(&str) -> bool) -> TokenStream {
         all.iter().filter(|it| keep(&it.name)).map(|it| self.stream(it.span)).collect()
-    }
-
-    /// A text that lexes to the tokens of `span`, with `filler` for each of the `holes`.
-    pub fn text(&self, span: Span, holes: &[Span], filler: &str) -> String {
-        let (mut text, mut place) = (String::new(), span.start);
-        let mut holes: Vec<Span> =
-            holes.iter().copied().filter(|hole| hole.start >= place).collect();
-        holes.sort_by_key(|hole| std::cmp::Reverse(hole.start));
-        holes.dedup();
-        let parentheses = |place: u32| self.parentheses.get(&place).copied().unwrap_or_default();
-        while place < span.end {
-            text.push_str(&"(".repeat(parentheses(place).0));
-            if let Some(hole) = holes.pop_if(|hole| hole.start <= place) {
-                text.push_str(filler);
-                place = place.max(hole.end);
-                text.push_str(&")".repeat(parentheses(place).1));
-                continue;
-            }
-            match &self.tokens[place as usize] {
-                Token::Leaf(TokenTree::Punct(punct)) => text.push(punct.as_char()),
-                Token::Leaf(leaf) => text.push_str(&word(leaf)),
-                Token::Open(_, mark, _) | Token::Close(_, mark) => text.push(*mark),
-            }
-            place += 1;
-            text.push_str(&")".repeat(parentheses(place).1));
-            let is_joint = match (&self.tokens[place as usize - 1], self.tokens.get(place as usize))
-            {
-                // `/` before `/` or `*` would start a comment.
-                (
-                    Token::Leaf(TokenTree::Punct(punct)),
-                    Some(Token::Leaf(TokenTree::Punct(next))),
-                ) => {
-                    let is_comment = punct.as_char() == '/' && "/*".contains(next.as_char());
-                    punct.spacing() == Spacing::Joint && !is_comment
-                }
-                (Token::Leaf(TokenTree::Punct(punct)), _) => punct.as_char() == '\'',
-                _ => false,
-            };
-            if !is_joint {
-                text.push(' ');
-            }
-        }
-        text
     }
 
     /// A compile error that underlines the diagnostic's tokens.

@@ -34,6 +34,7 @@
 
 mod conditions;
 mod crates;
+mod derives;
 mod enums;
 mod expression;
 mod input;
@@ -41,6 +42,8 @@ mod names;
 mod record;
 mod relay;
 mod signature;
+mod sorted;
+mod splices;
 mod theory;
 
 use proc_macro::TokenStream;

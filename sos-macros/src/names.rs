@@ -38,6 +38,9 @@ impl Namespace {
     }
 }
 
+// Programs spell the next names, so `heck` cannot give them: it respells `parseHTML` and
+// `HTTPRequest`, and drops marks such as `·`.
+
 /// `flat_map` gives `FlatMap`.
 pub fn camel_case(name: &str) -> String {
     let word = |word: &str| {

@@ -7,15 +7,16 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use proc_macro2::{Group, Ident, TokenStream};
+use proc_macro2::{Group, Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
-use sos_runtime::load;
+use sos_runtime::__private::judge;
+use sos_syntax::load;
 use sos_syntax::parse::{self, Ast, Diagnostic, Header, Parsed, Path, Tokens};
 use syn::parse::{ParseStream, Parser};
 
 use crate::conditions::{self, Configured};
 use crate::input::Input;
-use crate::record::{Record, Role};
+use crate::record::Record;
 use crate::{crates, expression, signature, theory};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,37 +41,42 @@ enum Wanted {
 pub struct Reference {
     pub path: TokenStream,
     pub record: Record,
+    /// Whether it is one of `sos::`, which no Rust item stands for.
+    pub is_ready_made: bool,
 }
 
 impl Reference {
     /// The Rust type of its signature.
     pub fn signature_type(&self) -> TokenStream {
         let (path, runtime) = (&self.path, crates::runtime());
-        match self.record.ready_name() {
-            Some(_) => quote!(#runtime::DynSignature),
-            None => quote!(<#path as #runtime::__private::Declared>::Signature),
+        match self.is_ready_made {
+            true => quote!(#runtime::DynSignature),
+            false => quote!(<#path as #runtime::__private::Declared>::Signature),
         }
     }
 
     /// An expression for its signature.
     pub fn signature_value(&self) -> TokenStream {
-        let (path, theory, runtime) = (&self.path, self.theory_value(), crates::runtime());
-        match self.record.ready_name() {
-            Some(_) if self.record.is_theory() => {
-                quote!(::core::clone::Clone::clone(#theory.signature()))
-            }
-            Some(name) => quote!(#runtime::__private::ready_signature(#name)),
-            None => quote!(<#path as #runtime::__private::Declared>::signature()),
+        let (path, table, runtime) = (&self.path, self.record.signature_table(), crates::runtime());
+        match self.is_ready_made {
+            true => quote!(#runtime::__private::ready_signature(#table)),
+            false => quote!(<#path as #runtime::__private::Declared>::signature()),
         }
     }
 
     /// An expression for a reference to the theory.
     pub fn theory_value(&self) -> TokenStream {
         let (path, runtime) = (&self.path, crates::runtime());
-        match self.record.ready_name() {
-            Some(name) => quote!(#runtime::__private::ready_theory(#name)),
-            None => quote!(::core::ops::Deref::deref(&#path)),
+        if !self.is_ready_made {
+            return quote!(::core::ops::Deref::deref(&#path));
         }
+        let results = judge(&self.record.theory()).expect("the library keeps its promises");
+        let (signature, results) = (self.signature_value(), Literal::byte_string(&results));
+        let axioms = self.record.axiom_table();
+        crates::lazy(
+            &quote!(#runtime::Theory<#runtime::DynSignature>),
+            &quote!(#runtime::__private::theory(#signature, #axioms, #results)),
+        )
     }
 }
 
@@ -98,8 +104,7 @@ pub fn resume(tokens: TokenStream) -> syn::Result<TokenStream> {
             answers.push(input.parse::<syn::LitBool>()?.value);
         }
         while !input.is_empty() {
-            let record = Record::decode(&input.parse::<syn::LitStr>()?.value());
-            records.push(record.ok_or_else(|| misused.clone())?);
+            records.push(input.parse()?);
         }
         Ok(State { kind: *kind.ok_or(misused)?, site, tokens, answers, records })
     };
@@ -167,7 +172,7 @@ fn advance(state: &State) -> TokenStream {
 impl State {
     fn run<T>(
         &self,
-        mut input: Input,
+        input: Input,
         parser: fn(Tokens) -> Parsed<T>,
         paths: impl FnOnce(&T) -> Vec<(Path, Wanted)>,
         expand: fn(Job<'_, T>) -> TokenStream,
@@ -183,7 +188,9 @@ impl State {
         let (mut records, mut references, mut faulty) = (self.records.iter(), Vec::new(), false);
         for (path, wanted) in paths(&declared) {
             let tokens = input.stream(path.span);
-            let record = match ready_made(&ast, &path, wanted) {
+            let ready_made = ready_made(&ast, &path, wanted);
+            let is_ready_made = ready_made.is_some();
+            let record = match ready_made {
                 Some(found) => found.map_err(|error| errors.push(error)).unwrap_or_default(),
                 None => match records.next() {
                     Some(record) => record.clone(),
@@ -200,7 +207,7 @@ impl State {
                 errors.push(Diagnostic::new(path.span, message));
                 faulty = true;
             }
-            references.push(Reference { path: tokens, record });
+            references.push(Reference { path: tokens, record, is_ready_made });
         }
         let references = (!faulty).then_some(references);
         expand(Job { input: &input, ast, declared, errors, references, site: self.site })
@@ -225,8 +232,8 @@ impl State {
 
     /// What [`resume`] reads.
     fn encode(&self) -> TokenStream {
-        let State { site, tokens, answers, .. } = self;
-        let (kind, records) = (self.kind as usize, self.records.iter().map(Record::encode));
+        let State { site, tokens, answers, records, .. } = self;
+        let kind = self.kind as usize;
         quote!(#kind #site { #tokens } #(#answers)* #(#records)*)
     }
 }
@@ -238,18 +245,16 @@ fn ready_made(ast: &Ast, path: &Path, wanted: Wanted) -> Option<Result<Record, D
         return None;
     }
     let (library, name) = (load::library(), ast.text(name.symbol));
-    let signatures = library.signatures.iter().map(|it| (&*it.name, Role::ReadySignature));
-    let theories = library.theories.iter().map(|it| (&*it.name, Role::ReadyTheory));
-    let all = signatures.chain(theories);
-    if let Some((_, role)) = all.clone().find(|(own, _)| *own == name) {
-        return Some(Ok(Record::new(role, name.to_owned(), &[])));
+    if let Some(signature) = library.signature(name) {
+        return Some(Ok(Record::of_signature(signature)));
     }
-    let fitting = all.filter(|(_, role)| match wanted {
-        Wanted::Signature => *role == Role::ReadySignature,
-        Wanted::Theory => *role == Role::ReadyTheory,
-        Wanted::Either => true,
-    });
-    let names: Vec<&str> = fitting.map(|(name, _)| name).collect();
+    if let Some(theory) = library.theory(name) {
+        return Some(Ok(Record::of_signature(&theory.signature).with_theory(theory)));
+    }
+    let signatures = library.signatures.iter().filter(|_| wanted != Wanted::Theory);
+    let theories = library.theories.iter().filter(|_| wanted != Wanted::Signature);
+    let names = signatures.map(|it| &*it.name).chain(theories.map(|it| &*it.name));
+    let names: Vec<&str> = names.collect();
     let unknown = Diagnostic::new(path.span, format!("`sos` has no `{name}`"));
     let help = format!("it has {}", names.join(", "));
     Some(Err(unknown.with_nearest(name, names).or_help(help)))
@@ -264,17 +269,21 @@ pub struct Item {
 }
 
 impl<T> Job<'_, T> {
-    pub fn item(&self, header: &Header, what: &str, record: &Record) -> Item {
+    pub fn item(
+        &self,
+        header: &Header,
+        attributes: &TokenStream,
+        what: &str,
+        record: &Record,
+    ) -> Item {
         let name = self.input.ident(header.name.span);
         let visibility = header.visibility.map(|span| self.input.stream(span)).unwrap_or_default();
-        let attributes = self.input.attributes(&header.attributes, |_| true);
         let is_documented = header.attributes.iter().any(|attribute| attribute.name == "doc");
         let summary = format!("The {what} `{name}`.");
         let summary = (!is_documented).then(|| quote!(#[doc = #summary]));
         let relay = format_ident!("__sos_{}_{:016x}", name, self.site);
         let is_public = visibility.to_string() == "pub";
         let export = is_public.then(|| quote!(#[macro_export]));
-        let record = record.encode();
         let definition = quote! {
             #summary
             #attributes

@@ -6,13 +6,15 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use sos_kernel::SignatureData;
 use sos_syntax::carried::{LiteralKind, literal_kind};
-use sos_syntax::check::{self};
-use sos_syntax::parse::{Attribute, SignatureDecl, Span};
+use sos_syntax::check;
+use sos_syntax::parse::{Attribute, SignatureDecl};
 
 use crate::crates;
+use crate::derives::Derives;
 use crate::enums::Enums;
-use crate::record::{Record, Role};
+use crate::record::Record;
 use crate::relay::{Item, Job, Reference};
+use crate::sorted::Sorted;
 
 pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
     let references = job.references.take();
@@ -25,20 +27,18 @@ pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
             Err(errors) => job.errors = errors,
         }
     }
+    let derives = Derives::new(job.input, &job.declared.header.attributes);
     let (Some(data), Some(references)) = (data, references) else {
-        let mut stub = job.item(&job.declared.header, "signature", &Record::default()).definition;
+        let mut stub = job
+            .item(&job.declared.header, &derives.unit, "signature", &Record::default())
+            .definition;
         stub.extend(job.input.errors(&job.errors));
         return stub;
     };
     let (input, declared) = (job.input, &job.declared);
-    let attributes = declared.types.iter().map(|it| &it.attributes);
-    let attributes = attributes.chain(declared.ops.iter().map(|it| &it.attributes));
-    let attributes: Vec<Span> = attributes.flatten().map(|attribute| attribute.span).collect();
-    let source =
-        input.text(Span::new(declared.header.name.span.start, input.all().end), &attributes, "");
-    let records: Vec<&Record> = references.iter().map(|it| &it.record).collect();
-    let record = Record::new(Role::Signature, source.clone(), &records);
-    let Item { name, visibility, definition } = job.item(&declared.header, "signature", &record);
+    let record = Record::of_signature(&data);
+    let Item { name, visibility, definition } =
+        job.item(&declared.header, &derives.unit, "signature", &record);
 
     // The own declarations come last, and only they have their doc comments here.
     let docs = |count: usize, own: Vec<&Vec<Attribute>>| -> Vec<TokenStream> {
@@ -51,25 +51,26 @@ pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
         visibility: &visibility,
         runtime: &runtime,
         data: &data,
+        attributes: &derives.enums,
         sort_docs: docs(data.sorts.len(), declared.types.iter().map(|it| &it.attributes).collect()),
         op_docs: docs(data.ops.len(), declared.ops.iter().map(|it| &it.attributes).collect()),
         carried: carried(&job, &data, &references, &parents, &runtime),
     };
-    let (items, impls) = enums.expand();
-    let parents = references.iter().map(Reference::signature_value);
+    let variants = enums.variants();
+    let (sorted, (items, impls)) = (Sorted::new(&enums, &variants), enums.expand(&variants));
+    let (sorted_items, sorted_impls) = (sorted.items(), sorted.impls());
+    let (errors, derived) = (input.errors(&derives.errors), derives.impls(&enums));
+    let table = record.signature_table();
     quote! {
+        #errors
         #definition
         #items
+        #sorted_items
 
         const _: () = {
             static __SOS_DATA: #runtime::__private::Lazy<
                 ::std::sync::Arc<#runtime::__private::SignatureData>,
-            > = #runtime::__private::Lazy::new(|| {
-                #runtime::__private::signature(
-                    #source,
-                    &[#(&**#runtime::Signature::data(&#parents)),*],
-                )
-            });
+            > = #runtime::__private::Lazy::new(|| #runtime::__private::signature(#table));
 
             impl #runtime::__private::Declared for #name {
                 type Signature = Self;
@@ -80,6 +81,8 @@ pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
             }
 
             #impls
+            #sorted_impls
+            #derived
         };
     }
 }

@@ -2,68 +2,53 @@
 
 use std::sync::Arc;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use sos_kernel::{AxiomKind, TheoryData};
-use sos_runtime::confluence;
+use sos_kernel::TheoryData;
+use sos_runtime::__private::judge;
 use sos_syntax::check;
 use sos_syntax::parse::{Diagnostic, Span, TheoryDecl};
 
 use crate::crates;
-use crate::record::{Record, Role};
+use crate::derives::Derives;
+use crate::record::Record;
 use crate::relay::{Item, Job, Reference};
 
 pub fn expand(mut job: Job<'_, TheoryDecl>) -> TokenStream {
+    let attributes = Derives::of_theory(job.input, &job.declared.header.attributes);
     let Some(references) = job.references.take() else {
-        let mut stub = job.item(&job.declared.header, "theory", &Record::default()).definition;
-        stub.extend(job.input.errors(&job.errors));
-        return stub;
+        let Item { mut definition, .. } =
+            job.item(&job.declared.header, &attributes, "theory", &Record::default());
+        definition.extend(job.input.errors(&job.errors));
+        return definition;
     };
-    let (errors, warnings) = check(&job, &references);
-    job.errors.extend(errors);
-    // With errors, the theory stands without axioms, so that its uses are still checked.
-    let is_sound = job.errors.is_empty();
-    let references = &references[..if is_sound { references.len() } else { 1 }];
-    let (input, declared) = (job.input, &job.declared);
-    let axioms = declared.axioms.iter().filter(|_| is_sound).map(|axiom| {
-        let attribute = if axiom.kind == AxiomKind::DivergingRule { "#[may_diverge] " } else { "" };
-        format!("{attribute}{}; ", input.text(axiom.span, &[], ""))
+    let mut warnings = Vec::new();
+    let (theory, results) = check(&job, &references, &mut warnings).unwrap_or_else(|errors| {
+        job.errors.extend(errors);
+        without_axioms(&job, &references[0])
     });
-    let axioms: Vec<String> = axioms.collect();
-    let last_path = declared.extends.last().filter(|_| is_sound).unwrap_or(&declared.signature);
-    let header = input.text(declared.header.name.span.to(last_path.span), &[], "");
-    let header = if declared.not_confluent { format!("#[not_confluent] {header}") } else { header };
-    let records: Vec<&Record> = references.iter().map(|it| &it.record).collect();
-    let record = Record::new(Role::Theory, format!("{header} {{ {} }}", axioms.concat()), &records);
-
-    let Item { name, definition, .. } = job.item(&declared.header, "theory", &record);
-    let listing = is_sound.then(|| listing(&job));
+    let record = references[0].record.with_theory(&theory);
+    let Item { name, definition, .. } =
+        job.item(&job.declared.header, &attributes, "theory", &record);
+    let listing = job.errors.is_empty().then(|| listing(&job));
     let (signature, value) = (references[0].signature_type(), references[0].signature_value());
-    let parents = references[1..].iter().map(Reference::theory_value);
-    let errors = input.errors(&job.errors);
+    let (axioms, results) = (record.axiom_table(), Literal::byte_string(&results));
+    let errors = job.input.errors(&job.errors);
     let (warnings, runtime) = (warn(&job, &warnings), crates::runtime());
+    let ty = quote!(#runtime::Theory<#signature>);
+    let theory = crates::lazy(&ty, &quote!(#runtime::__private::theory(#value, #axioms, #results)));
     quote! {
         #errors
         #warnings
         #definition
 
         const _: () = {
-            static __SOS_AXIOMS: &[#runtime::__private::Axiom] =
-                &[#(#runtime::__private::Axiom { source: #axioms }),*];
-
-            static __SOS_THEORY: #runtime::__private::Lazy<#runtime::Theory<#signature>> =
-                #runtime::__private::Lazy::new(|| {
-                    #runtime::__private::theory(#value, #header, __SOS_AXIOMS, &[#(&**#parents.data()),*])
-                });
-
             #listing
             #[allow(clippy::all)]
             impl ::core::ops::Deref for #name {
-                type Target = #runtime::Theory<#signature>;
+                type Target = #ty;
 
-                fn deref(&self) -> &Self::Target {
-                    &__SOS_THEORY
-                }
+                fn deref(&self) -> &Self::Target #theory
             }
 
             impl #runtime::__private::Declared for #name {
@@ -99,27 +84,39 @@ fn warn(job: &Job<'_, TheoryDecl>, warnings: &[Diagnostic]) -> TokenStream {
     warnings.iter().map(warn).collect()
 }
 
-/// The errors and the warnings.
+/// A theory, and the table of what its check and its completion found.
+type Judged = (Arc<TheoryData>, Vec<u8>);
+
 fn check(
     job: &Job<'_, TheoryDecl>,
     references: &[Reference],
-) -> (Vec<Diagnostic>, Vec<Diagnostic>) {
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Judged, Vec<Diagnostic>> {
     let parents: Vec<_> = references[1..].iter().map(|it| it.record.theory()).collect();
     let parents: Vec<&TheoryData> = parents.iter().map(Arc::as_ref).collect();
-    let declared = &job.declared;
-    let theory = match check::theory(&job.ast, declared, references[0].record.signature(), &parents)
-    {
-        Ok(theory) if job.errors.is_empty() => Arc::new(theory),
+    let (declared, signature) = (&job.declared, references[0].record.signature());
+    let theory = Arc::new(check::theory(&job.ast, declared, signature, &parents)?);
+    if !job.errors.is_empty() {
         // An axiom that a syntax error swallowed might have joined a pair.
-        Ok(_) => return (Vec::new(), Vec::new()),
-        Err(errors) => return (errors, Vec::new()),
-    };
+        return Err(Vec::new());
+    }
+    *warnings = check::warnings(&job.ast, declared, &theory);
     let inherited = theory.axioms.len() - declared.axioms.len();
     let own = |axiom: usize| Some(declared.axioms[axiom.checked_sub(inherited)?].span);
-    let faults = confluence::check(&theory).faults.into_iter().map(|fault| {
-        let span: Option<Span> = own(fault.axiom).or(fault.other.and_then(own));
-        let error = Diagnostic::new(span.unwrap_or(declared.header.name.span), fault.message);
-        Diagnostic { notes: fault.notes, ..error.with_help(fault.help) }
-    });
-    (faults.collect(), check::warnings(&job.ast, declared, &theory))
+    let results = judge(&theory).map_err(|faults| {
+        let errors = faults.into_iter().map(|fault| {
+            let span: Option<Span> = own(fault.axiom).or(fault.other.and_then(own));
+            let error = Diagnostic::new(span.unwrap_or(declared.header.name.span), fault.message);
+            Diagnostic { notes: fault.notes, ..error.with_help(fault.help) }
+        });
+        errors.collect::<Vec<_>>()
+    })?;
+    Ok((theory, results))
+}
+
+/// Stands for a theory with errors, so that its uses are still checked.
+fn without_axioms(job: &Job<'_, TheoryDecl>, signature: &Reference) -> Judged {
+    let name = job.ast.text(job.declared.header.name.symbol).to_owned();
+    let (signature, not_confluent) = (signature.record.signature(), job.declared.not_confluent);
+    (Arc::new(TheoryData { name, signature, axioms: Vec::new(), not_confluent }), Vec::new())
 }

@@ -66,12 +66,13 @@ pub mod load;
 pub mod proof;
 
 #[doc(hidden)]
-pub use api::declared as __private;
+pub use api::private as __private;
 pub use api::{
     Arguments, Binding, Cause, Constraint, Context, DynArgument, DynLiteral, DynOp, DynSignature,
     DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File, Handle, Meta, MetaHandle, Problem,
     ProblemBuilder, Proof, Refutation, Scope, Signature, Snapshot, Solver, Sub, Substitution,
     Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View,
 };
+pub use api::{Axiom, IntoSorted, Sort, Sorted, SortedMeta};
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};

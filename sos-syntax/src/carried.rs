@@ -11,6 +11,21 @@ pub enum LiteralKind {
     Other,
 }
 
+/// How to mend the use of `name` as a type of the language, if it is one of Rust's.
+pub(crate) fn help_for_rust_type(name: &str) -> Option<String> {
+    let carried = if name == "str" { "String" } else { name };
+    let sort = match literal_kind(carried) {
+        LiteralKind::Integer { .. } => "Int",
+        LiteralKind::Text => "Text",
+        LiteralKind::Other if name == "char" => "Char",
+        LiteralKind::Other if name == "bool" => "Flag",
+        LiteralKind::Other => return None,
+    };
+    Some(format!(
+        "`{name}` is a Rust type: declare a type that carries it, `type {sort} = {carried};`, and write `{sort}` here"
+    ))
+}
+
 /// The kind of a sort that carries this Rust type. `isize` and `usize` count as 64 bits everywhere.
 pub fn literal_kind(carries: &str) -> LiteralKind {
     let signed =

@@ -1,9 +1,13 @@
 //! The macros: what they refuse, and where what they generate works.
 
 #![deny(warnings, missing_docs)]
+#![allow(uncommon_codepoints)]
 
 mod conditions;
+mod derives;
 mod fragments;
+mod sorted;
+mod tables;
 
 use insta::assert_snapshot;
 use sos_macros::{problem, signature, term, theory};
@@ -108,6 +112,22 @@ fn a_name_may_start_no_identifier_once_its_underscore_is_gone() {
     assert_eq!(term!(in Signs { _ि(_ा) }), SignsTerm::_ि(SignsTerm::Opा));
     assert_eq!(term!(in Signs { _1 }), SignsTerm::Op1);
     assert_eq!(term!(in Signs { a_́ }), SignsTerm::ÁOp);
+}
+
+/// Programs spell these names, so they stay as first released, acronyms and digits included.
+#[test]
+fn generated_names_are_those_of_the_first_release() {
+    signature! {
+        Names {
+            type T, NonEmpty<A>, HTTPRequest<A>, Vec2D<A>, Two_Words<A>, Vecℕ<A>, ΟΔΟΣ<A>;
+            op flat_map, parseHTML, to_2d, x1y, _inner__gap_, a·b -> T;
+        }
+    }
+    use NamesOp::*;
+    assert_snapshot!(format!("{:?}", [FlatMap, ParseHTML, To2d, X1y, InnerGap, A·b]), @"[FlatMap, ParseHTML, To2d, X1y, InnerGap, A·b]");
+    let inner = NamesType::two_words(NamesType::T);
+    let ty = NamesType::non_empty(NamesType::httprequest(NamesType::vec2d(inner)));
+    assert_snapshot!(NamesType::οδοσ(NamesType::vec_ℕ(ty)), @"ΟΔΟΣ<Vecℕ<NonEmpty<HTTPRequest<Vec2D<Two_Words<T>>>>>>");
 }
 
 /// This crate denies warnings.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::tree::{Field, Parts, Shape};
+use super::tree::{Field, Parts, Root};
 use super::{Meta, Signature, Sub, Tree, Var};
 use sos_kernel::{Literal, OpId, SignatureData, SortId, Value};
 use sos_syntax::carried::{LiteralKind, literal_kind};
@@ -210,19 +210,19 @@ pub enum DynTerm {
 impl Tree for DynTerm {
     type Type = DynType;
 
-    fn shape(&self) -> Shape<'_, Self> {
+    fn disassemble(&self) -> Root<'_, Self> {
         match self {
-            DynTerm::Var(var) => Shape::Var(var),
-            DynTerm::Meta(meta, params) => Shape::Meta(meta, params),
-            DynTerm::Typed(term, ty) => Shape::Typed(term, ty),
+            DynTerm::Var(var) => Root::Var(var),
+            DynTerm::Meta(meta, params) => Root::Meta(meta, params),
+            DynTerm::Typed(term, ty) => Root::Typed(term, ty),
             DynTerm::Op(op, args) => {
                 let fields = args.iter().flat_map(|arg| {
                     arg.binders.iter().map(Field::Binder).chain([Field::Child(&arg.body)])
                 });
-                Shape::Op(&op.0, op.1, fields.collect())
+                Root::Op(&op.0, op.1, fields.collect())
             }
             DynTerm::Literal(DynLiteral { sort, value }) => {
-                Shape::Literal(&sort.0, Literal { sort: sort.1, value: value.clone() })
+                Root::Literal(&sort.0, Literal { sort: sort.1, value: value.clone() })
             }
         }
     }
@@ -234,7 +234,7 @@ impl Tree for DynTerm {
             Parts::Typed(term, ty) => DynTerm::Typed(term, ty),
             Parts::Node(signature, id, fields) => {
                 let (mut args, mut binders) = (Vec::new(), Vec::new());
-                for field in fields.0 {
+                for field in fields {
                     match field {
                         Field::Binder(var) => binders.push(var),
                         Field::Child(body) => {
@@ -264,19 +264,20 @@ pub enum DynType {
 impl Tree for DynType {
     type Type = DynType;
 
-    fn shape(&self) -> Shape<'_, Self> {
+    fn disassemble(&self) -> Root<'_, Self> {
         match self {
             DynType::Sort(sort, args) => {
-                Shape::Sort(&sort.0, sort.1, args.iter().map(Field::Child).collect())
+                Root::Sort(&sort.0, sort.1, args.iter().map(Field::Child).collect())
             }
-            DynType::Unknown(number) => Shape::Unknown(*number),
+            DynType::Unknown(number) => Root::Unknown(*number),
         }
     }
 
     fn assemble(parts: Parts<'_, Self>) -> Self {
         match parts {
-            Parts::Node(signature, id, mut fields) => {
-                let args = (0..fields.0.len()).map(|_| fields.child()).collect();
+            Parts::Node(signature, id, fields) => {
+                let child = |field| if let Field::Child(sub) = field { Some(sub) } else { None };
+                let args = fields.filter_map(child).collect();
                 DynType::Sort(DynSort(Arc::clone(signature), SortId(id)), args)
             }
             Parts::Unknown(number) => DynType::Unknown(number),

@@ -31,6 +31,10 @@ impl Name {
         Name { text: text.into(), stamp, types: None }
     }
 
+    pub(super) fn typed<Y: Tree>(self, types: Vec<Y>) -> Name {
+        Name { types: Some(Arc::new(types)), ..self }
+    }
+
     /// The declared types, or none.
     pub(super) fn types<Y: Tree>(&self) -> Result<&[Y], Error> {
         let Some(types) = &self.types else { return Ok(&[]) };
@@ -70,7 +74,7 @@ impl Var {
 
     /// The same variable, which must have this type wherever it occurs. Otherwise it is inferred.
     pub fn typed<Y: Tree<Type = Y>>(self, ty: Y) -> Var {
-        Var(Name { types: Some(Arc::new(vec![ty])), ..self.0 })
+        Var(self.0.typed(vec![ty]))
     }
 
     /// Its name.
@@ -91,8 +95,7 @@ impl Meta {
 
     /// The same metavariable with the type `[params]result`. Otherwise that is inferred.
     pub fn typed<Y: Tree<Type = Y>>(self, params: impl IntoIterator<Item = Y>, result: Y) -> Meta {
-        let types: Vec<Y> = params.into_iter().chain([result]).collect();
-        Meta(Name { types: Some(Arc::new(types)), ..self.0 })
+        Meta(self.0.typed(params.into_iter().chain([result]).collect()))
     }
 
     /// Its name.
@@ -153,6 +156,10 @@ pub(super) struct Distinct {
 impl Distinct {
     pub(super) fn reserve(&mut self, text: &str) -> bool {
         self.taken.insert(text.to_owned())
+    }
+
+    pub(super) fn release(&mut self, text: &str) {
+        self.taken.remove(text);
     }
 
     /// `text` itself, if it is still free.

@@ -4,12 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::flat::Atom;
-use super::lower::{CheckedProblem, Lower};
 use super::raise::{self, Raise};
+use super::typing::{CheckedProblem, Typing};
 use super::{Error, Meta, Signature, Theory, Tree, Unifiers, Var};
 use crate::Options;
 use sos_kernel::{ConstraintData, MetaId, ProblemData, SignatureData, Terms};
-use sos_syntax::parse::Ast;
 use sos_syntax::print::Printer;
 
 /// Well-typed constraints to be solved together, modulo a theory. Clones share them.
@@ -160,19 +159,19 @@ impl<S: Signature> ProblemBuilder<S> {
 
     /// Checks the types.
     pub fn build(&self) -> Result<Problem<S>, Error> {
-        let mut lower = Lower::<S::Term>::new(self.theory.signature().data(), Ast::new());
+        let mut typing = Typing::new(self.theory.signature().data());
         let mut declared = rustc_hash::FxHashSet::default();
         for meta in &self.metas {
             if !declared.insert(meta) {
                 return Err(Error::invalid(format!("the metavariable `{meta}` is declared twice")));
             }
-            lower.declare(meta, 0)?;
+            typing.declare(meta)?;
         }
         for (left, right) in &self.constraints {
-            let (left, right) = (lower.tree(left)?, lower.tree(right)?);
-            lower.constrain(Vec::new(), left, right);
+            let (left, right) = (typing.tree(left)?, typing.tree(right)?);
+            typing.constrain(left, right);
         }
-        Ok(Problem::new(&self.theory, lower.problem(None)?))
+        Ok(Problem::new(&self.theory, typing.problem("")?))
     }
 }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::flat::Atom;
 use super::names::{Distinct, Name};
-use super::tree::{Field, Fields, Parts};
+use super::tree::{Field, FieldBuffer, Fields, Parts};
 use super::{Meta, Sub, Tree, Var};
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaDecl, MetaId, SignatureData, TermId, Terms};
@@ -14,16 +14,22 @@ use sos_kernel::{Head, MetaDecl, MetaId, SignatureData, TermId, Terms};
 /// From this size on, a subterm is built once for each depth at which it occurs.
 const SHARED: u32 = 16;
 
+/// For a `Head::Bind` and the place of one of its variables, the name that the user gave it.
+pub(super) type Hints<'a> = &'a dyn Fn(TermId, usize) -> Option<Arc<str>>;
+
 pub(super) struct Raise<'a, T: Tree> {
     signature: &'a Arc<SignatureData>,
     terms: &'a Terms,
     atom: &'a dyn Fn(MetaId) -> Atom<T::Type>,
     /// The variable of each level. All binders of one level have the same, which allows sharing.
     levels: Vec<Var>,
+    /// The binders in scope that have a name of their own instead, by ascending level.
+    own: Vec<(u32, Var)>,
     context: u32,
     names: Distinct,
     /// The binders as they were written, from left to right, if they are known.
     written: Option<std::vec::IntoIter<Var>>,
+    hints: Option<Hints<'a>>,
     seen: FxHashMap<(TermId, u32), Sub<T>>,
 }
 
@@ -38,7 +44,18 @@ impl<'a, T: Tree> Raise<'a, T> {
         let mut names = Distinct::default();
         context.iter().for_each(|var| _ = names.reserve(var.name()));
         let (levels, context, seen) = (context.to_vec(), context.len() as u32, Default::default());
-        Raise { signature, terms, atom, levels, context, names, written: None, seen }
+        Raise {
+            signature,
+            terms,
+            atom,
+            levels,
+            own: Vec::new(),
+            context,
+            names,
+            written: None,
+            hints: None,
+            seen,
+        }
     }
 
     /// Keeps binders from having the names of these constants.
@@ -55,6 +72,11 @@ impl<'a, T: Tree> Raise<'a, T> {
         Raise { written: Some(written.into_iter()), ..self }
     }
 
+    /// Names binders as `hints` says. They are still fresh, so none captures.
+    pub(super) fn with_hints(self, hints: Hints<'a>) -> Self {
+        Raise { hints: Some(hints), ..self }
+    }
+
     pub(super) fn tree(&mut self, term: TermId) -> T {
         self.node(term, self.context)
     }
@@ -67,21 +89,35 @@ impl<'a, T: Tree> Raise<'a, T> {
         (self.levels.clone(), self.node(body, arity as u32))
     }
 
-    fn binder(&mut self, level: u32) -> Var {
-        if let Some(var) = self.written.as_mut().and_then(Iterator::next) {
-            self.levels.truncate(level as usize);
-            self.levels.push(var);
-        } else if self.levels.len() <= level as usize {
+    /// The variable that all binders of this level have, unless they have a name of their own.
+    fn level(&mut self, level: u32) -> Var {
+        while self.levels.len() <= level as usize {
             self.levels.push(Var::fresh(&self.names.numbered("x")));
         }
         self.levels[level as usize].clone()
+    }
+
+    /// The variable at `place` of the binder `argument`, if it has a name of its own.
+    fn own_binder(&mut self, argument: TermId, place: u32) -> Option<Var> {
+        if let Some(written) = &mut self.written {
+            return written.next();
+        }
+        // Nothing is shared below such a binder, so its size as a tree must be known.
+        let hints = self.hints.filter(|_| self.terms.size(argument) < Terms::HUGE)?;
+        Some(Var::fresh(&self.names.like(&hints(argument, place as usize)?)))
     }
 
     fn node(&mut self, term: TermId, depth: u32) -> T {
         let (signature, terms) = (self.signature, self.terms);
         let args = terms.args(term);
         T::assemble(match terms.head(term) {
-            Head::Var(index) => Parts::Var(self.levels[(depth - 1 - index) as usize].clone()),
+            Head::Var(index) => {
+                let level = depth - 1 - index;
+                Parts::Var(match self.own.binary_search_by_key(&level, |(level, _)| *level) {
+                    Ok(place) => self.own[place].1.clone(),
+                    Err(_) => self.levels[level as usize].clone(),
+                })
+            }
             Head::Literal(id) => Parts::Literal(signature, terms.literal(id)),
             Head::Meta(id) => match (self.atom)(id) {
                 Atom::Var(var) => Parts::Var(var),
@@ -91,37 +127,43 @@ impl<'a, T: Tree> Raise<'a, T> {
                     Parts::Meta(meta, args.iter().map(|&arg| self.sub(arg, depth)).collect())
                 }
             },
-            Head::Sort(sort) => Parts::Node(signature, sort.0, self.fields(args, depth)),
+            Head::Sort(sort) => return self.apply(sort.0, args, depth),
             Head::Op(op) => {
-                let args = &args[signature.ops[op.index()].generics.len()..];
-                Parts::Node(signature, op.0, self.fields(args, depth))
+                return self.apply(op.0, &args[signature.ops[op.index()].generics.len()..], depth);
             }
             Head::Bind(_) => unreachable!("only an operator's argument binds"),
         })
     }
 
-    fn fields(&mut self, args: &[TermId], depth: u32) -> Fields<T> {
-        let mut fields = Vec::with_capacity(args.len());
+    fn apply(&mut self, head: u32, args: &[TermId], depth: u32) -> T {
+        let mut fields = FieldBuffer::new();
         for &arg in args {
-            let (count, body) = self.terms.open(arg);
-            fields.extend((depth..depth + count).map(|level| Field::Binder(self.binder(level))));
-            fields.push(Field::Child(self.sub(body, depth + count)));
+            let ((count, body), outer) = (self.terms.open(arg), self.own.len());
+            for place in 0..count {
+                let own = self.own_binder(arg, place);
+                self.own.extend(own.clone().map(|var| (depth + place, var)));
+                fields.push(Some(Field::Binder(own.unwrap_or_else(|| self.level(depth + place)))));
+            }
+            fields.push(Some(Field::Child(self.sub(body, depth + count))));
+            for (_, var) in self.own.drain(outer..) {
+                self.names.release(var.name());
+            }
         }
-        Fields::new(fields)
+        T::assemble(Parts::Node(self.signature, head, Fields::new(&mut fields)))
     }
 
     fn sub(&mut self, term: TermId, depth: u32) -> Sub<T> {
         if self.terms.size(term) < SHARED {
             return Sub::new(self.node(term, depth));
         }
-        let key = (term, if self.terms.loose(term) == 0 { 0 } else { depth });
-        if let Some(known) = self.seen.get(&key) {
+        let is_closed = self.terms.loose(term) == 0;
+        let is_shared = self.written.is_none() && (is_closed || self.own.is_empty());
+        let key = Some((term, if is_closed { 0 } else { depth })).filter(|_| is_shared);
+        if let Some(known) = key.and_then(|key| self.seen.get(&key)) {
             return known.clone();
         }
         let sub = Sub::new(grow(|| self.node(term, depth)));
-        if self.written.is_none() {
-            self.seen.insert(key, sub.clone());
-        }
+        self.seen.extend(key.map(|key| (key, sub.clone())));
         sub
     }
 }

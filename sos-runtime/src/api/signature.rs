@@ -5,8 +5,9 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use super::flat::Atom;
-use super::lower::{Checked, Lower};
-use super::{Error, Meta, Tree, Var, declared, raise};
+use super::template::Prepared;
+use super::typing::{Checked, Typing};
+use super::{Error, Meta, Tree, Var, raise};
 use sos_kernel::{OpId, SignatureData};
 use sos_syntax::check::Checker;
 use sos_syntax::parse;
@@ -40,13 +41,13 @@ pub trait Signature: Clone + fmt::Debug + Send + Sync + 'static {
 
     /// The most general type of `term`, or why it has none.
     fn type_of(&self, term: &Self::Term) -> Result<Self::Type, Error> {
-        let checked = Lower::check(self.data(), term)?.term;
+        let checked = Typing::check(self.data(), term)?.term;
         Ok(raise::ty(self.data(), &checked.terms, checked.ty))
     }
 
     /// The most general context in which `term` has a type, with that type.
     fn infer(&self, term: &Self::Term) -> Result<(Context<Self>, Self::Type), Error> {
-        let Checked { term, atoms, vars, .. } = Lower::check(self.data(), term)?;
+        let Checked { term, atoms, vars, .. } = Typing::check(self.data(), term)?;
         let ty = |ty| raise::ty(self.data(), &term.terms, ty);
         let vars = vars.into_iter().zip(&term.vars).map(|(var, (_, of))| (var, ty(*of))).collect();
         let metas = atoms.into_iter().zip(&term.metas).filter_map(|(atom, declared)| {
@@ -60,11 +61,11 @@ pub trait Signature: Clone + fmt::Debug + Send + Sync + 'static {
     /// each free variable needs one.
     fn parse_term(&self, text: &str) -> Result<Self::Term, Error> {
         let located = |error| Error::located(None, text, &[error]);
-        // Checked as it stands first, as only then do errors have places.
-        Checker::new(self.data()).parse_term(text).map_err(located)?;
         let parsed = parse::parse_term_body(parse::lex(text).map_err(located)?);
-        let (ast, term) = parsed.into_result().map_err(located)?;
-        declared::fill_term(self, ast, &term, &[])
+        let ((ast, term), checker) =
+            (parsed.into_result().map_err(located)?, Checker::new(self.data()));
+        let checked = checker.term(&ast, &term).map_err(located)?;
+        Prepared::new(self.data(), checker.term_template(&ast, &term, &checked)).term(&mut [])
     }
 
     /// Reads and checks a type.
@@ -92,19 +93,4 @@ impl<S: Signature> Context<S> {
     pub fn metas(&self) -> impl Iterator<Item = (&Meta, &[S::Type], &S::Type)> {
         self.metas.iter().map(|(meta, params, result)| (meta, &params[..], result))
     }
-}
-
-pub(super) fn require_own(
-    found: &Arc<SignatureData>,
-    own: &Arc<SignatureData>,
-) -> Result<(), Error> {
-    if Arc::ptr_eq(found, own) { Ok(()) } else { Err(foreign(found, own)) }
-}
-
-pub(super) fn foreign(found: &SignatureData, own: &SignatureData) -> Error {
-    let (found, own) = (&found.name, &own.name);
-    Error::invalid(match found == own {
-        true => format!("this mixes two signatures named `{own}` that were loaded separately"),
-        false => format!("this mixes the signatures `{own}` and `{found}`"),
-    })
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use rustc_hash::FxHashMap;
 
-use super::flat::{Atom, Flat};
+use super::flat::{Atom, Detail, Flat};
 use super::raise::Raise;
 use super::{Error, Meta, Signature, Var};
 use sos_kernel::{Head, MetaId, Terms};
@@ -105,21 +105,16 @@ impl<S: Signature> Substitution<S> {
 
     /// Leaves the variables `bound` alone, and keeps values from being confused with them.
     fn apply_under(&self, bound: &[Var], term: &S::Term) -> Result<S::Term, Error> {
-        let mut flat = Flat::new(true);
-        let root = flat.under(&bound.iter().collect::<Vec<_>>(), |flat| flat.add(term));
+        let mut flat = Flat::new(Detail::Ascriptions);
+        let root = flat.under(bound, |flat| flat.add(term));
         let mut values = Vec::new();
         for id in 0..flat.atoms.len() {
             let value = self.places.get(&flat.atoms[id]).map(|&place| &self.entries[place].1);
             values.push(value.map(|Binding { params, body }| {
-                (
-                    params.len(),
-                    flat.under(&params.iter().collect::<Vec<_>>(), |flat| flat.add(body)),
-                )
+                (params.len(), flat.under(params, |flat| flat.add(body)))
             }));
         }
-        if let Some(fault) = flat.fault {
-            return Err(Error::invalid(fault));
-        }
+        flat.fault.take().map_or(Ok(()), Err)?;
         // The values are read from the copy, where they have the same ids.
         let (mut terms, mut misfit): (Terms, _) = (flat.terms.clone(), None);
         let root = terms.import(&flat.terms, &[root], |terms, id, args| match values[id.index()] {
@@ -134,7 +129,7 @@ impl<S: Signature> Substitution<S> {
                 format!("a metavariable's value has arity {takes}, but it is given {given}");
             return Err(Error::invalid(message));
         }
-        let signature = flat.signature.unwrap_or_default();
+        let signature = flat.signature.cloned().unwrap_or_default();
         let atom = |id: MetaId| flat.atoms[id.index()].clone();
         Ok(Raise::new(&signature, &terms, &atom, bound).avoiding(&flat.atoms).tree(root))
     }

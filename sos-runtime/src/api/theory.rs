@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
 
-use super::lower::Lower;
 use super::raise::Raise;
-use super::{Error, Problem, Signature, Unifiers};
-use crate::engine::{self, Compiled};
+use super::typing::Typing;
+use super::{Axiom, Error, Problem, Signature, Unifiers};
+use crate::confluence::{self, Report};
+use crate::engine::{self, Analysis, Compiled};
 use crate::{Options, StopReason};
 use sos_kernel::{MetaId, TheoryData};
 use sos_syntax::check::Checker;
-use sos_syntax::parse::Ast;
 use sos_syntax::print::Printer;
 
 /// A signature with its axioms. Clones share them.
@@ -26,6 +26,9 @@ pub struct Theory<S: Signature> {
 
 struct Shared {
     data: Arc<TheoryData>,
+    /// A macro's table has these two. Otherwise they are worked out when they are first needed.
+    report: OnceCell<Report>,
+    analysis: OnceCell<Analysis>,
     compiled: OnceCell<Arc<Compiled>>,
 }
 
@@ -49,7 +52,23 @@ impl<S: Signature> Theory<S> {
     }
 
     pub(super) fn from_data(signature: S, data: Arc<TheoryData>) -> Theory<S> {
-        Theory { signature, shared: Arc::new(Shared { data, compiled: OnceCell::new() }) }
+        let (report, analysis, compiled) = Default::default();
+        Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled }) }
+    }
+
+    pub(super) fn judged(
+        signature: S,
+        data: Arc<TheoryData>,
+        report: Report,
+        analysis: Analysis,
+    ) -> Theory<S> {
+        let (report, analysis, compiled) = (report.into(), analysis.into(), OnceCell::new());
+        Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled }) }
+    }
+
+    #[doc(hidden)]
+    pub fn report(&self) -> &Report {
+        self.shared.report.get_or_init(|| confluence::check(self.data()))
     }
 
     #[doc(hidden)]
@@ -58,7 +77,9 @@ impl<S: Signature> Theory<S> {
     }
 
     pub(super) fn compiled(&self) -> &Arc<Compiled> {
-        self.shared.compiled.get_or_init(|| crate::confluence::compile(Arc::clone(self.data())))
+        let Shared { data, analysis, compiled, .. } = &*self.shared;
+        let analysis = || analysis.get_or_init(|| confluence::analyse(data));
+        compiled.get_or_init(|| Arc::new(Compiled::new(data, analysis())))
     }
 
     /// The name that it was declared with.
@@ -69,6 +90,11 @@ impl<S: Signature> Theory<S> {
     /// Its signature.
     pub fn signature(&self) -> &S {
         &self.signature
+    }
+
+    /// Its axioms, the inherited ones first.
+    pub fn axioms(&self) -> impl ExactSizeIterator<Item = Axiom<'_, S>> {
+        self.data().axioms.iter().map(|data| Axiom { signature: &self.signature, data })
     }
 
     /// The names of its axioms, the inherited ones first.
@@ -96,7 +122,7 @@ impl<S: Signature> Theory<S> {
 
     /// The same as [`Theory::normalize`], within these limits.
     pub fn normalize_with(&self, term: &S::Term, options: &Options) -> Result<S::Term, Error> {
-        let checked = Lower::check(self.signature.data(), term)?;
+        let checked = Typing::check(self.signature.data(), term)?;
         let normal = engine::normalize(self.compiled(), &checked.term, options)?;
         let atom = |id: MetaId| checked.atoms[id.index()].clone();
         Ok(Raise::new(self.signature.data(), &normal.terms, &atom, &checked.vars).tree(normal.root))
@@ -136,13 +162,13 @@ impl<S: Signature> Theory<S> {
         subject: &S::Term,
         options: Options,
     ) -> Result<Unifiers<S>, Error> {
-        let mut lower = Lower::<S::Term>::new(self.signature.data(), Ast::new());
-        lower.constants = true;
-        let pattern = lower.tree(pattern)?;
-        lower.frozen = true;
-        let subject = lower.tree(subject)?;
-        lower.constrain(Vec::new(), pattern, subject);
-        Ok(Problem::new(self, lower.problem(None)?).unifiers_with(options))
+        let mut typing = Typing::new(self.signature.data());
+        typing.reading().constants = true;
+        let pattern = typing.tree(pattern)?;
+        typing.reading().frozen = true;
+        let subject = typing.tree(subject)?;
+        typing.constrain(pattern, subject);
+        Ok(Problem::new(self, typing.problem("")?).unifiers_with(options))
     }
 }
 

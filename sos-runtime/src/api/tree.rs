@@ -6,6 +6,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::flat::{Atom, Flat};
 use super::{Error, Meta, Var};
@@ -97,14 +98,16 @@ pub trait Tree: Clone + Eq + Hash + fmt::Display + fmt::Debug + Send + Sync + 's
     type Type: Tree<Type = Self::Type>;
 
     #[doc(hidden)]
-    fn shape(&self) -> Shape<'_, Self>;
+    fn disassemble(&self) -> Root<'_, Self>;
 
     #[doc(hidden)]
     fn assemble(parts: Parts<'_, Self>) -> Self;
 
     /// The direct subterms, from left to right.
     fn children(&self) -> Vec<&Self> {
-        self.shape().subs().into_iter().map(|sub| &**sub).collect()
+        let mut children = Vec::new();
+        self.disassemble().for_each_child(|sub| children.push(&**sub));
+        children
     }
 
     /// The same root and binders, over `f` of each direct subterm.
@@ -116,18 +119,21 @@ pub trait Tree: Clone + Eq + Hash + fmt::Display + fmt::Debug + Send + Sync + 's
     /// The same as [`Tree::map_children`], but stops at the first error.
     fn try_map_children<E>(&self, mut f: impl FnMut(&Self) -> Result<Self, E>) -> Result<Self, E> {
         let mut map = |sub: &Sub<Self>| grow(|| f(sub)).map(Sub::new);
-        Ok(Self::assemble(match self.shape() {
-            Shape::Var(_) | Shape::Literal(..) | Shape::Unknown(_) => return Ok(self.clone()),
-            Shape::Meta(meta, params) => {
+        Ok(Self::assemble(match self.disassemble() {
+            Root::Var(_) | Root::Literal(..) | Root::Unknown(_) => return Ok(self.clone()),
+            Root::Meta(meta, params) => {
                 Parts::Meta(meta.clone(), params.iter().map(map).collect::<Result<_, E>>()?)
             }
-            Shape::Typed(term, ty) => Parts::Typed(map(term)?, ty.clone()),
-            Shape::Op(signature, OpId(id), fields) | Shape::Sort(signature, SortId(id), fields) => {
-                let fields = fields.into_iter().map(|field| match field {
-                    Field::Binder(var) => Ok(Field::Binder(var.clone())),
-                    Field::Child(sub) => map(sub).map(Field::Child),
-                });
-                Parts::Node(signature, id, Fields::new(fields.collect::<Result<_, E>>()?))
+            Root::Typed(term, ty) => Parts::Typed(map(term)?, ty.clone()),
+            Root::Op(signature, OpId(id), fields) | Root::Sort(signature, SortId(id), fields) => {
+                let mut mapped = FieldBuffer::new();
+                for field in fields {
+                    mapped.push(Some(match field {
+                        Field::Binder(var) => Field::Binder(var.clone()),
+                        Field::Child(sub) => Field::Child(map(sub)?),
+                    }));
+                }
+                return Ok(Self::assemble(Parts::Node(signature, id, Fields::new(&mut mapped))));
             }
         }))
     }
@@ -146,18 +152,21 @@ pub trait Tree: Clone + Eq + Hash + fmt::Display + fmt::Debug + Send + Sync + 's
 }
 
 /// One field of an operator's variant. The binders of an argument precede it.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 #[allow(missing_docs)]
 pub enum Field<V, C> {
     Binder(V),
     Child(C),
 }
 
-pub type FieldRefs<'a, T> = Vec<Field<&'a Var, &'a Sub<T>>>;
+#[allow(missing_docs)]
+pub type FieldRef<'a, T> = Field<&'a Var, &'a Sub<T>>;
+#[allow(missing_docs)]
+pub type FieldRefs<'a, T> = SmallVec<[FieldRef<'a, T>; 4]>;
 
 /// The root of a tree.
 #[allow(missing_docs)]
-pub enum Shape<'a, T: Tree> {
+pub enum Root<'a, T: Tree> {
     Var(&'a Var),
     Meta(&'a Meta, &'a [Sub<T>]),
     Typed(&'a Sub<T>, &'a T::Type),
@@ -167,31 +176,22 @@ pub enum Shape<'a, T: Tree> {
     Unknown(u32),
 }
 
-impl<'a, T: Tree> Shape<'a, T> {
-    fn subs(self) -> Vec<&'a Sub<T>> {
+impl<'a, T: Tree> Root<'a, T> {
+    #[inline]
+    pub(super) fn for_each_child(&self, mut f: impl FnMut(&'a Sub<T>)) {
         match self {
-            Shape::Var(_) | Shape::Literal(..) | Shape::Unknown(_) => Vec::new(),
-            Shape::Meta(_, params) => params.iter().collect(),
-            Shape::Typed(term, _) => vec![term],
-            Shape::Op(.., fields) | Shape::Sort(.., fields) => {
-                arguments(&fields).map(|(_, body)| body).collect()
+            Root::Var(_) | Root::Literal(..) | Root::Unknown(_) => {}
+            Root::Meta(_, params) => params.iter().for_each(f),
+            Root::Typed(term, _) => f(term),
+            Root::Op(.., fields) | Root::Sort(.., fields) => {
+                for field in fields {
+                    if let Field::Child(sub) = field {
+                        f(sub);
+                    }
+                }
             }
         }
     }
-}
-
-/// Each argument's binders, and its body.
-pub(super) fn arguments<'a, T>(
-    fields: &[Field<&'a Var, &'a Sub<T>>],
-) -> impl Iterator<Item = (Vec<&'a Var>, &'a Sub<T>)> {
-    let mut binders = Vec::new();
-    fields.iter().filter_map(move |field| match *field {
-        Field::Binder(var) => {
-            binders.push(var);
-            None
-        }
-        Field::Child(body) => Some((std::mem::take(&mut binders), body)),
-    })
 }
 
 /// What a tree is made from. The callers give a term only a term's parts, and a type a type's.
@@ -201,28 +201,39 @@ pub enum Parts<'a, T: Tree> {
     Meta(Meta, Vec<Sub<T>>),
     Typed(Sub<T>, T::Type),
     /// An operator or a sort.
-    Node(&'a Arc<SignatureData>, u32, Fields<T>),
+    Node(&'a Arc<SignatureData>, u32, Fields<'a, T>),
     Literal(&'a Arc<SignatureData>, &'a Literal),
     Unknown(u32),
 }
 
+/// Holds the fields of a node until [`Fields`] hands them out.
+pub(super) type FieldBuffer<T> = SmallVec<[Option<Field<Var, Sub<T>>>; 4]>;
+
 /// The fields of a node, to be taken in order.
-pub struct Fields<T>(pub(super) std::vec::IntoIter<Field<Var, Sub<T>>>);
+pub struct Fields<'a, T>(std::slice::IterMut<'a, Option<Field<Var, Sub<T>>>>);
 
 #[allow(missing_docs)]
-impl<T> Fields<T> {
-    pub(super) fn new(fields: Vec<Field<Var, Sub<T>>>) -> Self {
-        Fields(fields.into_iter())
+impl<'a, T> Fields<'a, T> {
+    pub(super) fn new(fields: &'a mut [Option<Field<Var, Sub<T>>>]) -> Self {
+        Fields(fields.iter_mut())
     }
 
     pub fn binder(&mut self) -> Var {
-        let Some(Field::Binder(var)) = self.0.next() else { unreachable!("the node binds here") };
+        let Some(Field::Binder(var)) = self.next() else { unreachable!("the node binds here") };
         var
     }
 
     pub fn child(&mut self) -> Sub<T> {
-        let Some(Field::Child(sub)) = self.0.next() else { unreachable!("the node has a child") };
+        let Some(Field::Child(sub)) = self.next() else { unreachable!("the node has a child") };
         sub
+    }
+}
+
+impl<T> Iterator for Fields<'_, T> {
+    type Item = Field<Var, Sub<T>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next()?.take()
     }
 }
 
@@ -237,11 +248,18 @@ pub(super) fn require_small<T: Tree>(tree: &T) -> Result<(), Error> {
 }
 
 fn size<T: Tree>(tree: &T, seen: &mut FxHashMap<usize, u64>) -> u64 {
-    tree.shape().subs().into_iter().fold(1, |total, sub| {
+    let mut total = 1u64;
+    tree.disassemble().for_each_child(|sub| {
         let key = sub.shared();
-        let known = key.and_then(|key| seen.get(&key).copied());
-        let size = known.unwrap_or_else(|| grow(|| size(&**sub, seen)));
-        seen.extend(key.zip(Some(size)));
-        total.saturating_add(size)
-    })
+        let size = key.and_then(|key| seen.get(&key).copied()).unwrap_or_else(|| {
+            let size = grow(|| size(&**sub, seen));
+            // Counting a small subterm again is quicker than remembering it.
+            if let Some(key) = key.filter(|_| size >= 16) {
+                seen.insert(key, size);
+            }
+            size
+        });
+        total = total.saturating_add(size);
+    });
+    total
 }

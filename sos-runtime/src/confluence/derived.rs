@@ -110,8 +110,17 @@ impl Equation {
         let (terms, parts, metas) =
             export_with(&rewriter.table, &[roots[0], roots[1], ty], &fresh[..own]);
         let (name, kind) = (self.name, AxiomKind::Rule);
-        let rule =
-            AxiomData { name, kind, terms, metas, ty: parts[2], left: parts[0], right: parts[1] };
+        let rule = AxiomData {
+            name,
+            docs: String::new(),
+            kind,
+            terms,
+            metas,
+            ty: parts[2],
+            left: parts[0],
+            right: parts[1],
+            binders: Vec::new(),
+        };
         let derivation = Proof { fresh, constraints: vec![roots[2]], ..Proof::default() };
         Ok((rule, extract(&rewriter.table, derivation)))
     }

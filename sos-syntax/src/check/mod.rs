@@ -12,6 +12,7 @@ mod literals;
 mod lookalikes;
 mod output;
 mod signature;
+mod template;
 mod terms;
 mod theory;
 mod types;
@@ -23,6 +24,7 @@ use rustc_hash::FxHashMap;
 pub use embedding::Embedding;
 pub use lookalikes::warnings;
 pub use signature::signature;
+pub use template::{Hole, Part, PartId, Statement, Template, spliced_terms};
 pub use theory::theory;
 
 use crate::parse::{self, Ast, Diagnostic, Name, NodeId, ProblemDecl, Span, TermDecl, lex};

@@ -134,10 +134,12 @@ fn check_axiom(checker: &Checker<'_>, ast: &Ast, axiom: &AxiomDecl) -> Check<Axi
     }
     let mut output = inference.finish(|meta| meta.first_use.is_some())?;
     let (sides, ty) = (output.roots(), output.ty(ty));
+    let binders = output.binders();
     let (terms, metas) = output.into_tables();
     let name = ast.text(axiom.name.symbol).to_owned();
     let (kind, left, right) = (axiom.kind, sides[0], sides[1]);
-    let checked = AxiomData { name, kind, terms, metas, ty, left, right };
+    let checked =
+        AxiomData { name, docs: axiom.docs.clone(), kind, terms, metas, ty, left, right, binders };
     if is_rule && !checked.is_rule(left, right) {
         // All else that `is_rule` asks for is established above.
         let message = "the right side of `=>` has a type that the left side does not determine";

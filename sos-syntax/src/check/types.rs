@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::infix::{Chains, Tree};
 use super::{Check, Checker, duplicate, wrong_arity};
+use crate::carried::help_for_rust_type;
 use crate::parse::{Ast, Diagnostic, Name, Node, NodeId, Span, Symbol};
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaId, SortId, TermId, Terms};
@@ -199,7 +200,13 @@ impl Types {
         checker.find_sort(name).ok_or_else(|| {
             let sorts = checker.signature.sorts.iter().map(|sort| &*sort.name);
             let generics = self.generics.iter().map(|generic| ast.text(generic.symbol));
-            Diagnostic::new(span, format!("unknown type `{name}`"))
+            let unknown = Diagnostic::new(span, format!("unknown type `{name}`"));
+            let mut all = checker.signature.sorts.iter();
+            if let Some(sort) = all.find(|sort| sort.carries.as_deref() == Some(name)) {
+                let sort = &sort.name;
+                return unknown.with_help(format!("write `{sort}`, the type that carries `{name}`"));
+            }
+            Diagnostic { help: help_for_rust_type(name), ..unknown }
                 .with_nearest(name, sorts.chain(generics))
                 .or_help(format!(
                     "declare `type {name};` in the signature, or give an operator or axiom the generic `<{name}>`"

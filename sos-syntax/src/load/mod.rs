@@ -17,6 +17,7 @@ use crate::parse::{
 };
 pub use fault::Fault;
 use resolve::Table;
+pub use resolve::ready_made;
 use sos_kernel::{ProblemData, SignatureData, TheoryData};
 
 /// The checked contents of a file, each kind in the order of the source.

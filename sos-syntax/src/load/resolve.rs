@@ -1,17 +1,32 @@
 //! Finds the signature or theory that a path names: in the file, or among the ready-made ones.
 
-use std::sync::{Arc, LazyLock};
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::File;
 use crate::check::duplicate;
 use crate::parse::{Ast, Diagnostic, MAX_ERRORS, Name, Path, Span, Symbol};
+use sos_kernel::SignatureData;
 
 pub(super) static LIBRARY: LazyLock<File> = LazyLock::new(|| {
-    super::load(include_str!("../library.sos"), &mut |_| Vec::new())
-        .expect("the library is well formed")
+    let mut library = super::load(include_str!("../library.sos"), &mut |_| Vec::new())
+        .expect("the library is well formed");
+    library.signatures.iter_mut().for_each(|signature| *signature = ready_made(signature));
+    for theory in &mut library.theories {
+        Arc::make_mut(theory).signature = ready_made(&theory.signature);
+    }
+    library
 });
+
+/// The one copy of a ready-made signature, whether the library's text or a macro's table gave it
+/// first. Terms belong together only if they have the same copy.
+pub fn ready_made(signature: &Arc<SignatureData>) -> Arc<SignatureData> {
+    static KNOWN: Mutex<BTreeMap<String, Arc<SignatureData>>> = Mutex::new(BTreeMap::new());
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    Arc::clone(known.entry(signature.name.clone()).or_insert_with(|| Arc::clone(signature)))
+}
 
 enum State<T> {
     /// Its turn to be checked has not come.

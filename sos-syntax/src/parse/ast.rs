@@ -66,7 +66,6 @@ pub struct Ast {
     symbols: FxHashMap<Arc<str>, Symbol>,
     values: Vec<Literal>,
     splices: Vec<Span>,
-    groupings: Vec<Span>,
 }
 
 impl Ast {
@@ -120,11 +119,6 @@ impl Ast {
         self.add(Node::Splice(self.splices.len() as u32 - 1), &[], span)
     }
 
-    pub(super) fn add_grouping(&mut self, parts: &[NodeId], span: Span) -> NodeId {
-        self.groupings.push(span);
-        self.add(Node::Chain, parts, span)
-    }
-
     /// Makes a node cover its arguments or its parentheses. Its head stays where it is.
     pub(super) fn widen(&mut self, id: NodeId, span: Span) -> NodeId {
         self.entries[id.0 as usize].span = span;
@@ -156,10 +150,5 @@ impl Ast {
     /// The tokens after each `#`, brackets included, in the order of the source.
     pub fn splices(&self) -> &[Span] {
         &self.splices
-    }
-
-    /// The fragments of a `macro_rules!` that were read as if they stood in parentheses.
-    pub fn groupings(&self) -> &[Span] {
-        &self.groupings
     }
 }

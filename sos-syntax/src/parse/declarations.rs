@@ -87,6 +87,8 @@ pub struct TheoryDecl {
 #[derive(Clone, Debug)]
 pub struct AxiomDecl {
     pub attributes: Vec<Attribute>,
+    /// The text of its doc comments.
+    pub docs: String,
     pub name: Name,
     pub kind: AxiomKind,
     pub generics: Vec<Name>,

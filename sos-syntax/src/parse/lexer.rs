@@ -107,8 +107,10 @@ pub fn lex(text: &str) -> Result<Tokens, Diagnostic> {
         if is_blank(c) {
         } else if rest.starts_with("//") {
             length = rest.find(['\n', '\r']).unwrap_or(rest.len());
+            tokens.comment(&rest[..length]);
         } else if rest.starts_with("/*") {
             length = block_comment(rest).ok_or_else(|| unclosed("comment", 2))?;
+            tokens.comment(&rest[..length]);
         } else if c == '"' {
             length = string(rest).ok_or_else(|| unclosed("string", 1))?;
             tokens.literal(&rest[..length], span(length));

@@ -23,6 +23,9 @@ pub struct Tokens {
     pub(super) list: Vec<(Token, Span)>,
     pub(super) ast: Ast,
     pub(super) fragments: Vec<Span>,
+    /// The doc comments of a text, each with the place of the token after it. They may stand
+    /// anywhere, so they are no tokens.
+    pub(super) docs: Vec<(usize, String)>,
 }
 
 impl Tokens {
@@ -49,6 +52,15 @@ impl Tokens {
     /// Marks the tokens that one `$name` of a `macro_rules!` stands for, the inner ones first.
     pub fn fragment(&mut self, span: Span) {
         self.fragments.push(span);
+    }
+
+    /// Keeps a comment, which is given with its marks, if it is an outer doc comment.
+    pub(super) fn comment(&mut self, comment: &str) {
+        let line = comment.strip_prefix("///").filter(|text| !text.starts_with('/'));
+        let block = || {
+            comment.strip_prefix("/**").filter(|text| !text.starts_with('*'))?.strip_suffix("*/")
+        };
+        self.docs.extend(line.or_else(block).map(|text| (self.list.len(), text.to_owned())));
     }
 
     pub fn literal(&mut self, source: &str, span: Span) {

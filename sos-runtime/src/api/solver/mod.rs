@@ -1,10 +1,14 @@
 //! The incremental solver.
 
-mod build;
+mod apply;
+mod binders;
+mod checks;
 mod handles;
 mod inspect;
 mod scopes;
+mod table;
 mod trees;
+mod unknowns;
 
 use std::fmt;
 use std::sync::Arc;
@@ -20,9 +24,11 @@ use super::problem::Posed;
 use super::{Error, ErrorKind, Problem, Signature, Theory, Unifier};
 use crate::engine::{self, Store};
 use crate::{Options, StopReason};
-use build::Table;
 use scopes::Scopes;
 use sos_kernel::{MetaId, TermId};
+use table::Table;
+
+type Children = SmallVec<[TermId; 8]>;
 
 /// Takes constraints one at a time, solves all that needs no guess, and keeps the rest postponed.
 ///

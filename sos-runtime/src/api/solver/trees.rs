@@ -1,17 +1,23 @@
 //! Takes trees into the solver.
 
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-use super::{Handle, MetaHandle, Scope, Solver, TypeHandle, stale};
-use crate::api::flat::Atom;
-use crate::api::signature::require_own;
-use crate::api::tree::{Field, Shape, arguments, require_small};
-use crate::{Error, Meta, Signature, Tree, Var};
+use smallvec::SmallVec;
+
+use super::{Children, Handle, MetaHandle, Scope, Solver, TypeHandle, stale};
+use crate::api::flat::{Atom, Flat};
+use crate::{Error, Meta, Signature, Var};
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaId, TermId};
 
-/// For each name, the scopes that bind it, innermost last.
-type Visible = FxHashMap<Var, Vec<u32>>;
+type Handles = SmallVec<[Handle; 4]>;
+
+/// Converted trees on their way into the store, which gives them their types.
+struct Intake<'t, Y> {
+    flat: Flat<'t, Y>,
+    /// For each atom that is a variable of the scope, the scope that it ends. Otherwise 0.
+    scopes: SmallVec<[u32; 8]>,
+}
 
 impl<S: Signature> Solver<S> {
     pub(super) fn name(&mut self, id: MetaId, name: Atom<S::Type>) {
@@ -22,23 +28,27 @@ impl<S: Signature> Solver<S> {
 
     /// Takes in a type. Each `Unknown` in it is a new [`Solver::fresh_type`].
     pub fn ty(&mut self, ty: &S::Type) -> Result<TypeHandle, Error> {
-        require_small(ty)?;
-        Ok(TypeHandle { ty: self.take_type(ty)?, epoch: self.epoch })
+        let signature = Arc::clone(self.theory.signature().data());
+        let mut flat = Flat::written(&signature);
+        let root = flat.checked(ty)?;
+        Ok(TypeHandle { ty: self.take_type(&flat, root)?, epoch: self.epoch })
     }
 
-    fn take_type(&mut self, ty: &S::Type) -> Result<TermId, Error> {
-        let Shape::Sort(signature, sort, fields) = ty.shape() else {
-            return Ok(self.fresh_type().ty);
-        };
-        require_own(signature, self.theory.signature().data())?;
-        let declared = &signature.sorts[sort.index()];
-        if fields.len() != declared.generics.len() {
+    fn take_type(&mut self, flat: &Flat<'_, S::Type>, ty: TermId) -> Result<TermId, Error> {
+        let Head::Sort(sort) = flat.terms.head(ty) else { return Ok(self.fresh_type().ty) };
+        let declared = &self.theory.signature().data().sorts[sort.index()];
+        if flat.terms.arity(ty) != declared.generics.len() {
             return Err(Error::invalid(format!("`{}` has the wrong arguments", declared.name)));
         }
-        let args = arguments(&fields).map(|(_, arg)| grow(|| self.take_type(arg)));
-        let args = args.collect::<Result<Vec<_>, _>>()?;
-        let known = self.table.sorts[sort.index()];
-        Ok(known.unwrap_or_else(|| self.store.terms_mut().add(Head::Sort(sort), &args)))
+        if let Some(known) = self.table.sorts[sort.index()] {
+            return Ok(known);
+        }
+        let args = grow(|| self.take_types(flat, flat.terms.args(ty)))?;
+        Ok(self.store.terms_mut().add(Head::Sort(sort), &args))
+    }
+
+    fn take_types(&mut self, flat: &Flat<'_, S::Type>, all: &[TermId]) -> Result<Children, Error> {
+        all.iter().map(|&ty| self.take_type(flat, ty)).collect()
     }
 
     /// Takes in a term, whose free variables are those of `scope` or constants.
@@ -46,28 +56,36 @@ impl<S: Signature> Solver<S> {
     /// A metavariable is made when its name is first met. After an error, the solver is as it was.
     pub fn add(&mut self, scope: Scope, term: &S::Term) -> Result<Handle, Error> {
         self.require_scope(scope)?;
-        require_small(term)?;
-        let mut visible = Visible::default();
-        for scope in self.scopes.chain(scope.id) {
-            visible.entry(self.scopes.var(scope).clone()).or_insert_with(|| vec![scope]);
+        let signature = Arc::clone(self.theory.signature().data());
+        let mut flat = Flat::written(&signature);
+        let root = flat.checked(term)?;
+        let mut scopes = SmallVec::from_elem(0, flat.atoms.len());
+        let mut unplaced = flat.atoms.iter().filter(|atom| matches!(atom, Atom::Var(_))).count();
+        let mut chain = self.scopes.chain(scope.id);
+        while let Some(scope) = chain.next().filter(|_| unplaced > 0) {
+            if let Some(atom) = flat.find_var(self.scopes.var(scope))
+                && scopes[atom.index()] == 0
+            {
+                (scopes[atom.index()], unplaced) = (scope, unplaced - 1);
+            }
         }
-        self.attempt(|solver| solver.take(term, scope.id, &mut visible))
+        drop(chain);
+        let intake = Intake { flat, scopes };
+        self.attempt(|solver| solver.take(&intake, root, scope.id))
     }
 
     /// The same as [`Solver::unify`] for trees, and for all values of their free variables.
     pub fn unify_terms(&mut self, left: &S::Term, right: &S::Term) -> Result<(), Error> {
         self.attempt(|solver| {
-            let scope = solver.close(&[left, right])?;
-            let (left, right) = (solver.add(scope, left)?, solver.add(scope, right)?);
-            solver.unify(left, right)
+            let sides = solver.take_closed(&[left, right])?;
+            solver.unify(sides[0], sides[1])
         })
     }
 
     /// `term` with the present bindings applied. It changes nothing in the solver.
     pub fn apply(&mut self, term: &S::Term) -> Result<S::Term, Error> {
         let mark = self.mark();
-        let handle = self.close(&[term]).and_then(|scope| self.add(scope, term));
-        let applied = handle.and_then(|handle| self.term(handle));
+        let applied = self.take_closed(&[term]).and_then(|handles| self.term(handles[0]));
         self.restore(mark);
         applied
     }
@@ -82,35 +100,42 @@ impl<S: Signature> Solver<S> {
         handle.filter(|handle| handle.epoch == meta.0.stamp)
     }
 
-    /// A scope of the free variables of `terms`.
-    fn close(&mut self, terms: &[&S::Term]) -> Result<Scope, Error> {
-        let (mut scope, mut seen) = (Scope::EMPTY, rustc_hash::FxHashSet::default());
-        for term in terms {
-            require_small(*term)?;
-            for var in term.free_vars() {
-                if !self.ids.contains_key(&Atom::Var(var.clone())) && seen.insert(var.clone()) {
-                    let ty = self.declared_type(&var)?;
-                    scope = self.extend(scope, var, ty)?.0;
-                }
+    /// Takes in `terms`, in a new scope of their free variables.
+    fn take_closed(&mut self, terms: &[&S::Term]) -> Result<Handles, Error> {
+        let signature = Arc::clone(self.theory.signature().data());
+        let mut flat = Flat::written(&signature);
+        let roots: Children =
+            terms.iter().map(|term| flat.checked(*term)).collect::<Result<_, _>>()?;
+        let (mut scope, mut scopes) = (0, SmallVec::from_elem(0, flat.atoms.len()));
+        for (atom, own) in flat.atoms.iter().zip(&mut scopes) {
+            if let Atom::Var(var) = atom
+                && !self.ids.contains_key(atom)
+            {
+                let ty = match var.0.types()?.last() {
+                    Some(ty) => self.ty(ty)?,
+                    None => self.fresh_type(),
+                };
+                scope = self.scopes.extend(scope, var.clone(), ty.ty);
+                *own = scope;
             }
         }
-        Ok(scope)
+        let intake = Intake { flat, scopes };
+        roots.iter().map(|&root| self.take(&intake, root, scope)).collect()
     }
 
-    fn declared_type(&mut self, var: &Var) -> Result<TypeHandle, Error> {
-        match var.0.types()?.last() {
-            Some(ty) => self.ty(ty),
-            None => Ok(self.fresh_type()),
-        }
-    }
-
-    fn take_meta(&mut self, meta: &Meta, params: &[Handle]) -> Result<MetaHandle, Error> {
-        let declared = meta.0.types()?.iter().map(|ty| Ok(self.ty(ty)?.ty));
-        let mut types = declared.collect::<Result<Vec<TermId>, Error>>()?;
+    fn take_meta(
+        &mut self,
+        meta: &Meta,
+        mut types: Children,
+        params: &[Handle],
+    ) -> Result<MetaHandle, Error> {
         if let Some(known) = self.find_meta(meta) {
+            if types.is_empty() {
+                return Ok(known);
+            }
             let own =
                 [self.store.meta_params(known.id), &[self.store.meta_result(known.id)]].concat();
-            if !types.is_empty() && types.len() != own.len() {
+            if types.len() != own.len() {
                 return Err(Error::invalid(format!("`{meta}` has two numbers of parameters")));
             }
             for (own, stated) in own.into_iter().zip(types) {
@@ -131,75 +156,103 @@ impl<S: Signature> Solver<S> {
     }
 
     /// Every subterm is built in the scope where it stands, so nothing is shifted.
-    fn take(&mut self, term: &S::Term, scope: u32, visible: &mut Visible) -> Result<Handle, Error> {
-        match term.shape() {
-            Shape::Var(var) => {
-                let (head, ty) = if let Some(&own) = visible.get(var).and_then(|all| all.last()) {
-                    (
-                        Head::Var(self.scopes.depth(scope) - self.scopes.depth(own)),
-                        self.scopes.ty(own),
-                    )
-                } else if let Some(&id) = self.ids.get(&Atom::Var(var.clone())) {
-                    (Head::Meta(id), self.store.meta_result(id))
-                } else {
-                    return Err(Error::invalid(format!("unknown variable `{var}`")));
-                };
-                if let Some(stated) = var.0.types()?.last() {
-                    let stated = self.ty(stated)?.ty;
-                    self.require_type(ty, stated, || format!("the type of `{var}`"))?;
-                }
-                let term = self.store.terms_mut().add(head, &[]);
-                Ok(self.handle(term, ty, scope))
+    fn take(
+        &mut self,
+        intake: &Intake<'_, S::Type>,
+        term: TermId,
+        scope: u32,
+    ) -> Result<Handle, Error> {
+        let flat = &intake.flat;
+        let take_all = |solver: &mut Self, args: &[TermId]| {
+            let mut handles = Handles::new();
+            for &arg in args {
+                handles.push(grow(|| solver.take(intake, arg, scope))?);
             }
-            Shape::Meta(meta, params) => {
-                let params = params.iter().map(|param| grow(|| self.take(param, scope, visible)));
-                let params = params.collect::<Result<Vec<_>, _>>()?;
-                let meta = self.take_meta(meta, &params)?;
-                self.meta(meta, &params)
-            }
-            Shape::Typed(term, ty) => {
-                let (term, ty) = (grow(|| self.take(term, scope, visible))?, self.ty(ty)?.ty);
-                self.require_type(ty, term.ty, || "an ascription".to_owned())?;
-                Ok(term)
-            }
-            Shape::Literal(signature, literal) => {
-                require_own(signature, self.theory.signature().data())?;
-                let ty = self.table.sorts[literal.sort.index()].expect("a literal's sort is plain");
-                let term = self.store.terms_mut().add_literal(&literal);
-                Ok(self.handle(term, ty, 0))
-            }
-            Shape::Op(signature, op, fields) => {
-                require_own(signature, self.theory.signature().data())?;
-                let args = self.take_arguments(&fields, scope, visible)?;
+            Ok::<_, Error>(handles)
+        };
+        let args = flat.terms.args(term);
+        match flat.terms.head(term) {
+            Head::Op(op) => {
+                let args = take_all(self, flat.arguments(op, term))?;
                 self.apply_op(op, &args)
             }
-            Shape::Sort(..) | Shape::Unknown(_) => unreachable!("a term is no type"),
+            Head::Bind(_) => {
+                let (mut inner, mut vars) =
+                    (Scope { epoch: self.epoch, id: scope }, Handles::new());
+                for (binder, stated) in flat.binders(term) {
+                    let ty = match stated {
+                        Some(ty) => self.take_type(flat, ty)?,
+                        None => self.fresh_type().ty,
+                    };
+                    let var;
+                    (inner, var) =
+                        self.extend(inner, binder, TypeHandle { epoch: self.epoch, ty })?;
+                    vars.push(var);
+                }
+                let body = self.take(intake, args[0], inner.id)?;
+                self.bind(&vars, body)
+            }
+            Head::Var(index) => self.take_var(flat, term, self.scopes.outer(scope, index), scope),
+            Head::Literal(id) => {
+                let literal = flat.terms.literal(id);
+                let ty = self.table.sorts[literal.sort.index()].expect("a literal's sort is plain");
+                let term = self.store.terms_mut().add_literal(literal);
+                Ok(self.handle(term, ty, 0))
+            }
+            Head::Meta(id) => match (&flat.atoms[id.index()], intake.scopes[id.index()]) {
+                (constant @ Atom::Var(var), 0) => {
+                    let unknown = || Error::invalid(format!("unknown variable `{var}`"));
+                    let id = *self.ids.get(constant).ok_or_else(unknown)?;
+                    let ty = self.store.meta_result(id);
+                    self.require_stated(flat, term, ty, |_| var.clone())?;
+                    let term = self.store.terms_mut().add(Head::Meta(id), &[]);
+                    Ok(self.handle(term, ty, 0))
+                }
+                (Atom::Var(_), own) => self.take_var(flat, term, own, scope),
+                (Atom::Meta(meta), _) => {
+                    let params = take_all(self, args)?;
+                    let types = self.take_types(flat, flat.stated(term))?;
+                    let meta = self.take_meta(meta, types, &params)?;
+                    self.meta(meta, &params)
+                }
+                (Atom::Typed(_), _) => {
+                    let inner = take_all(self, args)?[0];
+                    let ty = self.take_type(flat, flat.stated(term)[0])?;
+                    self.require_type(ty, inner.ty, || "an ascription".to_owned())?;
+                    Ok(inner)
+                }
+                (Atom::Unknown(_), _) => unreachable!("a term is no type"),
+            },
+            Head::Sort(_) => unreachable!("a term is no type"),
         }
     }
 
-    fn take_arguments(
+    /// The variable that ends the scope `own`, as it is seen from `scope`.
+    fn take_var(
         &mut self,
-        fields: &[Field<&Var, &crate::Sub<S::Term>>],
+        flat: &Flat<'_, S::Type>,
+        term: TermId,
+        own: u32,
         scope: u32,
-        visible: &mut Visible,
-    ) -> Result<Vec<Handle>, Error> {
-        let mut args = Vec::with_capacity(fields.len());
-        for (binders, body) in arguments(fields) {
-            let (mut inner, mut vars) = (Scope { epoch: self.epoch, id: scope }, Vec::new());
-            for &binder in &binders {
-                let ty = self.declared_type(binder)?;
-                let var;
-                (inner, var) = self.extend(inner, binder, ty)?;
-                vars.push(var);
-                visible.entry(binder.clone()).or_default().push(inner.id);
-            }
-            let body = grow(|| self.take(body, inner.id, visible))?;
-            for &binder in &binders {
-                visible.get_mut(binder).and_then(Vec::pop);
-            }
-            args.push(self.bind(&vars, body)?);
-        }
-        Ok(args)
+    ) -> Result<Handle, Error> {
+        let ty = self.scopes.ty(own);
+        self.require_stated(flat, term, ty, |solver| solver.scopes.var(own).clone())?;
+        let index = self.scopes.depth(scope) - self.scopes.depth(own);
+        let term = self.store.terms_mut().var(index);
+        Ok(self.handle(term, ty, scope))
+    }
+
+    /// Holds a variable of type `ty` to the type that its occurrence `term` states, if any.
+    fn require_stated(
+        &mut self,
+        flat: &Flat<'_, S::Type>,
+        term: TermId,
+        ty: TermId,
+        var: impl FnOnce(&Self) -> Var,
+    ) -> Result<(), Error> {
+        let Some(&stated) = flat.stated(term).last() else { return Ok(()) };
+        let (stated, var) = (self.take_type(flat, stated)?, var(self));
+        self.require_type(ty, stated, || format!("the type of `{var}`"))
     }
 }
 

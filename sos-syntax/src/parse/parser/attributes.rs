@@ -3,7 +3,7 @@
 use super::terms::{check_symbol, is_symbol_mark};
 use super::{Origin, Parse, Parser};
 use crate::parse::tokens::Token;
-use crate::parse::{Attribute, Diagnostic, Span};
+use crate::parse::{Attribute, Diagnostic, Span, literal};
 use sos_kernel::{Associativity, Infix};
 
 const OURS: [&str; 3] = ["infix", "may_diverge", "not_confluent"];
@@ -98,6 +98,29 @@ impl Parser {
             }
         }
         Ok(found)
+    }
+
+    /// The doc comments and each `#[doc = "text"]` among the attributes from token `first` on.
+    pub(super) fn docs_since(&self, first: usize) -> String {
+        let comments = &self.docs[self.docs.partition_point(|(place, _)| *place < first)..];
+        let mut docs: Vec<_> = comments.iter().take_while(|it| it.0 <= self.at).cloned().collect();
+        for (place, tokens) in (first..).zip(self.tokens[first..self.at].windows(4)) {
+            if let [
+                Token::Punct { mark: '[', .. },
+                Token::Ident(name),
+                Token::Punct { mark: '=', .. },
+                Token::Literal(text),
+            ] = [0, 1, 2, 3].map(|ahead| tokens[ahead].0)
+                && self.ast.text(name) == "doc"
+            {
+                docs.extend(literal::string(self.ast.text(text)).ok().map(|text| (place, text)));
+            }
+        }
+        docs.sort_by_key(|(place, _)| *place);
+        let lines = docs.iter().flat_map(|(_, text)| text.split('\n'));
+        let lines: Vec<_> =
+            lines.map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end()).collect();
+        lines.join("\n").trim_matches('\n').to_owned()
     }
 
     /// A macro leaves other attributes to Rust. A file ignores those that cannot change a meaning.

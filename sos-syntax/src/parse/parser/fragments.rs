@@ -4,7 +4,7 @@
 //! parser reads through it, and it counts only in an infix chain and after `#`.
 
 use super::{Parse, Parser};
-use crate::parse::{Diagnostic, NodeId, Span};
+use crate::parse::{Diagnostic, Node, NodeId, Span};
 
 impl Parser {
     /// Makes one operand of each fragment that holds some of a chain's symbols.
@@ -19,7 +19,7 @@ impl Parser {
                 return Err(Diagnostic::new(fragment, message)
                     .with_help("use it as a whole operand, or pass its tokens as `$($name:tt)*`"));
             }
-            let operand = self.ast.add_grouping(&parts[start..=end], fragment);
+            let operand = self.ast.add(Node::Chain, &parts[start..=end], fragment);
             parts.splice(start..=end, [operand]);
         }
         Ok(())

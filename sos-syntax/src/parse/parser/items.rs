@@ -211,8 +211,9 @@ impl Parser {
     }
 
     fn axiom(&mut self) -> Parse<Option<AxiomDecl>> {
+        let first = self.at;
         let mut attributes = self.attributes()?;
-        let start = self.at;
+        let (start, docs) = (self.at, self.docs_since(first));
         let unnamed = |error: Diagnostic| {
             let help = "an axiom starts with its name: `name: left = right;`";
             error.with_help(help)
@@ -238,7 +239,7 @@ impl Parser {
         let span = self.since(name.span);
         self.expect(";")?;
         let (is_enabled, attributes) = (!attributes.is_disabled, attributes.finish()?);
-        let axiom = AxiomDecl { attributes, name, kind, generics, metas, left, right, span };
+        let axiom = AxiomDecl { attributes, docs, name, kind, generics, metas, left, right, span };
         Ok(is_enabled.then_some(axiom))
     }
 }

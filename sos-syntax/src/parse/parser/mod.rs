@@ -96,9 +96,9 @@ pub(crate) fn parse_answer(tokens: Tokens) -> Parsed<AnswerDecl> {
 }
 
 fn run<T>(tokens: Tokens, origin: Origin, rule: impl FnOnce(&mut Parser) -> Parse<T>) -> Parsed<T> {
-    let Tokens { list, ast, fragments } = tokens;
+    let Tokens { list, ast, fragments, docs } = tokens;
     let mut parser =
-        Parser { tokens: list, fragments, at: 0, ast, origin, depth: 0, errors: Vec::new() };
+        Parser { tokens: list, fragments, docs, at: 0, ast, origin, depth: 0, errors: Vec::new() };
     let item = parser.check_brackets().and_then(|()| rule(&mut parser));
     let item = item.map_err(|error| parser.report(error)).ok();
     if parser.errors.is_empty() && parser.peek() != Token::End {
@@ -116,6 +116,7 @@ enum Origin {
 struct Parser {
     tokens: Vec<(Token, Span)>,
     fragments: Vec<Span>,
+    docs: Vec<(usize, String)>,
     at: usize,
     ast: Ast,
     origin: Origin,

@@ -1,6 +1,7 @@
 //! Terms and types.
 
 use super::{Origin, Parse, Parser};
+use crate::carried::help_for_rust_type;
 use crate::parse::tokens::Token;
 use crate::parse::{Diagnostic, MAX_DEPTH, Node, NodeId, Span, Symbol, is_capitalized, literal};
 use sos_kernel::stack::grow;
@@ -165,7 +166,10 @@ impl Parser {
             Some('#') => self.splice(),
             _ if self.eat_word("_") => Ok(self.ast.add(Node::Infer, &[], start)),
             _ => {
-                let name = self.upper("a type")?;
+                let help = self.word_ahead(0).and_then(help_for_rust_type);
+                let name = self
+                    .upper("a type")
+                    .map_err(|error| Diagnostic { help: help.or(error.help), ..error })?;
                 let args = self.group(["<", ">"], Parser::ty)?;
                 Ok(self.applied(Node::Type(name.symbol), &args, start))
             }

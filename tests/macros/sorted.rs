@@ -1,0 +1,123 @@
+//! Terms whose sorts rustc checks. `ui/sorts.rs` has what it refuses.
+
+use insta::assert_snapshot;
+use sos_macros::{problem, signature, term, theory};
+use sos_runtime::{ErrorKind, Meta, Problem, Signature, Sort, Sorted, SortedMeta, Var};
+
+use lang_sorted::*;
+
+signature! {
+    Lang extends sos::Stlc, sos::Naturals, sos::Products {
+        type Bool, List<A>, Int = i64, Byte = u8, Text = String, Letter = char;
+        op true, false -> Bool;
+        op if<A>(Bool, A, A) -> A;
+        op nil<A> -> List<A>;
+        op cons<A>(A, List<A>) -> List<A>;
+        op entry(Text, Int, Letter) -> Bool;
+    }
+}
+
+theory! { Run for Lang extends sos::BetaEta, sos::Recursion, sos::Projections {} }
+
+fn twice<A: Sort<Signature = Lang>>() -> Sorted<Fun<Fun<A, A>, Fun<A, A>>> {
+    abs(|f| abs(|x| app(&f, app(&f, x))))
+}
+
+#[test]
+fn generics_and_binders() {
+    let two: Sorted<Nat> = app(app(twice(), abs(succ)), zero());
+    assert_snapshot!(two, @"app(app(abs(x1. abs(x2. app(x1, app(x1, x2)))), abs(x1. succ(x1))), zero)");
+    let doubled = rec(&two, zero(), |_, below| succ(succ(below)));
+    assert_eq!(Run.normalize(&doubled).unwrap(), *succ(succ(succ(succ(zero())))));
+    assert_snapshot!(Lang.type_of(&twice::<Bool>()).unwrap(), @"(Bool -> Bool) -> Bool -> Bool");
+}
+
+#[test]
+fn a_term_has_the_sort_that_rustc_sees() {
+    assert_eq!(Lang.type_of(&nil::<List<Nat>>()).unwrap(), <List<List<Nat>>>::ty());
+    assert_eq!(*cons(zero(), nil()), term!(in Lang { cons(zero, nil) }));
+
+    let checked = Sorted::<List<Bool>>::check(LangTerm::Nil).unwrap();
+    assert_snapshot!(Lang.type_of(&checked).unwrap(), @"List<Bool>");
+    assert!(matches!(Sorted::<Nat>::check(LangTerm::Zero).unwrap().into_term(), LangTerm::Zero));
+    assert_eq!(Sorted::<Bool>::check(LangTerm::Zero).unwrap_err().kind(), ErrorKind::Invalid);
+}
+
+#[test]
+fn literals_are_rust_values() {
+    assert_snapshot!(entry("width", -3, 'w'), @r#"entry("width", -3, 'w')"#);
+    assert_snapshot!(Lang.type_of(&pair(Sorted::<Byte>::literal(1), Sorted::<Int>::literal(1))).unwrap(), @"Prod<Byte, Int>");
+}
+
+#[test]
+fn variables_and_metavariables() {
+    let (m, y) = (SortedMeta::<(Nat, Bool), Nat>::new("M"), Sorted::<Nat>::var("y"));
+    let (left, right) = (abs(|b| m.at(&y, b)), abs(|b| r#if(b, &y, zero())));
+    let problem = Problem::builder(&Run).equate(&*left, &*right).build().unwrap();
+    let unifier = problem.unifiers().next().unwrap();
+    assert_snapshot!(unifier, @"M[z1, z2] := if(z2, z1, zero)");
+    assert!(unifier.get(&m).is_some());
+
+    // rustc does not see names.
+    let torn = pair(Sorted::<Nat>::meta("X"), Sorted::<Bool>::meta("X"));
+    assert!(Lang.type_of(&torn).is_err());
+}
+
+#[test]
+fn sorted_and_plain_splices_mix() {
+    let (one, list, plain) = (succ(zero()), cons(zero(), nil()), LangTerm::Zero);
+    assert_snapshot!(term!(in Lang { cons(#one, #list) }).unwrap(), @"cons(succ(zero), cons(zero, nil))");
+    assert_snapshot!(term!(in Lang { pair(#{&one}, #plain) }).unwrap(), @"pair(succ(zero), zero)");
+    assert!(term!(in Lang { cons(#{LangTerm::True}, #list) }).is_err());
+    let problem = problem!(in Run { exists X: Nat; succ(X) =? #one; }).unwrap();
+    assert_snapshot!(problem.unifiers().next().unwrap(), @"X := zero");
+}
+
+#[test]
+fn plain_splices_need_no_more_annotations_than_before() {
+    struct Mine;
+    impl From<Mine> for LangTerm {
+        fn from(_: Mine) -> LangTerm {
+            LangTerm::True
+        }
+    }
+    let wrap = |inner| term!(in Lang { pair(#inner, fst(#{Meta::new("P")})) });
+    assert_snapshot!(wrap(Var::new("v")).unwrap(), @"pair(v, fst(P))");
+    assert_snapshot!(term!(in Lang { #{Mine} }).unwrap(), @"true");
+    assert_snapshot!(term!(in Lang { #{term!(in Lang { succ(#{LangTerm::Zero}) }).unwrap()} }).unwrap(), @"succ(zero)");
+}
+
+/// Each has the name that its signature's module would have.
+mod crowded {
+    sos_macros::signature! { pub(super) One { type T; op a -> T; } }
+    pub(super) mod one_sorted {
+        pub(crate) const MINE: bool = true;
+    }
+
+    pub(super) mod inner {
+        sos_macros::signature! {
+            pub(in super::super) Two {
+                type Self, Sorted, Sort<Self>, Option<Sorted>, Two;
+                op self<Self, SelfType>(Self.SelfType) -> Sort<Self>;
+                op apply, child, ty(Self) -> Two;
+                op crate<Unused> -> Self;
+            }
+        }
+    }
+}
+
+#[test]
+fn a_users_name_takes_precedence() {
+    use crowded::inner::two_sorted::{child, crate_, self_};
+    assert!(std::hint::black_box(crowded::one_sorted::MINE));
+    assert_snapshot!(crowded::OneTerm::A, @"a");
+    assert_snapshot!(self_(|x| child(x)), @"self(x1. child(x1))");
+    assert_snapshot!(child(crate_()), @"child(crate)");
+}
+
+#[test]
+fn a_signature_in_a_function_has_its_module() {
+    signature! { LocalUI { type T; op leaf -> T; op node(T, T) -> T; } }
+    use local_ui_sorted::{leaf, node};
+    assert_eq!(*node(leaf(), leaf()), term!(in LocalUI { node(leaf, #{leaf()}) }).unwrap());
+}

@@ -104,6 +104,9 @@ pub struct Output {
     /// Print JSON Lines: one for each unifier, then one for the outcome
     #[arg(long)]
     pub json: bool,
+    /// Print unifiers with the file's names for binders and parameters, in place of x1 and z1
+    #[arg(long)]
+    user_names: bool,
     /// Prove each unifier from the axioms; with --json, in the form that `sos verify` checks
     #[arg(long)]
     pub proof: bool,
@@ -187,6 +190,7 @@ impl Solve {
             .with_timing(true)
             .with_minimal(self.minimal)
             .with_proofs(output.proof)
+            .with_user_names(output.user_names)
             .with_max_memory(limits.max_memory.saturating_mul(1 << 20))
             .with_strategy(match search.strategy {
                 Rules::Default => Strategy::Default,

@@ -4,7 +4,6 @@ mod arguments;
 mod check;
 mod console;
 mod interrupt;
-mod proof_json;
 mod saved;
 mod solve;
 mod source;
@@ -14,6 +13,8 @@ mod verify;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command};
+
+type Problem = sos_runtime::Problem<sos_runtime::DynSignature>;
 
 /// How a run ended. Where several apply, the last one listed wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,10 +1,11 @@
 //! `sos verify`: reads saved answers line by line, and reports those that do not hold.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 
-use sos_runtime::load;
+use sos_runtime::File;
 
 use crate::console::Console;
 use crate::source::{self, Source, fail, is_standard_stream};
@@ -19,7 +20,7 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
     }
     let (_, file) = Source::load(path)?;
     let problems: HashMap<&str, _> =
-        file.problems.iter().map(|p| (&*p.data.name, (&*p.theory, &*p.data))).collect();
+        file.problems().iter().filter_map(|it| Some((it.name()?, it))).collect();
     let name = source::display_name(answers);
     let mut input = reader(answers)?;
     let (mut verified, mut refused, mut is_blank) = (0u64, 0u64, true);
@@ -35,13 +36,13 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
             }
             _ => {}
         }
-        let text = load::utf8_or_windows_1252(&bytes);
+        let text = decode_line(&bytes);
         let text = text.trim_start_matches('\u{feff}').trim();
         is_blank &= text.is_empty();
         match as_saved_or_composed(text, |text| {
             verify::line(text, |name| problems.get(name).copied())
         }) {
-            Ok(Line::Verified { .. }) => verified += 1,
+            Ok(Line::Verified) => verified += 1,
             Ok(Line::Skipped) => {}
             Err(fault) => {
                 refused += 1;
@@ -66,6 +67,14 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
     })
 }
 
+/// An editor may have saved the line in a legacy encoding.
+fn decode_line(bytes: &[u8]) -> Cow<'_, str> {
+    match String::from_utf8_lossy(bytes) {
+        Cow::Owned(lossy) => File::decode_verbatim(bytes).unwrap_or(lossy).into(),
+        valid => valid,
+    }
+}
+
 /// A string may hold decomposed accents, so a line counts as it stands. If it fails so, an editor may
 /// have decomposed it, and it is read as a `.sos` file would be.
 fn as_saved_or_composed(
@@ -73,7 +82,7 @@ fn as_saved_or_composed(
     check: impl Fn(&str) -> Result<Line, String>,
 ) -> Result<Line, String> {
     check(text).or_else(|fault| {
-        let composed = load::decode(text.as_bytes()).ok().filter(|composed| composed != text);
+        let composed = File::decode(text.as_bytes()).ok().filter(|composed| composed != text);
         composed.and_then(|composed| check(&composed).ok()).ok_or(fault)
     })
 }
@@ -105,7 +114,7 @@ fn reader(path: &Path) -> Result<Box<dyn BufRead>, Reported> {
         return Ok(Box::new(io::Cursor::new(source::read_text(
             path,
             input,
-            load::decode_verbatim,
+            File::decode_verbatim,
         )?)));
     }
     Ok(Box::new(input))

@@ -26,14 +26,19 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Declare a language | `signature!` and `theory!`, or [`File`] |
+//! | Show errors, and what is known of the rules | [`Diagnostic`], [`CheckReport`] |
 //! | Build and take apart terms | The generated enums or [`DynTerm`], with [`Var`], [`Meta`], [`Tree`] |
 //! | Check a term | [`Signature::type_of`], [`Signature::infer`] |
 //! | Normalise, compare, match | [`Theory`] |
 //! | Enumerate unifiers | [`Problem`], [`Unifiers`], [`Options`] |
-//! | Use an answer | [`Unifier`], [`Substitution`], [`Proof`] |
+//! | Snapshot the answers | [`Problem::report`] |
+//! | Use an answer | [`Unifier`], [`Substitution`], [`Notation`] |
+//! | Make, save, load and verify a proof | [`Proof`] |
+//! | See how an answer was found | [`trace`] |
 //! | Add constraints as you go, and backtrack | [`Solver`] |
 
 mod api;
+mod confluence;
 #[allow(missing_docs)]
 mod incremental;
 #[allow(missing_docs)]
@@ -41,38 +46,36 @@ mod laws;
 mod machine;
 mod options;
 mod outcome;
+mod proof;
 mod rewrite;
 mod rules;
 #[allow(missing_docs)]
 mod search;
 mod step;
 mod store;
+#[cfg(test)]
+mod tests;
 mod theory;
 
-// These serve `sos-macros`, `sos-cli` and the tests, and may change in any release.
-#[doc(hidden)]
-pub mod confluence;
-#[doc(hidden)]
-pub mod engine {
+mod engine {
     pub use crate::incremental::{Incremental as Store, Snapshot};
     pub use crate::laws::Compiled;
     pub use crate::search::{NodeData, Search, Status, TreeData, equal, normalize, subsumes};
     pub use crate::store::StepData;
     pub use crate::theory::Analysis;
 }
-#[doc(hidden)]
-pub mod load;
-#[doc(hidden)]
-pub mod proof;
 
 #[doc(hidden)]
 pub use api::private as __private;
 pub use api::{
-    Arguments, Binding, Cause, Constraint, Context, DynArgument, DynLiteral, DynOp, DynSignature,
-    DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File, Handle, Meta, MetaHandle, Problem,
-    ProblemBuilder, Proof, Refutation, Scope, Signature, Snapshot, Solver, Sub, Substitution,
-    Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View,
+    Arguments, Binding, Cause, CheckReport, Constraint, Context, Diagnostic, DynArgument,
+    DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File,
+    Handle, Meta, MetaHandle, Notation, Problem, ProblemBuilder, Proof, Refutation, Scope,
+    Signature, Snapshot, Solver, Sub, Substitution, Theory, Tree, TypeHandle, Unifier, Unifiers,
+    Var, View, trace,
 };
 pub use api::{Axiom, IntoSorted, Sort, Sorted, SortedMeta};
+pub use confluence::Verdict;
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};
+pub use sos_syntax::print::{PrintedBinding, PrintedUnifier};

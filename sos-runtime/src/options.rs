@@ -243,8 +243,7 @@ impl Options {
     }
 
     /// Records the first `max_nodes` nodes of the search tree, and the path to each unifier.
-    /// Only the command reads the tree.
-    #[doc(hidden)]
+    /// [`Unifiers::tree`](crate::Unifiers::tree) gives them.
     pub fn with_trace(self, max_nodes: usize) -> Self {
         Options { trace: Some(max_nodes), ..self }
     }
@@ -282,7 +281,6 @@ impl Options {
         Options { cancel: Some(cancel), ..self }
     }
 
-    #[allow(dead_code)]
     pub(crate) fn keeps_user_names(&self) -> bool {
         self.user_names == Some(true)
     }

@@ -1,10 +1,8 @@
 //! Printing and parsing substitutions.
 
 use sos_kernel::{AnswerData, Head, MetaId, OpId, TermId};
-use sos_runtime::Options;
-use sos_runtime::engine::Search;
-use sos_runtime::load::{File, Problem};
 use sos_syntax::check::Checker;
+use sos_syntax::load::{File, Problem};
 use sos_syntax::print::Printer;
 
 use crate::{LAMBDA, TERMS, file};
@@ -91,16 +89,11 @@ fn a_shared_part_has_its_types_once() {
 #[test]
 fn answers_that_differ_only_in_types_are_distinct() {
     let answers = |rules: &str, problem: &str| {
-        let file = file(&format!(
+        let file = sos_runtime::File::parse(&format!(
             "{HIDING} theory R for Hiding {{ {rules} }} problem p in R {{ {problem} }}"
         ));
-        let Problem { theory, data, .. } = &file.problems[0];
-        let search = Search::new(
-            sos_runtime::confluence::compile(theory.clone()),
-            data.clone(),
-            Options::new(),
-        );
-        let mut printed: Vec<String> = search.map(|answer| show(&file, &answer)).collect();
+        let unifiers = file.unwrap().problems()[0].unifiers();
+        let mut printed: Vec<String> = unifiers.map(|unifier| unifier.to_string()).collect();
         printed.sort();
         printed
     };

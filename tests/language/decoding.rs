@@ -1,6 +1,6 @@
 //! Files as people save them.
 
-use sos_runtime::load::decode;
+use sos_syntax::load::decode;
 
 use crate::{contents, file};
 

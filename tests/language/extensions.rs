@@ -58,7 +58,7 @@ fn a_ladder_of_diamonds_stays_small() {
             "signature S{n} extends S{m}, S{m} {{}} theory T{n} for S{n} extends T{m}, T{m} {{}}"
         );
     }
-    let last = file(&text).declared.theories.pop().unwrap();
+    let last = file(&text).theories.pop().unwrap();
     assert_eq!((last.axioms.len(), last.signature.terms.len()), (1, 1));
 }
 

@@ -144,6 +144,6 @@ fn a_tree_built_at_run_time_is_checked_without_capture() {
 #[test]
 fn the_manuals_examples_are_well_formed() {
     let blocks = include_str!("../../docs/language.md").split("```sos").skip(1);
-    let files = blocks.map(|block| sos_runtime::load::load(block.split("```").next().unwrap()));
+    let files = blocks.map(|block| sos_runtime::File::parse(block.split("```").next().unwrap()));
     assert_eq!(files.map(Result::unwrap).count(), 4);
 }

@@ -7,10 +7,11 @@ mod extensions;
 mod grammar;
 mod robustness;
 mod scale;
+mod user_names;
 mod warnings;
 
-use sos_runtime::load::{self, File};
 use sos_syntax::check::Checker;
+use sos_syntax::load::{self, File};
 use sos_syntax::print::Printer;
 
 const LAMBDA: &str = "
@@ -37,19 +38,22 @@ signature Terms {
 theory Free for Terms {}
 ";
 
+/// Takes what `=>` promises on trust.
 #[track_caller]
 fn file(text: &str) -> File {
-    load::load_unchecked(text).unwrap_or_else(|errors| panic!("{errors:#?}"))
+    load::load(text, &mut |_| Vec::new()).unwrap_or_else(|errors| panic!("{errors:#?}"))
 }
 
 /// Each error as the text that it points at, its message and its help.
 #[track_caller]
 fn errors(text: &str) -> Vec<String> {
-    let errors = load::load(text).map(drop).expect_err("the text has errors");
-    let show = |error: &sos_syntax::parse::Diagnostic| {
-        format!("[{}] {}", &text[error.span.range()], error.to_string().replace('\n', " | "))
+    let error = sos_runtime::File::parse(text).map(drop).expect_err("the text has errors");
+    let text = load::decode(text.as_bytes()).unwrap();
+    let show = |error: &sos_runtime::Diagnostic| {
+        let place = &text[error.span().unwrap_or_default()];
+        format!("[{place}] {}", error.to_string().replace('\n', " | "))
     };
-    errors.iter().map(show).collect()
+    error.diagnostics().iter().map(show).collect()
 }
 
 /// Everything that a file's theories and problems say, in prefix form.

@@ -1,12 +1,7 @@
 //! No text makes the library panic. Seeded mutations of a file that uses the whole grammar.
 
-use std::sync::Arc;
-
-use sos_runtime::Options;
-use sos_runtime::engine::Search;
-use sos_runtime::load;
-use sos_syntax::check::Checker;
-use sos_syntax::print::Printer;
+use sos_runtime::File;
+use sos_workspace::round_trip::load_and_print;
 
 const FILE: &str = include_str!("../fuzz/seeds/file/grammar.sos");
 const ANSWER: &str =
@@ -50,41 +45,6 @@ impl Random {
     }
 }
 
-/// Whether the text loads. If so, each problem and its first unifiers must print as text that reads
-/// back the same.
-fn load_and_print(text: &str) -> bool {
-    let file = match load::load(text) {
-        Ok(file) => file,
-        Err(errors) => {
-            assert!(errors.iter().all(|error| text.get(error.span.range()).is_some()), "{text}");
-            return false;
-        }
-    };
-    for problem in &file.problems {
-        let printer = Printer::new(&problem.theory.signature);
-        let printed = printer.problem(&problem.data);
-        let options =
-            Options::new().with_max_steps(40).with_max_unifiers(3).with_max_memory(8 << 20);
-        let compiled = sos_runtime::confluence::compile(Arc::clone(&problem.theory));
-        for answer in Search::new(compiled, Arc::clone(&problem.data), options) {
-            let printed = printer.answer(&problem.data, &answer);
-            let again =
-                Checker::new(&problem.theory.signature).parse_answer(&problem.data, &printed);
-            assert_eq!(
-                again.map(|again| printer.answer(&problem.data, &again)),
-                Ok(printed),
-                "{text}"
-            );
-        }
-        // A type that was left open has no spelling.
-        if problem.data.metas.iter().all(|meta| !meta.is_type()) {
-            let again = Checker::new(&problem.theory.signature).parse_problem(&printed);
-            assert_eq!(again.map(|again| printer.problem(&again)), Ok(printed), "{text}");
-        }
-    }
-    true
-}
-
 #[test]
 fn mutated_files_load_or_give_located_errors() {
     assert!(load_and_print(FILE));
@@ -99,27 +59,20 @@ fn each_prefix_and_changed_byte_is_survived() {
     for end in 0..FILE.len() {
         let mut bytes = FILE.as_bytes()[..=end].to_vec();
         bytes[random.below(end + 1)] = random.below(256) as u8;
-        _ = load::decode(&bytes).map(|text| load_and_print(&text));
+        _ = File::decode(&bytes).map(|text| load_and_print(&text));
     }
 }
 
 #[test]
 fn mutated_answers_round_trip_or_are_refused() {
-    let file = load::load(FILE).unwrap();
-    let problem = &file.problems[0];
-    let (checker, printer) =
-        (Checker::new(&problem.theory.signature), Printer::new(&problem.theory.signature));
-    let reprint = |text: &str| {
-        checker
-            .parse_answer(&problem.data, text)
-            .map(|answer| printer.answer(&problem.data, &answer))
-    };
-    assert!(reprint(ANSWER).is_ok());
+    let file = File::parse(FILE).unwrap();
+    let reprint = |text: &str| file.problems()[0].parse_unifier(text).ok().map(|it| it.to_string());
+    assert!(reprint(ANSWER).is_some());
     let mut random = Random(3);
     let accepted: Vec<String> =
-        (0..10_000).filter_map(|_| reprint(&random.mutate(ANSWER)).ok()).collect();
+        (0..10_000).filter_map(|_| reprint(&random.mutate(ANSWER))).collect();
     assert!(accepted.len() > 100);
     for printed in accepted {
-        assert_eq!(reprint(&printed), Ok(printed));
+        assert_eq!(reprint(&printed), Some(printed));
     }
 }

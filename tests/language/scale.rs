@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use sos_runtime::load;
 use sos_syntax::check::Checker;
+use sos_syntax::load;
 use sos_syntax::parse::{MAX_BYTES, MAX_DEPTH, MAX_ERRORS};
 use sos_syntax::print::Printer;
 
@@ -84,7 +84,7 @@ fn many_metavariables() {
     let count = 1 << 17;
     let mut text = format!("{TERMS} problem p in Free {{");
     (0..count).for_each(|n| _ = write!(text, "exists X{n}: I; X{n} =? g(X{});", n / 2));
-    let problem = file(&(text + "}")).declared.problems.remove(0).data;
+    let problem = file(&(text + "}")).problems.remove(0).data;
     assert_eq!((problem.metas.len(), problem.constraints.len()), (count, count));
 }
 

@@ -26,7 +26,7 @@ fn a_metavariable_that_could_be_an_operator_is_warned_of_once() {
         ("a: add(Succ, Nil) = sum(y. Sum[y]);", &[]),
     ] {
         let text = theory(axiom);
-        let warnings = file(&text).declared.warnings;
+        let warnings = file(&text).warnings;
         let names: Vec<&str> = warnings.iter().map(|it| &text[it.span.range()]).collect();
         assert_eq!(names, expected, "{axiom}");
     }

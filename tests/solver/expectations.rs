@@ -6,30 +6,20 @@
 //! - `//~ take N`: look at N unifiers, not at 30.
 //! - `//~ infinite`: the outcome is not `complete`.
 
-use std::sync::Arc;
+use sos_runtime::{DynSignature, File, Options, Problem};
 
-use sos_runtime::engine::{Search, subsumes};
-use sos_runtime::{Options, load, proof};
-use sos_syntax::check::Checker;
-use sos_syntax::print::Printer;
-
-fn check(problem: &load::Problem, comments: &[(&str, &str)]) -> Result<(), String> {
+fn check(problem: &Problem<DynSignature>, comments: &[(&str, &str)]) -> Result<(), String> {
     let number = |key| comments.iter().find(|c| c.0 == key).map(|c| c.1.parse::<u64>().unwrap());
     let options = Options::new().with_max_steps(200_000).with_proofs(true);
     let options = match number("complete") {
         Some(_) => options.with_minimal(true),
         None => options.with_max_unifiers(number("take").or(number("finds")).unwrap_or(30)),
     };
-    let (theory, data) =
-        (sos_runtime::confluence::compile(Arc::clone(&problem.theory)), &problem.data);
-    let mut search = Search::new(Arc::clone(&theory), Arc::clone(data), options);
+    let mut search = problem.unifiers_with(options);
     let answers: Vec<_> = search.by_ref().collect();
     let (outcome, count) = (search.outcome().unwrap(), answers.len() as u64);
-    let signature = &problem.theory.signature;
     for answer in &answers {
-        proof::prove(&problem.theory, data, answer, &Options::new()).map_err(|error| {
-            format!("{}: {error}", Printer::new(signature).answer(data, answer))
-        })?;
+        answer.proof().map_err(|error| format!("{answer}: {error}"))?;
     }
     for &(key, value) in comments {
         let holds = match key {
@@ -38,9 +28,9 @@ fn check(problem: &load::Problem, comments: &[(&str, &str)]) -> Result<(), Strin
             "infinite" => !outcome.is_complete(),
             "take" => true,
             "covers" => {
-                let wanted = Checker::new(signature).parse_answer(data, value).unwrap();
+                let wanted = problem.parse_unifier(value).unwrap();
                 let options = Options::new().with_max_steps(2000);
-                answers.iter().any(|a| subsumes(&theory, data, a, &wanted, &options) == Ok(true))
+                answers.iter().any(|a| matches!(a.subsumes_with(&wanted, &options), Ok(true)))
             }
             _ => false,
         };
@@ -52,15 +42,15 @@ fn check(problem: &load::Problem, comments: &[(&str, &str)]) -> Result<(), Strin
 }
 
 fn check_file(source: &str) {
-    let file = load::load(source).unwrap_or_else(|errors| panic!("{errors:?}"));
+    let file = File::parse(source).unwrap();
     let bodies: Vec<&str> = source.split("\nproblem ").skip(1).collect();
-    assert_eq!(bodies.len(), file.problems.len());
+    assert_eq!(bodies.len(), file.problems().len());
     let mut faults = Vec::new();
-    for (problem, body) in file.problems.iter().zip(bodies) {
+    for (problem, body) in file.problems().iter().zip(bodies) {
         let comments = body.lines().filter_map(|line| line.trim().strip_prefix("//~ "));
         let comments: Vec<_> = comments.map(|c| c.split_once(' ').unwrap_or((c, ""))).collect();
         if let Err(fault) = check(problem, &comments) {
-            faults.push(format!("{}: {fault}", problem.data.name));
+            faults.push(format!("{}: {fault}", problem.name().unwrap()));
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));

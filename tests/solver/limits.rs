@@ -2,17 +2,21 @@
 
 use std::time::Duration;
 
-use sos_runtime::engine::Search;
-use sos_runtime::engine::Status;
-use sos_runtime::{Cancel, Options, Outcome, StopReason, Strategy, Weights};
-
-use crate::search;
+use sos_runtime::trace::Status;
+use sos_runtime::{
+    Cancel, DynSignature, File, Notation, Options, Outcome, StopReason, Strategy, Unifiers, Weights,
+};
 
 const TREES: &str =
     "signature S { type I; op a, b -> I; op g(I) -> I; op f, plus(I, I) -> I; op all(I.I) -> I; }";
 const ENDLESS: &str = "theory T for S {} problem p in T { exists M: [I]I; M[g(a)] =? g(M[a]); }";
 
-fn run(mut search: Search) -> (usize, Outcome) {
+/// A search for the only problem in `source`.
+fn search(source: &str, options: Options) -> Unifiers<DynSignature> {
+    File::parse(source).unwrap().problems()[0].unifiers_with(options)
+}
+
+fn run(mut search: Unifiers<DynSignature>) -> (usize, Outcome) {
     (search.by_ref().count(), search.outcome().unwrap().clone())
 }
 
@@ -49,27 +53,6 @@ fn the_last_unifier_within_the_limit_still_ends_complete() {
 }
 
 #[test]
-fn a_rule_that_loops_or_doubles_is_named() {
-    for rule in ["g(X) => g(X)", "g(X) => g(f(X, X))", "g(X) => f(g(X), g(X))"] {
-        for attribute in ["", "#[may_diverge]"] {
-            let source = format!(
-                "theory T for S {{ {attribute} runaway: {rule}; }} problem p in T {{ g(a) =? g(f(a, b)); }}"
-            );
-            for options in
-                [Options::new().with_max_steps(5000), Options::new().with_max_memory(4 << 20)]
-            {
-                match solve(&source, options) {
-                    (0, Outcome::Stopped(reason)) => {
-                        assert_eq!(reason.rule(), Some("runaway"), "{source}")
-                    }
-                    other => panic!("{other:?} for {source}"),
-                }
-            }
-        }
-    }
-}
-
-#[test]
 fn a_theory_that_is_not_confluent_is_never_complete() {
     let source =
         "#[not_confluent] theory T for S { r: g(a) => b; } problem p in T { f(a, a) =? a; }";
@@ -86,7 +69,7 @@ fn the_cost_orders_the_unifiers() {
             "{:?}",
             search(&source, options.with_max_steps(2000))
                 .take(6)
-                .map(|a| a.terms.len())
+                .map(|a| a.to_string())
                 .collect::<Vec<_>>()
         )
     };
@@ -106,7 +89,7 @@ fn threads_and_tracing_change_nothing() {
     let record = |options: Options| {
         let mut search = search(source, options.with_max_steps(20_000));
         let answers: Vec<_> =
-            search.by_ref().map(|a| format!("{:?} {:?}", a.terms, a.bindings)).collect();
+            search.by_ref().map(|a| a.print(Notation::new().with_types(true))).collect();
         (answers, search.statistics().steps, search.statistics().states, search.outcome().cloned())
     };
     let alone = record(Options::new());
@@ -119,12 +102,13 @@ fn threads_and_tracing_change_nothing() {
 fn the_tree_has_the_path_to_each_unifier_beyond_its_size() {
     let mut search =
         search(&format!("{TREES} {ENDLESS}"), Options::new().with_max_unifiers(8).with_trace(3));
-    let leaves: Vec<u32> = search.by_ref().map(|answer| answer.leaf.unwrap()).collect();
-    let nodes = &search.tree().unwrap().nodes;
+    let leaves: Vec<usize> = search.by_ref().map(|unifier| unifier.leaf().unwrap()).collect();
+    let tree = search.tree(Notation::new()).unwrap();
+    assert_eq!(leaves.len(), 8);
     for (number, leaf) in (0..).zip(leaves) {
-        assert_eq!(nodes[leaf as usize].status, Status::Unifier(number));
-        let path = std::iter::successors(Some(leaf), |&node| nodes[node as usize].parent);
-        assert_eq!(path.last(), Some(0));
+        let leaf = tree.node(leaf).unwrap();
+        assert_eq!(leaf.status(), Status::Unifier(number));
+        assert_eq!(leaf.path()[0].index(), 0);
     }
 }
 
@@ -177,29 +161,6 @@ fn deep_terms_need_no_stack_and_few_steps() {
 }
 
 #[test]
-fn exponential_answers_stay_shared() {
-    for (params, args, swapped) in [("", "", ""), ("[I, I]", "[x, y]", "[y, x]")] {
-        let mut body = String::new();
-        for i in 0..=200 {
-            body += &format!("exists X{i}: {params}I, Y{i}: {params}I;");
-        }
-        for i in 0..200 {
-            for v in ["X", "Y"] {
-                body += &format!(
-                    "forall x y: I. {v}{}{args} =? f({v}{i}{args}, {v}{i}{swapped});",
-                    i + 1
-                );
-            }
-        }
-        body += &format!("forall x y: I. X200{args} =? Y200{args};");
-        let source = format!("{TREES} theory T for S {{}} problem p in T {{ {body} }}");
-        let answers: Vec<_> = search(&source, Options::new().with_max_steps(400_000)).collect();
-        assert_eq!(answers.len(), 1, "{params}");
-        assert!(answers[0].terms.len() < 1_000_000);
-    }
-}
-
-#[test]
 fn the_occurs_check_is_linear_on_chains_and_finds_their_cycles() {
     const LENGTH: usize = 10_000;
     let link = |i: usize| format!("X{} =? f(X{i}, Y{i});", i + 1);
@@ -221,27 +182,6 @@ fn the_occurs_check_is_linear_on_chains_and_finds_their_cycles() {
             assert_eq!(solve(&source, options), (count, Outcome::Complete), "{last}");
         }
     }
-}
-
-/// `M[a]` has two unifiers. The first makes the other constraint copy a term without end.
-fn beside_a_runaway(options: Options) -> (usize, Outcome) {
-    let source =
-        "theory T for S { runaway: plus(b, X) => plus(b, f(X, X)); stop: plus(a, X) => a; }
-        problem p in T { exists M: [I]I; M[b] =? b; plus(M[a], a) =? a; }";
-    solve(source, options)
-}
-
-#[test]
-fn a_state_that_outgrows_the_memory_is_dropped_and_the_others_go_on() {
-    let (count, outcome) = beside_a_runaway(Options::new().with_max_memory(1 << 20));
-    assert_eq!((count, stopped(outcome).code()), (1, "max-memory"));
-}
-
-#[test]
-fn a_state_that_never_settles_starves_no_other() {
-    let (count, outcome) = beside_a_runaway(Options::new().with_max_steps(20_000));
-    let reason = stopped(outcome);
-    assert_eq!((count, reason.code(), reason.rule()), (1, "max-steps", Some("runaway")));
 }
 
 #[test]
@@ -288,7 +228,7 @@ fn a_frozen_term_that_became_a_redex_is_normalised_in_the_answer() {
             u: plus(X, b) => X; n: plus(X, X) => b; r: g(b) => a;
         }} problem p in T {{ exists M: I, K: [I]I; plus(a, K[f(a, a)]) =? g(K[M]); }}"
     );
-    let file = sos_runtime::File::parse(&source).unwrap();
+    let file = File::parse(&source).unwrap();
     let options = Options::new().with_max_unifiers(100).with_max_steps(20_000);
     let answers: Vec<String> =
         file.problem("p").unwrap().unifiers_with(options).map(|it| it.to_string()).collect();

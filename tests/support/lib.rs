@@ -1,7 +1,6 @@
 //! Code shared by the integration tests and the benchmarks.
 
-pub mod certify;
-pub mod random;
+pub mod round_trip;
 pub mod shared;
 
 #[cfg(doctest)]

@@ -1,28 +1,26 @@
 //! Results as JSON Lines.
 
 use serde::{Serialize, Serializer};
-use sos_kernel::Cause;
-use sos_runtime::Outcome;
-use sos_runtime::load::Problem;
-use sos_syntax::print::Binding;
+use serde_json::value::RawValue;
+use sos_runtime::{Outcome, PrintedBinding};
 
-use super::{Ending, Found, remedy};
-use crate::proof_json;
-use crate::tree::Node;
+use super::results::{Ending, Found, remedy};
+use crate::Problem;
+use crate::tree::{self, Node};
 
 #[derive(Serialize)]
 struct UnifierLine<'a> {
     problem: &'a str,
     #[serde(serialize_with = "bindings")]
-    unifier: &'a [Binding],
+    unifier: &'a [PrintedBinding],
     #[serde(serialize_with = "bindings", skip_serializing_if = "<[_]>::is_empty")]
-    shared: &'a [Binding],
+    shared: &'a [PrintedBinding],
     #[serde(skip_serializing_if = "Option::is_none")]
-    trace: Option<&'a [Node]>,
+    trace: Option<Vec<Node>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    proof: Option<serde_json::Value>,
+    proof: Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    proof_error: Option<String>,
+    proof_error: Option<&'a String>,
 }
 
 #[derive(Serialize)]
@@ -32,9 +30,12 @@ struct BindingObject<'a> {
     body: &'a str,
 }
 
-fn bindings<S: Serializer>(bindings: &[Binding], serializer: S) -> Result<S::Ok, S::Error> {
-    let objects =
-        bindings.iter().map(|Binding { meta, params, body }| BindingObject { meta, params, body });
+fn bindings<S: Serializer>(bindings: &[PrintedBinding], serializer: S) -> Result<S::Ok, S::Error> {
+    let objects = bindings.iter().map(|it| BindingObject {
+        meta: it.meta(),
+        params: it.params(),
+        body: it.body(),
+    });
     serializer.collect_seq(objects)
 }
 
@@ -74,16 +75,16 @@ fn line(object: &impl Serialize) -> String {
     String::from_utf8(bytes).expect("JSON is UTF-8")
 }
 
-pub(super) fn unifier(problem: &Problem, found: &Found, out: &mut String) {
+pub(super) fn unifier(problem: &Problem, found: &Found<'_>, out: &mut String) {
     let proof = found.proof.as_ref().map(Result::as_ref);
-    let write = |proof| proof_json::write(&problem.theory, &problem.data, proof);
+    let raw = |text| RawValue::from_string(text).expect("a saved proof is JSON");
     *out = line(&UnifierLine {
-        problem: &problem.data.name,
-        unifier: &found.answer.bindings,
-        shared: &found.answer.shared,
-        trace: found.trace.as_deref(),
-        proof: proof.and_then(Result::ok).map(write),
-        proof_error: proof.and_then(Result::err).map(ToString::to_string),
+        problem: problem.name().unwrap_or_default(),
+        unifier: found.unifier.bindings(),
+        shared: found.unifier.shared(),
+        trace: found.leaf.map(tree::path),
+        proof: proof.and_then(Result::ok).map(|proof| raw(proof.save())),
+        proof_error: proof.and_then(Result::err),
     });
 }
 
@@ -93,27 +94,22 @@ pub(super) fn ending(problem: &Problem, ending: &Ending) -> String {
         _ => None,
     };
     line(&OutcomeLine {
-        problem: &problem.data.name,
+        problem: problem.name().unwrap_or_default(),
         outcome: if ending.outcome.is_complete() { "complete" } else { "stopped" },
         reason: reason.map(|reason| reason.code()),
         minimal: ending.minimal,
-        unifiers: ending.unifiers,
+        unifiers: ending.statistics.unifiers,
         steps: ending.statistics.steps,
         micros: ending.statistics.elapsed.as_micros(),
         states: ending.statistics.states,
         memory: ending.statistics.memory,
         rule: reason.and_then(|reason| reason.rule()),
         help: reason.and_then(remedy),
-        refutation: ending.refutation.as_ref().map(|refutation| RefutationObject {
-            constraint: refutation.constraint,
-            line: refutation.line,
-            cause: match refutation.cause {
-                Cause::Clash => "clash",
-                Cause::Cycle => "cycle",
-                Cause::Escape(_) => "escape",
-                Cause::NoRule => "no-rule",
-            },
-            message: &refutation.message,
+        refutation: ending.refutation.as_ref().map(|(refutation, line)| RefutationObject {
+            constraint: refutation.constraint() + 1,
+            line: *line,
+            cause: refutation.cause().code(),
+            message: refutation.explanation(),
         }),
     })
 }

@@ -2,63 +2,32 @@
 
 mod json;
 mod parallel;
+mod results;
 mod text;
 
 use std::collections::HashMap;
 use std::io::IsTerminal;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use sos_kernel::proof::Proof;
-use sos_kernel::{Cause, TheoryData};
-use sos_runtime::engine::{Compiled, Search};
-use sos_runtime::load::{File, Problem};
-use sos_runtime::{Options, Outcome, Statistics, StopReason, proof};
-use sos_syntax::parse::{Diagnostic, Span};
-use sos_syntax::print::{PrintedAnswer, Printer};
+use sos_runtime::{DynSignature, Error, File, Notation, Options, Outcome, Statistics, Unifiers};
 
+use self::results::{Ending, Found};
 use crate::arguments::Solve;
 use crate::console::Console;
-use crate::source::{Source, fail};
-use crate::tree::{self, Drawings, Node, Tree};
-use crate::{Reported, Status, count, interrupt};
+use crate::source::{Source, fail, fail_with_help};
+use crate::tree::{Drawings, LONGEST_TERM, Tree};
+use crate::{Problem, Reported, Status, count, interrupt};
 
 /// How long a search runs before it shows progress.
 const PATIENCE: Duration = Duration::from_millis(500);
-
-/// A unifier, with what was asked for beside it.
-struct Found {
-    answer: PrintedAnswer,
-    proof: Option<Result<Proof, proof::ProofError>>,
-    /// From the root of the search tree to the unifier.
-    trace: Option<Vec<Node>>,
-}
-
-/// The end of one search.
-struct Ending {
-    outcome: Outcome,
-    unifiers: u64,
-    /// With `--minimal`, whether no unifier is an instance of another for certain.
-    minimal: Option<bool>,
-    statistics: Statistics,
-    refutation: Option<Refutation>,
-}
-
-struct Refutation {
-    /// Counted from 1.
-    constraint: usize,
-    line: usize,
-    cause: Cause,
-    message: String,
-}
 
 /// What the problems of one run share.
 struct Session<'a> {
     arguments: &'a Solve,
     source: &'a Source,
     options: Options,
-    /// Each theory is compiled once, by the first problem that needs it.
-    compiled: HashMap<usize, OnceLock<Arc<Compiled>>>,
+    notation: Notation,
     console: &'a Arc<Console>,
     prints_answers: bool,
 }
@@ -77,10 +46,7 @@ pub fn run(arguments: &Solve) -> Result<Status, Reported> {
             arguments,
             source: &source,
             options: options.with_threads(threads / workers).with_cancel(console.cancel.clone()),
-            compiled: problems
-                .iter()
-                .map(|problem| (key(&problem.theory), OnceLock::new()))
-                .collect(),
+            notation: Notation::new().with_prefix(arguments.output.json),
             console,
             prints_answers: !drawings.use_standard_output(),
         };
@@ -93,40 +59,35 @@ pub fn run(arguments: &Solve) -> Result<Status, Reported> {
     })
 }
 
-fn key(theory: &Arc<TheoryData>) -> usize {
-    Arc::as_ptr(theory).addr()
-}
-
 fn select<'f>(
     source: &Source,
     file: &'f File,
     name: Option<&str>,
 ) -> Result<Vec<&'f Problem>, Reported> {
-    if file.problems.is_empty() {
+    if file.problems().is_empty() {
         return Err(fail(format!("`{}` has no problem to solve", source.name)));
     }
-    let Some(name) = name else { return Ok(file.problems.iter().collect()) };
+    let Some(name) = name else { return Ok(file.problems().iter().collect()) };
     // The name is read as the file was, so that its accents are composed too.
-    let name = sos_runtime::load::decode(name.as_bytes()).unwrap_or_else(|_| name.to_owned());
+    let name = File::decode(name.as_bytes()).unwrap_or_else(|_| name.to_owned());
     file.problem(&name).map(|problem| vec![problem]).ok_or_else(|| {
-        let names = file.problems.iter().map(|problem| &*problem.data.name);
-        let mut listed: Vec<&str> = names.clone().take(20).collect();
-        listed.extend((listed.len() < file.problems.len()).then_some("…"));
-        let error =
-            Diagnostic::new(Span::default(), format!("`{}` has no problem `{name}`", source.name));
-        source.report(
-            &error.with_nearest(&name, names).or_help(format!("it has {}", listed.join(", "))),
-        )
+        let mut listed: Vec<&str> =
+            file.problems().iter().filter_map(Problem::name).take(20).collect();
+        listed.extend((listed.len() < file.problems().len()).then_some("…"));
+        let help = match file.nearest_problem(&name) {
+            Some(nearest) => format!("did you mean `{nearest}`?"),
+            None => format!("it has {}", listed.join(", ")),
+        };
+        fail_with_help(format!("`{}` has no problem `{name}`", source.name), help)
     })
 }
 
 impl Session<'_> {
-    fn search(&self, problem: &Problem) -> Search {
-        let compile = || sos_runtime::confluence::compile(Arc::clone(&problem.theory));
-        let compiled = Arc::clone(self.compiled[&key(&problem.theory)].get_or_init(compile));
+    fn search(&self, problem: &Problem) -> Unifiers<DynSignature> {
         let mut options = self.options.clone();
         if std::io::stderr().is_terminal() {
-            let (console, name) = (Arc::clone(self.console), problem.data.name.clone());
+            let (console, name) =
+                (Arc::clone(self.console), problem.name().unwrap_or_default().to_owned());
             let next = Mutex::new(PATIENCE);
             options = options.with_progress(move |progress| {
                 if let Ok(mut next) = next.lock()
@@ -137,42 +98,39 @@ impl Session<'_> {
                 }
             });
         }
-        Search::new(compiled, Arc::clone(&problem.data), options)
+        problem.unifiers_with(options)
     }
 
     fn solve(&self, problem: &Problem, print: &mut dyn FnMut(&str)) -> (Status, Option<Tree>) {
-        let (output, data) = (&self.arguments.output, &*problem.data);
-        let printer = Printer::new(&problem.theory.signature);
-        let printer = if output.json { printer.prefix() } else { printer };
-        let answers = printer.answers(data);
+        let (output, notation) = (&self.arguments.output, self.notation);
         if self.prints_answers && !output.json {
             print(&text::heading(problem));
         }
         let mut search = self.search(problem);
-        let (mut unifiers, mut lines, mut drawn) = (0, String::new(), HashMap::new());
-        while let Some(answer) = search.next() {
-            unifiers += 1;
-            if let Some(leaf) = answer.leaf.filter(|_| output.draws_tree()) {
-                drawn.insert(leaf, printer.clone().abridged(400).answer(data, &answer));
+        let (mut lines, mut drawn) = (String::new(), HashMap::new());
+        while let Some(unifier) = search.next() {
+            if let Some(leaf) = unifier.leaf().filter(|_| output.draws_tree()) {
+                drawn
+                    .insert(leaf, unifier.print(notation.with_max_bytes(LONGEST_TERM)).to_string());
             }
             if output.count || !self.prints_answers {
                 continue;
             }
-            let path = search.tree().zip(answer.leaf).filter(|_| output.trace);
+            let tree = output.trace.then(|| search.tree(notation)).flatten();
             let found = Found {
-                answer: answers.parts(&answer),
-                proof: output
-                    .proof
-                    .then(|| proof::prove(&problem.theory, data, &answer, &self.options)),
-                trace: path.map(|(tree, leaf)| tree::path(&printer, problem, tree, leaf)),
+                unifier: unifier.print(notation),
+                proof: output.proof.then(|| unifier.proof_with(&self.options).map_err(no_proof)),
+                leaf: tree.as_ref().and_then(|tree| tree.node(unifier.leaf()?)),
             };
             lines.clear();
-            let write = if output.json { json::unifier } else { text::unifier };
-            write(problem, &found, &mut lines);
+            match output.json {
+                true => json::unifier(problem, &found, &mut lines),
+                false => text::unifier(&found, &mut lines),
+            }
             print(&lines);
         }
         self.console.hide_progress();
-        let ending = self.ending(problem, &printer, &search, unifiers);
+        let ending = self.ending(problem, &search);
         if self.prints_answers {
             print(&if output.json {
                 json::ending(problem, &ending)
@@ -181,49 +139,35 @@ impl Session<'_> {
             });
         }
         let status = match &ending.outcome {
-            _ if unifiers > 0 => Status::Success,
+            _ if ending.statistics.unifiers > 0 => Status::Success,
             Outcome::Complete => Status::Refuted,
             _ => Status::Undecided,
         };
-        let tree = search.tree().filter(|_| output.draws_tree());
-        (status, tree.map(|tree| Tree::new(&printer, problem, tree, drawn, text::summary(&ending))))
+        let tree = search.tree(notation).filter(|_| output.draws_tree());
+        (
+            status,
+            tree.map(|tree| Tree::new(problem, notation, &tree, drawn, text::summary(&ending))),
+        )
     }
 
-    fn ending(
-        &self,
-        problem: &Problem,
-        printer: &Printer<'_>,
-        search: &Search,
-        unifiers: u64,
-    ) -> Ending {
+    fn ending(&self, problem: &Problem, search: &Unifiers<DynSignature>) -> Ending {
         let outcome = search.outcome().cloned().expect("the search has ended");
-        let refutation = search.refutation().filter(|_| outcome.is_complete()).map(|refutation| {
-            let span = problem.spans.get(refutation.constraint).copied().unwrap_or_default();
-            Refutation {
-                constraint: refutation.constraint + 1,
-                line: self.source.line(span.start),
-                cause: refutation.cause,
-                message: printer.cause(&problem.data, refutation.cause, &refutation.pair),
-            }
+        let refutation = search.refutation_with(self.notation).filter(|_| outcome.is_complete());
+        let refutation = refutation.map(|refutation| {
+            let span = problem.constraint_span(refutation.constraint()).unwrap_or_default();
+            (refutation, self.source.line(span.start))
         });
         let minimal = self.arguments.minimal.then(|| search.is_minimal());
-        Ending { outcome, unifiers, minimal, statistics: search.statistics(), refutation }
+        Ending { outcome, minimal, statistics: search.statistics(), refutation }
     }
+}
+
+fn no_proof(error: Error) -> String {
+    error.stop_reason().map_or_else(|| error.to_string(), |it| format!("no proof yet: {it}"))
 }
 
 fn progress_line(name: &str, progress: &Statistics) -> String {
     let (unifiers, steps) = (count(progress.unifiers, "unifier"), count(progress.steps, "step"));
     let (memory, seconds) = (progress.memory >> 20, progress.elapsed.as_secs_f64());
     format!("{name}: {unifiers}, {steps}, {memory} MiB, {seconds:.1} s")
-}
-
-/// What would let a stopped search go on.
-fn remedy(reason: &StopReason) -> Option<String> {
-    Some(match reason.code() {
-        "max-unifiers" => "raise --max-unifiers, or give --all".to_owned(),
-        "max-steps" => "raise --max-steps, or give --timeout in its place".to_owned(),
-        "no-iterate" => "use --strategy default".to_owned(),
-        flag if flag == "timeout" || flag.starts_with("max-") => format!("raise --{flag}"),
-        _ => return None,
-    })
 }

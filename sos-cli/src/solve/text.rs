@@ -2,14 +2,13 @@
 
 use std::fmt::Write;
 
-use sos_runtime::load::Problem;
-use sos_runtime::{Outcome, proof};
+use sos_runtime::Outcome;
 
-use super::{Ending, Found, Refutation, remedy};
-use crate::{count, tree};
+use super::results::{Ending, Found, remedy};
+use crate::{Problem, count};
 
 pub(super) fn heading(problem: &Problem) -> String {
-    format!("problem {} in {}\n", problem.data.name, problem.theory.name)
+    format!("problem {} in {}\n", problem.name().unwrap_or_default(), problem.theory().name())
 }
 
 fn indent(title: &str, lines: &str, out: &mut String) {
@@ -17,15 +16,13 @@ fn indent(title: &str, lines: &str, out: &mut String) {
     lines.lines().for_each(|line| _ = writeln!(out, "      {line}"));
 }
 
-pub(super) fn unifier(problem: &Problem, found: &Found, out: &mut String) {
-    _ = writeln!(out, "  {}", found.answer);
-    if let Some(path) = &found.trace {
-        indent("derivation", &tree::derivation(path), out);
+pub(super) fn unifier(found: &Found<'_>, out: &mut String) {
+    _ = writeln!(out, "  {}", found.unifier);
+    if let Some(leaf) = found.leaf {
+        indent("derivation", &(leaf.derivation() + "solved"), out);
     }
     match &found.proof {
-        Some(Ok(proof)) => {
-            indent("proof", &proof::render(&problem.theory, &problem.data, proof), out)
-        }
+        Some(Ok(proof)) => indent("proof", &proof.to_string(), out),
         Some(Err(error)) => _ = writeln!(out, "    no proof: {error}"),
         None => {}
     }
@@ -34,13 +31,16 @@ pub(super) fn unifier(problem: &Problem, found: &Found, out: &mut String) {
 /// The outcome on one line.
 pub(super) fn summary(ending: &Ending) -> String {
     let (unifiers, steps) =
-        (count(ending.unifiers, "unifier"), count(ending.statistics.steps, "step"));
+        (count(ending.statistics.unifiers, "unifier"), count(ending.statistics.steps, "step"));
     match (&ending.outcome, &ending.refutation) {
         (Outcome::Stopped(reason), _) => format!("stopped after {unifiers} and {steps}: {reason}"),
-        (_, Some(Refutation { constraint, line, message, .. })) => {
+        (_, Some((refutation, line))) => {
+            let (constraint, message) = (refutation.constraint() + 1, refutation.explanation());
             format!("no unifier: in constraint {constraint} (line {line}), {message}")
         }
-        _ if ending.unifiers == 0 => format!("no unifier: every branch fails, in {steps}"),
+        _ if ending.statistics.unifiers == 0 => {
+            format!("no unifier: every branch fails, in {steps}")
+        }
         _ => format!("complete: {unifiers} in {steps}"),
     }
 }

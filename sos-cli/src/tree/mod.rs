@@ -5,18 +5,17 @@ mod files;
 mod html;
 
 use std::collections::HashMap;
-use std::fmt::Write;
 
 use serde::Serialize;
-use sos_runtime::engine::{NodeData, TreeData};
-use sos_runtime::load::Problem;
-use sos_syntax::print::Printer;
+use sos_runtime::Notation;
+use sos_runtime::trace::{self, SearchTree};
 
-use crate::count;
+use crate::{Problem, count};
 pub use files::Drawings;
 
-/// The constraints, or the bindings, that one node shows.
-const LONGEST_LIST: usize = 32;
+/// The bytes of a term, and the lines of a problem, that a drawing shows.
+pub const LONGEST_TERM: usize = 400;
+const LONGEST_PROBLEM: usize = 32;
 
 #[derive(Serialize)]
 pub struct Tree {
@@ -31,7 +30,7 @@ pub struct Tree {
 #[derive(Serialize)]
 pub struct Node {
     #[serde(skip_serializing_if = "Option::is_none")]
-    parent: Option<u32>,
+    parent: Option<usize>,
     cost: u64,
     /// The guess that leads here, except at the root, and then the steps that needed no guess.
     steps: Vec<Step>,
@@ -69,46 +68,36 @@ impl Step {
 }
 
 fn shorten(mut list: Vec<String>) -> Vec<String> {
-    if list.len() > LONGEST_LIST {
-        let more = list.len() - LONGEST_LIST;
-        list.truncate(LONGEST_LIST);
+    if list.len() > LONGEST_PROBLEM {
+        let more = list.len() - LONGEST_PROBLEM;
+        list.truncate(LONGEST_PROBLEM);
         list.push(format!("… and {more} more"));
     }
     list
 }
 
 impl Node {
-    fn new(printer: &Printer<'_>, problem: &Problem, node: &NodeData) -> Node {
-        let steps = node.steps.iter().map(|step| {
-            let scene = printer.scene(&problem.data, &step.scene);
-            Step {
-                rule: step.rule,
-                axiom: step.axiom.clone(),
-                constraint: scene.pairs.into_iter().next(),
-                bindings: shorten(scene.bindings),
-            }
-        });
-        let (status, note) = match node.status {
-            sos_runtime::engine::Status::Branch(choices) => {
-                (Status::Branch, count(choices, "alternative"))
-            }
-            sos_runtime::engine::Status::Unifier(number) => {
-                (Status::Unifier, format!("unifier {}", number + 1))
-            }
-            sos_runtime::engine::Status::Redundant => {
+    fn new(node: trace::Node<'_>) -> Node {
+        let step = |step: trace::Step<'_>| Step {
+            rule: step.rule(),
+            axiom: step.axiom().map(str::to_owned),
+            constraint: step.constraint(),
+            bindings: step.bindings().iter().map(ToString::to_string).collect(),
+        };
+        let (status, note) = match node.status() {
+            trace::Status::Branch(choices) => (Status::Branch, count(choices, "alternative")),
+            trace::Status::Unifier(number) => (Status::Unifier, format!("unifier {}", number + 1)),
+            trace::Status::Redundant => {
                 (Status::Redundant, "adds nothing to another branch".into())
             }
-            sos_runtime::engine::Status::DeadEnd(cause) => {
-                (Status::DeadEnd, printer.cause(&problem.data, cause, &node.state))
-            }
-            sos_runtime::engine::Status::Cut => (Status::Cut, "cut by a limit".into()),
+            trace::Status::DeadEnd(_) => (Status::DeadEnd, node.failure().unwrap_or_default()),
+            _ => (Status::Cut, "cut by a limit".into()),
         };
-        let constraints = shorten(printer.scene(&problem.data, &node.state).pairs);
         Node {
-            parent: node.parent,
-            cost: node.cost,
-            steps: steps.collect(),
-            constraints,
+            parent: node.parent().map(|parent| parent.index()),
+            cost: node.cost(),
+            steps: node.steps().into_iter().map(step).collect(),
+            constraints: node.constraints(),
             status,
             note,
         }
@@ -118,29 +107,21 @@ impl Node {
 impl Tree {
     /// `unifiers` has the text of the unifier that each leaf gave.
     pub fn new(
-        printer: &Printer<'_>,
         problem: &Problem,
-        tree: &TreeData,
-        unifiers: HashMap<u32, String>,
+        notation: Notation,
+        tree: &SearchTree<'_>,
+        unifiers: HashMap<usize, String>,
         outcome: String,
     ) -> Tree {
-        let mut nodes: Vec<Node> =
-            tree.nodes.iter().map(|node| Node::new(printer, problem, node)).collect();
-        for (leaf, node) in (0..).zip(&mut nodes) {
-            if let Some(unifier) = unifiers.get(&leaf) {
-                node.note = format!("{}: {unifier}", node.note);
-            }
+        let mut nodes: Vec<Node> = tree.nodes().map(Node::new).collect();
+        for (leaf, unifier) in unifiers {
+            nodes[leaf].note += &format!(": {unifier}");
         }
-        let statement = printer.clone().abridged(400).problem(&problem.data);
+        let statement = problem.print(notation.with_max_bytes(LONGEST_TERM));
         let lines = statement.lines().map(|line| line.chars().take(1_000).collect());
         let statement = shorten(lines.collect()).join("\n");
-        Tree {
-            problem: problem.data.name.clone(),
-            statement,
-            outcome,
-            nodes,
-            omitted: tree.omitted,
-        }
+        let problem = problem.name().unwrap_or_default().to_owned();
+        Tree { problem, statement, outcome, nodes, omitted: tree.omitted() }
     }
 
     /// For each node, whether a unifier lies at it or below it.
@@ -149,7 +130,7 @@ impl Tree {
             self.nodes.iter().map(|node| node.status == Status::Unifier).collect();
         for (id, node) in self.nodes.iter().enumerate().rev() {
             if let Some(parent) = node.parent.filter(|_| successes[id]) {
-                successes[parent as usize] = true;
+                successes[parent] = true;
             }
         }
         successes
@@ -157,28 +138,6 @@ impl Tree {
 }
 
 /// The nodes from the root to `leaf`.
-pub fn path(printer: &Printer<'_>, problem: &Problem, tree: &TreeData, leaf: u32) -> Vec<Node> {
-    let node = |id: u32| &tree.nodes[id as usize];
-    let upward = std::iter::successors(Some(node(leaf)), |child| child.parent.map(node));
-    let mut path: Vec<Node> =
-        upward.map(|node| Node { parent: None, ..Node::new(printer, problem, node) }).collect();
-    path.reverse();
-    path
-}
-
-/// Each rule on a path, with the constraint that it acts on and the bindings that it makes.
-pub fn derivation(path: &[Node]) -> String {
-    let steps = || path.iter().flat_map(|node| &node.steps);
-    let width = steps().map(|step| step.name().chars().count() + 2).max().unwrap_or(0);
-    let mut out = String::new();
-    for step in steps() {
-        let mut label = format!("({})", step.name());
-        for line in step.constraint.iter().chain(&step.bindings) {
-            _ = writeln!(out, "{:width$}  {line}", std::mem::take(&mut label));
-        }
-        if !label.is_empty() {
-            _ = writeln!(out, "{label}");
-        }
-    }
-    out + "solved\n"
+pub fn path(leaf: trace::Node<'_>) -> Vec<Node> {
+    leaf.path().into_iter().map(|node| Node { parent: None, ..Node::new(node) }).collect()
 }

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
+use super::{Diagnostic, Notation};
 use crate::StopReason;
 use sos_kernel::{self as ir, ProblemData, RefutationData, SignatureData};
-use sos_syntax::parse::Diagnostic;
-use sos_syntax::print::Printer;
+use sos_syntax::parse;
 
 /// The error of every fallible operation. Its text is in the object language's words.
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub struct Error(Box<Inner>);
 
 #[derive(Clone)]
 enum Inner {
-    Message { kind: ErrorKind, text: String, location: Option<(usize, usize)> },
+    Message { kind: ErrorKind, text: String, diagnostics: Vec<Diagnostic> },
     Refuted(Refutation),
     Stopped(StopReason),
 }
@@ -39,7 +39,7 @@ pub enum ErrorKind {
 impl Error {
     #[cold]
     pub(super) fn new(kind: ErrorKind, text: impl fmt::Display) -> Error {
-        Error(Box::new(Inner::Message { kind, text: text.to_string(), location: None }))
+        Error(Box::new(Inner::Message { kind, text: text.to_string(), diagnostics: Vec::new() }))
     }
 
     #[cold]
@@ -48,15 +48,15 @@ impl Error {
     }
 
     /// Errors in `source`, each on its own line after its place.
-    pub(super) fn located(file: Option<&str>, source: &str, errors: &[Diagnostic]) -> Error {
+    pub(super) fn located(file: Option<&str>, source: &str, errors: &[parse::Diagnostic]) -> Error {
         let prefix = file.map(|file| format!("{file}:")).unwrap_or_default();
-        let lines = errors.iter().map(|error| {
-            let (line, column) = locate(source, error);
+        let diagnostics = Diagnostic::locate(source, errors);
+        let lines = diagnostics.iter().map(|error| {
+            let (line, column) = error.location();
             format!("{prefix}{line}:{column}: {error}")
         });
         let text = lines.collect::<Vec<_>>().join("\n");
-        let location = errors.first().map(|error| locate(source, error));
-        Error(Box::new(Inner::Message { kind: ErrorKind::Invalid, text, location }))
+        Error(Box::new(Inner::Message { kind: ErrorKind::Invalid, text, diagnostics }))
     }
 
     /// Which kind of error this is.
@@ -70,7 +70,12 @@ impl Error {
 
     /// The line and column of the first error in a text, both counted from 1.
     pub fn location(&self) -> Option<(usize, usize)> {
-        if let Inner::Message { location, .. } = *self.0 { location } else { None }
+        self.diagnostics().first().map(Diagnostic::location)
+    }
+
+    /// Each error in a text, in the order of the text. Other errors have none.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        if let Inner::Message { diagnostics, .. } = &*self.0 { diagnostics } else { &[] }
     }
 
     /// Why there is no unifier, for [`ErrorKind::Refuted`].
@@ -82,13 +87,6 @@ impl Error {
     pub fn stop_reason(&self) -> Option<&StopReason> {
         if let Inner::Stopped(reason) = &*self.0 { Some(reason) } else { None }
     }
-}
-
-fn locate(source: &str, error: &Diagnostic) -> (usize, usize) {
-    let before = source.get(..error.span.start as usize).unwrap_or(source);
-    let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-    let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
-    (breaks + 1, line.chars().count() + 1)
 }
 
 impl From<Refutation> for Error {
@@ -144,20 +142,44 @@ pub enum Cause {
     NoRule,
 }
 
+impl Cause {
+    pub(super) fn of(cause: ir::Cause) -> Cause {
+        match cause {
+            ir::Cause::Clash => Cause::Clash,
+            ir::Cause::Cycle => Cause::Cycle,
+            ir::Cause::Escape(_) => Cause::Escape,
+            ir::Cause::NoRule => Cause::NoRule,
+        }
+    }
+
+    /// Its name in JSON output: `clash`, `cycle`, `escape` or `no-rule`.
+    pub fn code(self) -> &'static str {
+        match self {
+            Cause::Clash => "clash",
+            Cause::Cycle => "cycle",
+            Cause::Escape => "escape",
+            Cause::NoRule => "no-rule",
+        }
+    }
+}
+
 impl Refutation {
     pub(super) fn new(
         signature: &SignatureData,
         problem: &ProblemData,
         data: &RefutationData,
     ) -> Refutation {
-        let cause = match data.cause {
-            ir::Cause::Clash => Cause::Clash,
-            ir::Cause::Cycle => Cause::Cycle,
-            ir::Cause::Escape(_) => Cause::Escape,
-            ir::Cause::NoRule => Cause::NoRule,
-        };
-        let explanation = Printer::new(signature).cause(problem, data.cause, &data.pair);
-        Refutation { constraint: data.constraint, cause, explanation }
+        Refutation::written(signature, problem, data, Notation::new())
+    }
+
+    pub(super) fn written(
+        signature: &SignatureData,
+        problem: &ProblemData,
+        data: &RefutationData,
+        notation: Notation,
+    ) -> Refutation {
+        let explanation = notation.printer(signature).cause(problem, data.cause, &data.pair);
+        Refutation { constraint: data.constraint, cause: Cause::of(data.cause), explanation }
     }
 
     /// The constraint that fails, counted from 0 in the order in which they were added.

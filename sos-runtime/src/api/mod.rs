@@ -1,16 +1,21 @@
 //! The typed interface, over the untyped `ir` and `engine`.
 
 mod axiom;
+mod check;
 mod compare;
+mod diagnostic;
 mod display;
 mod dynamic;
 mod error;
 mod file;
 mod flat;
 mod names;
+mod notation;
 pub mod private;
 mod problem;
+mod proof;
 mod raise;
+mod report;
 #[cfg(feature = "serde")]
 mod serial;
 mod signature;
@@ -21,21 +26,26 @@ mod substitution;
 mod table;
 mod template;
 mod theory;
+pub mod trace;
 mod traits;
 mod tree;
 mod typing;
 mod unifier;
 
 pub use axiom::Axiom;
+pub use check::CheckReport;
+pub use diagnostic::Diagnostic;
 pub use dynamic::{DynArgument, DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType};
 pub use error::{Cause, Error, ErrorKind, Refutation};
 pub use file::File;
 pub use names::{Meta, Var};
+pub use notation::Notation;
 pub use problem::{Constraint, Problem, ProblemBuilder};
+pub use proof::Proof;
 pub use signature::{Context, Signature};
 pub use solver::{Arguments, Handle, MetaHandle, Scope, Snapshot, Solver, TypeHandle, View};
 pub use sorted::{IntoSorted, Sort, Sorted, SortedMeta};
 pub use substitution::{Binding, Substitution};
 pub use theory::{Equality, Theory};
 pub use tree::{Sub, Tree};
-pub use unifier::{Proof, Unifier, Unifiers};
+pub use unifier::{Unifier, Unifiers};

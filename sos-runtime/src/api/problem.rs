@@ -1,15 +1,20 @@
 //! Unification problems.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
+
+use once_cell::sync::OnceCell;
 
 use super::flat::Atom;
 use super::raise::{self, Raise};
 use super::typing::{CheckedProblem, Typing};
-use super::{Error, Meta, Signature, Theory, Tree, Unifiers, Var};
+use super::{Error, Meta, Notation, Signature, Theory, Tree, Unifier, Unifiers, Var, diagnostic};
 use crate::Options;
 use sos_kernel::{ConstraintData, MetaId, ProblemData, SignatureData, Terms};
-use sos_syntax::print::Printer;
+use sos_syntax::check::Checker;
+use sos_syntax::parse::Span;
+use sos_syntax::print::UserNames;
 
 /// Well-typed constraints to be solved together, modulo a theory. Clones share them.
 ///
@@ -21,8 +26,19 @@ pub struct Problem<S: Signature>(pub(super) Arc<Shared<S>>);
 pub(super) struct Shared<S: Signature> {
     theory: Theory<S>,
     data: Arc<ProblemData>,
-    pub(super) atoms: Vec<Atom<S::Type>>,
+    /// Made on first use, as solving and printing need none.
+    atoms: OnceCell<Vec<Atom<S::Type>>>,
+    user_names: OnceCell<Box<UserNames>>,
+    /// Where each constraint stands in its file.
+    spans: Vec<Span>,
     pub(super) posed: Option<Posed>,
+}
+
+impl<S: Signature> Shared<S> {
+    fn new(theory: &Theory<S>, data: Arc<ProblemData>) -> Self {
+        let (atoms, user_names, spans, posed) = Default::default();
+        Shared { theory: theory.clone(), data, atoms, user_names, spans, posed }
+    }
 }
 
 /// When a solver posed a problem, and the id that each metavariable has there.
@@ -46,17 +62,29 @@ impl<S: Signature> Problem<S> {
         (data, atoms): CheckedProblem<S::Type>,
         posed: Option<Posed>,
     ) -> Self {
-        Problem(Arc::new(Shared { theory: theory.clone(), data: Arc::new(data), atoms, posed }))
+        let (atoms, shared) = (atoms.into(), Shared::new(theory, Arc::new(data)));
+        Problem(Arc::new(Shared { atoms, posed, ..shared }))
     }
 
     pub(super) fn from_data(theory: &Theory<S>, data: Arc<ProblemData>) -> Self {
-        let atoms = raise::atoms(theory.signature().data(), &data.terms, &data.metas, &[]);
-        Problem(Arc::new(Shared { theory: theory.clone(), data, atoms, posed: None }))
+        Problem::located(theory, data, Vec::new())
     }
 
-    #[doc(hidden)]
-    pub fn data(&self) -> &Arc<ProblemData> {
+    pub(super) fn located(theory: &Theory<S>, data: Arc<ProblemData>, spans: Vec<Span>) -> Self {
+        Problem(Arc::new(Shared { spans, ..Shared::new(theory, data) }))
+    }
+
+    pub(super) fn data(&self) -> &Arc<ProblemData> {
         &self.0.data
+    }
+
+    pub(super) fn atoms(&self) -> &[Atom<S::Type>] {
+        let ProblemData { terms, metas, .. } = &**self.data();
+        self.0.atoms.get_or_init(|| raise::atoms(self.signature(), terms, metas, &[]))
+    }
+
+    pub(super) fn user_names(&self) -> &UserNames {
+        self.0.user_names.get_or_init(|| Box::new(UserNames::of(self.signature(), self.data())))
     }
 
     pub(super) fn signature(&self) -> &Arc<SignatureData> {
@@ -79,7 +107,7 @@ impl<S: Signature> Problem<S> {
     }
 
     pub(super) fn unknowns(&self) -> impl Iterator<Item = (usize, &Meta)> {
-        self.0.atoms.iter().enumerate().filter_map(|(id, atom)| match atom {
+        self.atoms().iter().enumerate().filter_map(|(id, atom)| match atom {
             Atom::Meta(meta) if !self.data().metas[id].rigid => Some((id, meta)),
             _ => None,
         })
@@ -87,9 +115,42 @@ impl<S: Signature> Problem<S> {
 
     /// Its constraints.
     pub fn constraints(&self) -> Vec<Constraint<S>> {
-        let (data, atom) = (self.data(), |id: MetaId| self.0.atoms[id.index()].clone());
+        let (data, atom) = (self.data(), |id: MetaId| self.atoms()[id.index()].clone());
         let raise = |pair| Constraint::raise(self.signature(), &data.terms, &atom, pair);
         data.constraints.iter().map(raise).collect()
+    }
+
+    /// The bytes of the constraint with this number, from 0, if the problem comes from a
+    /// [`File`](crate::File). They count as those of a [`Diagnostic`](crate::Diagnostic) do.
+    pub fn constraint_span(&self, number: usize) -> Option<Range<usize>> {
+        diagnostic::range(*self.0.spans.get(number)?)
+    }
+
+    /// Its body in this notation, one statement on a line.
+    pub fn print(&self, notation: Notation) -> String {
+        notation.printer(self.signature()).problem(self.data())
+    }
+
+    /// Reads a unifier as it is printed. Metavariables that the problem does not declare are fresh.
+    ///
+    /// Scopes and types are checked, but only [`Unifier::proof`] shows that it unifies.
+    ///
+    /// ```
+    /// let file = sos_runtime::File::parse(
+    ///     "signature Trees { type T; op leaf -> T; op node(T, T) -> T; }
+    ///      theory Free for Trees {}
+    ///      problem p in Free { exists X: T, Y: T; X =? node(Y, Y); }",
+    /// )?;
+    /// let problem = &file.problems()[0];
+    /// let known = problem.parse_unifier("X := node(leaf, leaf), Y := leaf")?;
+    /// assert!(problem.unifiers().next().unwrap().subsumes(&known)?);
+    /// assert!(problem.parse_unifier("X := leaf")?.proof().is_err());
+    /// # Ok::<(), sos_runtime::Error>(())
+    /// ```
+    pub fn parse_unifier(&self, text: &str) -> Result<Unifier<S>, Error> {
+        let answer = Checker::new(self.signature()).parse_answer(self.data(), text);
+        let answer = answer.map_err(|error| Error::located(None, text, &[error]))?;
+        Ok(Unifier::new(self, answer, false))
     }
 
     /// The unifiers, cheapest first, found as they are asked for within the default limits.
@@ -118,7 +179,7 @@ impl<S: Signature> Problem<S> {
 /// The problem's body, which [`Theory::parse_problem`] reads.
 impl<S: Signature> fmt::Display for Problem<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Printer::new(self.signature()).problem(self.data()))
+        f.write_str(&self.print(Notation::new()))
     }
 }
 

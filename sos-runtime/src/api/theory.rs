@@ -7,7 +7,7 @@ use once_cell::sync::OnceCell;
 
 use super::raise::Raise;
 use super::typing::Typing;
-use super::{Axiom, Error, Problem, Signature, Unifiers};
+use super::{Axiom, CheckReport, Error, Problem, Signature, Unifiers};
 use crate::confluence::{self, Report};
 use crate::engine::{self, Analysis, Compiled};
 use crate::{Options, StopReason};
@@ -27,7 +27,7 @@ pub struct Theory<S: Signature> {
 struct Shared {
     data: Arc<TheoryData>,
     /// A macro's table has these two. Otherwise they are worked out when they are first needed.
-    report: OnceCell<Report>,
+    report: OnceCell<CheckReport>,
     analysis: OnceCell<Analysis>,
     compiled: OnceCell<Arc<Compiled>>,
 }
@@ -62,13 +62,15 @@ impl<S: Signature> Theory<S> {
         report: Report,
         analysis: Analysis,
     ) -> Theory<S> {
-        let (report, analysis, compiled) = (report.into(), analysis.into(), OnceCell::new());
+        let (report, analysis, compiled) =
+            (CheckReport(report).into(), analysis.into(), OnceCell::new());
         Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled }) }
     }
 
-    #[doc(hidden)]
-    pub fn report(&self) -> &Report {
-        self.shared.report.get_or_init(|| confluence::check(self.data()))
+    /// Spares [`Theory::check_report`] a check that is done already.
+    pub(super) fn with_report(self, report: CheckReport) -> Theory<S> {
+        _ = self.shared.report.set(report);
+        self
     }
 
     #[doc(hidden)]
@@ -100,6 +102,11 @@ impl<S: Signature> Theory<S> {
     /// The names of its axioms, the inherited ones first.
     pub fn axiom_names(&self) -> impl ExactSizeIterator<Item = &str> {
         self.data().axioms.iter().map(|axiom| &*axiom.name)
+    }
+
+    /// What is established of the confluence and the termination of its rules.
+    pub fn check_report(&self) -> &CheckReport {
+        self.shared.report.get_or_init(|| CheckReport(confluence::check(self.data())))
     }
 
     /// Reads and checks what stands between a problem's braces.

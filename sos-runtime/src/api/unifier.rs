@@ -1,4 +1,4 @@
-//! The answers to a problem, and their proofs.
+//! The answers to a problem.
 
 use std::fmt;
 use std::sync::Arc;
@@ -6,15 +6,14 @@ use std::sync::Arc;
 use super::flat::Atom;
 use super::names::{Distinct, Name, stamp};
 use super::raise::{self, Raise};
+use super::trace::SearchTree;
 use super::{
-    Binding, Constraint, Error, ErrorKind, Meta, Problem, Refutation, Signature, Substitution,
+    Binding, Constraint, Error, Meta, Notation, Problem, Refutation, Signature, Substitution,
 };
 use crate::engine::{self, Search};
-use crate::proof::{self, ProofError};
 use crate::{Options, Outcome, Statistics};
-use sos_kernel::proof as kernel;
 use sos_kernel::{AnswerData, MetaId};
-use sos_syntax::print::Printer;
+use sos_syntax::print::PrintedUnifier;
 
 /// A lazy search for the unifiers of a [`Problem`].
 ///
@@ -23,13 +22,15 @@ use sos_syntax::print::Printer;
 pub struct Unifiers<S: Signature> {
     problem: Problem<S>,
     search: Search,
+    user_names: bool,
 }
 
 impl<S: Signature> Unifiers<S> {
     pub(super) fn new(problem: &Problem<S>, options: Options) -> Self {
         let compiled = Arc::clone(problem.theory().compiled());
+        let user_names = options.keeps_user_names();
         let search = Search::new(compiled, Arc::clone(problem.data()), options);
-        Unifiers { problem: problem.clone(), search }
+        Unifiers { problem: problem.clone(), search, user_names }
     }
 
     /// How the search ended, or `None` until `next` has returned `None`.
@@ -56,8 +57,19 @@ impl<S: Signature> Unifiers<S> {
 
     /// Why there is no unifier, if the search has ended and needed no guess to show it.
     pub fn refutation(&self) -> Option<Refutation> {
+        self.refutation_with(Notation::new())
+    }
+
+    /// The same as [`Unifiers::refutation`], explained in this notation.
+    pub fn refutation_with(&self, notation: Notation) -> Option<Refutation> {
         let data = self.search.refutation()?;
-        Some(Refutation::new(self.problem.signature(), self.problem.data(), data))
+        Some(Refutation::written(self.problem.signature(), self.problem.data(), data, notation))
+    }
+
+    /// The states visited so far, if the search runs under [`Options::with_trace`].
+    pub fn tree(&self, notation: Notation) -> Option<SearchTree<'_>> {
+        let printer = notation.printer(self.problem.signature());
+        Some(SearchTree::new(printer, self.problem.data(), self.search.tree()?))
     }
 }
 
@@ -66,7 +78,7 @@ impl<S: Signature> Iterator for Unifiers<S> {
 
     fn next(&mut self) -> Option<Unifier<S>> {
         let answer = self.search.next()?;
-        Some(Unifier { problem: self.problem.clone(), answer, stamp: stamp() })
+        Some(Unifier::new(&self.problem, answer, self.user_names))
     }
 }
 
@@ -86,17 +98,29 @@ pub struct Unifier<S: Signature> {
     pub(super) problem: Problem<S>,
     pub(super) answer: AnswerData,
     stamp: u64,
+    user_names: bool,
 }
 
 impl<S: Signature> Unifier<S> {
+    pub(super) fn new(problem: &Problem<S>, answer: AnswerData, user_names: bool) -> Self {
+        Unifier { problem: problem.clone(), answer, stamp: stamp(), user_names }
+    }
+
     /// The problem that it solves.
     pub fn problem(&self) -> &Problem<S> {
         &self.problem
     }
 
-    #[doc(hidden)]
-    pub fn data(&self) -> &AnswerData {
-        &self.answer
+    /// Its parts as text in this notation.
+    pub fn print(&self, notation: Notation) -> PrintedUnifier {
+        let names = self.user_names.then(|| self.problem.user_names());
+        let printer = notation.printer(self.problem.signature());
+        printer.answer_parts(self.problem.data(), &self.answer, names)
+    }
+
+    /// The index of the node that gave it, if the search ran under [`Options::with_trace`].
+    pub fn leaf(&self) -> Option<usize> {
+        self.answer.leaf.map(|leaf| leaf as usize)
     }
 
     /// The atoms of the metavariables that the answer introduces, named as they are printed.
@@ -113,7 +137,7 @@ impl<S: Signature> Unifier<S> {
     }
 
     fn atom(&self, fresh: &[Atom<S::Type>], id: MetaId) -> Atom<S::Type> {
-        let own = &self.problem.0.atoms;
+        let own = self.problem.atoms();
         own.get(id.index()).unwrap_or_else(|| &fresh[id.index() - own.len()]).clone()
     }
 
@@ -121,7 +145,7 @@ impl<S: Signature> Unifier<S> {
         let (value, atom) = (self.answer.bindings[id]?, |id| self.atom(fresh, id));
         let raise = Raise::new(self.problem.signature(), &self.answer.terms, &atom, &[]);
         let arity = self.problem.data().metas[id].params.len();
-        let (params, body) = raise.avoiding(&self.problem.0.atoms).value(arity, value);
+        let (params, body) = raise.avoiding(self.problem.atoms()).value(arity, value);
         Some(Binding { params, body })
     }
 
@@ -167,57 +191,17 @@ impl<S: Signature> Unifier<S> {
         let (compiled, problem) = (self.problem.theory().compiled(), self.problem.data());
         Ok(engine::subsumes(compiled, problem, &self.answer, &other.answer, options)?)
     }
-
-    /// A proof from the axioms that this unifies, which the kernel has checked.
-    ///
-    /// Search with [`Options::with_proofs`]: otherwise one is found only if rewriting suffices.
-    pub fn proof(&self) -> Result<Proof<S>, Error> {
-        self.proof_with(&Options::new())
-    }
-
-    /// The same as [`Unifier::proof`], within these limits.
-    pub fn proof_with(&self, options: &Options) -> Result<Proof<S>, Error> {
-        let (theory, problem) = (self.problem.theory().data(), self.problem.data());
-        match proof::prove(theory, problem, &self.answer, options) {
-            Ok(proof) => Ok(Proof { problem: self.problem.clone(), proof }),
-            Err(ProofError::Stopped(reason)) => Err(reason.into()),
-            Err(error) => Err(Error::new(ErrorKind::Unproved, error)),
-        }
-    }
 }
 
 /// `M[z1, z2] := app(z2, z1), N := H1`, or `{}` if it binds nothing.
 impl<S: Signature> fmt::Display for Unifier<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&Printer::new(self.problem.signature()).answer(self.problem.data(), &self.answer))
+        f.pad(&self.print(Notation::new()).to_string())
     }
 }
 
 impl<S: Signature> fmt::Debug for Unifier<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-/// A derivation in second-order equational logic that a unifier solves its problem.
-#[derive(Clone, Debug)]
-pub struct Proof<S: Signature> {
-    problem: Problem<S>,
-    proof: kernel::Proof,
-}
-
-impl<S: Signature> Proof<S> {
-    /// Has the kernel, which shares no code with the search, check it against `problem`.
-    pub fn check(&self, problem: &Problem<S>) -> Result<(), Error> {
-        kernel::check(problem.theory().data(), problem.data(), &self.proof)
-            .map_err(|refusal| Error::new(ErrorKind::Unproved, refusal))
-    }
-}
-
-/// For each constraint, a chain of equalities with the names of the axioms.
-impl<S: Signature> fmt::Display for Proof<S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (theory, problem) = (self.problem.theory().data(), self.problem.data());
-        f.write_str(proof::render(theory, problem, &self.proof).trim_end())
     }
 }

@@ -42,11 +42,15 @@ pub struct Report {
 
 /// How far a property is known to hold, and why.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Verdict {
+    /// It follows from a theorem, for this reason.
     Established(String),
     /// Confluence, which follows once termination is trusted.
     IfTerminating(String),
+    /// Nothing proves or refutes it, for this reason.
     Trusted(String),
+    /// The theory has this attribute, so the solver does not assume it.
     NotPromised(&'static str),
 }
 

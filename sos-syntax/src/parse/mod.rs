@@ -15,7 +15,7 @@ pub use declarations::{
     AnswerDecl, ArgDecl, Attribute, AxiomDecl, BindingDecl, ConstraintDecl, FileDecl, Header,
     MetaDecl, Name, OpDecl, Path, ProblemDecl, SignatureDecl, TermDecl, TheoryDecl, TypeDecl,
 };
-pub use diagnostic::{Diagnostic, Span};
+pub use diagnostic::{Diagnostic, Span, nearest};
 pub use lexer::lex;
 pub use parser::parse_term_body;
 pub use parser::{Parsed, parse_file, parse_problem, parse_signature, parse_term, parse_theory};

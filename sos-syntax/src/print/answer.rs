@@ -4,21 +4,38 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
-use super::Printer;
 use super::ascriptions::may_hide_types;
 use super::names::MetaNames;
 use super::writer::Writer;
-use sos_kernel::{AnswerData, MetaId, ProblemData, TermId, Terms};
+use super::{Printer, Types, UserNames};
+use sos_kernel::{AnswerData, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
-/// `meta[params] := body`
+/// `meta[params] := body`, as text.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Binding {
-    pub meta: String,
-    pub params: Vec<String>,
-    pub body: String,
+pub struct PrintedBinding {
+    pub(super) meta: String,
+    pub(super) params: Vec<String>,
+    pub(super) body: String,
 }
 
-impl fmt::Display for Binding {
+impl PrintedBinding {
+    /// The name of the metavariable.
+    pub fn meta(&self) -> &str {
+        &self.meta
+    }
+
+    /// The names of its parameters.
+    pub fn params(&self) -> &[String] {
+        &self.params
+    }
+
+    /// Its value.
+    pub fn body(&self) -> &str {
+        &self.body
+    }
+}
+
+impl fmt::Display for PrintedBinding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.meta)?;
         if !self.params.is_empty() {
@@ -29,29 +46,44 @@ impl fmt::Display for Binding {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct PrintedAnswer {
-    /// In the order of the problem's declarations.
-    pub bindings: Vec<Binding>,
-    /// The shared parts of a huge answer, each of which uses only those before it. Then the
-    /// problem's type variables whose values no term shows, each with a term of that type.
-    pub shared: Vec<Binding>,
-    /// The pairs that pre-unification left.
-    pub remaining: Vec<String>,
+/// The parts of a unifier as text. It displays as `bindings if remaining where shared`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PrintedUnifier {
+    bindings: Vec<PrintedBinding>,
+    shared: Vec<PrintedBinding>,
+    remaining: Vec<String>,
 }
 
-fn write_list(f: &mut impl fmt::Write, first: &str, bindings: &[Binding]) -> fmt::Result {
+impl PrintedUnifier {
+    /// The values of the problem's metavariables, in the order of their declarations.
+    pub fn bindings(&self) -> &[PrintedBinding] {
+        &self.bindings
+    }
+
+    /// The shared parts of a huge unifier, each of which uses only those before it. Then the
+    /// problem's type variables whose values no term shows, each with a term of that type.
+    pub fn shared(&self) -> &[PrintedBinding] {
+        &self.shared
+    }
+
+    /// The pairs that pre-unification left.
+    pub fn remaining(&self) -> &[String] {
+        &self.remaining
+    }
+}
+
+fn write_list(f: &mut impl fmt::Write, first: &str, bindings: &[PrintedBinding]) -> fmt::Result {
     bindings.iter().enumerate().try_for_each(|(place, binding)| {
         f.write_str(if place == 0 { first } else { ", " })?;
         write!(f, "{binding}")
     })
 }
 
-pub(super) fn append_shared(text: &mut String, shared: &[Binding]) {
+pub(super) fn append_shared(text: &mut String, shared: &[PrintedBinding]) {
     _ = write_list(text, " where ", shared);
 }
 
-impl fmt::Display for PrintedAnswer {
+impl fmt::Display for PrintedUnifier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.bindings.is_empty() && self.remaining.is_empty() && !self.shared.is_empty() {
             return write_list(f, "where ", &self.shared);
@@ -67,75 +99,85 @@ impl fmt::Display for PrintedAnswer {
     }
 }
 
-/// Prints the unifiers of one problem.
-#[derive(Clone, Debug)]
-pub struct AnswerPrinter<'a> {
-    printer: Printer<'a>,
-    problem: &'a ProblemData,
-    /// The names of the problem's metavariables, even of those that have none of their own.
-    given: Option<Vec<String>>,
-    names: MetaNames<'a>,
-    has_open_types: bool,
-}
-
-impl<'s> Printer<'s> {
-    pub fn answers<'a>(&self, problem: &'a ProblemData) -> AnswerPrinter<'a>
-    where
-        's: 'a,
-    {
-        let names = MetaNames::of(&problem.metas);
-        let is_nameless = |meta: &sos_kernel::MetaDecl| meta.name.is_empty() && !meta.is_type();
-        let given = problem.metas.iter().any(is_nameless).then(|| {
-            let mut places = 0..;
-            let name = |meta| match is_nameless(meta) {
-                true => names.fresh.name(places.next().unwrap_or_default()),
-                false => meta.name.clone(),
-            };
-            problem.metas.iter().map(name).collect()
-        });
-        let has_open_types = problem.metas.iter().any(|meta| meta.is_type());
-        AnswerPrinter { printer: self.clone(), problem, given, names, has_open_types }
-    }
-
+impl Printer<'_> {
     /// `M[z1, z2] := app(z2, z1), N := H1`, or `{}` for the identity.
     pub fn answer(&self, problem: &ProblemData, answer: &AnswerData) -> String {
-        self.answers(problem).parts(answer).to_string()
+        self.answer_parts(problem, answer, None).to_string()
     }
-}
 
-impl AnswerPrinter<'_> {
+    /// The parts of an answer. Its variables have the `user`'s names if those are given.
+    pub fn answer_parts(
+        &self,
+        problem: &ProblemData,
+        answer: &AnswerData,
+        user: Option<&UserNames>,
+    ) -> PrintedUnifier {
+        let Some(names) = user else { return self.parts(problem, answer, None) };
+        // A solver's constants are among the metavariables.
+        let taken = || names.all().chain(problem.metas.iter().map(|meta| &*meta.name));
+        let (params, binders) = (self.params.avoiding(taken()), self.binders.avoiding(taken()));
+        Printer { params, binders, ..self.clone() }.parts(problem, answer, user)
+    }
+
     /// A quick test that spares most answers the inference.
-    fn may_need_types(&self, answer: &AnswerData, roots: &[TermId]) -> bool {
-        let Printer { signature, limit, .. } = self.printer;
+    fn may_need_types(&self, problem: &ProblemData, answer: &AnswerData, roots: &[TermId]) -> bool {
+        let Printer { signature, limit, types, .. } = *self;
         let has_one_type = matches!(&signature.sorts[..], [only] if only.generics.is_empty());
         // What is cut short may be exponential, and is not read back.
         let is_cut =
             || limit < usize::MAX && roots.iter().any(|&r| answer.terms.size(r) == Terms::HUGE);
         !has_one_type
             && !answer.hides_types
-            && (self.has_open_types
+            && types != Types::All
+            && (problem.metas.iter().any(MetaDecl::is_type)
                 || !answer.remaining.is_empty()
                 || may_hide_types(signature, &answer.terms))
             && !is_cut()
     }
 
-    pub fn parts(&self, answer: &AnswerData) -> PrintedAnswer {
-        let completed = self
-            .given
-            .as_ref()
-            .map(|given| MetaNames::new(given.iter().map(|name| &**name).collect()));
+    /// The names of the metavariables, unless the problem's own will do.
+    fn meta_names(&self, problem: &ProblemData, answer: &AnswerData) -> Option<Vec<String>> {
+        let is_nameless = |meta: &MetaDecl| meta.name.is_empty() && !meta.is_type();
+        let shows_types = self.types == Types::All;
+        (shows_types || problem.metas.iter().any(is_nameless)).then_some(())?;
+        let (supply, mut places) = (MetaNames::of(&problem.metas).fresh, 0..);
+        let own = problem.metas.iter().map(|meta| (&problem.terms, meta));
+        let fresh = answer.fresh.iter().map(|meta| (&answer.terms, meta)).filter(|_| shows_types);
+        let metas = own.chain(fresh);
+        let name = |(id, (_, meta)): (usize, (_, &MetaDecl))| match meta.name.is_empty() {
+            true if !meta.is_type() => supply.name(places.next().unwrap_or_default()),
+            true if shows_types => format!("?{id}"),
+            _ => meta.name.clone(),
+        };
+        let mut names: Vec<String> = metas.clone().enumerate().map(name).collect();
+        if shows_types {
+            self.add_types(&mut names, metas);
+        }
+        Some(names)
+    }
+
+    fn parts(
+        &self,
+        problem: &ProblemData,
+        answer: &AnswerData,
+        user: Option<&UserNames>,
+    ) -> PrintedUnifier {
+        let given = self.meta_names(problem, answer);
+        let names = match &given {
+            Some(given) => MetaNames::new(given.iter().map(|name| &**name).collect()),
+            None => MetaNames::of(&problem.metas),
+        };
         let bound = || {
-            let metas = MetaId::all().zip(&self.problem.metas).zip(&answer.bindings);
+            let metas = MetaId::all().zip(&problem.metas).zip(&answer.bindings);
             metas.filter_map(|((id, meta), &value)| {
                 Some((id, meta.params.len(), value.filter(|_| !meta.is_type())?))
             })
         };
         let sides = answer.remaining.iter().flat_map(|pair| [pair.left, pair.right]);
         let roots: SmallVec<[TermId; 16]> = bound().map(|(.., value)| value).chain(sides).collect();
-        let names = completed.as_ref().unwrap_or(&self.names);
-        let mut writer = Writer::new(&self.printer, &answer.terms, names, &roots);
-        if self.may_need_types(answer, &roots) {
-            let ProblemData { terms, metas, .. } = self.problem;
+        let mut writer = Writer::new(self, &answer.terms, &names, &roots);
+        if self.may_need_types(problem, answer, &roots) {
+            let ProblemData { terms, metas, .. } = problem;
             writer.ascribe(metas, |reader| {
                 reader.declare(terms, metas, &answer.bindings);
                 reader.infer(metas.len(), &answer.fresh);
@@ -147,10 +189,14 @@ impl AnswerPrinter<'_> {
                 }
             });
         }
-        let bindings = bound().map(|(id, arity, value)| writer.binding(id, arity, value)).collect();
+        let bindings = bound().map(|(id, arity, value)| match user {
+            Some(names) => writer.user_binding((names, problem), id, value),
+            None => writer.binding(id, arity, value),
+        });
+        let bindings = bindings.collect();
         let remaining = answer.remaining.iter().map(|pair| writer.constraint(pair)).collect();
         let mut shared = writer.shared_parts();
         shared.extend(writer.type_parts());
-        PrintedAnswer { bindings, remaining, shared }
+        PrintedUnifier { bindings, remaining, shared }
     }
 }

@@ -7,31 +7,41 @@ mod ascriptions;
 mod names;
 mod scene;
 mod sharing;
+mod supply;
+mod user_names;
 mod writer;
 
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
-pub use answer::{AnswerPrinter, Binding, PrintedAnswer};
+pub use answer::{PrintedBinding, PrintedUnifier};
 pub use ascriptions::{generalized, is_at_particular_types};
 pub(crate) use names::type_names;
-pub use scene::PrintedScene;
+pub use user_names::UserNames;
 
-use names::{Context, MetaNames, Supply};
+use names::{Context, MetaNames};
 use sos_kernel::{
     AxiomData, AxiomKind, ConstraintData, MetaDecl, MetaId, OpenTerm, ProblemData, SignatureData,
     TermId, Terms,
 };
+use supply::Supply;
 use writer::Writer;
+
+/// What shows its types in angle brackets, as in `nil<S>`. No parser reads that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Types {
+    Hidden,
+    OfOperators,
+    All,
+}
 
 /// Prints what belongs to one signature.
 #[derive(Clone, Debug)]
 pub struct Printer<'s> {
     signature: &'s SignatureData,
     infix: bool,
-    /// Whether operators show their types, as in `nil<S>`. No parser reads that.
-    generics: bool,
+    types: Types,
     /// The number of bytes after which a term is cut short.
     limit: usize,
     /// The number of nodes from which shared parts are named.
@@ -42,12 +52,13 @@ pub struct Printer<'s> {
 }
 
 impl<'s> Printer<'s> {
+    /// Prints in full, with infix notation.
     pub fn new(signature: &'s SignatureData) -> Printer<'s> {
         let ops = || signature.ops.iter().map(|op| &*op.name);
         Printer {
             signature,
             infix: true,
-            generics: false,
+            types: Types::Hidden,
             limit: usize::MAX,
             huge: 20_000,
             params: Supply::new('z', ops()),
@@ -66,6 +77,25 @@ impl<'s> Printer<'s> {
         Printer { limit, huge: u64::MAX, ..self }
     }
 
+    /// For debugging: in answers and scenes, each operator, literal and metavariable shows its types.
+    pub fn with_types(self) -> Printer<'s> {
+        Printer { types: Types::All, infix: false, ..self }
+    }
+
+    /// Adds its type to the name of each metavariable. A type is in the arena beside it.
+    fn add_types<'t>(
+        &self,
+        names: &mut [String],
+        metas: impl Iterator<Item = (&'t Terms, &'t MetaDecl)>,
+    ) {
+        let plain = names.to_vec();
+        let plain = MetaNames::new(plain.iter().map(|name| &**name).collect());
+        for (name, (terms, meta)) in names.iter_mut().zip(metas).filter(|it| !it.1.1.is_type()) {
+            *name += &format!("<{}>", Writer::new(self, terms, &plain, &[]).arity(meta));
+        }
+    }
+
+    /// A term whose loose variables are `vars`, outermost first.
     pub fn term(
         &self,
         terms: &Terms,
@@ -120,9 +150,15 @@ impl<'s> Printer<'s> {
             return ascribed;
         }
         // No subterm has the type that differs.
-        Printer { generics: true, infix: false, ..self.clone() }.terms(terms, metas, &[], roots)
+        Printer { types: Types::OfOperators, infix: false, ..self.clone() }.terms(
+            terms,
+            metas,
+            &[],
+            roots,
+        )
     }
 
+    /// A term, without its context.
     pub fn open_term(&self, term: &OpenTerm) -> String {
         self.term(&term.terms, &term.metas, &term.vars, term.root)
     }

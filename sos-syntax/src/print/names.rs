@@ -1,60 +1,10 @@
-//! Canonical names that collide with none of the user's.
+//! The names of metavariables, type variables and variables.
 
+use std::cell::RefCell;
+
+use super::supply::{Supply, write_number};
+use super::user_names::Scope;
 use sos_kernel::{MetaDecl, MetaId, SignatureData};
-
-/// The names `x1`, `x2` and so on, without those that are taken.
-#[derive(Clone, Debug)]
-pub(super) struct Supply {
-    letter: char,
-    /// Ascending.
-    taken: Vec<u64>,
-}
-
-impl Supply {
-    pub(super) fn new<'a>(letter: char, taken: impl Iterator<Item = &'a str>) -> Supply {
-        Supply { letter, taken: Vec::new() }.avoiding(taken)
-    }
-
-    pub(super) fn avoiding<'a>(&self, names: impl Iterator<Item = &'a str>) -> Supply {
-        let digits = names.filter_map(|name| name.strip_prefix(self.letter));
-        let digits = digits.filter(|digits| digits.starts_with(|c| matches!(c, '1'..='9')));
-        let mut taken = self.taken.clone();
-        taken.extend(digits.filter_map(|digits| digits.parse::<u64>().ok()));
-        taken.sort_unstable();
-        taken.dedup();
-        Supply { letter: self.letter, taken }
-    }
-
-    /// Appends the name with this place among the free ones, counted from 0.
-    pub(super) fn write(&self, place: u32, out: &mut String) {
-        // `taken[i] - i - 1` free numbers lie below `taken[i]`.
-        let (mut low, mut high) = (0, self.taken.len());
-        while low < high {
-            let middle = (low + high) / 2;
-            if self.taken[middle] - middle as u64 - 1 <= u64::from(place) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        out.push(self.letter);
-        write_number(u64::from(place) + low as u64 + 1, out);
-    }
-
-    pub(super) fn name(&self, place: u32) -> String {
-        let mut name = String::new();
-        self.write(place, &mut name);
-        name
-    }
-}
-
-/// Several times faster than `write!`, which shows when a million unifiers are printed.
-fn write_number(number: u64, out: &mut String) {
-    if number >= 10 {
-        write_number(number / 10, out);
-    }
-    out.push(char::from(b'0' + (number % 10) as u8));
-}
 
 /// The names of a table of metavariables. Those past its end, or with an empty name, have none.
 #[derive(Clone, Debug)]
@@ -110,32 +60,30 @@ pub(super) enum Context<'a> {
     Value { count: u32, params: &'a Supply, binders: &'a Supply },
     /// A shared part, whose parameters are these loose indices. They ascend, so the last is first.
     Part { loose: &'a [u32], params: &'a Supply, binders: &'a Supply },
+    /// A metavariable's value, with the user's names.
+    User(Box<RefCell<Scope<'a>>>),
 }
 
 impl Context<'_> {
-    /// Appends the name of the binder that has `level` others around it.
-    pub(super) fn write_binder(&self, level: u32, out: &mut String) {
-        match self {
-            Context::Named { supply, used, .. } => supply.write(used + level, out),
-            Context::Value { binders, .. } | Context::Part { binders, .. } => {
-                binders.write(level, out);
-            }
-        }
-    }
-
     /// Appends the name of the variable `index`, met under `depth` binders.
     pub(super) fn write_variable(&self, index: u32, depth: u32, out: &mut String) {
-        let Some(index) = index.checked_sub(depth) else {
-            return self.write_binder(depth - 1 - index, out);
-        };
-        let written = match self {
-            Context::Named { names, .. } => {
+        let written = match (self, index.checked_sub(depth)) {
+            (Context::User(scope), _) => {
+                scope.borrow().variable(index, depth).map(|name| out.push_str(name))
+            }
+            (Context::Named { supply, used, .. }, None) => {
+                return supply.write(used + depth - 1 - index, out);
+            }
+            (Context::Value { binders, .. } | Context::Part { binders, .. }, None) => {
+                return binders.write(depth - 1 - index, out);
+            }
+            (Context::Named { names, .. }, Some(index)) => {
                 names.iter().rev().nth(index as usize).map(|name| out.push_str(name))
             }
-            Context::Value { count, params, .. } => {
+            (Context::Value { count, params, .. }, Some(index)) => {
                 count.checked_sub(index + 1).map(|place| params.write(place, out))
             }
-            Context::Part { loose, params, .. } => {
+            (Context::Part { loose, params, .. }, Some(index)) => {
                 let place = loose.binary_search(&index).ok();
                 place.map(|place| params.write((loose.len() - 1 - place) as u32, out))
             }
@@ -143,7 +91,7 @@ impl Context<'_> {
         if written.is_none() {
             // The context is too short. No parser takes this for a name.
             out.push('^');
-            write_number(index.into(), out);
+            write_number((index - depth).into(), out);
         }
     }
 }

@@ -1,20 +1,14 @@
 //! States of the search, and refutations, as text.
 
-use super::Printer;
-use super::names::{Context, MetaNames, Supply};
+use super::names::{Context, MetaNames};
+use super::supply::Supply;
 use super::writer::Writer;
-use sos_kernel::{Cause, MetaId, Pair, ProblemData, RefutationData, Scene};
+use super::{PrintedBinding, Printer, Types};
+use sos_kernel::{Cause, MetaId, Pair, ProblemData, Scene};
 
-/// A scene is there to be read, so each of its terms is cut after this many bytes.
+/// A scene is there to be read, so each of its terms is cut after this many bytes,
+/// unless the printer has a limit of its own.
 const LONGEST: usize = 400;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct PrintedScene {
-    /// `left =? right`
-    pub pairs: Vec<String>,
-    /// `M[z1] := value`, without those of type variables.
-    pub bindings: Vec<String>,
-}
 
 /// A metavariable that the search made is named by its id, so it keeps its name along a path.
 fn scene_names(problem: &ProblemData, scene: &Scene) -> Vec<String> {
@@ -46,28 +40,39 @@ impl Printer<'_> {
         scene: &Scene,
         print: impl FnOnce(&mut Writer<'_>) -> T,
     ) -> T {
-        let printer = self.clone().abridged(self.limit.min(LONGEST));
-        let given = scene_names(problem, scene);
+        let printer =
+            self.clone().abridged(if self.limit == usize::MAX { LONGEST } else { self.limit });
+        let mut given = scene_names(problem, scene);
+        if self.types == Types::All {
+            for (name, (id, _)) in given.iter_mut().zip(&scene.metas).filter(|it| it.0.is_empty()) {
+                *name = format!("?{}", id.0);
+            }
+            printer.add_types(&mut given, scene.metas.iter().map(|(_, meta)| (&scene.terms, meta)));
+        }
         let names = MetaNames::new(given.iter().map(|name| &**name).collect());
         print(&mut Writer::new(&printer, &scene.terms, &names, &[]))
     }
 
-    pub fn scene(&self, problem: &ProblemData, scene: &Scene) -> PrintedScene {
+    /// The pairs of one state of the search for `problem`, each as `left =? right`.
+    pub fn scene_pairs(&self, problem: &ProblemData, scene: &Scene) -> Vec<String> {
         self.with_scene(problem, scene, |writer| {
-            let mut printed = PrintedScene::default();
-            for pair in &scene.pairs {
+            let print = |pair: &Pair| {
                 let context = self.pair_context(problem, pair);
                 let [left, right] = [pair.left, pair.right].map(|side| writer.term(&context, side));
-                printed.pairs.push(format!("{left} =? {right}"));
-            }
-            for &(place, value) in &scene.bindings {
+                format!("{left} =? {right}")
+            };
+            scene.pairs.iter().map(print).collect()
+        })
+    }
+
+    /// The bindings of such a state, without those of type variables.
+    pub fn scene_bindings(&self, problem: &ProblemData, scene: &Scene) -> Vec<PrintedBinding> {
+        self.with_scene(problem, scene, |writer| {
+            let print = |&(place, value): &(MetaId, _)| {
                 let (_, meta) = &scene.metas[place.index()];
-                if !meta.is_type() {
-                    let binding = writer.binding(place, meta.params.len(), value);
-                    printed.bindings.push(binding.to_string());
-                }
-            }
-            printed
+                (!meta.is_type()).then(|| writer.binding(place, meta.params.len(), value))
+            };
+            scene.bindings.iter().filter_map(print).collect()
         })
     }
 
@@ -90,11 +95,5 @@ impl Printer<'_> {
             }
             Cause::NoRule => format!("no rule applies to `{left} =? {right}`"),
         }
-    }
-
-    /// The constraint that fails, counted from 1, and why.
-    pub fn refutation(&self, problem: &ProblemData, refutation: &RefutationData) -> String {
-        let cause = self.cause(problem, refutation.cause, &refutation.pair);
-        format!("in constraint {}, {cause}", refutation.constraint + 1)
     }
 }

@@ -5,11 +5,13 @@ use std::fmt::Write;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ascriptions::{APART, Place, Reader};
-use super::names::{Context, MetaNames, Supply, type_names};
+use super::names::{Context, MetaNames, type_names};
 use super::sharing::{Sharing, shown};
-use super::{Binding, Printer};
+use super::supply::Supply;
+use super::user_names::{Scope, UserNames};
+use super::{PrintedBinding, Printer, Types};
 use sos_kernel::{
-    Associativity, ConstraintData, Head, Infix, MetaDecl, MetaId, TermId, Terms, Value,
+    Associativity, ConstraintData, Head, Infix, MetaDecl, MetaId, ProblemData, TermId, Terms, Value,
 };
 
 /// A type is never abbreviated, so one of exponential size is cut at this many bytes.
@@ -122,10 +124,10 @@ impl<'a> Writer<'a> {
     }
 
     /// `T1 := (H1: S)` for each type variable whose value no term shows.
-    pub(super) fn type_parts(&mut self) -> Vec<Binding> {
+    pub(super) fn type_parts(&mut self) -> Vec<PrintedBinding> {
         let part = |(place, (meta, ty))| {
             let body = format!("({}: {ty})", self.names.fresh.name(place));
-            Binding { meta, params: Vec::new(), body }
+            PrintedBinding { meta, params: Vec::new(), body }
         };
         (self.fresh_metas.len() as u32..).zip(self.type_values.drain(..)).map(part).collect()
     }
@@ -146,18 +148,40 @@ impl<'a> Writer<'a> {
         (0..count as u32).map(|place| self.printer.params.name(place)).collect()
     }
 
-    pub(super) fn binding(&mut self, id: MetaId, arity: usize, value: TermId) -> Binding {
+    pub(super) fn binding(&mut self, id: MetaId, arity: usize, value: TermId) -> PrintedBinding {
         let mut meta = String::new();
         self.write_meta(id, &mut meta);
         let body = self.term(&self.value_context(arity as u32), value);
-        Binding { meta, params: self.params(arity), body }
+        PrintedBinding { meta, params: self.params(arity), body }
+    }
+
+    /// The same as [`Writer::binding`], with the names that `problem` was written with.
+    pub(super) fn user_binding(
+        &mut self,
+        (names, problem): (&UserNames, &ProblemData),
+        id: MetaId,
+        value: TermId,
+    ) -> PrintedBinding {
+        let mut meta = String::new();
+        self.write_meta(id, &mut meta);
+        let mut params = self.params(problem.metas[id.index()].params.len());
+        let Printer { signature, binders, .. } = self.printer;
+        let scope =
+            Scope::new((names, signature, problem), (self.terms, id, value), &mut params, binders);
+        let body = self.term(&Context::User(Box::new(scope.into())), value);
+        PrintedBinding { meta, params, body }
     }
 
     /// `M: [A, B]C`
     pub(super) fn declaration(&mut self, id: MetaId, meta: &MetaDecl) -> String {
         let mut text = String::new();
         self.write_meta(id, &mut text);
-        text.push_str(": ");
+        text + ": " + &self.arity(meta)
+    }
+
+    /// `[A, B]C`
+    pub(super) fn arity(&mut self, meta: &MetaDecl) -> String {
+        let mut text = String::new();
         if !meta.params.is_empty() {
             let params: Vec<String> = meta.params.iter().map(|&ty| self.ty(ty)).collect();
             _ = write!(text, "[{}]", params.join(", "));
@@ -181,7 +205,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The definitions of the shared parts that the printed terms use.
-    pub(super) fn shared_parts(&mut self) -> Vec<Binding> {
+    pub(super) fn shared_parts(&mut self) -> Vec<PrintedBinding> {
         let mut definitions = Vec::new();
         while let Some((sharing, supply)) = &self.sharing
             && let Some(part) = sharing.parts.get(definitions.len())
@@ -191,7 +215,7 @@ impl<'a> Writer<'a> {
             let Printer { params, binders, .. } = self.printer;
             let context = Context::Part { loose: &loose, params, binders };
             let body = self.walk(&context, term, Mode::Definition);
-            definitions.push(Binding { meta, params: self.params(loose.len()), body });
+            definitions.push(PrintedBinding { meta, params: self.params(loose.len()), body });
         }
         definitions
     }
@@ -286,16 +310,24 @@ impl<'a> Writer<'a> {
         let [open, close] = match terms.head(term) {
             Head::Var(index) => return context.write_variable(index, depth, out),
             Head::Literal(id) => {
-                return match &terms.literal(id).value {
+                let literal = terms.literal(id);
+                match &literal.value {
                     Value::Integer(number) => _ = write!(out, "{number}"),
                     Value::Text(text) => _ = write!(out, "{text:?}"),
                     Value::Other(value) => _ = write!(out, "{value:?}"),
-                };
+                }
+                if self.printer.types == Types::All {
+                    _ = write!(out, "<{}>", signature.sorts[literal.sort.index()].name);
+                }
+                return;
             }
             Head::Bind(count) => {
-                for level in depth..depth + count {
-                    context.write_binder(level, out);
-                    out.push_str(if level + 1 == depth + count { ". " } else { " " });
+                if let Context::User(scope) = context {
+                    scope.borrow_mut().bind(term, depth);
+                }
+                for index in (0..count).rev() {
+                    context.write_variable(index, depth + count, out);
+                    out.push_str(if index == 0 { ". " } else { " " });
                 }
                 return self.tasks.push(Task::Term { term: args[0], depth: depth + count });
             }
@@ -308,9 +340,12 @@ impl<'a> Writer<'a> {
                 ["[", "]"]
             }
             Head::Op(op) => {
+                if let Context::User(scope) = context {
+                    scope.borrow_mut().enter(term, op);
+                }
                 let decl = &signature.ops[op.index()];
                 out.push_str(&decl.name);
-                if self.printer.generics && !decl.generics.is_empty() {
+                if self.printer.types != Types::Hidden && !decl.generics.is_empty() {
                     let tasks = std::mem::take(&mut self.tasks);
                     let types = terms.args(term)[..decl.generics.len()].iter();
                     let types: Vec<String> = types.map(|&ty| self.ty(ty)).collect();

@@ -6,7 +6,7 @@
 use super::coverage::matching;
 use super::{Case, Coverage, Judge};
 use crate::product::Limits;
-use crate::product::hidden::{End, State};
+use crate::product::tree::{End, State};
 use crate::reference::term::{Term, Values};
 use crate::reference::theory::{Constraint, Problem};
 

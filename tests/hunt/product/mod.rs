@@ -1,19 +1,27 @@
-//! The product, spoken to in text. Only [`hidden`] goes beyond its public interface.
+//! The product, spoken to in text.
 
-pub mod hidden;
+pub mod tree;
 
 use std::time::Duration;
 
-use sos_runtime::{DynSignature, File, Options, Statistics, Strategy};
+use sos_runtime::{DynSignature, File, Notation, Options, Statistics, Strategy, Unifier};
 
 use crate::reference::parse;
 use crate::reference::print::Style;
 use crate::reference::term::Values;
 use crate::reference::theory::{Problem, Theory};
+use crate::reference::typed::Reader;
 
 /// Guards against hangs. A search within its step limit needs a thousandth of it.
 const TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_MEMORY: usize = 128 << 20;
+/// The bytes of the longest term that is read, which has about 600 nodes.
+const LONGEST: usize = 2_400;
+
+/// Shows every type, which takes more room.
+fn typed() -> Notation {
+    Notation::new().with_types(true).with_max_bytes(4 * LONGEST)
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
@@ -58,7 +66,6 @@ impl Run {
 
 pub struct Solver {
     theory: sos_runtime::Theory<DynSignature>,
-    compiled: hidden::LazyCompiled,
     pub style: Style,
 }
 
@@ -66,26 +73,32 @@ impl Solver {
     /// `None` if the product refuses the theory.
     pub fn new(theory: &Theory, style: Style) -> Option<Solver> {
         let file = File::parse(&style.theory(theory)).ok()?;
-        Some(Solver {
-            theory: file.theories().first()?.clone(),
-            compiled: Default::default(),
-            style,
-        })
+        Some(Solver { theory: file.theories().first()?.clone(), style })
     }
 
     fn pose(&self, problem: &Problem) -> Option<sos_runtime::Problem<DynSignature>> {
         self.theory.parse_problem(&self.style.problem(problem)).ok()
     }
 
+    /// Reads what a user sees. Only where that leaves a type open does it ask for the types.
+    fn read(&self, unifier: &Unifier<DynSignature>, problem: &Problem) -> Option<Values> {
+        let text = unifier.print(Notation::new().with_max_bytes(LONGEST)).to_string();
+        (!text.contains('…')).then_some(())?;
+        parse::unifier(&text, problem, |id| self.style.meta(id)).or_else(|| {
+            let (reader, mut values) = (Reader { problem, style: self.style }, problem.identity());
+            for it in unifier.print(typed()).bindings() {
+                let (meta, value) = reader.binding(it.meta(), it.params(), it.body())?;
+                values.iter_mut().find(|known| known.0 == meta)?.1 = value;
+            }
+            Some(values)
+        })
+    }
+
     /// `None` if the product refuses the problem.
     pub fn solve(&self, problem: &Problem, limits: Limits) -> Option<Run> {
         let mut search = self.pose(problem)?.unifiers_with(limits.options());
-        let read = |unifier| {
-            hidden::is_small(&unifier).then_some(())?;
-            let printed = parse::unifier(&unifier.to_string(), problem, |id| self.style.meta(id));
-            printed.or_else(|| hidden::answer(&unifier, problem, self.style))
-        };
-        let answers: Vec<Option<Values>> = search.by_ref().map(read).collect();
+        let answers: Vec<Option<Values>> =
+            search.by_ref().map(|it| self.read(&it, problem)).collect();
         let outcome = match search.outcome() {
             _ if answers.contains(&None) => "huge-answer",
             Some(sos_runtime::Outcome::Stopped(reason)) => reason.code(),

@@ -10,5 +10,6 @@ pub mod promise;
 pub mod rewrite;
 pub mod term;
 pub mod theory;
+pub mod typed;
 pub mod types;
 pub mod vocabulary;

@@ -61,7 +61,7 @@ pub fn unifier(text: &str, problem: &Problem, name: impl Fn(usize) -> String) ->
 }
 
 #[derive(Default)]
-struct Parser<'a> {
+pub(super) struct Parser<'a> {
     rest: &'a str,
     scope: Vec<(&'a str, Type)>,
     metas: Vec<(String, usize, Arity)>,
@@ -71,26 +71,26 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str) -> Self {
+    pub(super) fn new(text: &'a str) -> Self {
         Parser { rest: text.trim(), ..Parser::default() }
     }
 
-    fn eat(&mut self, token: &str) -> bool {
+    pub(super) fn eat(&mut self, token: &str) -> bool {
         self.rest.strip_prefix(token).map(|rest| self.rest = rest.trim_start()).is_some()
     }
 
-    fn expect(&mut self, token: &str) -> Option<()> {
+    pub(super) fn expect(&mut self, token: &str) -> Option<()> {
         self.eat(token).then_some(())
     }
 
-    fn word(&mut self) -> Option<&'a str> {
+    pub(super) fn word(&mut self) -> Option<&'a str> {
         let end = self.rest.find(|c: char| !c.is_alphanumeric() && c != '_');
         let word = &self.rest[..end.unwrap_or(self.rest.len())];
         (!word.is_empty() && self.eat(word)).then_some(word)
     }
 
     /// Items between brackets, or none if there is no bracket.
-    fn list<T>(
+    pub(super) fn list<T>(
         &mut self,
         open: &str,
         close: &str,

@@ -1,10 +1,10 @@
 //! The prover finds proofs for given unifiers, and none for what does not unify.
 
-use sos_runtime::proof::{ProofError, prove, render};
-use sos_runtime::{Cancel, Options, StopReason};
+use crate::proof::{ProofError, prove, render};
+use crate::{Cancel, Options, StopReason};
 use sos_syntax::check::Checker;
 
-use crate::{ASSOC, BETA, COMM, ETA, GROUP, XOR, problem, proof, theory};
+use super::{ASSOC, BETA, COMM, ETA, GROUP, XOR, problem, proof, theory};
 
 const UNTYPED: &str = "#[may_diverge] beta: ap(lam(x. M[x]), N) => M[N];";
 const OMEGA: &str = "ap(lam(x. ap(x, x)), lam(x. ap(x, x)))";

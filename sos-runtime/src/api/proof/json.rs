@@ -42,8 +42,7 @@ fn meta_names(problem: &ProblemData) -> Vec<String> {
     names
 }
 
-/// The value of an answer's `proof` key.
-pub fn write(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Json {
+pub(super) fn write(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Json {
     let (signature, metas) = (&*theory.signature, meta_names(problem));
     let mut orders = HashMap::new();
     let node = |node: &Node| {
@@ -117,7 +116,11 @@ impl<'a> Names<'a> {
 }
 
 /// Reads a saved proof. Only the kernel can tell whether it proves anything.
-pub fn read(theory: &TheoryData, problem: &ProblemData, json: &Json) -> Result<Proof, String> {
+pub(super) fn read(
+    theory: &TheoryData,
+    problem: &ProblemData,
+    json: &Json,
+) -> Result<Proof, String> {
     let version = json["version"].as_u64().ok_or("the proof has no format version")?;
     if version != u64::from(Proof::VERSION) {
         let known = Proof::VERSION;

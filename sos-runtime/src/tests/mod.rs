@@ -1,20 +1,24 @@
-//! The kernel, the prover and the confluence check, and the properties of the solver that they judge.
+//! Tests that need more than the public API: the prover, the kernel on altered proofs, the check of
+//! `=>`, and the solver as the prover's rewriter judges it.
 
+mod certify;
 mod confluence;
 mod kernel;
-mod maude;
 mod properties;
 mod prover;
+mod random;
 mod random_rules;
+mod trusted;
 
 use std::sync::Arc;
 
+use crate::Options;
+use crate::proof::{ProofError, prove};
 use sos_kernel::proof::Proof;
 use sos_kernel::{ProblemData, TheoryData};
-use sos_runtime::Options;
-use sos_runtime::load::load_unchecked;
-use sos_runtime::proof::{ProofError, prove};
 use sos_syntax::check::Checker;
+use sos_syntax::load::File;
+use sos_syntax::parse::Diagnostic;
 
 const SIGNATURE: &str = "signature S {
     type I, J, Void, Fun<A, B>, Prod<A, B>, List<A>;
@@ -44,9 +48,14 @@ const GROUP: &str = "unit: plus(X, zero) => X; inverse: plus(X, neg(X)) => zero;
     neg_zero: neg(zero) => zero; neg_neg: neg(neg(X)) => X;
     neg_plus: neg(plus(X, Y)) => plus(neg(X), neg(Y));";
 
+/// Takes what `=>` promises on trust.
+fn load(text: &str) -> Result<File, Vec<Diagnostic>> {
+    sos_syntax::load::load(text, &mut |_| Vec::new())
+}
+
 fn theory(axioms: &[&str]) -> Arc<TheoryData> {
     let text = format!("{SIGNATURE} theory T for S {{ {} }}", axioms.join(" "));
-    load_unchecked(&text).unwrap().theories[0].clone()
+    load(&text).unwrap().theories[0].clone()
 }
 
 fn problem(theory: &TheoryData, body: &str) -> ProblemData {

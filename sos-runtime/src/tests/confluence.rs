@@ -1,9 +1,9 @@
 //! What the check of `=>` refuses, and what it claims.
 
-use sos_runtime::confluence::{check, is_convergent};
-use sos_runtime::load::load_unchecked;
+use super::load;
+use crate::confluence::{check, is_convergent};
 
-use crate::{ASSOC, BETA, COMM, ETA, GROUP, SIGNATURE, XOR, theory};
+use super::{ASSOC, BETA, COMM, ETA, GROUP, SIGNATURE, XOR, theory};
 
 /// The faults, or else the summary.
 fn report(axioms: &[&str]) -> String {
@@ -128,7 +128,7 @@ fn results_that_differ_only_in_types_show_them() {
                  op len, tag<A>(List<A>) -> N; }}
              theory T for L {{ comm: both(X, Y) = both(Y, X); {rule} }}"
         );
-        let theory = load_unchecked(&text).unwrap().theories[0].clone();
+        let theory = load(&text).unwrap().theories[0].clone();
         assert!(!is_convergent(&theory));
         check(&theory).faults[0].notes.join("; ")
     };
@@ -200,7 +200,7 @@ fn not_confluent_promises_nothing() {
     let text = format!(
         "{SIGNATURE} #[not_confluent] theory T for S {{ one: g(X) => a; two: g(X) => b; }}"
     );
-    let report = check(&load_unchecked(&text).unwrap().theories[0]);
+    let report = check(&load(&text).unwrap().theories[0]);
     assert!(report.faults.is_empty());
     assert_eq!(report.summary()[0], "confluence: not promised (`#[not_confluent]`)");
 }

@@ -1,10 +1,10 @@
 //! The kernel refuses altered proofs, unifiers and problems, and survives hostile ones.
 
+use super::random::{Rng, seeds};
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Refusal, Symbol, check};
 use sos_kernel::{MetaId, OpId, SortId, TheoryData};
-use sos_workspace::random::{Rng, seeds};
 
-use crate::{ASSOC, BETA, COMM, XOR, problem, proof, theory};
+use super::{ASSOC, BETA, COMM, XOR, problem, proof, theory};
 
 const GOAL: &str = "exists M: [I]Fun<I, I>; forall y z: I. app(M[y], plus(z, a)) =? plus(y, z);";
 const UNIFIER: &str = "M[y] := abs(x. plus(a, plus(x, y)))";
@@ -43,14 +43,11 @@ impl<'a> Builder<'a> {
 }
 
 #[test]
-fn is_at_most_700_lines_and_stands_alone() {
-    let directory = concat!(env!("CARGO_MANIFEST_DIR"), "/sos-runtime/src/kernel");
+fn is_at_most_700_lines() {
+    let directory = concat!(env!("CARGO_MANIFEST_DIR"), "/../sos-kernel/src/proof");
     let read = |entry: std::io::Result<std::fs::DirEntry>| std::fs::read_to_string(entry?.path());
     let source: String = std::fs::read_dir(directory).unwrap().map(|e| read(e).unwrap()).collect();
     assert!(source.lines().count() <= 700);
-    for used in source.split("crate::").skip(1) {
-        assert!(used.starts_with("ir::") || used.starts_with("stack::"), "{}", &used[..20]);
-    }
 }
 
 #[test]
@@ -98,7 +95,7 @@ fn refuses_another_unifier_problem_or_theory() {
     let other = |body: &str| check(&theory, &problem(&theory, body), &original);
     assert_eq!(other(&GOAL.replace("plus(y, z)", "plus(z, y)")), Err(Refusal::OtherEquation(0)));
     assert!(matches!(other(&format!("{GOAL} a =? b;")), Err(Refusal::Malformed(_))));
-    let weaker = crate::theory(&[BETA, COMM, ASSOC, &XOR.replace("=> zero", "=> b")]);
+    let weaker = super::theory(&[BETA, COMM, ASSOC, &XOR.replace("=> zero", "=> b")]);
     assert_eq!(check(&weaker, &goal, &original), Err(Refusal::BrokenChain));
     goal.metas[0].rigid = true;
     assert!(matches!(check(&theory, &goal, &original), Err(Refusal::Malformed(_))));

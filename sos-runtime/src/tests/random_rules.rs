@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use super::load;
+use crate::confluence::{Fault, Verdict, check, is_convergent};
 use fastrand::Rng;
 use sos_kernel::{AxiomKind, Head, MetaId, OpId, TermId, Terms, TheoryData};
-use sos_runtime::confluence::{Fault, Verdict, check, is_convergent};
-use sos_runtime::load::load_unchecked;
 use sos_syntax::check::Checker;
 
 const SIGNATURE: &str = "signature S { type I; op a, b, e -> I; op g, h(I) -> I; op f, p, u(I, I) -> I; op l(I.I) -> I; }";
@@ -319,7 +319,7 @@ fn refusals_are_real_and_what_is_established_holds() {
     for seed in 0..count {
         let rng = &mut Rng::with_seed(seed);
         let text = axioms(rng);
-        let file = load_unchecked(&format!("{SIGNATURE} theory T for S {{ {text} }}")).unwrap();
+        let file = load(&format!("{SIGNATURE} theory T for S {{ {text} }}")).unwrap();
         let (theory, report) = (&file.theories[0], check(&file.theories[0]));
         let is_proved = is_convergent(theory);
         if !report.faults.is_empty() {

@@ -1,7 +1,7 @@
 //! Random theories: unions of fragments with operators of their own, and random axioms.
 
-use sos_runtime::confluence::is_convergent;
-use sos_runtime::load::{load, load_unchecked};
+use crate::confluence::is_convergent;
+use crate::tests::load;
 
 use super::{Language, Meta, Rng, Term};
 
@@ -239,8 +239,7 @@ pub fn theory(rng: &mut Rng, family: Family) -> (String, Language) {
             axioms += &format!("    r{number}: {left} {arrow} {right};\n");
         }
         let text = format!("{signature}theory T for S {{\n{axioms}}}\n");
-        if load_unchecked(&text).is_ok_and(|file| arrow == "=" || is_convergent(&file.theories[0]))
-        {
+        if load(&text).is_ok_and(|file| arrow == "=" || is_convergent(&file.theories[0])) {
             return (text, language);
         }
     }

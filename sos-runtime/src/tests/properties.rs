@@ -4,13 +4,13 @@ use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use super::certify::{Coverage, coverage};
+use super::random::{Case, Family, case, seeds};
+use crate::engine::{Compiled, Search};
+use crate::proof::{normalizes_alike, prove};
+use crate::{Options, Outcome, Strategy};
 use sos_kernel::AnswerData;
-use sos_runtime::engine::{Compiled, Search};
-use sos_runtime::proof::{normalizes_alike, prove};
-use sos_runtime::{Options, Outcome, Strategy};
 use sos_syntax::print::Printer;
-use sos_workspace::certify::{Coverage, coverage};
-use sos_workspace::random::{Case, Family, case, seeds};
 
 /// The most ground solutions of one problem that are compared with its unifiers.
 const MAX_SOLUTIONS: usize = 12;
@@ -153,7 +153,7 @@ fn holds(family: Family, planted_percent: usize) {
         let result = catch_unwind(AssertUnwindSafe(|| {
             Trial {
                 case: &case,
-                compiled: sos_runtime::confluence::compile(case.theory.clone()),
+                compiled: crate::confluence::compile(case.theory.clone()),
                 tally: &mut tally,
             }
             .judge()

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::File;
+use crate::Options;
+use crate::engine::normalize;
+use crate::tests::load;
 use sos_kernel::{AnswerData, ProblemData, TheoryData};
-use sos_runtime::Options;
-use sos_runtime::engine::normalize;
-use sos_runtime::load::load;
 use sos_syntax::check::Checker;
 use sos_syntax::print::Printer;
 
@@ -51,9 +52,8 @@ pub fn case(family: Family, seed: u64) -> Case {
     let rng = &mut Rng::new(seed ^ (family as u64) << 40);
     loop {
         let (declarations, language) = super::theory(rng, family);
-        let file =
-            load(&declarations).unwrap_or_else(|errors| panic!("{errors:?}\n{declarations}"));
-        let theory = file.theories[0].clone();
+        File::parse(&declarations).unwrap_or_else(|error| panic!("{error}\n{declarations}"));
+        let theory = load(&declarations).unwrap().theories.remove(0);
         let Some((body, metas, planted)) = problem(rng, &language, &theory) else { continue };
         let text = format!("{declarations}problem p in T {{\n    {body}\n}}\n");
         let problem = Checker::new(&theory.signature).parse_problem(&body);
@@ -123,8 +123,7 @@ fn problem(
 fn normal_form(theory: &Arc<TheoryData>, text: &str) -> Option<String> {
     let term = Checker::new(&theory.signature).parse_term(text).ok()?;
     let options = Options::new().with_max_steps(20);
-    let form =
-        normalize(&sos_runtime::confluence::compile(theory.clone()), &term, &options).ok()?;
+    let form = normalize(&crate::confluence::compile(theory.clone()), &term, &options).ok()?;
     let printer = Printer::new(&theory.signature);
     (form.terms.size(form.root) < 60)
         .then(|| printer.term(&form.terms, &form.metas, &form.vars, form.root))

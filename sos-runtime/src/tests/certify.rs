@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::engine::{Compiled, Search};
+use crate::{Options, proof};
 use sos_kernel::{AnswerData, ConstraintData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
-use sos_runtime::engine::{Compiled, Search};
-use sos_runtime::{Options, proof};
 
-use crate::random::Case;
+use super::random::Case;
 
 /// Whether a unifier is an instance of one of some others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

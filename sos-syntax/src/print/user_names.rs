@@ -1,0 +1,258 @@
+//! Gives the variables of a unifier the names that the problem was written with.
+//!
+//! The search works on de Bruijn indices, so the names are recovered afterwards. A parameter is named
+//! after a variable that the problem passes for it. A binder is named after the one that faces it
+//! across a constraint, or else after the most similar one. A name in scope is never used again, so
+//! a poor guess cannot capture.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
+use smallvec::SmallVec;
+
+use super::sharing::shown;
+use super::supply::Supply;
+use crate::parse::{is_capitalized, is_identifier};
+use sos_kernel::{Head, MetaId, OpId, ProblemData, SignatureData, TermId, Terms};
+
+/// Binders are compared by this many of their first nodes, the closest likeness first.
+const LIKENESS: [usize; 3] = [16, 3, 0];
+/// How many names are tried for a binder, and how many metavariables are followed to find it.
+const TRIES: usize = 8;
+
+type Name = Arc<str>;
+/// An operator, and the place of an argument that binds.
+type Slot = (OpId, usize);
+
+/// What a problem says about the names in its unifiers.
+#[derive(Clone, Debug, Default)]
+pub struct UserNames {
+    /// Each name that is safe to print.
+    usable: FxHashSet<Name>,
+    binders: FxHashMap<TermId, Vec<Name>>,
+    params: FxHashMap<(MetaId, usize), Name>,
+    /// A term that faces each metavariable across a constraint.
+    faces: FxHashMap<MetaId, TermId>,
+    /// The first binder with each likeness.
+    alike: FxHashMap<(Slot, u64), TermId>,
+    /// A few names for each slot.
+    spare: FxHashMap<Slot, Vec<Name>>,
+}
+
+/// A hash of the operators among the first `count` nodes.
+fn likeness(signature: &SignatureData, terms: &Terms, root: TermId, count: usize) -> u64 {
+    let mut hasher = FxHasher::default();
+    count.hash(&mut hasher);
+    let mut pending: SmallVec<[TermId; 16]> = SmallVec::from_slice(&[root]);
+    for _ in 0..count {
+        let Some(term) = pending.pop() else { break };
+        match terms.head(term) {
+            head @ (Head::Op(_) | Head::Bind(_)) => {
+                head.hash(&mut hasher);
+                pending.extend(shown(signature, terms, term).iter().take(count).rev().copied());
+            }
+            _ => 0u8.hash(&mut hasher),
+        }
+    }
+    hasher.finish()
+}
+
+impl UserNames {
+    /// Reads a problem, in time linear in its size as a graph.
+    pub fn of(signature: &SignatureData, problem: &ProblemData) -> UserNames {
+        let ops = signature.ops.iter().map(|op| &*op.name);
+        let taken: FxHashSet<&str> =
+            ops.chain(problem.metas.iter().map(|meta| &*meta.name)).chain(["_"]).collect();
+        let quantified = problem.constraints.iter().flat_map(|goal| &goal.vars);
+        let bound = problem.binders.iter().flat_map(|(_, names)| names.iter().cloned());
+        let mut usable: FxHashSet<Name> =
+            quantified.map(|(name, _)| Name::from(&**name)).chain(bound).collect();
+        usable.retain(|it| is_identifier(it) && !is_capitalized(it) && !taken.contains(&**it));
+        let binders = problem.binders.iter().cloned().collect();
+        let mut names = UserNames { usable, binders, ..UserNames::default() };
+        names.survey(signature, problem);
+        names.align(problem);
+        names
+    }
+
+    /// Every name that a canonical one must differ from.
+    pub(super) fn all(&self) -> impl Iterator<Item = &str> {
+        self.usable.iter().map(|name| &**name)
+    }
+
+    /// Fills `params`, `alike` and `spare`.
+    fn survey(&mut self, signature: &SignatureData, problem: &ProblemData) {
+        let (terms, mut seen, mut passed) =
+            (&problem.terms, FxHashSet::default(), FxHashSet::default());
+        for goal in &problem.constraints {
+            let mut scope: Vec<Option<Name>> =
+                goal.vars.iter().map(|(name, _)| self.usable.get(&**name).cloned()).collect();
+            let mut pending = vec![(goal.right, scope.len()), (goal.left, scope.len())];
+            while let Some((term, depth)) = pending.pop() {
+                if !seen.insert(term) {
+                    continue;
+                }
+                scope.truncate(depth);
+                let args = shown(signature, terms, term);
+                match terms.head(term) {
+                    Head::Bind(count) => {
+                        let names = self.binders.get(&term).into_iter().flatten();
+                        scope.extend(names.map(|name| self.usable.get(name).cloned()));
+                        scope.resize(depth + count as usize, None);
+                    }
+                    Head::Meta(meta) => {
+                        for (place, &arg) in args.iter().enumerate() {
+                            if let Head::Var(index) = terms.head(arg)
+                                && let Some(Some(name)) = scope.iter().rev().nth(index as usize)
+                                && !self.params.contains_key(&(meta, place))
+                                && passed.insert((meta, name.clone()))
+                            {
+                                self.params.insert((meta, place), name.clone());
+                            }
+                        }
+                    }
+                    Head::Op(op) => {
+                        for (place, &arg) in args.iter().enumerate() {
+                            self.record(signature, terms, (op, place), arg);
+                        }
+                    }
+                    _ => {}
+                }
+                pending.extend(args.iter().rev().map(|&arg| (arg, scope.len())));
+            }
+        }
+    }
+
+    fn record(&mut self, signature: &SignatureData, terms: &Terms, slot: Slot, arg: TermId) {
+        let Some(names) = self.binders.get(&arg) else { return };
+        for count in LIKENESS {
+            self.alike.entry((slot, likeness(signature, terms, arg, count))).or_insert(arg);
+        }
+        let spare = self.spare.entry(slot).or_default();
+        for name in names {
+            if spare.len() < TRIES && !spare.contains(name) {
+                spare.push(name.clone());
+            }
+        }
+    }
+
+    /// Fills `faces`.
+    fn align(&mut self, problem: &ProblemData) {
+        let (terms, mut seen) = (&problem.terms, FxHashSet::default());
+        let mut pending: Vec<_> =
+            problem.constraints.iter().rev().map(|goal| (goal.left, goal.right)).collect();
+        while let Some((left, right)) = pending.pop() {
+            for (one, other) in [(left, right), (right, left)] {
+                if let Some(meta) = terms.meta(one) {
+                    let face = self.faces.entry(meta).or_insert(other);
+                    if terms.meta(*face).is_some() {
+                        *face = other;
+                    }
+                }
+            }
+            if terms.head(left) == terms.head(right) && seen.insert(left) {
+                let args = terms.args(left).iter().zip(terms.args(right));
+                pending.extend(args.rev().map(|(&left, &right)| (left, right)));
+            }
+        }
+    }
+}
+
+/// Names the variables of one value while it is written, from the root down.
+pub(super) struct Scope<'a> {
+    names: &'a UserNames,
+    signature: &'a SignatureData,
+    written: &'a Terms,
+    terms: &'a Terms,
+    supply: &'a Supply,
+    arity: usize,
+    /// The parameters, then the binders around the present place, and the level of each.
+    stack: Vec<Name>,
+    levels: FxHashMap<Name, usize>,
+    /// The subterm of the problem that each subterm yet to be written corresponds to.
+    origins: FxHashMap<TermId, TermId>,
+    slots: FxHashMap<TermId, Slot>,
+}
+
+impl<'a> Scope<'a> {
+    /// `params` has the canonical names, and `supply` gives those of binders.
+    pub(super) fn new(
+        (names, signature, problem): (&'a UserNames, &'a SignatureData, &'a ProblemData),
+        (terms, meta, value): (&'a Terms, MetaId, TermId),
+        params: &mut [String],
+        supply: &'a Supply,
+    ) -> Scope<'a> {
+        for (place, param) in params.iter_mut().enumerate() {
+            if let Some(name) = names.params.get(&(meta, place)) {
+                *param = name.to_string();
+            }
+        }
+        let stack: Vec<Name> = params.iter().map(|name| Name::from(&**name)).collect();
+        Scope {
+            names,
+            signature,
+            written: &problem.terms,
+            terms,
+            supply,
+            arity: params.len(),
+            levels: stack.iter().cloned().zip(0..).collect(),
+            stack,
+            origins: names.faces.get(&meta).map(|&face| (value, face)).into_iter().collect(),
+            slots: FxHashMap::default(),
+        }
+    }
+
+    /// Finds the origins of the arguments of `term`, whose root is `op`.
+    pub(super) fn enter(&mut self, term: TermId, op: OpId) {
+        let Scope { names, signature, written, terms, .. } = *self;
+        let face = |&origin: &TermId| names.faces.get(&written.meta(origin)?).copied();
+        let origin = std::iter::successors(self.origins.remove(&term), face)
+            .take(TRIES)
+            .find(|&origin| written.op(origin) == Some(op));
+        for (place, &arg) in shown(signature, terms, term).iter().enumerate() {
+            let mut origin = origin.map(|origin| shown(signature, written, origin)[place]);
+            if matches!(terms.head(arg), Head::Bind(_)) {
+                origin = self.original((op, place), arg, origin);
+                self.slots.insert(arg, (op, place));
+            }
+            self.origins.extend(origin.map(|origin| (arg, origin)));
+        }
+    }
+
+    /// A law may have moved a binder, so a close likeness counts for more than its place.
+    fn original(&self, slot: Slot, binder: TermId, facing: Option<TermId>) -> Option<TermId> {
+        let own = LIKENESS.map(|count| likeness(self.signature, self.terms, binder, count));
+        let alike = |hash: &u64| self.names.alike.get(&(slot, *hash)).copied();
+        let is_close =
+            |&it: &TermId| likeness(self.signature, self.written, it, LIKENESS[0]) == own[0];
+        facing.filter(is_close).or(alike(&own[0])).or(facing).or(own[1..].iter().find_map(alike))
+    }
+
+    /// Names the variables of `binder`, which has `depth` others around it.
+    pub(super) fn bind(&mut self, binder: TermId, depth: u32) {
+        let (names, (count, body)) = (self.names, self.terms.open(binder));
+        let origin = self.origins.remove(&binder);
+        self.origins.extend(origin.map(|origin| (body, self.written.open(origin).1)));
+        let own = origin.and_then(|origin| names.binders.get(&origin));
+        let spare = self.slots.get(&binder).and_then(|slot| names.spare.get(slot));
+        self.stack.truncate(self.arity + depth as usize);
+        for place in 0..count {
+            let is_free = |name: &&Name| {
+                names.usable.contains(*name)
+                    && self.levels.get(*name).is_none_or(|&at| self.stack.get(at) != Some(*name))
+            };
+            let own = own.and_then(|own| own.get(place as usize));
+            let name = own.into_iter().chain(spare.into_iter().flatten()).find(is_free).cloned();
+            let name = name.unwrap_or_else(|| self.supply.name(depth + place).into());
+            self.levels.insert(name.clone(), self.stack.len());
+            self.stack.push(name);
+        }
+    }
+
+    /// The name of the variable `index`, met under `depth` binders.
+    pub(super) fn variable(&self, index: u32, depth: u32) -> Option<&str> {
+        let level = (self.arity + depth as usize).checked_sub(index as usize + 1)?;
+        Some(&self.stack[level])
+    }
+}

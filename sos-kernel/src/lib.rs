@@ -9,6 +9,7 @@
 mod answer;
 mod completion;
 mod declarations;
+pub mod first_order;
 mod ids;
 pub mod proof;
 mod scene;

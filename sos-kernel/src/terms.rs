@@ -27,7 +27,7 @@ pub enum Head {
 }
 
 /// The variant of a [`Head`], in one byte.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Tag {
     Var,
     Op,
@@ -167,6 +167,13 @@ impl Terms {
     pub fn meta(&self, term: TermId) -> Option<MetaId> {
         let node = &self.nodes[term.index()];
         matches!(node.tag, Tag::Meta).then_some(MetaId(node.id))
+    }
+
+    /// Whether two terms have equal [`Terms::head`]s.
+    #[inline]
+    pub fn have_same_head(&self, a: TermId, b: TermId) -> bool {
+        let (a, b) = (&self.nodes[a.index()], &self.nodes[b.index()]);
+        a.tag == b.tag && a.id == b.id
     }
 
     /// The operator at the root.

@@ -1,6 +1,5 @@
 //! The incremental solver: it solves what needs no guess, and keeps the rest.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use sos_kernel::{

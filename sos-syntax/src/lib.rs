@@ -7,6 +7,7 @@
 
 pub mod carried;
 pub mod check;
+mod classes;
 pub mod load;
 pub mod parse;
 pub mod print;

@@ -8,7 +8,6 @@ mod propagate;
 mod select;
 mod take;
 
-use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 

@@ -1,6 +1,5 @@
 //! Selects the goal to branch on.
 
-use std::fmt::Debug;
 use std::ops::Range;
 
 use sos_kernel::{Cause, Scene};

@@ -1,7 +1,5 @@
 //! Takes one alternative of a goal.
 
-use std::fmt::Debug;
-
 use super::decompose::decompose;
 use super::flex_flex::{self, Holes};
 use super::paper::{self, Mutation};

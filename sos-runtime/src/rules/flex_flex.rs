@@ -5,8 +5,6 @@
 //! a variable or has laws. So the search adds holes one by one, and then binds both metavariables
 //! to a new one over their halves of the holes.
 
-use std::fmt::Debug;
-
 use sos_kernel::{Cause, Head, MetaId, OpId};
 
 use super::pattern::{Elimination, eliminate};

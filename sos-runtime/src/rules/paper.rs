@@ -2,8 +2,6 @@
 //!
 //! It assumes nothing about the axioms but the confluence that `=>` promises.
 
-use std::fmt::Debug;
-
 use sos_kernel::{Cause, Head, OpId, TermId};
 
 use super::decompose::decompose;

@@ -3,8 +3,6 @@
 //!
 //! A variable or a cycle refutes only along a path that no instance can erase.
 
-use std::fmt::Debug;
-
 use rustc_hash::FxHashMap;
 use sos_kernel::{Cause, Head, MetaId, TermId, Terms};
 

@@ -1,8 +1,6 @@
 //! The solid oracle: two metavariables over inert arguments without unknowns have one most general
 //! unifier, where equal normal forms are the same term.
 
-use std::fmt::Debug;
-
 use rustc_hash::FxHashSet;
 use sos_kernel::{Head, TermId};
 

@@ -2,8 +2,6 @@
 //!
 //! They are built from the parameter outward, one frame to a guess, and types and heads cut them off.
 
-use std::fmt::Debug;
-
 use sos_kernel::{Cause, Head, MetaId, OpId, TermId};
 
 use crate::rewrite::Form;

@@ -1,6 +1,5 @@
 //! Moves one machine about the search tree: back along the trail, and forward by replaying choices.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 use std::time::Instant;
 

@@ -3,8 +3,6 @@
 //! Only a 128-bit hash of the renamed answer is kept, so that a million answers take little room.
 //! A merge loses a unifier, so the hash covers all that tells answers apart, their types included.
 
-use std::fmt::Debug;
-
 use sos_kernel::{
     AnswerData, Head, LiteralId, MetaDecl, MetaId, ProblemData, TermId, Terms, Value,
 };

@@ -1,7 +1,6 @@
 //! Minimal mode: keeps the answers that are instances of no other.
 
 use std::collections::VecDeque;
-use std::fmt::Debug;
 use std::time::Instant;
 
 use sos_kernel::AnswerData;

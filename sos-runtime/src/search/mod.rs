@@ -9,7 +9,6 @@ mod queries;
 mod queue;
 mod trace;
 
-use std::fmt::Debug;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

@@ -4,7 +4,6 @@
 //! make next, and the search takes their reports in its usual order.
 
 use std::collections::VecDeque;
-use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 

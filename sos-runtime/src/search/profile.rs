@@ -1,7 +1,6 @@
 //! Quick tests of whether one answer is an instance of another, so that minimal mode need not search.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Debug;
 
 use smallvec::SmallVec;
 use sos_kernel::stack::grow;

@@ -1,7 +1,6 @@
 //! The priority queue. A state in it is only a parent and a choice.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Debug;
 
 sos_kernel::id! {
 /// A state that has been queued.

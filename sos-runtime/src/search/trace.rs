@@ -1,8 +1,6 @@
 //! Records the search tree. A second machine replays each state with a log, so a search that is
 //! not traced pays nothing, and one that is traced is the same search.
 
-use std::fmt::Debug;
-
 use rustc_hash::FxHashMap;
 use sos_kernel::{Cause, Scene};
 

@@ -1,7 +1,5 @@
 //! The guesses that a goal offers, and what each adds to the measure.
 
-use std::fmt::Debug;
-
 use sos_kernel::{OpId, TermId};
 
 use crate::options::Measure;

@@ -11,8 +11,6 @@ mod guess;
 mod law;
 mod offers;
 
-use std::fmt::Debug;
-
 use sos_kernel::MetaId;
 
 pub(crate) use self::alternative::{Alternative, Choice, GuessId, Price, SiteId};

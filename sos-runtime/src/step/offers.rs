@@ -1,6 +1,5 @@
 //! The alternatives that steps have offered. A step can only add to them.
 
-use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 

@@ -1,6 +1,5 @@
 //! Counts work, and stops it at the limits.
 
-use std::fmt::Debug;
 use std::time::{Duration, Instant};
 
 use smallvec::SmallVec;

@@ -1,7 +1,5 @@
 //! Moves terms between the store and arenas of their own.
 
-use std::fmt::Debug;
-
 use rustc_hash::FxHashMap;
 use sos_kernel::{
     Cause, ConstraintData, Head, MetaDecl, MetaId, Pair, RefutationData, Scene, TermId, Terms,
@@ -202,5 +200,16 @@ impl<X> View<'_, X> {
         let pair =
             exporter.pair(self, goal).and_then(|pair| exporter.scene(self, vec![pair], Vec::new()));
         RefutationData { constraint: goal.origin as usize, cause, pair: pair.unwrap_or_default() }
+    }
+
+    /// Copies without the branch's assumptions. Its bindings may have made a frozen node a redex.
+    pub(crate) fn thawed(&mut self, values: &[TermId]) -> Res<Vec<TermId>> {
+        if !self.state.registers.assumes {
+            return Ok(values.to_vec());
+        }
+        let mut exporter = Exporter::keeping(self.state.metas.len(), 0);
+        let copies = exporter.copy(self.terms, values);
+        self.spend(exporter.terms.len() / 4)?;
+        Ok(self.import(&exporter.terms, &copies, |meta| meta))
     }
 }

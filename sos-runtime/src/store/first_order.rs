@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use sos_kernel::first_order::{self, Bindings, Merge, Pair, Unsolved};
 use sos_kernel::{Head, MetaId, TermId, Terms};
 
 use super::goals::Goal;
@@ -12,9 +13,8 @@ use std::hash::BuildHasher;
 
 use super::State;
 
-/// The pairs that one run can have pending.
-const PENDING: usize = 32;
-
+/// The pairs of types that are compared before they are remembered, as they may be shared.
+const FEW_TYPES: usize = 64;
 /// The pairs in one run, so that the caller looks at its limits often enough.
 const LONGEST: u32 = 1 << 14;
 
@@ -23,6 +23,7 @@ const PREFETCHED: Range<u32> = 128..1024;
 
 /// Keeps shared subterms from being decomposed once for each path to them. It remembers nothing
 /// until more pairs have come by than a problem without sharing could have.
+#[derive(Default)]
 pub(crate) struct Decomposed {
     /// The pairs that may still come by unremembered.
     unchecked: usize,
@@ -66,8 +67,8 @@ impl Decomposed {
 }
 
 impl<X> View<'_, X> {
-    /// The first-order oracle: follows free operators and binds unknowns without parameters, which
-    /// is right in any exact theory. It hands every other pair on.
+    /// Takes the steps on `goal` and its parts that are right in any confluent theory. It gives the
+    /// first pair that needs another rule, with the later ones on the work list.
     #[inline]
     pub(crate) fn first_order(
         &mut self,
@@ -76,124 +77,147 @@ impl<X> View<'_, X> {
         decomposed: &mut Decomposed,
     ) -> Res<Option<Goal>> {
         loop {
-            if self.state.log.is_none() {
-                match self.state.plain_run(self.theory, self.terms, goal, decomposed) {
-                    Some(next) => goal = next,
-                    None => return self.spend(0).map(|()| None),
+            // A log shows each step, so it has a run for each.
+            let mut most = LONGEST;
+            if self.is_logging() {
+                (goal.left, goal.right, most) = (self.head(goal.left)?, self.head(goal.right)?, 1);
+                let binds = self.terms.meta(goal.left).or(self.terms.meta(goal.right)).is_some();
+                if goal.left != goal.right {
+                    self.note(if binds { "eliminate*" } else { "decompose" }, goal);
                 }
             }
-            self.tick()?;
-            let (left, right) = (self.head(goal.left)?, self.head(goal.right)?);
-            if left == right {
-                return Ok(None);
+            let run =
+                self.state.run(self.theory, self.terms, (goal.left, goal.right), most, decomposed);
+            self.count(run.steps as usize);
+            let Some(pair) = run.unsolved else { return self.spend(0).map(|()| None) };
+            if run.steps > 0 {
+                let later =
+                    self.state.pending.drain(..).map(|(left, right)| goal.child(left, right));
+                self.state.work.extend(later);
+                goal = goal.child(pair.0, pair.1);
             }
-            (goal.left, goal.right) = (left, right);
-            let (meta, value) = match (self.terms.head(left), self.terms.head(right)) {
-                (Head::Op(f), Head::Op(g))
-                    if f == g && self.theory.op(f).plain && self.theory.op(f).generics == 0 =>
-                {
-                    self.note("decompose", goal);
-                    let (lefts, rights) = (self.terms.args(left), self.terms.args(right));
-                    if lefts.is_empty() || decomposed.repeats(left, right, self.terms) {
-                        return Ok(None);
-                    }
-                    for position in (1..lefts.len()).rev() {
-                        self.state.work.push(goal.child(lefts[position], rights[position]));
-                    }
-                    goal = goal.child(lefts[0], rights[0]);
-                    continue;
-                }
-                // The younger one is bound, so that answers keep the problem's own names.
-                (Head::Meta(m), Head::Meta(n)) if m < n => (n, left),
-                (Head::Meta(m), _) => (m, right),
-                (_, Head::Meta(n)) => (n, left),
-                _ => return Ok(Some(goal)),
-            };
-            let entry = self.meta(meta);
-            if entry.arity == 0 && !entry.rigid && self.terms.loose(value) == 0 {
-                self.note("eliminate*", goal);
-                if self.bind_checked(meta, value) {
-                    return Ok(None);
-                }
+            self.spend(usize::from(!run.is_paused))?;
+            (goal.left, goal.right) = (self.head(pair.0)?, self.head(pair.1)?);
+            if !run.is_paused {
                 self.retract_note();
+                return Ok(Some(goal));
             }
-            return Ok(Some(goal));
+        }
+    }
+
+    /// On failure some bindings may remain.
+    pub(crate) fn unify_types(&mut self, a: TermId, b: TermId) -> bool {
+        if a == b {
+            return true;
+        }
+        let (mut pair, mut decomposed) =
+            ((a, b), Decomposed { unchecked: FEW_TYPES, ..Decomposed::default() });
+        loop {
+            match self.state.run(self.theory, self.terms, pair, LONGEST, &mut decomposed) {
+                Run { unsolved: Some((a, b)), is_paused: true, .. } => {
+                    pair = (self.type_head(a), self.type_head(b))
+                }
+                Run { unsolved, .. } => {
+                    self.state.pending.clear();
+                    return unsolved.is_none();
+                }
+            }
         }
     }
 }
 
+/// How far a run has come. What lies past the unsolved pair is in `State::pending`.
+struct Run {
+    steps: u32,
+    unsolved: Option<Pair>,
+    /// It can go on once the pair's bindings are applied, and the limits looked at.
+    is_paused: bool,
+}
+
+/// The store as a substitution. It builds no term, which keeps the loop tight.
+struct Triangular<'a> {
+    theory: &'a Tables,
+    state: &'a mut State,
+    decomposed: &'a mut Decomposed,
+    steps: u32,
+    most_steps: u32,
+    /// Occurs checks count as work too.
+    most_work: u64,
+    next_prefetch: u32,
+}
+
 impl State {
-    /// Takes the steps of `Machine::first_order` on `goal` and its parts, in the same order. Gives
-    /// the first pair that it leaves to the caller, with the later ones on the work list.
     #[inline(never)]
-    pub(super) fn plain_run(
+    fn run(
         &mut self,
         theory: &Tables,
         terms: &Terms,
-        goal: Goal,
+        pair: Pair,
+        most_steps: u32,
         decomposed: &mut Decomposed,
-    ) -> Option<Goal> {
-        let (mut pending, mut count) = ([(TermId(0), TermId(0)); PENDING], 0);
-        let (mut pair, mut done, mut next_prefetch) = ((goal.left, goal.right), 0, 0);
-        // Occurs checks count as work too.
-        let patience = self.budget.work + u64::from(LONGEST);
-        while done < LONGEST && self.budget.work < patience {
-            let Some(left) = self.near_head(terms, pair.0) else { break };
-            let Some(right) = self.near_head(terms, pair.1) else { break };
-            let is_solved = match (terms.meta(left), terms.meta(right)) {
-                _ if left == right => true,
-                (None, None) => {
-                    let (Some(f), Some(g)) = (terms.op(left), terms.op(right)) else { break };
-                    let (info, lefts, rights) = (theory.op(f), terms.args(left), terms.args(right));
-                    if f != g || !info.plain || info.generics != 0 || count + lefts.len() > PENDING
-                    {
-                        break;
-                    }
-                    if !lefts.is_empty() && !decomposed.repeats(left, right, terms) {
-                        let size = terms.size(left);
-                        if done >= next_prefetch && PREFETCHED.contains(&size) {
-                            terms.prefetch(left);
-                            terms.prefetch(right);
-                            next_prefetch = done + size;
-                        }
-                        if let ([a, b], [c, d]) = (lefts, rights) {
-                            (pair, pending[count]) = ((*a, *c), (*b, *d));
-                        } else {
-                            let later = lefts.iter().zip(rights).skip(1).rev();
-                            for (place, (&left, &right)) in pending[count..].iter_mut().zip(later) {
-                                *place = (left, right);
-                            }
-                            pair = (lefts[0], rights[0]);
-                        }
-                        (count, done) = (count + lefts.len() - 1, done + 1);
-                        continue;
-                    }
-                    true
-                }
-                (Some(m), Some(n)) if m < n => self.bind_plain(terms, n, left),
-                (Some(m), _) => self.bind_plain(terms, m, right),
-                (_, Some(n)) => self.bind_plain(terms, n, left),
-            };
-            if !is_solved {
-                break;
-            }
-            done += 1;
-            if count == 0 {
-                self.budget.work += u64::from(done);
-                return None;
-            }
-            count -= 1;
-            pair = pending[count];
+    ) -> Run {
+        let (mut pending, most_work) =
+            (std::mem::take(&mut self.pending), self.budget.work + u64::from(LONGEST));
+        let mut bindings = Triangular {
+            theory,
+            state: self,
+            decomposed,
+            steps: 0,
+            most_steps,
+            most_work,
+            next_prefetch: 0,
+        };
+        let unsolved = first_order::unify(terms, &mut bindings, pair, &mut pending).err();
+        let is_paused = matches!(unsolved, Some(Unsolved::Unresolved(_)));
+        let steps = bindings.steps - u32::from(unsolved.is_some() && !is_paused);
+        self.pending = pending;
+        Run { steps, unsolved: unsolved.map(Unsolved::pair), is_paused }
+    }
+}
+
+impl Bindings for Triangular<'_> {
+    #[inline(always)]
+    fn resolve(&mut self, terms: &Terms, (left, right): Pair) -> Option<Pair> {
+        if self.steps == self.most_steps || self.state.budget.work >= self.most_work {
+            return None;
         }
-        self.budget.work += u64::from(done);
-        self.work.extend(pending[..count].iter().map(|&(left, right)| goal.child(left, right)));
-        Some(if done == 0 { goal } else { goal.child(pair.0, pair.1) })
+        let pair = (self.state.near_head(terms, left)?, self.state.near_head(terms, right)?);
+        self.steps += 1;
+        Some(pair)
     }
 
     #[inline(always)]
-    fn bind_plain(&mut self, terms: &Terms, meta: MetaId, value: TermId) -> bool {
-        let entry = &self.metas[meta.index()];
-        let is_plain = entry.arity == 0 && !entry.rigid && terms.loose(value) == 0;
-        is_plain && self.bind_checked(terms, meta, value)
+    fn bind(&mut self, terms: &Terms, (left, right): Pair) -> bool {
+        let entry = |meta: MetaId| &self.state.metas[meta.index()];
+        let (meta, value) = match (terms.meta(left), terms.meta(right)) {
+            (Some(m), Some(n)) if m == n => return entry(m).result == TermId::KIND,
+            // The younger one is bound, so that answers keep the problem's own names.
+            (Some(m), Some(n)) if (m < n || entry(m).rigid) && !entry(n).rigid => (n, left),
+            (Some(m), _) => (m, right),
+            (_, Some(n)) => (n, left),
+            (None, None) => return false,
+        };
+        let is_plain = entry(meta).arity == 0 && !entry(meta).rigid && terms.loose(value) == 0;
+        is_plain && self.state.bind_checked(terms, meta, value)
+    }
+
+    #[inline(always)]
+    fn merge(&mut self, terms: &Terms, (left, right): Pair) -> Merge {
+        let is_plain = match terms.op(left) {
+            Some(op) => self.theory.op(op).plain && self.theory.op(op).generics == 0,
+            None => matches!(terms.head(left), Head::Sort(_)),
+        };
+        if !is_plain {
+            return Merge::Refused;
+        }
+        if terms.arity(left) == 0 || self.decomposed.repeats(left, right, terms) {
+            return Merge::Known;
+        }
+        if self.steps >= self.next_prefetch && PREFETCHED.contains(&terms.size(left)) {
+            terms.prefetch(left);
+            terms.prefetch(right);
+            self.next_prefetch = self.steps + terms.size(left);
+        }
+        Merge::Decompose
     }
 }

@@ -1,6 +1,5 @@
 //! Constraints, and the store of those that wait.
 
-use std::fmt::Debug;
 use std::ops::Range;
 
 use sos_kernel::{MetaId, TermId};

@@ -1,7 +1,5 @@
 //! The steps that led to a state, for traces. A search that is not traced has no log.
 
-use std::fmt::Debug;
-
 use sos_kernel::{AxiomId, MetaId, Pair, Scene, TermId};
 
 use super::Undo;

@@ -1,12 +1,9 @@
 //! What is known or assumed about each node.
 
-use std::fmt::Debug;
-
 use sos_kernel::{MetaId, TermId};
 
 use super::Undo;
-use super::export::Exporter;
-use super::{Res, UNSET, View};
+use super::{UNSET, View};
 
 /// What is known about the root of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -89,16 +86,5 @@ impl<X> View<'_, X> {
 
     pub(crate) fn assumed_normal(&self) -> &[TermId] {
         &self.state.normal_forms
-    }
-
-    /// Copies without the branch's assumptions. Its bindings may have made a frozen node a redex.
-    pub(crate) fn thawed(&mut self, values: &[TermId]) -> Res<Vec<TermId>> {
-        if !self.state.registers.assumes {
-            return Ok(values.to_vec());
-        }
-        let mut exporter = Exporter::keeping(self.state.metas.len(), 0);
-        let copies = exporter.copy(self.terms, values);
-        self.spend(exporter.terms.len() / 4)?;
-        Ok(self.import(&exporter.terms, &copies, |meta| meta))
     }
 }

@@ -1,7 +1,5 @@
 //! Metavariables and their bindings, which are triangular and resolved on demand.
 
-use std::fmt::Debug;
-
 use rustc_hash::FxHashMap;
 use sos_kernel::{Head, MetaId, TermId, Terms};
 

@@ -15,8 +15,6 @@ mod occurs;
 mod patterns;
 mod types;
 
-use std::fmt::Debug;
-
 use smallvec::SmallVec;
 use sos_kernel::{Cause, Mark, MetaId, TermId, Terms};
 
@@ -104,6 +102,8 @@ struct State {
     /// The goals to simplify, next one last, and those woken since.
     work: Vec<Goal>,
     woken: Vec<Goal>,
+    /// The pairs that the first-order oracle has yet to look at. Empty between its calls.
+    pending: Vec<(TermId, TermId)>,
     /// The goals that wait for a guess or a binding.
     open: Vec<GoalId>,
     parked: Vec<Parked>,

@@ -3,8 +3,6 @@
 //! It searches down from the value and up from the metavariable in turn, so it costs as much as the
 //! shorter way. Either alone is quadratic on some chain of bindings.
 
-use std::fmt::Debug;
-
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use sos_kernel::{MetaId, TermId, Terms};

@@ -1,9 +1,5 @@
 //! Contexts, and the types of terms. Types are unified at once, so terms are always well typed.
 
-use std::fmt::Debug;
-
-use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
 use sos_kernel::{Head, TermId};
 
 use super::{Args, View};
@@ -22,9 +18,6 @@ pub(super) struct Scope {
     parent: Context,
     ty: TermId,
 }
-
-/// After this many pairs, a comparison of types remembers them, as they may be shared.
-const FEW_PAIRS: usize = 64;
 
 impl<'a, X> View<'a, X> {
     #[inline]
@@ -93,38 +86,6 @@ impl<'a, X> View<'a, X> {
     pub(crate) fn fresh_type(&mut self) -> TermId {
         let meta = self.state.fresh(&[], TermId::KIND);
         self.terms.add(Head::Meta(meta), &[])
-    }
-
-    /// First-order unification. On failure some bindings may remain.
-    pub(crate) fn unify_types(&mut self, a: TermId, b: TermId) -> bool {
-        if a == b {
-            return true;
-        }
-        let mut pending: SmallVec<[(TermId, TermId); 8]> = SmallVec::new();
-        let (mut seen, mut count) = (FxHashSet::default(), 0);
-        pending.push((a, b));
-        while let Some((a, b)) = pending.pop() {
-            let (a, b) = (self.type_head(a), self.type_head(b));
-            count += 1;
-            if a == b || (count > FEW_PAIRS && !seen.insert((a, b))) {
-                continue;
-            }
-            let unifies = match (self.flex(a), self.flex(b)) {
-                (Some(m), Some(n)) if m == n => true,
-                (Some(m), n) if n < Some(m) => self.bind_checked(m, b),
-                (_, Some(n)) => self.bind_checked(n, a),
-                _ => {
-                    pending.extend(
-                        self.terms.args(a).iter().copied().zip(self.terms.args(b).iter().copied()),
-                    );
-                    self.terms.head(a) == self.terms.head(b)
-                }
-            };
-            if !unifies {
-                return false;
-            }
-        }
-        true
     }
 
     /// False only if two types cannot unify. With `is_template`, `a` is one of the base arena.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::equations::{Classes, Equation, Failure, Fault};
+use super::equations::{self, Equation, Failure, Fault};
 use super::literals::PendingLiteral;
 use super::output::Output;
 use super::types::Types;
@@ -185,8 +185,7 @@ impl<'a> Inference<'a> {
 
     /// Solves the equations. The output's table has the metavariables that `keep` accepts.
     pub(super) fn finish(mut self, keep: impl Fn(&Meta) -> bool) -> Check<Output<'a>> {
-        let generics = self.types.generics.len() as u32;
-        match Classes::solve(&self.types.arena.terms, generics, &self.equations) {
+        match equations::solve(&self.types, &self.equations) {
             Ok(mut classes) => {
                 let literals = self.settle_literals(&mut classes)?;
                 Ok(Output::new(self, classes, literals, keep))

@@ -1,9 +1,9 @@
 //! Gives each literal its sort.
 
 use super::Check;
-use super::equations::Classes;
 use super::inference::{Code, Inference};
 use crate::carried::{LiteralKind, literal_kind};
+use crate::classes::Classes;
 use crate::parse::{Diagnostic, Node, NodeId, Span};
 use sos_kernel::{Head, Literal, SortDecl, SortId, TermId, Value};
 
@@ -79,7 +79,7 @@ impl Inference<'_> {
             let ty = classes.find(ty);
             let sort = match types.head(ty) {
                 Head::Sort(sort) if given || admits(&sorts[sort.index()], &value) => sort,
-                _ if classes.is_unknown(types, ty) => {
+                _ if self.types.is_unknown(ty) => {
                     let sort = classes.find(default.1);
                     classes.link(ty, sort);
                     default.0

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::equations::Classes;
 use super::inference::{Code, Inference, Meta, Role};
 use super::types::Arena;
+use crate::classes::Classes;
 use crate::parse::Symbol;
 use sos_kernel::{Head, Literal, MetaDecl, MetaId, TermId, Terms};
 
@@ -59,9 +59,7 @@ impl<'a> Output<'a> {
         for (meta, &id) in self.inference.metas.iter().zip(&self.ids) {
             let Role::TypeVariable(unknown) = meta.role else { continue };
             let class = self.classes.find(unknown);
-            if id.index() < kept
-                && self.classes.is_unknown(&self.inference.types.arena.terms, class)
-            {
+            if id.index() < kept && self.inference.types.is_unknown(class) {
                 let node = self.arena.terms.add(Head::Meta(id), &[]);
                 self.built[class.index()].get_or_insert(node);
             }

@@ -111,6 +111,11 @@ impl Types {
         Ok(())
     }
 
+    /// Whether `ty` is a variable that inference may solve, as a generic is not.
+    pub(super) fn is_unknown(&self, ty: TermId) -> bool {
+        self.arena.terms.meta(ty).is_some_and(|id| id.index() >= self.generics.len())
+    }
+
     /// A new unknown. Those made in a row have consecutive ids in the arena.
     pub(super) fn fresh(&mut self) -> TermId {
         self.unknowns += 1;

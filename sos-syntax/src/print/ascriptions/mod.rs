@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::sharing::{Sharing, shown};
 use crate::carried::{LiteralKind, literal_kind};
+use crate::classes::Classes;
 use sos_kernel::{AxiomData, Head, Literal, MetaDecl, MetaId, SignatureData, TermId, Terms, Value};
 
 /// The number of a printed term, and of a node in it, counted in the order of writing.
@@ -33,7 +34,7 @@ pub(super) struct Reader<'a> {
     sharing: Option<&'a Sharing>,
     /// The printed terms, then the types that inference builds.
     arena: Terms,
-    parents: FxHashMap<TermId, TermId>,
+    classes: Classes,
     /// Each unknown's true type.
     truths: FxHashMap<TermId, TermId>,
     /// The unknowns that the reader knows all the same.
@@ -95,7 +96,7 @@ impl<'a> Reader<'a> {
             signature,
             sharing,
             arena: terms.clone(),
-            parents: FxHashMap::default(),
+            classes: Classes::default(),
             truths: FxHashMap::default(),
             told: Vec::new(),
             literals: Vec::new(),
@@ -229,37 +230,16 @@ impl<'a> Reader<'a> {
         self.roots += 1;
     }
 
-    fn find(&mut self, ty: TermId) -> TermId {
-        let mut root = ty;
-        while let Some(&parent) = self.parents.get(&root) {
-            root = parent;
-        }
-        let mut at = ty;
-        while at != root {
-            at = self.parents.insert(at, root).expect("it is below the root");
-        }
-        root
-    }
-
     /// The terms are well typed, so this cannot fail.
     fn unify(&mut self, a: TermId, b: TermId) {
-        let mut pending: SmallVec<[_; 8]> = SmallVec::from_slice(&[(a, b)]);
-        while let Some((a, b)) = pending.pop() {
-            let (a, b) = (self.find(a), self.find(b));
-            let rank = |ty| (self.arena.head(ty) != UNKNOWN, self.truths.contains_key(&ty));
-            let (low, high) = if rank(a) < rank(b) { (a, b) } else { (b, a) };
-            if low != high {
-                self.parents.insert(low, high);
-                let args = |ty| self.arena.args(ty).iter().copied();
-                pending.extend(args(low).zip(args(high)));
-            }
-        }
+        let rank = |ty| (self.arena.head(ty) != UNKNOWN, self.truths.contains_key(&ty));
+        _ = self.classes.unify(&self.arena, (a, b), rank);
     }
 
     /// The unknowns that are still open, and that the reader would get wrong.
     fn lost(&mut self) -> FxHashSet<TermId> {
         let mut open: FxHashSet<TermId> = self.truths.keys().copied().collect();
-        open.retain(|unknown| !self.parents.contains_key(unknown));
+        open.retain(|&unknown| self.classes.find(unknown) == unknown);
         let mut uses: FxHashMap<MetaId, u32> = FxHashMap::default();
         let mut truths: FxHashMap<TermId, u32> = FxHashMap::default();
         open.iter().for_each(|unknown| *truths.entry(self.truths[unknown]).or_default() += 1);
@@ -275,7 +255,7 @@ impl<'a> Reader<'a> {
         // The first literal of a class settles it.
         let mut settled = FxHashSet::default();
         for (unknown, is_default) in self.literals.clone() {
-            let class = self.find(unknown);
+            let class = self.classes.find(unknown);
             if settled.insert(class) && is_default {
                 open.remove(&class);
             }
@@ -292,7 +272,7 @@ impl<'a> Reader<'a> {
     ) -> bool {
         let (mut pending, before) = (vec![ty], lost.len());
         while let Some(ty) = pending.pop() {
-            let ty = self.find(ty);
+            let ty = self.classes.find(ty);
             if seen.insert(ty) {
                 lost.remove(&ty);
                 pending.extend(self.arena.args(ty));
@@ -303,7 +283,7 @@ impl<'a> Reader<'a> {
 
     /// The true type for one that inference built.
     fn truth(&mut self, ty: TermId, known: &mut FxHashMap<TermId, TermId>) -> TermId {
-        let ty = self.find(ty);
+        let ty = self.classes.find(ty);
         if let Some(&truth) = self.truths.get(&ty).or(known.get(&ty)) {
             return truth;
         }

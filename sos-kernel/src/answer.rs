@@ -35,11 +35,13 @@ pub struct AnswerData {
 /// hints, possibly under more binders, by congruence.
 #[derive(Clone, Debug)]
 pub struct Hint {
+    /// The side that meets the axiom.
     pub left: TermId,
-
+    /// The other side.
     pub right: TermId,
     /// `near = far` is an instance of this axiom, read right to left if `reversed`.
     pub axiom: usize,
+    /// Whether the axiom is read from right to left.
     pub reversed: bool,
     /// One for each of the axiom's `metas`. The innermost loose variables of a value are its
     /// parameters, and the others are those of `left` and `right`.

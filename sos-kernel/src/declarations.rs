@@ -4,52 +4,75 @@ use std::sync::Arc;
 
 use super::{Head, TermId, Terms};
 
+/// A language, with all that it inherits.
 #[derive(Clone, Debug, Default)]
 pub struct SignatureData {
+    /// As declared.
     pub name: String,
     /// The operators' types. `Head::Meta(i)` is the operator's generic number `i`.
     pub terms: Terms,
+    /// By [`SortId`](crate::SortId).
     pub sorts: Vec<SortDecl>,
+    /// By [`OpId`](crate::OpId).
     pub ops: Vec<OpDecl>,
 }
 
+/// A type constructor.
 #[derive(Clone, Debug, Default)]
 pub struct SortDecl {
+    /// As declared.
     pub name: String,
+    /// The names of its parameters.
     pub generics: Vec<String>,
+    /// Its notation, if it is written between its arguments.
     pub infix: Option<Infix>,
     /// The Rust type whose values are the literals of this sort, as written.
     pub carries: Option<String>,
 }
 
+/// An operator. Its types are nodes of [`SignatureData::terms`].
 #[derive(Clone, Debug)]
 pub struct OpDecl {
+    /// As declared.
     pub name: String,
+    /// The names of its type parameters.
     pub generics: Vec<String>,
+    /// Without the type arguments.
     pub args: Vec<Argument>,
+    /// The type of its applications.
     pub result: TermId,
+    /// Its notation, if it is written between its arguments.
     pub infix: Option<Infix>,
 }
 
 /// The type `binders.body` of an operator's argument.
 #[derive(Clone, Debug)]
 pub struct Argument {
+    /// The types of the bound variables, outermost first.
     pub binders: Vec<TermId>,
+    /// The type of the term under them.
     pub body: TermId,
 }
 
+/// A binary notation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Infix {
+    /// What stands between the operands.
     pub symbol: String,
     /// A higher level binds tighter.
     pub precedence: u32,
+    /// How a chain of one level is read.
     pub associativity: Associativity,
 }
 
+/// How `a + b + c` is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Associativity {
+    /// As `(a + b) + c`.
     Left,
+    /// As `a + (b + c)`.
     Right,
+    /// It is an error.
     None,
 }
 
@@ -60,6 +83,7 @@ pub enum Associativity {
 pub struct MetaDecl {
     /// Empty for one that inference or the search made, until it is printed.
     pub name: String,
+    /// The types of its parameters, outermost first.
     pub params: Vec<TermId>,
     /// [`TermId::KIND`] for a type variable.
     pub result: TermId,
@@ -68,19 +92,26 @@ pub struct MetaDecl {
 }
 
 impl MetaDecl {
+    /// Whether it is a type variable.
     pub fn is_type(&self) -> bool {
         self.result == TermId::KIND
     }
 }
 
+/// A signature with axioms.
 #[derive(Clone, Debug)]
 pub struct TheoryData {
+    /// As declared.
     pub name: String,
+    /// The language of its axioms.
     pub signature: Arc<SignatureData>,
+    /// By [`AxiomId`](crate::AxiomId), the inherited ones first.
     pub axioms: Vec<AxiomData>,
+    /// Its rules make no promise of confluence.
     pub not_confluent: bool,
 }
 
+/// What an axiom promises beside its equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AxiomKind {
     /// `l = r`
@@ -94,14 +125,21 @@ pub enum AxiomKind {
 /// An axiom, with closed sides. It holds for all values of its metavariables and type variables.
 #[derive(Clone, Debug)]
 pub struct AxiomData {
+    /// As declared.
     pub name: String,
+    /// Its doc comment.
     pub docs: String,
+    /// How it is written.
     pub kind: AxiomKind,
+    /// The arena of its sides and types.
     pub terms: Terms,
     /// Declared or inferred. `rigid` has no meaning here.
     pub metas: Vec<MetaDecl>,
+    /// The type of both sides.
     pub ty: TermId,
+    /// The side that a rule rewrites.
     pub left: TermId,
+    /// The side that a rule gives.
     pub right: TermId,
     /// As in [`ProblemData::binders`].
     pub binders: Vec<(TermId, Vec<Arc<str>>)>,
@@ -135,12 +173,16 @@ impl AxiomData {
     }
 }
 
+/// Constraints, with the metavariables that they share.
 #[derive(Clone, Debug, Default)]
 pub struct ProblemData {
+    /// As declared, or empty.
     pub name: String,
+    /// The arena of its terms and types.
     pub terms: Terms,
     /// The declared metavariables, and a type variable for each type that inference left open.
     pub metas: Vec<MetaDecl>,
+    /// All must hold.
     pub constraints: Vec<ConstraintData>,
     /// The names that [`Head::Bind`] nodes were written with, where they are known. They serve
     /// only for printing.
@@ -150,18 +192,27 @@ pub struct ProblemData {
 /// `forall vars. left =? right`, where the last variable is de Bruijn index 0.
 #[derive(Clone, Debug)]
 pub struct ConstraintData {
+    /// The name and the type of each variable, outermost first.
     pub vars: Vec<(String, TermId)>,
+    /// The type of both sides.
     pub ty: TermId,
+    /// One side.
     pub left: TermId,
+    /// The other side.
     pub right: TermId,
 }
 
 /// A typed term in a context of metavariables and variables.
 #[derive(Clone, Debug)]
 pub struct OpenTerm {
+    /// The arena of the term and its types.
     pub terms: Terms,
+    /// By [`MetaId`](crate::MetaId).
     pub metas: Vec<MetaDecl>,
+    /// As in [`ConstraintData::vars`].
     pub vars: Vec<(String, TermId)>,
+    /// Its type.
     pub ty: TermId,
+    /// The term.
     pub root: TermId,
 }

@@ -7,7 +7,9 @@ use crate::{MetaDecl, MetaId, TermId, Terms};
 pub struct RefutationData {
     /// The number of the user's constraint that the failing pair comes from.
     pub constraint: usize,
+    /// Why the pair fails.
     pub cause: Cause,
+    /// The failing pair.
     pub pair: Scene,
 }
 
@@ -28,10 +30,12 @@ pub enum Cause {
 /// Terms taken from one state of the solver, with their own table of metavariables.
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
+    /// The arena of its terms and types.
     pub terms: Terms,
     /// `Head::Meta(i)` is `metas[i].1`. The number is the solver's id for it: ids below the size
     /// of the problem's table are the problem's, and others stay the same along one path.
     pub metas: Vec<(MetaId, MetaDecl)>,
+    /// The constraints that it shows.
     pub pairs: Vec<Pair>,
     /// Metavariables, as places in `metas`, with their values.
     pub bindings: Vec<(MetaId, TermId)>,
@@ -41,8 +45,12 @@ pub struct Scene {
 /// user's constraint number `origin`.
 #[derive(Clone, Copy, Debug)]
 pub struct Pair {
+    /// The number of the user's constraint that it comes from.
     pub origin: usize,
+    /// The number of variables in scope.
     pub depth: u32,
+    /// One side.
     pub left: TermId,
+    /// The other side.
     pub right: TermId,
 }

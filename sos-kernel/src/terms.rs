@@ -81,10 +81,12 @@ impl Terms {
     /// The greatest value of [`Terms::size`].
     pub const HUGE: u32 = u16::MAX as u32;
 
+    /// An empty arena.
     pub fn new() -> Self {
         Self::default()
     }
 
+    /// An empty arena with room for this many nodes.
     pub fn with_capacity(nodes: usize) -> Self {
         Terms {
             nodes: Vec::with_capacity(nodes),
@@ -93,6 +95,7 @@ impl Terms {
         }
     }
 
+    /// A new node. Nothing is checked, and an equal node is not looked for.
     #[inline(always)]
     pub fn add(&mut self, head: Head, args: &[TermId]) -> TermId {
         let (mut loose, mut size, mut has_metas) = (0, 1u16, false);
@@ -123,6 +126,7 @@ impl Terms {
         term
     }
 
+    /// The variable with this de Bruijn index.
     #[inline]
     pub fn var(&mut self, index: u32) -> TermId {
         self.add(Head::Var(index), &[])
@@ -145,10 +149,12 @@ impl Terms {
         self.add(Head::Literal(id), &[])
     }
 
+    /// What a [`Head::Literal`] stands for.
     pub fn literal(&self, id: LiteralId) -> &Literal {
         &self.literals[id.index()]
     }
 
+    /// What stands at the root.
     #[inline]
     pub fn head(&self, term: TermId) -> Head {
         let Node { tag, id, .. } = self.nodes[term.index()];
@@ -183,12 +189,14 @@ impl Terms {
         matches!(node.tag, Tag::Op).then_some(OpId(node.id))
     }
 
+    /// The children, type arguments first.
     #[inline]
     pub fn args(&self, term: TermId) -> &[TermId] {
         let start = self.nodes[term.index()].start as usize;
         &self.args[start..start + self.arity(term)]
     }
 
+    /// The number of children.
     #[inline]
     pub fn arity(&self, term: TermId) -> usize {
         match usize::from(self.nodes[term.index()].shape >> 1) {
@@ -203,6 +211,7 @@ impl Terms {
         end - self.nodes[term.index()].start as usize
     }
 
+    /// One of the children.
     #[inline]
     pub fn arg(&self, term: TermId, index: usize) -> TermId {
         debug_assert!(index < self.arity(term));
@@ -250,11 +259,13 @@ impl Terms {
         }
     }
 
+    /// The number of nodes.
     #[inline]
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
 
+    /// Whether it has no node.
     pub fn is_empty(&self) -> bool {
         self.nodes.is_empty()
     }
@@ -264,6 +275,7 @@ impl Terms {
         size_of_val(&self.nodes[..]) + size_of_val(&self.args[..])
     }
 
+    /// Its present extent.
     #[inline]
     pub fn mark(&self) -> Mark {
         Mark { nodes: self.nodes.len() as u32, args: self.args.len() as u32 }

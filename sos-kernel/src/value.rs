@@ -11,12 +11,16 @@ use std::sync::Arc;
 pub struct Literal {
     /// A sort without parameters whose `carries` is set.
     pub sort: SortId,
+    /// What it carries.
     pub value: Value,
 }
 
+/// What a literal carries.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
+    /// For every integer type.
     Integer(i128),
+    /// For every string type.
     Text(Arc<str>),
     /// Any other Rust value. Only macros declare sorts that carry these.
     Other(Arc<dyn Payload>),
@@ -24,7 +28,9 @@ pub enum Value {
 
 /// Equality and hashing behind a trait object.
 pub trait Payload: Any + Debug + Send + Sync {
+    /// False for a value of another type.
     fn equals(&self, other: &dyn Payload) -> bool;
+    /// Hashes it.
     fn feed(&self, state: &mut dyn Hasher);
 }
 

@@ -153,7 +153,7 @@ fn deep_terms_and_exponential_ones() {
         render(&theory, &problem, &proof(&theory, &problem, "").unwrap()).lines().count()
     };
     assert!(
-        std::thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap() >= 2
+        std::thread::Builder::new().stack_size(128 << 10).spawn(run).unwrap().join().unwrap() >= 2
     );
 
     let tower = |leaf: &str| format!("{}{leaf}{}", "M[".repeat(200), "]".repeat(200));

@@ -4,7 +4,12 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LiteralKind {
     /// Held as [`sos_kernel::Value::Integer`].
-    Integer { min: i128, max: i128 },
+    Integer {
+        /// The least value.
+        min: i128,
+        /// The greatest value.
+        max: i128,
+    },
     /// Held as [`sos_kernel::Value::Text`].
     Text,
     /// None: the values come from Rust.

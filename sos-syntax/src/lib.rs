@@ -3,8 +3,6 @@
 //! It is a part of `sos-runtime` and `sos-macros`, which pin its version. Depend on those crates:
 //! the items here may change in any release.
 
-#![allow(missing_docs)]
-
 pub mod carried;
 pub mod check;
 mod classes;

@@ -165,3 +165,32 @@ fn a_file_can_use_the_ready_made_declarations() {
         ]
     );
 }
+
+#[test]
+fn a_string_has_rusts_escapes_and_no_others() {
+    let file = file("signature L { type Text = String; }");
+    let read = |text: &str| {
+        let term = Checker::new(&file.signatures[0]).parse_term(text);
+        term.map(|term| Printer::new(&file.signatures[0]).open_term(&term))
+    };
+    for (text, value) in [
+        (r#""\x41\u{e9}\u{1_F600}\0\t\r\n\\\'\"""#, "Aé😀\0\t\r\n\\'\""),
+        ("\"a\\\n   b\"", "ab"),
+        ("\"a\r\nb\\n\r\"", "a\r\nb\n\r"),
+        (r##"r#"\x+9""#"##, "\\x+9\""),
+    ] {
+        assert_eq!(read(text), Ok(format!("{value:?}")));
+    }
+    for escape in
+        [r"\x+9", r"\x80", r"\x4", r"\xé", r"\u{+41}", r"\u{d800}", r"\u{}", r"\u{41", r"\é"]
+    {
+        let text = format!(r#"  "é\n{escape}""#);
+        let error = read(&text).unwrap_err();
+        let start: String = escape.chars().take(2).collect();
+        assert_eq!(
+            error.message,
+            format!("this string has an invalid escape, which starts `{start}`")
+        );
+        assert_eq!(error.span.range(), 2..text.len());
+    }
+}

@@ -6,9 +6,9 @@ use sos_kernel::{Head, Literal, OpDecl, OpId, SignatureData, SortDecl, SortId, T
 
 /// The numbers that a signature's sorts and operators have in one that extends it.
 #[derive(Clone, Debug, Default)]
-pub struct Embedding {
-    pub sorts: Vec<SortId>,
-    pub ops: Vec<OpId>,
+pub(super) struct Embedding {
+    pub(super) sorts: Vec<SortId>,
+    pub(super) ops: Vec<OpId>,
 }
 
 pub(super) fn same_sort(left: &SortDecl, right: &SortDecl) -> bool {
@@ -31,7 +31,7 @@ fn types_of(op: &OpDecl) -> impl Iterator<Item = TermId> {
 
 impl Embedding {
     /// The error names the first declaration that is missing or differs.
-    pub fn new(from: &SignatureData, into: &SignatureData) -> Result<Embedding, String> {
+    pub(super) fn new(from: &SignatureData, into: &SignatureData) -> Result<Embedding, String> {
         let missing = |what, name: &str| format!("`{}` has no {what} `{name}`", into.name);
         let differs = |what, name: &str| {
             format!("the {what} `{name}` differs between `{}` and `{}`", from.name, into.name)
@@ -61,7 +61,7 @@ impl Embedding {
     }
 
     /// A copy of the arena with the larger signature's numbers. Each node keeps its id.
-    pub fn terms(&self, from: &Terms) -> Terms {
+    pub(super) fn terms(&self, from: &Terms) -> Terms {
         let mut terms = Terms::with_capacity(from.len());
         self.append(from, &mut terms);
         terms

@@ -21,7 +21,6 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-pub use embedding::Embedding;
 pub use lookalikes::warnings;
 pub use signature::signature;
 pub use template::{Hole, Part, PartId, Statement, Template, spliced_terms};
@@ -45,6 +44,7 @@ pub struct Checker<'s> {
 }
 
 impl<'s> Checker<'s> {
+    /// A checker for the terms of `signature`.
     pub fn new(signature: &'s SignatureData) -> Checker<'s> {
         Checker { signature, ops: OnceCell::new(), sorts: OnceCell::new() }
     }
@@ -117,6 +117,7 @@ impl<'s> Checker<'s> {
         self.problem(&ast, &problem)
     }
 
+    /// Reads a type without unknowns.
     pub fn parse_type(&self, text: &str) -> Check<(Terms, TermId)> {
         let (ast, ty) = parse::parse_type(lex(text)?).into_result()?;
         self.ty(&ast, ty)

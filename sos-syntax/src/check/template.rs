@@ -18,6 +18,7 @@ sos_kernel::id! {
     pub struct PartId;
 }
 
+/// The body of a `term!` or a `problem!`, with its names resolved.
 #[derive(Clone, Debug, Default)]
 pub struct Template {
     /// A problem's name.
@@ -26,6 +27,7 @@ pub struct Template {
     pub parts: Vec<Part>,
     /// What `exists` declares: the types of the parameters, then that of the result.
     pub metas: Vec<(String, Vec<PartId>)>,
+    /// The one term, or each constraint.
     pub statements: Vec<Statement>,
     /// One for each splice.
     pub holes: Vec<Hole>,
@@ -36,13 +38,16 @@ pub struct Template {
 pub struct Statement {
     /// Variables that share a type, with that type.
     pub forall: Vec<(Vec<String>, PartId)>,
+    /// One term, or the left side and the right.
     pub sides: Vec<PartId>,
 }
 
+/// One node of a term or a type.
 #[derive(Clone, Debug)]
 pub enum Part {
     /// With its type, if `forall` declares it.
     Var(String, Option<PartId>),
+    /// A metavariable with its parameters.
     Meta(String, Vec<PartId>),
     /// A term, then its type.
     Typed(PartId, PartId),
@@ -50,15 +55,18 @@ pub enum Part {
     Op(OpId, Vec<(Vec<String>, PartId)>),
     /// Its sort is the one that it has if no splice asks for another.
     Literal(Literal),
+    /// A type constructor with its arguments.
     Sort(SortId, Vec<PartId>),
     /// The type `_`.
     Unknown,
+    /// The splice with this number.
     Splice(u32),
 }
 
 /// What a splice must be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hole {
+    /// A type.
     Type,
     /// A term, with its sort if that is known and has no generics.
     Term(Option<SortId>),

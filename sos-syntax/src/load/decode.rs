@@ -1,11 +1,9 @@
 //! Turns the bytes of a file, however it was saved, into clean text.
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
+use yore::code_pages::CP1252;
 
 use crate::parse::MAX_BYTES;
-
-/// Windows-1252 from 0x80 to 0x9F. Above that it is Latin-1.
-const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
 /// The characters of a file, as they were saved.
 ///
@@ -60,13 +58,11 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, String> {
 }
 
 /// Reads each byte that is not UTF-8 as Windows-1252.
-pub fn utf8_or_windows_1252(bytes: &[u8]) -> String {
+fn utf8_or_windows_1252(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|&byte| {
-            WINDOWS_1252.chars().nth(usize::from(byte - 0x80)).unwrap_or(char::from(byte))
-        }));
+        text.extend(chunk.invalid().iter().map(|&byte| CP1252.decode_byte(byte)));
     }
     text
 }

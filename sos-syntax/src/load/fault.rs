@@ -9,6 +9,7 @@ pub struct Fault {
     pub axiom: usize,
     /// Another rule that takes part.
     pub other: Option<usize>,
+    /// Which promise is broken.
     pub message: String,
     /// The term, and what it rewrites to.
     pub notes: Vec<String>,

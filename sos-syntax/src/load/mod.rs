@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use decode::{decode, decode_verbatim, utf8_or_windows_1252};
+pub use decode::{decode, decode_verbatim};
 
 use crate::check::{self, Checker, duplicate};
 use crate::parse::{
@@ -23,32 +23,36 @@ use sos_kernel::{ProblemData, SignatureData, TheoryData};
 /// The checked contents of a file, each kind in the order of the source.
 #[derive(Clone, Debug, Default)]
 pub struct File {
+    /// Its signatures.
     pub signatures: Vec<Arc<SignatureData>>,
+    /// Its theories.
     pub theories: Vec<Arc<TheoryData>>,
+    /// Its problems.
     pub problems: Vec<Problem>,
     /// What is valid but was probably not meant.
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A checked problem of a file.
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// The theory that it is posed in.
     pub theory: Arc<TheoryData>,
+    /// Its metavariables and constraints.
     pub data: Arc<ProblemData>,
     /// Where each constraint stands.
     pub spans: Vec<Span>,
 }
 
 impl File {
+    /// The signature of this name.
     pub fn signature(&self, name: &str) -> Option<&Arc<SignatureData>> {
         self.signatures.iter().find(|signature| signature.name == name)
     }
 
+    /// The theory of this name.
     pub fn theory(&self, name: &str) -> Option<&Arc<TheoryData>> {
         self.theories.iter().find(|theory| theory.name == name)
-    }
-
-    pub fn problem(&self, name: &str) -> Option<&Problem> {
-        self.problems.iter().find(|problem| problem.data.name == name)
     }
 }
 

@@ -11,6 +11,7 @@ use sos_kernel::{Literal, OpId, SortId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol(u32);
 
+/// A node of one [`Ast`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId(u32);
 
@@ -45,6 +46,7 @@ pub enum Node {
     Infer,
     /// Operands, with an `Infix` node between each two.
     Chain,
+    /// An infix symbol in a `Chain`.
     Infix(Symbol),
 }
 
@@ -69,6 +71,7 @@ pub struct Ast {
 }
 
 impl Ast {
+    /// An empty arena.
     pub fn new() -> Ast {
         Ast::default()
     }
@@ -94,6 +97,7 @@ impl Ast {
         self.symbols.get(text).copied()
     }
 
+    /// The text of a symbol.
     pub fn text(&self, symbol: Symbol) -> &str {
         &self.texts[symbol.0 as usize]
     }
@@ -102,6 +106,7 @@ impl Ast {
         Arc::clone(&self.texts[symbol.0 as usize])
     }
 
+    /// A new node over these children.
     pub fn add(&mut self, node: Node, children: &[NodeId], span: Span) -> NodeId {
         let (start, arity) = (self.children.len() as u32, children.len() as u32);
         self.children.extend_from_slice(children);
@@ -109,6 +114,7 @@ impl Ast {
         NodeId(self.entries.len() as u32 - 1)
     }
 
+    /// A node for a literal that comes from Rust.
     pub fn add_value(&mut self, literal: Literal, span: Span) -> NodeId {
         self.values.push(literal);
         self.add(Node::Value(self.values.len() as u32 - 1), &[], span)
@@ -125,24 +131,28 @@ impl Ast {
         id
     }
 
+    /// What stands at its root.
     pub fn node(&self, id: NodeId) -> Node {
         self.entries[id.0 as usize].node
     }
 
+    /// Its children, from left to right.
     pub fn children(&self, id: NodeId) -> &[NodeId] {
         let entry = &self.entries[id.0 as usize];
         &self.children[entry.start as usize..][..entry.arity as usize]
     }
 
+    /// Its place, with its arguments.
     pub fn span(&self, id: NodeId) -> Span {
         self.entries[id.0 as usize].span
     }
 
     /// The span of the name at the root, without the arguments.
-    pub fn head_span(&self, id: NodeId) -> Span {
+    pub(crate) fn head_span(&self, id: NodeId) -> Span {
         self.entries[id.0 as usize].head
     }
 
+    /// The literal of a [`Node::Value`].
     pub fn value(&self, index: u32) -> &Literal {
         &self.values[index as usize]
     }

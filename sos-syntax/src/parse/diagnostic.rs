@@ -5,11 +5,14 @@ use std::fmt;
 /// A half-open range: of bytes in a text, or of token numbers in a macro. The default is no place.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {
+    /// The first place in it.
     pub start: u32,
+    /// The first place after it.
     pub end: u32,
 }
 
 impl Span {
+    /// From `start` up to `end`.
     pub fn new(start: u32, end: u32) -> Span {
         Span { start, end }
     }
@@ -19,10 +22,12 @@ impl Span {
         Span { start: self.start, end: last.end.max(self.end) }
     }
 
+    /// Whether `inner` lies within it.
     pub fn contains(self, inner: Span) -> bool {
         self.start <= inner.start && inner.end <= self.end
     }
 
+    /// The same as indices.
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -31,7 +36,9 @@ impl Span {
 /// One error or warning in a declaration or a term, in the object language's words.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
+    /// What is wrong, on one line.
     pub message: String,
+    /// Where.
     pub span: Span,
     /// Further facts, one on a line.
     pub notes: Vec<String>,
@@ -42,15 +49,18 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// One with no notes and no help.
     pub fn new(span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic { message: message.into(), span, notes: Vec::new(), help: None, related: None }
     }
 
+    /// Replaces the help.
     pub fn with_help(self, help: impl Into<String>) -> Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
-    pub fn with_related(self, span: Span, label: impl Into<String>) -> Diagnostic {
+    /// Replaces the second place.
+    pub(crate) fn with_related(self, span: Span, label: impl Into<String>) -> Diagnostic {
         Diagnostic { related: Some((span, label.into())), ..self }
     }
 

@@ -25,42 +25,21 @@ pub(super) fn string(source: &str) -> Result<String, String> {
     let raw = source.strip_prefix('r');
     let quoted = raw.map_or(source, |raw| raw.trim_matches('#'));
     let inside = quoted.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let mut rest = inside.ok_or("a string cannot have a suffix")?;
-    let mut value = String::new();
-    while raw.is_none()
-        && let Some((before, after)) = rest.split_once('\\')
-    {
-        let (escaped, after) = escape(after).ok_or_else(|| {
-            let next: String = after.chars().take(1).collect();
-            format!("this string has an invalid escape, which starts `\\{}`", next.escape_debug())
-        })?;
-        value.push_str(before);
-        value.extend(escaped);
-        rest = after;
+    let inside = inside.ok_or("a string cannot have a suffix")?;
+    if raw.is_some() {
+        return Ok(inside.to_owned());
     }
-    Ok(value + rest)
+    // Rust allows no bare carriage return in a string, but a text that is given to the library may.
+    Ok(inside.split('\r').map(unescape).collect::<Result<Vec<_>, _>>()?.join("\r"))
 }
 
-/// What the text after a backslash stands for, and the text after the escape.
-fn escape(text: &str) -> Option<(Option<char>, &str)> {
-    let (kind, rest) = text.split_at_checked(1)?;
-    let code = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
-    let (escaped, rest) = match kind {
-        "n" => ('\n', rest),
-        "r" => ('\r', rest),
-        "t" => ('\t', rest),
-        "0" => ('\0', rest),
-        "\\" | "'" | "\"" => (kind.chars().next()?, rest),
-        "\n" => return Some((None, rest.trim_ascii_start())),
-        "x" => {
-            let (digits, rest) = rest.split_at_checked(2)?;
-            (code(digits).filter(char::is_ascii)?, rest)
-        }
-        "u" => {
-            let (digits, rest) = rest.strip_prefix('{')?.split_once('}')?;
-            (code(&digits.replace('_', ""))?, rest)
-        }
-        _ => return None,
-    };
-    Some((Some(escaped), rest))
+fn unescape(text: &str) -> Result<String, String> {
+    let source = format!("\"{text}\"");
+    let literal = litrs::StringLit::parse(&*source).map_err(|error| {
+        let start = error.span().map_or(source.len(), |span| span.start);
+        let backslash = source.bytes().take(start + 1).rposition(|byte| byte == b'\\');
+        let next: String = source[backslash.map_or(0, |at| at + 1)..].chars().take(1).collect();
+        format!("this string has an invalid escape, which starts `\\{}`", next.escape_debug())
+    })?;
+    Ok(literal.into_value().into_owned())
 }

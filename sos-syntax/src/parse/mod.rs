@@ -11,9 +11,10 @@ mod parser;
 mod tokens;
 
 pub use ast::{Ast, Node, NodeId, Symbol};
+pub(crate) use declarations::{AnswerDecl, BindingDecl};
 pub use declarations::{
-    AnswerDecl, ArgDecl, Attribute, AxiomDecl, BindingDecl, ConstraintDecl, FileDecl, Header,
-    MetaDecl, Name, OpDecl, Path, ProblemDecl, SignatureDecl, TermDecl, TheoryDecl, TypeDecl,
+    ArgDecl, Attribute, AxiomDecl, ConstraintDecl, FileDecl, Header, MetaDecl, Name, OpDecl, Path,
+    ProblemDecl, SignatureDecl, TermDecl, TheoryDecl, TypeDecl,
 };
 pub use diagnostic::{Diagnostic, Span, nearest};
 pub use lexer::lex;
@@ -30,7 +31,7 @@ pub const MAX_DEPTH: u32 = 500_000;
 pub const MAX_ERRORS: usize = 500;
 
 /// Whether `name` names a type or a metavariable, and not an operator or a variable.
-pub fn is_capitalized(name: &str) -> bool {
+pub(crate) fn is_capitalized(name: &str) -> bool {
     name.starts_with(char::is_uppercase)
 }
 

@@ -29,6 +29,7 @@ pub struct Tokens {
 }
 
 impl Tokens {
+    /// No tokens yet.
     pub fn new() -> Tokens {
         Tokens::default()
     }
@@ -63,6 +64,7 @@ impl Tokens {
         self.docs.extend(line.or_else(block).map(|text| (self.list.len(), text.to_owned())));
     }
 
+    /// An integer or a string, as it is written.
     pub fn literal(&mut self, source: &str, span: Span) {
         self.list.push((Token::Literal(self.ast.symbol(source)), span));
     }

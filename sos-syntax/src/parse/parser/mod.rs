@@ -17,9 +17,11 @@ type Parse<T> = Result<T, Diagnostic>;
 /// What the parser made of its input.
 #[derive(Clone, Debug)]
 pub struct Parsed<T> {
+    /// The terms and types of the item.
     pub ast: Ast,
     /// Without the statements that have errors; `None` if the parser could not go on.
     pub item: Option<T>,
+    /// The syntax errors.
     pub errors: Vec<Diagnostic>,
 }
 
@@ -73,6 +75,7 @@ pub fn parse_term(tokens: Tokens) -> Parsed<TermDecl> {
     })
 }
 
+/// What stands between the braces of `term!`, from a text.
 pub fn parse_term_body(tokens: Tokens) -> Parsed<TermDecl> {
     run(tokens, Origin::Text, Parser::open_term)
 }

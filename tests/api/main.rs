@@ -1,5 +1,7 @@
 //! The public API, as a program would use it.
 
+mod files;
+mod reports;
 mod solver;
 mod terms;
 

@@ -66,14 +66,14 @@ fn no_name_captures_or_is_misread() {
         // The parameter and the binder have one name.
         ("exists M: [I]I; all(n. M[n]) =? all(m. some(n. f(m, n)));", "M[n] := some(x1. f(n, x1))"),
         // The binder has the name of an operator that comes into its scope.
-        ("exists X: I, Y: I; X =? all(a. f(a, Y)); Y =? a;", "X := all(x1. f(x1, a)), Y := a"),
+        ("exists X: I, Y: I; X =? some(a. f(a, Y)); Y =? a;", "X := some(x1. f(x1, a)), Y := a"),
         // The user's names look canonical.
         ("exists M: [I, I]I; forall z1: I. M[a, z1] =? g(z1);", "M[z3, z1] := g(z1)"),
         ("exists X: I; X =? all(x2. some(_. x2));", "X := all(x2. some(x3. x2))"),
-        // A rule makes more binders than the problem names.
+        // A rule makes more binders than the problem names, and lends its own names.
         (
             "exists X: I, Y: I; X =? close(Y); Y =? all(p. p);",
-            "X := all(p. all(x2. f(all(x3. x3), f(p, x2)))), Y := all(p. p)",
+            "X := all(p. all(u. f(all(v. v), f(p, u)))), Y := all(p. p)",
         ),
     ] {
         assert_eq!(first(body), expected);
@@ -92,5 +92,5 @@ fn deep_and_exponential_unifiers_keep_their_names() {
     let unifier = problem.unifiers_with(Options::new().with_user_names(true)).next().unwrap();
     assert!(problem.parse_unifier(&unifier.to_string()).is_ok());
     let abridged = unifier.print(Notation::new().with_max_bytes(30));
-    assert!(abridged.bindings()[99].body().starts_with("all(p. f(all(x2. "), "{abridged}");
+    assert!(abridged.bindings()[99].body().starts_with("all(p. f(all(u. "), "{abridged}");
 }

@@ -96,3 +96,12 @@ fn a_deep_term_is_solved_and_printed() {
     );
     assert!(run.out.contains(&format!("X := a, Y := {ground}\n")));
 }
+
+#[test]
+fn the_users_names_are_printed_on_request() {
+    let problem = "problem p in Free { exists M: [I]I; forall u: I. M[u] =? all(v. u + v); }";
+    assert!(solve(problem, &[]).out.contains("M[z1] := all(x1. z1 + x1)\n"));
+    assert!(solve(problem, &["--user-names"]).out.contains("M[u] := all(v. u + v)\n"));
+    let binding = &solve(problem, &["--user-names", "--json"]).json()[0]["unifier"][0];
+    assert_eq!(binding.to_string(), r#"{"body":"all(v. f(u, v))","meta":"M","params":["u"]}"#);
+}

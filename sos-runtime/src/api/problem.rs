@@ -84,7 +84,7 @@ impl<S: Signature> Problem<S> {
     }
 
     pub(super) fn user_names(&self) -> &UserNames {
-        self.0.user_names.get_or_init(|| Box::new(UserNames::of(self.signature(), self.data())))
+        self.0.user_names.get_or_init(|| Box::new(UserNames::of(self.theory().data(), self.data())))
     }
 
     pub(super) fn signature(&self) -> &Arc<SignatureData> {

@@ -2,7 +2,7 @@
 //!
 //! The search works on de Bruijn indices, so the names are recovered afterwards. A parameter is named
 //! after a variable that the problem passes for it. A binder is named after the one that faces it
-//! across a constraint, or else after the most similar one. A name in scope is never used again, so
+//! across a constraint, or else after the most similar one, or after an axiom's. A name in scope is never used again, so
 //! a poor guess cannot capture.
 
 use std::hash::{Hash, Hasher};
@@ -14,7 +14,9 @@ use smallvec::SmallVec;
 use super::sharing::shown;
 use super::supply::Supply;
 use crate::parse::{is_capitalized, is_identifier};
-use sos_kernel::{Head, MetaId, OpId, ProblemData, SignatureData, TermId, Terms};
+use sos_kernel::{
+    AxiomData, Head, MetaId, OpId, ProblemData, SignatureData, TermId, Terms, TheoryData,
+};
 
 /// Binders are compared by this many of their first nodes, the closest likeness first.
 const LIKENESS: [usize; 3] = [16, 3, 0];
@@ -58,14 +60,25 @@ fn likeness(signature: &SignatureData, terms: &Terms, root: TermId, count: usize
     hasher.finish()
 }
 
+fn add_spare(spare: &mut Vec<Name>, names: &[Name]) {
+    for name in names {
+        if spare.len() < TRIES && !spare.contains(name) {
+            spare.push(name.clone());
+        }
+    }
+}
+
 impl UserNames {
     /// Reads a problem, in time linear in its size as a graph.
-    pub fn of(signature: &SignatureData, problem: &ProblemData) -> UserNames {
+    pub fn of(theory: &TheoryData, problem: &ProblemData) -> UserNames {
+        let signature = &*theory.signature;
         let ops = signature.ops.iter().map(|op| &*op.name);
         let taken: FxHashSet<&str> =
             ops.chain(problem.metas.iter().map(|meta| &*meta.name)).chain(["_"]).collect();
         let quantified = problem.constraints.iter().flat_map(|goal| &goal.vars);
-        let bound = problem.binders.iter().flat_map(|(_, names)| names.iter().cloned());
+        let in_axioms = theory.axioms.iter().flat_map(|axiom| &axiom.binders);
+        let bound =
+            problem.binders.iter().chain(in_axioms).flat_map(|(_, names)| names.iter().cloned());
         let mut usable: FxHashSet<Name> =
             quantified.map(|(name, _)| Name::from(&**name)).chain(bound).collect();
         usable.retain(|it| is_identifier(it) && !is_capitalized(it) && !taken.contains(&**it));
@@ -73,6 +86,7 @@ impl UserNames {
         let mut names = UserNames { usable, binders, ..UserNames::default() };
         names.survey(signature, problem);
         names.align(problem);
+        theory.axioms.iter().for_each(|axiom| names.borrow_from(signature, axiom));
         names
     }
 
@@ -129,10 +143,18 @@ impl UserNames {
         for count in LIKENESS {
             self.alike.entry((slot, likeness(signature, terms, arg, count))).or_insert(arg);
         }
-        let spare = self.spare.entry(slot).or_default();
-        for name in names {
-            if spare.len() < TRIES && !spare.contains(name) {
-                spare.push(name.clone());
+        add_spare(self.spare.entry(slot).or_default(), names);
+    }
+
+    /// Adds an axiom's names to `spare`, for the binders that it brings into a unifier.
+    fn borrow_from(&mut self, signature: &SignatureData, axiom: &AxiomData) {
+        let AxiomData { terms, binders, .. } = axiom;
+        for term in TermId::below(if binders.is_empty() { 0 } else { terms.len() }).rev() {
+            let Some(op) = terms.op(term) else { continue };
+            for (place, arg) in shown(signature, terms, term).iter().enumerate() {
+                if let Ok(found) = binders.binary_search_by_key(arg, |(binder, _)| *binder) {
+                    add_spare(self.spare.entry((op, place)).or_default(), &binders[found].1);
+                }
             }
         }
     }

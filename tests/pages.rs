@@ -1,0 +1,9 @@
+//! The code of the README and of the tutorial, as a reader would paste it.
+
+mod readme {
+    include!(concat!(env!("OUT_DIR"), "/readme.rs"));
+}
+
+mod tutorial {
+    include!(concat!(env!("OUT_DIR"), "/tutorial.rs"));
+}

@@ -22,7 +22,9 @@ pub fn line<'a>(
     if line.trim().is_empty() {
         return Ok(Line::Skipped);
     }
-    let not_json = |error| format!("not JSON: {error}");
+    // The whole line is read again, so that the column counts from its start.
+    let not_json =
+        |error| format!("not JSON: {}", serde_json::from_str::<Json>(line).err().unwrap_or(error));
     // The proof is most of the line, and stays text until the library reads it.
     let fields: HashMap<String, &RawValue> = serde_json::from_str(line)
         .or_else(|_| serde_json::from_str::<Json>(line).map(|_| HashMap::new()))

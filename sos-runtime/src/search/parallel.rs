@@ -112,8 +112,9 @@ impl Search {
         };
         std::thread::scope(|scope| {
             // A thread that cannot be started leaves its share to the others.
-            let spawn =
-                |cursor| std::thread::Builder::new().spawn_scoped(scope, || grow(|| work(cursor))).ok();
+            let spawn = |cursor| {
+                std::thread::Builder::new().spawn_scoped(scope, || grow(|| work(cursor))).ok()
+            };
             let threads: Vec<_> =
                 self.workers.cursors.iter_mut().take(helpers).filter_map(spawn).collect();
             self.workers.ahead.extend(work(&mut self.cursor));

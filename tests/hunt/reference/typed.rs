@@ -20,19 +20,27 @@ fn ty(parser: &mut Parser<'_>) -> Option<Type> {
     Some(Type::Sort(sort_named(parser.word()?)?, parser.list("<", ">", ty)?))
 }
 
+/// A term is left out only if it was cut short. Any other would blunt the tests unseen.
+fn or_cut<T>(read: Option<T>, text: &str) -> Option<T> {
+    assert!(read.is_some() || text.contains('…'), "cannot read `{text}`");
+    read
+}
+
 impl Reader<'_> {
     /// `meta[params] := body`, as the metavariable's number and its value.
     pub fn binding(self, meta: &str, params: &[String], body: &str) -> Option<(usize, Term)> {
         let mut parser = Parser::new(meta);
-        let (meta, arity) = self.meta(parser.word()?, &mut parser)?;
+        let (meta, arity) = or_cut(parser.word().and_then(|it| self.meta(it, &mut parser)), meta)?;
         let mut scope = params.iter().map(|name| &**name).collect();
-        Some((meta, self.term(&mut Parser::new(body), &mut scope, &arity.result)?))
+        Some((meta, or_cut(self.term(&mut Parser::new(body), &mut scope, &arity.result), body)?))
     }
 
-    /// `left =? right`
+    /// `left =? right`, unless its sides are types.
     pub fn pair(self, text: &str) -> Option<[Term; 2]> {
         let ((left, right), mut scope) = (text.split_once("=?")?, Vec::new());
-        let mut side = |text, ty: &Type| self.term(&mut Parser::new(text), &mut scope, ty);
+        ty(&mut Parser::new(left)).is_none().then_some(())?;
+        let mut side =
+            |text, ty: &Type| or_cut(self.term(&mut Parser::new(text), &mut scope, ty), text);
         let ty = side(left, &Type::S)?.ty.clone();
         let right = side(right, &ty)?;
         Some([side(left, &right.ty)?, right])

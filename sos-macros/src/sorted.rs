@@ -161,7 +161,11 @@ impl<'a> Sorted<'a> {
                 Some(LiteralKind::Text) => {
                     vec![quote!(&::core::primitive::str), quote!(::std::string::String)]
                 }
-                _ => carried[id as usize].iter().cloned().collect(),
+                Some(LiteralKind::Integer { .. }) => {
+                    declared.carries.iter().filter_map(|it| it.parse().ok()).collect()
+                }
+                // An inherited type is a projection. From another crate, rustc holds that it overlaps.
+                _ => carried[id as usize].iter().filter(|it| !it.to_string().starts_with('<')).cloned().collect(),
             };
             let literals = sources.iter().map(|source| quote! {
                 #[diagnostic::do_not_recommend]

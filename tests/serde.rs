@@ -26,7 +26,7 @@ fn again<T: Serialize + for<'de> Deserialize<'de>>(value: &T) -> T {
 #[test]
 fn the_form_is_a_list_of_nodes() {
     let term = term!(in Lang { abs(x. node(x, M[leaf])) });
-    assert_snapshot!(serde_json::to_string(&term).unwrap(), @"");
+    assert_snapshot!(serde_json::to_string(&term).unwrap(), @r#"{"nodes":[{"var":{"text":"x","fresh":0,"types":[]}},{"op":["leaf",[]]},{"meta":[{"text":"M","fresh":0,"types":[]},[1]]},{"op":["node",[[[],0],[[],2]]]},{"op":["abs",[[[{"text":"x","fresh":0,"types":[]}],3]]]}],"values":[[],[[],null]]}"#);
     assert!(matches!(again(&term), LangTerm::Abs(x, _) if x.name() == "x"));
 }
 
@@ -87,7 +87,17 @@ fn a_bad_listing_is_an_error() {
         let text = format!(r#"{{"nodes":{nodes},"values":[[],[[],null]]}}"#);
         serde_json::from_str::<LangTerm>(&text).unwrap_err().to_string()
     });
-    assert_snapshot!(errors.join("\n"), @"");
+    assert_snapshot!(errors.join("\n"), @"
+    expected a term at node 0
+    expected a term at node 0
+    `abs` has the wrong arguments
+    `Lang` has no operator `twig`
+    expected a term at node 0
+    `Fun` has the wrong arguments
+    `Byte` has no such literal
+    `Byte` has no such literal
+    `Point` has no such literal
+    ");
 }
 
 #[test]

@@ -143,6 +143,8 @@ pub struct AxiomData {
     pub right: TermId,
     /// As in [`ProblemData::binders`].
     pub binders: Vec<(TermId, Vec<Arc<str>>)>,
+    /// Whether its types are less general than its sides allow, if that has been worked out.
+    pub is_at_particular_types: Option<bool>,
 }
 
 impl AxiomData {

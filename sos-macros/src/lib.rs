@@ -60,6 +60,7 @@ use relay::Kind;
 /// | `NameTerm` | An enum of terms, with a variant and a constructor function for each operator |
 /// | `NameType` | An enum of types, likewise |
 /// | `NameOp` | An enum of the bare operators, for the `Solver` |
+/// | `name_sorted` | A module with a Rust type for each sort, and constructors whose sorts rustc checks |
 ///
 /// A variant's fields are in the order of the syntax: each argument's binders, and then its body.
 /// A variant whose name is taken, such as that of an operator `var`, gets the suffix `Op`.
@@ -80,7 +81,16 @@ use relay::Kind;
 /// let successor = ArithTerm::abs(&x, ArithTerm::add(&x, 1));
 /// assert!(matches!(&successor, ArithTerm::Abs(_, body) if matches!(**body, ArithTerm::Add(..))));
 /// assert_eq!(successor.to_string(), "abs(x1. x1 + 1)");
+///
+/// // The same term, where a wrong sort would not compile.
+/// use arith_sorted::{Fun, Int, abs, add};
+/// let sorted: sos_runtime::Sorted<Fun<Int, Int>> = abs(|x| add(x, 1));
+/// assert_eq!(*sorted, successor);
 /// ```
+///
+/// `#[derive]` takes `PartialOrd` and `Ord` to the enums, and with the feature `serde` of
+/// `sos-runtime` also `Serialize` and `Deserialize`. `#[enum_attr(attribute)]` puts any attribute on
+/// all three enums, and `#[enum_attr(Op, attribute)]` on those named among `Term`, `Type` and `Op`.
 #[proc_macro]
 pub fn signature(input: TokenStream) -> TokenStream {
     relay::start(Kind::Signature, input.into()).into()
@@ -88,8 +98,9 @@ pub fn signature(input: TokenStream) -> TokenStream {
 
 /// Declares the axioms of a signature, and checks their types and what `=>` promises.
 ///
-/// It generates a unit struct that dereferences to a `Theory`. `#[cfg]` and `#[cfg_attr]` work on
-/// the theory and on an axiom.
+/// It generates a unit struct that dereferences to a `Theory`, over a static table of the checked
+/// axioms, the check's report and the rules from completion. `#[cfg]` and `#[cfg_attr]` work on the
+/// theory and on an axiom.
 ///
 /// An undeclared metavariable that is named like an operator, as `Zero` is like `zero`, gives a
 /// warning. It comes as the lint `deprecated`, the only one that a macro can raise.
@@ -116,9 +127,10 @@ pub fn theory(input: TokenStream) -> TokenStream {
 
 /// States a unification problem, and gives a `Problem`.
 ///
-/// `#name` and `#{expression}` splice in a Rust term or type. As those can be checked only at run
-/// time, a problem with splices gives a `Result`. A spliced term may name the problem's
-/// metavariables and the variables in scope; its other free variables are universally quantified.
+/// `#name` and `#{expression}` splice in a Rust term or type. rustc checks the sort of a `Sorted`
+/// term. Other values can be checked only at run time, so a problem with splices gives a `Result`.
+/// A spliced term may name the problem's metavariables and the variables in scope; its other free
+/// variables are universally quantified.
 ///
 /// ```
 /// use sos_macros::{problem, signature, theory};

@@ -26,7 +26,7 @@ impl Record {
 
     /// The record of `theory`, which is for this record's signature.
     pub fn with_theory(&self, theory: &TheoryData) -> Record {
-        Record { axioms: Some(Literal::byte_string(&tables::write(theory))), ..self.clone() }
+        Record { axioms: Some(Literal::byte_string(&tables::axiom_table(theory))), ..self.clone() }
     }
 
     pub fn has_failed(&self) -> bool {

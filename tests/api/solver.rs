@@ -1,8 +1,9 @@
 //! The incremental solver.
 
-use sos_runtime::{Cancel, Cause, ErrorKind, Options, Scope, Solver, StopReason, View};
+use insta::assert_snapshot;
+use sos_runtime::{Cancel, Cause, ErrorKind, Options, Scope, Solver, StopReason, Var, View};
 
-use crate::{LangOp, LangTerm, LangType, Run, parse};
+use crate::{Lang, LangOp, LangTerm, LangType, Run, parse};
 
 #[test]
 fn a_postponed_constraint_wakes_when_it_can_move() {
@@ -131,4 +132,81 @@ fn adopting_tells_of_its_limit() {
     assert_eq!(solver.stop_reason(), None);
     solver.adopt(&answer).unwrap();
     assert_eq!(solver.stop_reason(), Some(&StopReason::Cancelled));
+}
+
+fn naming_solver() -> Solver<Lang> {
+    let mut solver = Solver::new(&Run);
+    solver.set_options(Options::new().with_user_names(true));
+    solver
+}
+
+#[test]
+fn names_survive_substitution_and_rewriting_only_on_request() {
+    let results = |mut solver: Solver<Lang>| {
+        let n = solver.ty(&LangType::N).unwrap();
+        solver.constant("Top", n).unwrap();
+        let top = LangTerm::all("row", LangTerm::node(Var::new("row"), Var::new("Top")));
+        solver.unify_terms(&parse("X"), &top).unwrap();
+        let term = parse("app(abs(arg. all(left. node(arg, all(right. node(left, right))))), X)");
+        let handle = solver.add(Scope::EMPTY, &term).unwrap();
+        let normal = solver.normalize(handle).unwrap();
+        format!("{}\n{}", solver.apply(&term).unwrap(), solver.term(normal).unwrap())
+    };
+    assert_snapshot!(results(naming_solver()), @"
+    app(abs(arg. all(left. node(arg, all(right. node(left, right))))), all(row. node(row, Top)))
+    all(left. node(all(row. node(row, Top)), all(right. node(left, right))))
+    ");
+    assert_snapshot!(results(Solver::new(&Run)), @"
+    app(abs(x2. all(x3. node(x2, all(x4. node(x3, x4))))), all(x2. node(x2, x1)))
+    all(x2. node(all(x3. node(x3, x1)), all(x3. node(x2, x3))))
+    ");
+}
+
+#[test]
+fn a_value_has_the_names_of_its_parameters_and_binders() {
+    let mut solver = naming_solver();
+    let (left, right) = ("all(a. all(b. F[b, a]))", "all(p. all(q. all(c. node(p, node(c, q)))))");
+    solver.unify_terms(&parse(left), &parse(right)).unwrap();
+    let value = solver.binding(solver.find_meta("F").unwrap()).unwrap().unwrap();
+    assert_snapshot!(format!("{:?} {}", value.params, value.body), @"[b, a] all(c. node(a, node(c, b)))");
+    assert!(matches!(&value.body, LangTerm::All(c, _) if c.name() == "c"));
+
+    // The user's names never capture.
+    assert_snapshot!(solver.apply(&parse("all(c. F[c, zero])")).unwrap(), @"all(c. all(c_1. node(zero, node(c_1, c))))");
+}
+
+#[test]
+fn what_waits_and_what_fails_has_the_users_names() {
+    let mut solver = naming_solver();
+    let waiting = parse("node(all(idle. idle), all(n. add(F[n], all(k. k))))");
+    solver.unify_terms(&waiting, &parse("node(all(i. i), all(m. succ(m)))")).unwrap();
+    assert_snapshot!(solver.postponed()[0].1, @"add(F[n], all(k. k)) =? succ(n)");
+    let problem = solver.problem();
+    assert_eq!(problem.constraints()[0].vars[0].name(), "n");
+
+    let error = solver.unify_terms(&parse("all(own. Y)"), &parse("all(own. all(inner. own))"));
+    assert_snapshot!(error.unwrap_err(), @"in constraint 2, the variable `own` of `all(inner. own)` is out of scope for `Y`");
+}
+
+#[test]
+fn a_rollback_forgets_names() {
+    let mut solver = naming_solver();
+    let start = solver.snapshot();
+    solver.unify_terms(&parse("all(old. F[old])"), &parse("all(old. all(gone. old))")).unwrap();
+    solver.rollback(start).unwrap();
+    solver.unify_terms(&parse("all(new. F[new])"), &parse("all(new. all(kept. new))")).unwrap();
+    let value = solver.binding(solver.find_meta("F").unwrap()).unwrap().unwrap();
+    assert_snapshot!(value.body, @"all(kept. new)");
+}
+
+#[test]
+fn deep_binders_keep_their_names_without_a_stack() {
+    let run = || {
+        let deep = (0..20_000).fold(parse("X"), |body, _| LangTerm::all("v", body));
+        let mut solver = naming_solver();
+        solver.unify_terms(&parse("X"), &LangTerm::Zero).unwrap();
+        let applied = solver.apply(&deep).unwrap().to_string();
+        assert!(applied.starts_with("all(v. all(v_1. ") && applied.contains("v_19999. zero"));
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(run).unwrap().join().unwrap();
 }

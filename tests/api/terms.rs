@@ -1,9 +1,10 @@
 //! Terms, substitutions, and the questions that a theory answers.
 
+use insta::assert_snapshot;
 use sos_macros::{problem, signature, term, theory};
 use sos_runtime::{
     Cancel, Cause, Equality, Error, ErrorKind, Meta, Options, Outcome, Problem, Signature, Solver,
-    StopReason, Substitution, Theory, Unifier, Var,
+    StopReason, Substitution, Theory, Tree, Unifier, Var,
 };
 
 use crate::{Lang, LangTerm, Run, parse};
@@ -142,4 +143,36 @@ fn deep_trees_need_no_stack() {
         assert!(solver.apply(&Meta::new("Y").into()).unwrap() == deep);
     };
     std::thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_tree_prints_its_own_names_on_request() {
+    let (outer, inner) = (Var::fresh("n"), Var::fresh("n"));
+    let body = LangTerm::node(
+        LangTerm::node(&outer, &inner),
+        LangTerm::node(Var::new("Free"), Var::new("zero")),
+    );
+    let term = LangTerm::all(&outer, LangTerm::all(&inner, body));
+    assert_snapshot!(term.to_named_string(), @"all(n. all(n_1. node(node(n, n_1), node(Free, zero_1))))");
+    assert_snapshot!(term, @"all(x3. all(x4. node(node(x3, x4), node(x2, x1))))");
+}
+
+#[test]
+fn normal_forms_and_unifiers_have_the_users_names_on_request() {
+    let named = Options::new().with_user_names(true);
+    let redex = parse("app(abs(arg. all(row. add(zero, node(row, arg)))), all(cell. cell))");
+    assert_snapshot!(Run.normalize_with(&redex, &named).unwrap(), @"all(row. node(row, all(cell. cell)))");
+    assert_snapshot!(Run.normalize(&redex).unwrap(), @"all(x1. node(x1, all(x2. x2)))");
+
+    let problem = problem!(in Run { exists F: [N]N; forall n: N. F[n] =? all(row. node(row, n)); });
+    let unifier = problem.unifiers_with(named).next().unwrap();
+    assert_snapshot!(unifier.substitution(), @"F[n] := all(row. node(row, n))");
+    assert_eq!(unifier.substitution().to_string(), unifier.to_string());
+}
+
+#[test]
+fn an_ascription_with_an_unknown_still_joins_its_term_and_its_place() {
+    let number = LangTerm::from(1);
+    assert!(term!(in Lang { app((#number: _), zero) }).is_err());
+    assert!(matches!(parse("(zero: _)"), LangTerm::Typed(_, crate::LangType::N)));
 }

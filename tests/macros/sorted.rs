@@ -111,7 +111,7 @@ fn a_users_name_takes_precedence() {
     use crowded::inner::two_sorted::{child, crate_, self_};
     assert!(std::hint::black_box(crowded::one_sorted::MINE));
     assert_snapshot!(crowded::OneTerm::A, @"a");
-    assert_snapshot!(self_(|x| child(x)), @"self(x1. child(x1))");
+    assert_snapshot!(self_(child), @"self(x1. child(x1))");
     assert_snapshot!(child(crate_()), @"child(crate)");
 }
 

@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 use sos_macros::{problem, signature, term, theory};
-use sos_runtime::{File, Options, Signature, Theory, Tree, Var};
+use sos_runtime::{File, Meta, Options, Signature, Theory, Tree, Var};
 
 const TEXT: &str = r#"
     signature Lists {
@@ -170,6 +170,33 @@ fn an_ill_typed_splice_is_refused_at_any_depth() {
     assert!(term!(in Lists { (#wrong: N) }).is_err());
     let right = ListsTerm::spin(ListsTerm::Int(1), "two");
     assert_eq!(term!(in Lists { (#right: N) }).unwrap(), right);
+}
+
+#[test]
+fn names_in_splices_agree_with_each_other_and_with_the_text() {
+    signature! { Two { type A, B; op a -> A; op f(A, B) -> A; op over(B.A) -> A; op let<T>(T, T.A) -> A; } }
+    let [x, y] = ["x", "y"].map(|name| TwoTerm::from(Var::new(name)));
+    let (m, b) = (TwoTerm::from(Meta::new("M")), TwoTerm::from(Var::new("y").typed(TwoType::B)));
+    let results = [
+        (term!(in Two { f(#x, #y) }), true),
+        (term!(in Two { f(#x, #x) }), false),
+        (term!(in Two { f(#m, #m) }), false),
+        (term!(in Two { f(#m, M) }), false),
+        (term!(in Two { f(#b, #x) }), false),
+        (term!(in Two { over(x. f(a, #x)) }), true),
+        (term!(in Two { over(x. #x) }), false),
+        (term!(in Two { let(a, x. #x) }), true),
+        (term!(in Two { let(a, x. f(a, #x)) }), false),
+        (term!(in Two { f(over(x. #x), #y) }), false),
+        (term!(in Two { let(a, x. over(x. #x)) }), false),
+        (term!(in Two { forall x: B. f(#x, #y) }), false),
+        (term!(in Two { f(#{TwoTerm::over("x", &x)}, #y) }), false),
+        (term!(in Two { f(#{TwoTerm::f(TwoTerm::over("x", TwoTerm::A), &y)}, #y) }), true),
+    ];
+    for (place, (result, is_well_typed)) in results.into_iter().enumerate() {
+        assert_eq!(result.as_ref().is_ok(), is_well_typed, "case {place}");
+        assert!(result.iter().all(|term| Two.type_of(term).is_ok()));
+    }
 }
 
 #[test]

@@ -87,10 +87,7 @@ impl<'a, S: Signature> Axiom<'a, S> {
     fn side(&self, root: TermId) -> S::Term {
         let atoms = self.atoms();
         let atom = |id: MetaId| atoms[id.index()].clone();
-        let hints = |binder, place: usize| {
-            let found = self.data.binders.binary_search_by_key(&binder, |(own, _)| *own).ok()?;
-            self.data.binders[found].1.get(place).cloned()
-        };
+        let hints = self.data.binders.iter().cloned().collect();
         Raise::new(self.signature.data(), &self.data.terms, &atom, &[])
             .with_hints(&hints)
             .tree(root)

@@ -1,23 +1,36 @@
 //! Trees as text.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::Tree;
 use super::flat::{Atom, Detail, Flat};
 use super::names::Distinct;
 use super::tree::Root;
 use sos_kernel::{MetaDecl, TermId};
-use sos_syntax::print::Printer;
+use sos_syntax::print::{BinderNames, Printer};
 
-/// Prints a term or a type as the parser reads it.
+/// Prints a term or a type as the parser reads it, or with its own names if one of them asks.
 pub fn display<T: Tree>(tree: &T, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let mut flat = Flat::new(Detail::Bare);
+    f.pad(&text(tree, false))
+}
+
+pub(super) fn text<T: Tree>(tree: &T, has_own_names: bool) -> String {
+    let mut flat = Flat::new(Detail::Binders);
     flat.loose = Some(Default::default());
     let root = flat.add(tree);
     if let Some(fault) = flat.fault {
-        return write!(f, "<malformed: {fault}>");
+        return format!("<malformed: {fault}>");
     }
-    let loose = flat.loose.unwrap_or_default();
+    let loose = flat.loose.take().unwrap_or_default();
+    let mut all = loose.keys().copied().chain(flat.all_binders().map(|(_, var)| var));
+    let binders = (has_own_names || all.any(|var| var.0.is_shown)).then(|| {
+        let mut names = BinderNames::new();
+        for (binder, var) in flat.all_binders() {
+            names.entry(binder).or_default().push(Arc::clone(&var.0.text));
+        }
+        names
+    });
     let mut vars = vec![(String::new(), root); loose.len()];
     for (var, &index) in &loose {
         vars[loose.len() - 1 - index as usize].0 = var.name().to_owned();
@@ -32,9 +45,9 @@ pub fn display<T: Tree>(tree: &T, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     };
     let metas: Vec<MetaDecl> = flat.atoms.iter().map(declare).collect();
     let signature = flat.signature.cloned().unwrap_or_default();
-    let printer = Printer::new(&signature);
-    f.pad(&match tree.disassemble() {
+    let printer = Printer::new(&signature).verbatim(binders.as_ref());
+    match tree.disassemble() {
         Root::Sort(..) | Root::Unknown(_) => printer.ty(&flat.terms, &metas, root),
         _ => printer.term(&flat.terms, &metas, &vars, root),
-    })
+    }
 }

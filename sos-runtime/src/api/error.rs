@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use super::{Diagnostic, Notation};
+use super::Diagnostic;
 use crate::StopReason;
-use sos_kernel::{self as ir, ProblemData, RefutationData, SignatureData};
+use sos_kernel::{self as ir, ProblemData, RefutationData};
 use sos_syntax::parse;
+use sos_syntax::print::Printer;
 
 /// The error of every fallible operation. Its text is in the object language's words.
 #[derive(Clone)]
@@ -165,20 +166,11 @@ impl Cause {
 
 impl Refutation {
     pub(super) fn new(
-        signature: &SignatureData,
+        printer: &Printer<'_>,
         problem: &ProblemData,
         data: &RefutationData,
     ) -> Refutation {
-        Refutation::written(signature, problem, data, Notation::new())
-    }
-
-    pub(super) fn written(
-        signature: &SignatureData,
-        problem: &ProblemData,
-        data: &RefutationData,
-        notation: Notation,
-    ) -> Refutation {
-        let explanation = notation.printer(signature).cause(problem, data.cause, &data.pair);
+        let explanation = printer.cause(problem, data.cause, &data.pair);
         Refutation { constraint: data.constraint, cause: Cause::of(data.cause), explanation }
     }
 

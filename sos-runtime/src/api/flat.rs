@@ -39,6 +39,8 @@ impl<Y> Atom<Y> {
 pub(super) enum Detail {
     /// What equality sees.
     Bare,
+    /// The names of binders.
+    Binders,
     Ascriptions,
     /// The types that names and ascriptions state. The reader must check each node's arguments.
     Types,
@@ -107,8 +109,7 @@ impl<'t, Y: Tree<Type = Y>> Flat<'t, Y> {
 
     /// For trees of `signature` whose types are to be checked.
     pub(super) fn written(signature: &'t Arc<SignatureData>) -> Self {
-        let terms = Terms::with_capacity(32);
-        Flat { terms, signature: Some(signature), ..Flat::new(Detail::Types) }
+        Flat { signature: Some(signature), ..Flat::new(Detail::Types) }
     }
 
     pub(super) fn atoms_of<T: Tree<Type = Y>>(tree: &'t T) -> Vec<Atom<Y>> {
@@ -119,7 +120,11 @@ impl<'t, Y: Tree<Type = Y>> Flat<'t, Y> {
 
     /// Adds a tree for a reader that visits each occurrence of a shared subterm.
     pub(super) fn checked<T: Tree<Type = Y>>(&mut self, tree: &'t T) -> Result<TermId, Error> {
-        require_small(tree)?;
+        let size = require_small(tree)?;
+        if size > 1 && self.terms.is_empty() {
+            // Room for the other side of a constraint too. Sharing may make the arena far smaller.
+            self.terms = Terms::with_capacity((2 * size).clamp(32, 1 << 12));
+        }
         let root = self.add(tree);
         self.fault.take().map_or(Ok(root), Err)
     }
@@ -333,6 +338,11 @@ impl<'t, Y: Tree<Type = Y>> Flat<'t, Y> {
     /// The variables that a `Head::Bind` binds, each with the type that it states.
     pub(super) fn binders(&self, node: TermId) -> impl Iterator<Item = (&'t Var, Option<TermId>)> {
         self.notes(node).filter_map(|note| Some((note.binder?, note.types.last().copied())))
+    }
+
+    /// Each variable that is bound, with its `Head::Bind`.
+    pub(super) fn all_binders(&self) -> impl Iterator<Item = (TermId, &'t Var)> {
+        self.notes.iter().filter_map(|note| Some((note.node, note.binder?)))
     }
 
     /// The types that an ascription or one occurrence of a name states, that of the result last.

@@ -1,6 +1,7 @@
 //! The typed interface, over the untyped `ir` and `engine`.
 
 mod axiom;
+mod binder_names;
 mod check;
 mod compare;
 mod diagnostic;
@@ -11,6 +12,7 @@ mod file;
 mod flat;
 mod names;
 mod notation;
+mod plain;
 pub mod private;
 mod problem;
 mod proof;

@@ -24,11 +24,13 @@ pub(super) struct Name {
     pub(super) stamp: u64,
     /// A `Vec` of one signature's types: those of the parameters, then that of the result.
     types: Option<Arc<dyn Any + Send + Sync>>,
+    /// Whether a tree that holds it prints its variables' own names. Equality ignores this.
+    pub(super) is_shown: bool,
 }
 
 impl Name {
     pub(super) fn new(text: &str, stamp: u64) -> Name {
-        Name { text: text.into(), stamp, types: None }
+        Name { text: text.into(), stamp, types: None, is_shown: false }
     }
 
     pub(super) fn typed<Y: Tree>(self, types: Vec<Y>) -> Name {

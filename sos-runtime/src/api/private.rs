@@ -26,6 +26,7 @@ pub use crate::{
 pub use serde;
 pub use sos_kernel::{Literal, OpId, SignatureData, SortId, TheoryData, Value};
 use sos_syntax::load::Fault;
+use sos_syntax::print::is_at_particular_types;
 
 /// The Rust type that a signature's sort number `SORT` carries.
 pub trait Carries<const SORT: u32> {
@@ -37,6 +38,15 @@ pub trait Declared {
     type Signature: Signature;
 
     fn signature() -> Self::Signature;
+}
+
+/// The table of a theory's axioms, with all that would otherwise need type inference at run time.
+pub fn axiom_table(theory: &TheoryData) -> Vec<u8> {
+    let mut theory = theory.clone();
+    for axiom in &mut theory.axioms {
+        axiom.is_at_particular_types = Some(is_at_particular_types(&theory.signature, axiom));
+    }
+    write(&theory)
 }
 
 /// Checks and completes a theory. It gives the table of the results, or the counterexamples.

@@ -10,12 +10,10 @@ use super::tree::{Field, FieldBuffer, Fields, Parts};
 use super::{Meta, Sub, Tree, Var};
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaDecl, MetaId, SignatureData, TermId, Terms};
+use sos_syntax::print::BinderNames;
 
 /// From this size on, a subterm is built once for each depth at which it occurs.
 const SHARED: u32 = 16;
-
-/// For a `Head::Bind` and the place of one of its variables, the name that the user gave it.
-pub(super) type Hints<'a> = &'a dyn Fn(TermId, usize) -> Option<Arc<str>>;
 
 pub(super) struct Raise<'a, T: Tree> {
     signature: &'a Arc<SignatureData>,
@@ -29,7 +27,9 @@ pub(super) struct Raise<'a, T: Tree> {
     names: Distinct,
     /// The binders as they were written, from left to right, if they are known.
     written: Option<std::vec::IntoIter<Var>>,
-    hints: Option<Hints<'a>>,
+    /// The user's names for binders, and whether the result prints them.
+    hints: Option<&'a BinderNames>,
+    is_shown: bool,
     seen: FxHashMap<(TermId, u32), Sub<T>>,
 }
 
@@ -54,6 +54,7 @@ impl<'a, T: Tree> Raise<'a, T> {
             names,
             written: None,
             hints: None,
+            is_shown: false,
             seen,
         }
     }
@@ -73,18 +74,37 @@ impl<'a, T: Tree> Raise<'a, T> {
     }
 
     /// Names binders as `hints` says. They are still fresh, so none captures.
-    pub(super) fn with_hints(self, hints: Hints<'a>) -> Self {
+    pub(super) fn with_hints(self, hints: &'a BinderNames) -> Self {
         Raise { hints: Some(hints), ..self }
+    }
+
+    /// If there are `hints`, the result has those names and also prints them.
+    pub(super) fn showing(self, hints: Option<&'a BinderNames>) -> Self {
+        Raise { hints, is_shown: hints.is_some(), ..self }
+    }
+
+    fn shown(&self, mut var: Var) -> Var {
+        var.0.is_shown = self.is_shown;
+        var
     }
 
     pub(super) fn tree(&mut self, term: TermId) -> T {
         self.node(term, self.context)
     }
 
-    /// A metavariable's value, with its parameters.
-    pub(super) fn value(&mut self, arity: usize, body: TermId) -> (Vec<Var>, T) {
-        for _ in 0..arity {
-            self.levels.push(Var::fresh(&self.names.numbered("z")));
+    /// A metavariable's value, with its parameters. These have the `given` names, as far as they go.
+    pub(super) fn value(
+        &mut self,
+        arity: usize,
+        given: &[Option<Arc<str>>],
+        body: TermId,
+    ) -> (Vec<Var>, T) {
+        for place in 0..arity {
+            let name = match given.get(place) {
+                Some(Some(name)) => self.names.like(name),
+                _ => self.names.numbered("z"),
+            };
+            self.levels.push(Var::fresh(&name));
         }
         (self.levels.clone(), self.node(body, arity as u32))
     }
@@ -104,7 +124,7 @@ impl<'a, T: Tree> Raise<'a, T> {
         }
         // Nothing is shared below such a binder, so its size as a tree must be known.
         let hints = self.hints.filter(|_| self.terms.size(argument) < Terms::HUGE)?;
-        Some(Var::fresh(&self.names.like(&hints(argument, place as usize)?)))
+        Some(Var::fresh(&self.names.like(hints.get(&argument)?.get(place as usize)?)))
     }
 
     fn node(&mut self, term: TermId, depth: u32) -> T {
@@ -113,14 +133,16 @@ impl<'a, T: Tree> Raise<'a, T> {
         T::assemble(match terms.head(term) {
             Head::Var(index) => {
                 let level = depth - 1 - index;
-                Parts::Var(match self.own.binary_search_by_key(&level, |(level, _)| *level) {
-                    Ok(place) => self.own[place].1.clone(),
-                    Err(_) => self.levels[level as usize].clone(),
-                })
+                Parts::Var(self.shown(
+                    match self.own.binary_search_by_key(&level, |(level, _)| *level) {
+                        Ok(place) => self.own[place].1.clone(),
+                        Err(_) => self.levels[level as usize].clone(),
+                    },
+                ))
             }
             Head::Literal(id) => Parts::Literal(signature, terms.literal(id)),
             Head::Meta(id) => match (self.atom)(id) {
-                Atom::Var(var) => Parts::Var(var),
+                Atom::Var(var) => Parts::Var(self.shown(var)),
                 Atom::Unknown(number) => Parts::Unknown(number),
                 Atom::Typed(ty) => Parts::Typed(self.sub(args[0], depth), ty),
                 Atom::Meta(meta) => {
@@ -142,7 +164,8 @@ impl<'a, T: Tree> Raise<'a, T> {
             for place in 0..count {
                 let own = self.own_binder(arg, place);
                 self.own.extend(own.clone().map(|var| (depth + place, var)));
-                fields.push(Some(Field::Binder(own.unwrap_or_else(|| self.level(depth + place)))));
+                let var = own.unwrap_or_else(|| self.level(depth + place));
+                fields.push(Some(Field::Binder(self.shown(var))));
             }
             fields.push(Some(Field::Child(self.sub(body, depth + count))));
             for (_, var) in self.own.drain(outer..) {

@@ -24,7 +24,7 @@ pub trait Sort: Sized + 'static {
 /// A term of the sort `T`. It dereferences to the signature's enum of terms.
 ///
 /// For a signature `Name`, `signature!` declares a module `name_sorted` with the sorts, and with
-/// a function for each operator that takes and gives these terms. Its documentation has an example.
+/// a function for each operator that takes and gives these terms. The macro shows an example.
 ///
 /// rustc does not see names. That all uses of one free variable or metavariable agree on its sort
 /// is checked where the term is used, as for any tree.

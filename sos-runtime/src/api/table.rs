@@ -257,11 +257,11 @@ structs! {
     Infix { symbol, precedence, associativity }
     Literal { sort, value }
     MetaDecl { name, params, result, rigid }
-    AxiomData { name, docs, kind, terms, metas, ty, left, right, binders }
+    AxiomData { name, docs, kind, terms, metas, ty, left, right, binders, is_at_particular_types }
     TheoryData { name, axioms, not_confluent; signature: signature }
     ProblemData { name, terms, metas, constraints, binders }
     ConstraintData { vars, ty, left, right }
-    Template { name, parts, metas, statements, holes }
+    Template { name, parts, metas, statements, holes, names }
     Statement { forall, sides }
     // Only a theory without faults has a table.
     Report { confluence, termination; faults: |_| Vec::new() }
@@ -308,7 +308,8 @@ impl Entry for Value {
 /// Each node keeps its id.
 impl Entry for Terms {
     fn write(&self, table: &mut Vec<u8>) {
-        (self.len() as u32).write(table);
+        let children: usize = TermId::below(self.len()).map(|term| self.arity(term)).sum();
+        (self.len() as u32, children.max(self.len()) as u32).write(table);
         for term in TermId::below(self.len()) {
             let (tag, number) = match self.head(term) {
                 Head::Var(index) => (0, index),
@@ -328,9 +329,7 @@ impl Entry for Terms {
     }
 
     fn read(reader: &mut Reader<'_>) -> Terms {
-        let count = reader.count();
-        // Most nodes have under two children.
-        let mut terms = Terms::with_capacity(count + count / 2);
+        let (count, mut terms) = (reader.count(), Terms::with_capacity(reader.count()));
         let mut args = SmallVec::<[TermId; 8]>::new();
         for _ in 0..count {
             let head = match reader.byte() {

@@ -8,12 +8,13 @@ use once_cell::sync::OnceCell;
 use rustc_hash::FxHashMap;
 
 use super::names::{Name, stamp};
+use super::plain::PlainCheck;
 use super::raise::Raise;
-use super::tree::{Field, FieldBuffer, Fields, Parts, Root};
+use super::tree::{Field, FieldBuffer, Fields, Parts};
 use super::typing::{CheckedProblem, Typing};
 use super::{Error, Meta, Sub, Tree, Var};
 use sos_kernel::stack::grow;
-use sos_kernel::{Head, MetaId, SignatureData, SortId, Value};
+use sos_kernel::{MetaId, SignatureData, Value};
 use sos_syntax::check::{Hole, Part, PartId, Template};
 
 /// The value of a splice.
@@ -48,19 +49,23 @@ impl<T: Tree> Prepared<T> {
     /// The term, unless a splice is ill typed there.
     #[inline]
     pub fn term(&self, splices: &mut [Splice<T>]) -> Result<T, Error> {
-        let fits = |(splice, hole): (&Splice<T>, &Hole)| match (splice, *hole) {
-            (Splice::Sorted(_), _) => true,
-            (Splice::Term(term), Hole::Term(Some(sort))) => {
-                is_ground(&self.signature, term, sort, &mut { MOST_GROUND_NODES })
-            }
-            _ => false,
-        };
+        let is_sorted = splices.iter().all(|splice| matches!(splice, Splice::Sorted(_)));
         match &self.direct {
-            Some(plan) if splices.iter().zip(&self.template.holes).all(fits) => {
-                Ok(plan.term(self.template.statements[0].sides[0], splices))
+            Some(plan) if is_sorted || self.plainly_fit(splices) => {
+                Ok(plan.term(PartId::new(plan.steps.len() - 1), splices))
             }
             _ => self.checked_term(splices),
         }
+    }
+
+    fn plainly_fit(&self, splices: &[Splice<T>]) -> bool {
+        let mut check = PlainCheck::new(&self.signature, &self.template.names);
+        splices.iter().zip(&self.template.holes).all(|both| match both {
+            (Splice::Term(term) | Splice::Sorted(term), &Hole::Term(Some(sort))) => {
+                check.has_sort(term, sort)
+            }
+            _ => false,
+        })
     }
 
     #[inline(never)]
@@ -215,14 +220,23 @@ impl<T: Tree> Plan<T> {
     fn term(&self, id: PartId, splices: &mut [Splice<T>]) -> T {
         match &self.steps[id.index()] {
             Step::Op(op, planned) => {
-                let mut fields = FieldBuffer::new();
-                for field in planned {
-                    fields.push(Some(match field {
+                let mut field = |field: &Field<Var, PartId>| {
+                    Some(match field {
                         Field::Binder(var) => Field::Binder(var.clone()),
                         Field::Child(id) => Field::Child(self.sub(*id, splices)),
-                    }));
+                    })
+                };
+                let node = |all: &mut [_]| {
+                    T::assemble(Parts::Node(&self.signature, *op, Fields::new(all)))
+                };
+                match &planned[..] {
+                    [first] => node(&mut [field(first)]),
+                    [first, second] => node(&mut [field(first), field(second)]),
+                    [first, second, third] => {
+                        node(&mut [field(first), field(second), field(third)])
+                    }
+                    all => node(&mut all.iter().map(field).collect::<Vec<_>>()),
                 }
-                T::assemble(Parts::Node(&self.signature, *op, Fields::new(&mut fields)))
             }
             Step::Term(term) => T::clone(term),
             Step::Splice(number) => take_term(&mut splices[*number]),
@@ -268,34 +282,5 @@ fn take_term<T: Tree>(splice: &mut Splice<T>) -> T {
     match std::mem::replace(splice, Splice::Spent) {
         Splice::Term(term) | Splice::Sorted(term) => term,
         Splice::Type(_) | Splice::Spent => unreachable!("a term is spliced here, once"),
-    }
-}
-
-/// A larger term, which sharing can make of any size, is left to the type checker and its limit.
-const MOST_GROUND_NODES: u32 = 1 << 20;
-
-/// Whether `term` plainly has the type `sort`: it has no names, and no type with generics.
-fn is_ground<T: Tree>(own: &Arc<SignatureData>, term: &T, sort: SortId, room: &mut u32) -> bool {
-    let sort_of = |ty| match own.terms.head(ty) {
-        Head::Sort(sort) if own.terms.arity(ty) == 0 => Some(sort),
-        _ => None,
-    };
-    match &term.disassemble() {
-        Root::Literal(signature, literal) => Arc::ptr_eq(signature, own) && literal.sort == sort,
-        Root::Op(signature, op, fields) if Arc::ptr_eq(signature, own) && *room > 0 => {
-            *room -= 1;
-            let declared = &own.ops[op.index()];
-            sort_of(declared.result) == Some(sort)
-                && fields.len() == declared.args.len()
-                && fields.iter().zip(&declared.args).all(|(field, arg)| {
-                    match (field, sort_of(arg.body)) {
-                        (Field::Child(child), Some(sort)) if arg.binders.is_empty() => {
-                            grow(|| is_ground(own, &***child, sort, room))
-                        }
-                        _ => false,
-                    }
-                })
-        }
-        _ => false,
     }
 }

@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
 
+use super::binder_names::{Written, in_order};
 use super::raise::Raise;
 use super::typing::Typing;
 use super::{Axiom, CheckReport, Error, Problem, Signature, Unifiers};
 use crate::confluence::{self, Report};
 use crate::engine::{self, Analysis, Compiled};
 use crate::{Options, StopReason};
-use sos_kernel::{MetaId, TheoryData};
+use sos_kernel::{MetaId, OpenTerm, TheoryData};
 use sos_syntax::check::Checker;
 use sos_syntax::print::Printer;
 
@@ -73,8 +74,7 @@ impl<S: Signature> Theory<S> {
         self
     }
 
-    #[doc(hidden)]
-    pub fn data(&self) -> &Arc<TheoryData> {
+    pub(super) fn data(&self) -> &Arc<TheoryData> {
         &self.shared.data
     }
 
@@ -132,7 +132,15 @@ impl<S: Signature> Theory<S> {
         let checked = Typing::check(self.signature.data(), term)?;
         let normal = engine::normalize(self.compiled(), &checked.term, options)?;
         let atom = |id: MetaId| checked.atoms[id.index()].clone();
-        Ok(Raise::new(self.signature.data(), &normal.terms, &atom, &checked.vars).tree(normal.root))
+        let names = options.keeps_user_names().then(|| {
+            let OpenTerm { terms, root, .. } = &checked.term;
+            let names = checked.binders.iter().map(|var| Arc::clone(&var.0.text));
+            let written =
+                Written { terms, binders: &in_order(terms, *root, names), value: &|_| None };
+            written.recover(&normal.terms, &[(normal.root, Some(*root))])
+        });
+        let raise = Raise::new(self.signature.data(), &normal.terms, &atom, &checked.vars);
+        Ok(raise.showing(names.as_ref()).tree(normal.root))
     }
 
     /// Whether the axioms prove two terms equal as they stand, with no metavariable bound.

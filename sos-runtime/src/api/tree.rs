@@ -138,6 +138,13 @@ pub trait Tree: Clone + Eq + Hash + fmt::Display + fmt::Debug + Send + Sync + 's
         }))
     }
 
+    /// Its text with each variable's own name, where `Display` writes `x1` for a bound one.
+    ///
+    /// A name that is taken gets a number. A capitalised one is kept, so the text may not parse.
+    fn to_named_string(&self) -> String {
+        super::display::text(self, true)
+    }
+
     /// The variables that no binder captures, in order of first occurrence.
     fn free_vars(&self) -> Vec<Var> {
         let var = |atom| if let Atom::Var(var) = atom { Some(var) } else { None };
@@ -237,12 +244,20 @@ impl<T> Iterator for Fields<'_, T> {
     }
 }
 
+/// The sort of `own` that the type `ty` is, if it has no arguments.
+pub(super) fn plain_sort<Y: Tree>(own: &Arc<SignatureData>, ty: &Y) -> Option<SortId> {
+    let Root::Sort(signature, sort, fields) = &ty.disassemble() else { return None };
+    (Arc::ptr_eq(signature, own) && fields.is_empty()).then_some(*sort)
+}
+
 /// Type checking visits a shared subterm each time that it occurs, so it takes no more than this.
 const MAX_NODES: u64 = 1 << 24;
 
-pub(super) fn require_small<T: Tree>(tree: &T) -> Result<(), Error> {
-    if size(tree, &mut FxHashMap::default()) <= MAX_NODES {
-        return Ok(());
+/// Gives the number of nodes.
+pub(super) fn require_small<T: Tree>(tree: &T) -> Result<usize, Error> {
+    let size = size(tree, &mut FxHashMap::default());
+    if size <= MAX_NODES {
+        return Ok(size as usize);
     }
     Err(Error::invalid(format!("written out, this would have more than {MAX_NODES} nodes")))
 }

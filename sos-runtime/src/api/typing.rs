@@ -281,9 +281,8 @@ impl<'t, Y: Tree<Type = Y>> Syntax<'t, Y> {
     }
 
     fn ascribe(&mut self, term: NodeId, ty: NodeId) -> NodeId {
-        let typed = self.add(Node::Typed, &[term, ty]);
         if !self.reading.keeps_ascriptions {
-            return typed;
+            return self.add(Node::Typed, &[term, ty]);
         }
         let symbol = self.ast.fresh_symbol(ASCRIPTION);
         self.push(MetaDecl { name: name(symbol), params: vec![ty], result: ty }, None, false);
@@ -306,9 +305,8 @@ impl<'t, Y: Tree<Type = Y>> Syntax<'t, Y> {
         let symbol = self.ast.fresh_symbol(&self.meta_names.like(atom.name().unwrap_or_default()));
         let mut params = self.nodes(flat, types).into_vec();
         let result = params.pop().unwrap_or_else(|| {
-            let unknown = self.add(Node::Infer, &[]);
-            params.resize(arity, unknown);
-            unknown
+            params.resize(arity, self.add(Node::Infer, &[]));
+            self.add(Node::Infer, &[])
         });
         self.push(MetaDecl { name: name(symbol), params, result }, Some(atom.clone()), rigid);
         self.meta_symbols.insert((id, rigid), symbol);

@@ -63,7 +63,11 @@ impl<S: Signature> Unifiers<S> {
     /// The same as [`Unifiers::refutation`], explained in this notation.
     pub fn refutation_with(&self, notation: Notation) -> Option<Refutation> {
         let data = self.search.refutation()?;
-        Some(Refutation::written(self.problem.signature(), self.problem.data(), data, notation))
+        Some(Refutation::new(
+            &notation.printer(self.problem.signature()),
+            self.problem.data(),
+            data,
+        ))
     }
 
     /// The states visited so far, if the search runs under [`Options::with_trace`].
@@ -143,9 +147,15 @@ impl<S: Signature> Unifier<S> {
 
     fn binding(&self, fresh: &[Atom<S::Type>], id: usize) -> Option<Binding<S>> {
         let (value, atom) = (self.answer.bindings[id]?, |id| self.atom(fresh, id));
-        let raise = Raise::new(self.problem.signature(), &self.answer.terms, &atom, &[]);
-        let arity = self.problem.data().metas[id].params.len();
-        let (params, body) = raise.avoiding(self.problem.atoms()).value(arity, value);
+        let (signature, problem, terms) =
+            (self.problem.signature(), self.problem.data(), &self.answer.terms);
+        let names = self.user_names.then(|| {
+            self.problem.user_names().of_value(signature, problem, (terms, MetaId::new(id), value))
+        });
+        let (params, binders) = names.unzip();
+        let raise = Raise::new(signature, terms, &atom, &[]).showing(binders.as_ref());
+        let (arity, params) = (problem.metas[id].params.len(), params.unwrap_or_default());
+        let (params, body) = raise.avoiding(self.problem.atoms()).value(arity, &params, value);
         Some(Binding { params, body })
     }
 

@@ -120,6 +120,7 @@ impl Equation {
             left: parts[0],
             right: parts[1],
             binders: Vec::new(),
+            is_at_particular_types: None,
         };
         let derivation = Proof { fresh, constraints: vec![roots[2]], ..Proof::default() };
         Ok((rule, extract(&rewriter.table, derivation)))

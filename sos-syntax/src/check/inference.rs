@@ -111,8 +111,10 @@ impl<'a> Inference<'a> {
     }
 
     pub(super) fn declare(&mut self, meta: &parse::MetaDecl) -> Check<()> {
-        let params = meta.params.iter().map(|&ty| self.lower(ty)).collect::<Check<_>>()?;
-        let result = self.lower(meta.result)?;
+        let params: Vec<_> = meta.params.iter().map(|&ty| self.lower(ty)).collect::<Check<_>>()?;
+        // One node is one type, even if it holds `_`.
+        let is_identity = meta.params == [meta.result];
+        let result = if is_identity { params[0] } else { self.lower(meta.result)? };
         self.add_meta(meta.name, params, result, true).map(drop)
     }
 

@@ -3,6 +3,8 @@
 //! Unlike the checker's arenas it keeps binders' names, ascriptions and splices, so that trees can
 //! be built from it without a parser.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -31,6 +33,9 @@ pub struct Template {
     pub statements: Vec<Statement>,
     /// One for each splice.
     pub holes: Vec<Hole>,
+    /// Each variable and metavariable that a splice might name, in ascending order. It has a sort
+    /// if only binders of that one sort without generics have the name.
+    pub names: Vec<(String, Option<SortId>)>,
 }
 
 /// A term, or the two sides of a constraint.
@@ -77,7 +82,7 @@ impl Checker<'_> {
     pub fn term_template(&self, ast: &Ast, term: &TermDecl, checked: &OpenTerm) -> Template {
         let mut resolver = Resolver::new(self, ast, &checked.terms, &checked.metas, &term.metas);
         resolver.statement(&term.vars, &[term.root]);
-        resolver.template
+        Template { names: resolver.names.into_iter().collect(), ..resolver.template }
     }
 
     /// `checked` is what [`Checker::problem`] gave for `problem`.
@@ -100,12 +105,20 @@ pub fn spliced_terms(metas: &[MetaDecl]) -> impl Iterator<Item = (usize, TermId)
     metas.iter().filter_map(|meta| Some((meta.name.strip_prefix('#')?.parse().ok()?, meta.result)))
 }
 
+fn plain_sort(terms: &Terms, ty: TermId) -> Option<SortId> {
+    let Head::Sort(sort) = terms.head(ty) else { return None };
+    (terms.arity(ty) == 0).then_some(sort)
+}
+
 struct Resolver<'a> {
     checker: &'a Checker<'a>,
     ast: &'a Ast,
     chains: Chains,
-    /// The checker builds literals from left to right, so these are in the order of the text.
-    literals: std::vec::IntoIter<&'a Literal>,
+    terms: &'a Terms,
+    /// The checked operators and literals. The checker builds them in the order of this walk:
+    /// from left to right, and children first.
+    checked: std::vec::IntoIter<TermId>,
+    names: BTreeMap<String, Option<SortId>>,
     /// For each name, the declared types of the variables in scope, innermost last.
     scope: FxHashMap<Symbol, Vec<Option<PartId>>>,
     template: Template,
@@ -119,22 +132,19 @@ impl<'a> Resolver<'a> {
         table: &[MetaDecl],
         declared: &[parse::MetaDecl],
     ) -> Self {
-        let literals = TermId::below(terms.len()).filter_map(|term| match terms.head(term) {
-            Head::Literal(id) => Some(terms.literal(id)),
-            _ => None,
-        });
+        let is_written =
+            |&term: &TermId| matches!(terms.head(term), Head::Op(_) | Head::Literal(_));
         let mut holes = vec![Hole::Type; ast.splices().len()];
         for (number, ty) in spliced_terms(table) {
-            holes[number] = Hole::Term(match terms.head(ty) {
-                Head::Sort(sort) if terms.arity(ty) == 0 => Some(sort),
-                _ => None,
-            });
+            holes[number] = Hole::Term(plain_sort(terms, ty));
         }
         let mut resolver = Resolver {
             checker,
             ast,
             chains: Chains::default(),
-            literals: literals.collect::<Vec<_>>().into_iter(),
+            terms,
+            checked: TermId::below(terms.len()).filter(is_written).collect::<Vec<_>>().into_iter(),
+            names: table.iter().map(|meta| (meta.name.clone(), None)).collect(),
             scope: FxHashMap::default(),
             template: Template { holes, ..Template::default() },
         };
@@ -162,6 +172,7 @@ impl<'a> Resolver<'a> {
             let ty = self.ty(Tree::Node(group[0].1));
             for (name, _) in group {
                 self.scope.insert(name.symbol, vec![Some(ty)]);
+                self.names.insert(self.text(name.symbol), None);
             }
             forall.push((group.iter().map(|(name, _)| self.text(name.symbol)).collect(), ty));
         }
@@ -233,12 +244,29 @@ impl<'a> Resolver<'a> {
             }
             Node::Typed => Part::Typed(self.term(args[0]), self.ty(args[1])),
             Node::Splice(number) => Part::Splice(number),
-            _ => Part::Literal(self.literals.next().expect(CHECKED).clone()),
+            _ => match self.terms.head(self.checked.next().expect(CHECKED)) {
+                Head::Literal(id) => Part::Literal(self.terms.literal(id).clone()),
+                _ => unreachable!("the checker has built a literal here"),
+            },
         }
     }
 
     fn apply(&mut self, op: OpId, args: &[Tree]) -> Part {
-        Part::Op(op, args.iter().map(|&arg| self.argument(arg)).collect())
+        let args: Vec<_> = args.iter().map(|&arg| self.argument(arg)).collect();
+        let (signature, checked) = (self.checker.signature, self.checked.next().expect(CHECKED));
+        for ((names, _), declared) in args.iter().zip(&signature.ops[op.index()].args) {
+            for (name, &ty) in names.iter().zip(&declared.binders) {
+                let sort = match signature.terms.meta(ty) {
+                    Some(generic) => {
+                        plain_sort(self.terms, self.terms.arg(checked, generic.index()))
+                    }
+                    None => plain_sort(&signature.terms, ty),
+                };
+                let known = self.names.entry(name.clone()).or_insert(sort);
+                *known = known.filter(|_| *known == sort);
+            }
+        }
+        Part::Op(op, args)
     }
 
     fn argument(&mut self, tree: Tree) -> (Vec<String>, PartId) {

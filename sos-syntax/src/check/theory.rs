@@ -74,7 +74,11 @@ impl Inherited {
     /// Skips an axiom that came by another way already, and renames one whose name is taken.
     fn add(&mut self, parent: &TheoryData, embedding: &Embedding, span: Span) {
         for axiom in &parent.axioms {
-            let mut axiom = AxiomData { terms: embedding.terms(&axiom.terms), ..axiom.clone() };
+            let mut axiom = AxiomData {
+                terms: embedding.terms(&axiom.terms),
+                is_at_particular_types: None,
+                ..axiom.clone()
+            };
             let written = axiom.name.rsplit("::").next().unwrap_or_default().to_owned();
             let (namesakes, _) = self.names.entry(written).or_insert((Vec::new(), span));
             if namesakes.iter().any(|&known| same_axiom(&self.axioms[known], &axiom)) {
@@ -139,8 +143,18 @@ fn check_axiom(checker: &Checker<'_>, ast: &Ast, axiom: &AxiomDecl) -> Check<Axi
     let (terms, metas) = output.into_tables();
     let name = ast.text(axiom.name.symbol).to_owned();
     let (kind, left, right) = (axiom.kind, sides[0], sides[1]);
-    let checked =
-        AxiomData { name, docs: axiom.docs.clone(), kind, terms, metas, ty, left, right, binders };
+    let checked = AxiomData {
+        name,
+        docs: axiom.docs.clone(),
+        kind,
+        terms,
+        metas,
+        ty,
+        left,
+        right,
+        binders,
+        is_at_particular_types: None,
+    };
     if is_rule && !checked.is_rule(left, right) {
         // All else that `is_rule` asks for is established above.
         let message = "the right side of `=>` has a type that the left side does not determine";

@@ -9,6 +9,7 @@ mod scene;
 mod sharing;
 mod supply;
 mod user_names;
+mod verbatim;
 mod writer;
 
 use std::sync::OnceLock;
@@ -19,6 +20,7 @@ pub use answer::{PrintedBinding, PrintedUnifier};
 pub use ascriptions::{generalized, is_at_particular_types};
 pub(crate) use names::type_names;
 pub use user_names::UserNames;
+pub use verbatim::BinderNames;
 
 use names::{Context, MetaNames};
 use sos_kernel::{
@@ -26,6 +28,7 @@ use sos_kernel::{
     TermId, Terms,
 };
 use supply::Supply;
+use verbatim::Verbatim;
 use writer::Writer;
 
 /// What shows its types in angle brackets, as in `nil<S>`. No parser reads that.
@@ -48,6 +51,7 @@ pub struct Printer<'s> {
     huge: u64,
     params: Supply,
     binders: Supply,
+    verbatim: Option<&'s BinderNames>,
     op_names: OnceLock<FxHashSet<String>>,
 }
 
@@ -63,6 +67,7 @@ impl<'s> Printer<'s> {
             huge: 20_000,
             params: Supply::new('z', ops()),
             binders: Supply::new('x', ops()),
+            verbatim: None,
             op_names: OnceLock::new(),
         }
     }
@@ -75,6 +80,12 @@ impl<'s> Printer<'s> {
     /// For messages: ends each term or type with `…` after about this many bytes.
     pub fn abridged(self, limit: usize) -> Printer<'s> {
         Printer { limit, huge: u64::MAX, ..self }
+    }
+
+    /// If there are `binders`, they have those names, and loose variables keep theirs even where
+    /// the parser would misread them.
+    pub fn verbatim(self, binders: Option<&'s BinderNames>) -> Printer<'s> {
+        Printer { verbatim: binders, ..self }
     }
 
     /// For debugging: in answers and scenes, each operator, literal and metavariable shows its types.
@@ -215,6 +226,10 @@ impl<'s> Printer<'s> {
 
     /// Keeps each variable's name unless it would be misread, and else picks a new one.
     fn context<'v>(&self, vars: impl Iterator<Item = &'v str> + Clone) -> Context<'_> {
+        if let Some(binders) = self.verbatim {
+            let ops = self.signature.ops.iter().map(|op| op.name.clone()).collect();
+            return Context::Verbatim(Box::new(Verbatim::new(binders, vars, ops).into()));
+        }
         let supply = self.binders.avoiding(vars.clone());
         let (mut seen, mut used) = (FxHashSet::default(), 0);
         let mut names = Vec::new();

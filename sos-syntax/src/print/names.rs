@@ -4,6 +4,7 @@ use std::cell::RefCell;
 
 use super::supply::{Supply, write_number};
 use super::user_names::Scope;
+use super::verbatim::Verbatim;
 use sos_kernel::{MetaDecl, MetaId, SignatureData};
 
 /// The names of a table of metavariables. Those past its end, or with an empty name, have none.
@@ -62,6 +63,8 @@ pub(super) enum Context<'a> {
     Part { loose: &'a [u32], params: &'a Supply, binders: &'a Supply },
     /// A metavariable's value, with the user's names.
     User(Box<RefCell<Scope<'a>>>),
+    /// A term whose variables all have given names.
+    Verbatim(Box<RefCell<Verbatim<'a>>>),
 }
 
 impl Context<'_> {
@@ -70,6 +73,9 @@ impl Context<'_> {
         let written = match (self, index.checked_sub(depth)) {
             (Context::User(scope), _) => {
                 scope.borrow().variable(index, depth).map(|name| out.push_str(name))
+            }
+            (Context::Verbatim(names), _) => {
+                names.borrow().variable(index, depth).map(|name| out.push_str(name))
             }
             (Context::Named { supply, used, .. }, None) => {
                 return supply.write(used + depth - 1 - index, out);

@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 
 use super::sharing::shown;
 use super::supply::Supply;
+use super::verbatim::BinderNames;
 use crate::parse::{is_capitalized, is_identifier};
 use sos_kernel::{
     AxiomData, Head, MetaId, OpId, ProblemData, SignatureData, TermId, Terms, TheoryData,
@@ -88,6 +89,37 @@ impl UserNames {
         names.align(problem);
         theory.axioms.iter().for_each(|axiom| names.borrow_from(signature, axiom));
         names
+    }
+
+    /// The names of the parameters and the binders of a value, as the printer chooses them.
+    pub fn of_value(
+        &self,
+        signature: &SignatureData,
+        problem: &ProblemData,
+        (terms, meta, value): (&Terms, MetaId, TermId),
+    ) -> (Vec<Option<Name>>, BinderNames) {
+        let mut params = vec![String::new(); problem.metas[meta.index()].params.len()];
+        let ops = signature.ops.iter().map(|op| &*op.name);
+        let supply = Supply::new('x', ops.chain(self.all()));
+        let mut scope =
+            Scope::new((self, signature, problem), (terms, meta, value), &mut params, &supply);
+        let (mut binders, mut seen) = (BinderNames::new(), FxHashSet::default());
+        let mut pending = vec![(value, 0)];
+        while let Some((term, mut depth)) = pending.pop() {
+            match terms.head(term) {
+                _ if !seen.insert(term) => continue,
+                Head::Op(op) => scope.enter(term, op),
+                Head::Bind(count) => {
+                    scope.bind(term, depth);
+                    binders.insert(term, scope.stack[scope.arity + depth as usize..].to_vec());
+                    depth += count;
+                }
+                _ => {}
+            }
+            pending.extend(shown(signature, terms, term).iter().rev().map(|&arg| (arg, depth)));
+        }
+        let params = (0..params.len()).map(|place| self.params.get(&(meta, place)).cloned());
+        (params.collect(), binders)
     }
 
     /// Every name that a canonical one must differ from.

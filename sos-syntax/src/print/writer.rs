@@ -322,8 +322,10 @@ impl<'a> Writer<'a> {
                 return;
             }
             Head::Bind(count) => {
-                if let Context::User(scope) = context {
-                    scope.borrow_mut().bind(term, depth);
+                match context {
+                    Context::User(scope) => scope.borrow_mut().bind(term, depth),
+                    Context::Verbatim(names) => names.borrow_mut().bind(term, count, depth),
+                    _ => {}
                 }
                 for index in (0..count).rev() {
                     context.write_variable(index, depth + count, out);

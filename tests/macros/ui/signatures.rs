@@ -24,4 +24,13 @@ theory! {
     }
 }
 
+signature! {
+    #[enum_attr(Op)]
+    Carried { type T, Label = String; op named(Label) -> T; }
+}
+
+signature! { Rusty { type T; op named(String) -> T; } }
+signature! { Rustier { type T; op number(i64) -> T; } }
+signature! { Again extends Carried { op titled(String) -> T; } }
+
 fn main() {}

@@ -111,7 +111,7 @@ impl<S: Signature> Solver<S> {
             let mut args = types.clone();
             let scope = solver.align(params, &mut args)?;
             let term = solver.store.terms_mut().add(Head::Meta(meta.id), &args);
-            Ok(solver.handle(term, solver.store.meta_result(meta.id), scope))
+            Ok(solver.noted(solver.handle(term, solver.store.meta_result(meta.id), scope)))
         })
     }
 }

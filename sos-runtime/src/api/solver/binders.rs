@@ -51,13 +51,8 @@ impl<S: Signature> Solver<S> {
         let (by, binds) = (self.scopes.depth(inner) - self.scopes.depth(scope), vars.len() as u32);
         let terms = self.store.terms_mut();
         let term = terms.shift(term, by);
-        Ok(Handle {
-            epoch: self.epoch,
-            term: terms.bind(binds, term),
-            ty: body.ty,
-            scope: inner,
-            binds,
-        })
+        let term = terms.bind(binds, term);
+        Ok(self.noted(Handle { epoch: self.epoch, term, ty: body.ty, scope: inner, binds }))
     }
 
     /// The body of an argument, with `values` for the variables that it binds.
@@ -72,6 +67,7 @@ impl<S: Signature> Solver<S> {
             let scope = solver.align(&all, &mut aligned)?;
             let terms = solver.store.terms_mut();
             let term = terms.instantiate(terms.open(aligned[0]).1, &aligned[1..], 0);
+            solver.carry_names(solver.store.terms().open(argument.term).1, term);
             Ok(solver.handle(term, argument.ty, scope))
         })
     }

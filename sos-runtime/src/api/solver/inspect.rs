@@ -7,11 +7,12 @@ use smallvec::SmallVec;
 
 use super::{Arguments, Handle, MetaHandle, Solver, TypeHandle, View};
 use crate::api::flat::Atom;
-use crate::api::names::{Meta, Name};
+use crate::api::names::{Distinct, Meta, Name};
 use crate::api::raise::{self, Raise};
 use crate::api::tree::Parts;
 use crate::{Binding, Constraint, Error, Refutation, Signature, Tree, Var};
 use sos_kernel::{ConstraintData, Head, MetaId, OpId, ProblemData, RefutationData, TermId};
+use sos_syntax::print::Printer;
 
 impl<S: Signature> Solver<S> {
     /// What metavariable `id` is in a tree. One without a name is `?id`, stamped with its epoch.
@@ -37,9 +38,43 @@ impl<S: Signature> Solver<S> {
         vars
     }
 
-    fn raise<R>(&self, context: &[Var], f: impl FnOnce(&mut Raise<'_, S::Term>) -> R) -> R {
+    /// The `count` variables around `parts` of a constraint, outermost first.
+    fn pair_context(&self, constraint: usize, count: usize, parts: &[TermId]) -> Vec<Var> {
+        let mut vars = self.context(self.constraints.get(constraint).copied().unwrap_or(0));
+        let mut inner = self.inner_names(constraint, parts, count.saturating_sub(vars.len()));
+        inner.reverse();
+        let mut taken = Distinct::default();
+        if !inner.is_empty() {
+            vars.iter().for_each(|var| _ = taken.reserve(var.name()));
+        }
+        let name = |level| inner.pop().map_or_else(|| format!("x{level}"), |own| taken.like(&own));
+        vars.extend((vars.len() + 1..=count).map(name).map(|name| Var::fresh(&name)));
+        vars.truncate(count);
+        vars
+    }
+
+    /// Has `f` raise `results`, which are resolved terms, each with the term that it came from.
+    fn raise<R>(
+        &self,
+        context: &[Var],
+        results: &[(TermId, Option<TermId>)],
+        f: impl FnOnce(&mut Raise<'_, S::Term>) -> R,
+    ) -> R {
         let (signature, atom) = (self.theory.signature().data(), |id| self.atom(id));
-        f(&mut Raise::new(signature, self.store.terms(), &atom, context))
+        let names = self.binder_names(self.store.terms(), results);
+        f(&mut Raise::new(signature, self.store.terms(), &atom, context).showing(names.as_ref()))
+    }
+
+    /// Gives the postponed constraints, as the store has exported them, the user's names.
+    pub(super) fn name_problem(&mut self, problem: &mut ProblemData) {
+        let mut results = Vec::new();
+        for ((origin, pair), own) in self.store.postponed().iter().zip(&mut problem.constraints) {
+            let vars =
+                self.pair_context(*origin as usize, own.vars.len(), &[pair.left, pair.right]);
+            own.vars.iter_mut().zip(vars).for_each(|(own, var)| own.0 = var.name().to_owned());
+            results.extend([(own.left, Some(pair.left)), (own.right, Some(pair.right))]);
+        }
+        problem.binders.extend(self.binder_names(&problem.terms, &results).unwrap_or_default());
     }
 
     #[cold]
@@ -52,10 +87,19 @@ impl<S: Signature> Solver<S> {
         // The printer takes only the names of the variables from the constraint.
         let none = TermId::KIND;
         let scope = self.constraints.get(data.constraint).copied().unwrap_or(0);
-        let vars = self.context(scope).iter().map(|var| (var.name().to_owned(), none)).collect();
+        let pairs = &data.pair.pairs;
+        let sides: Vec<_> =
+            pairs.iter().flat_map(|it| [(it.left, None), (it.right, None)]).collect();
+        let names = self.binder_names(&data.pair.terms, &sides);
+        let vars = match pairs.first().filter(|_| names.is_some()) {
+            Some(pair) => self.pair_context(data.constraint, pair.depth as usize, &[]),
+            None => self.context(scope),
+        };
+        let vars = vars.iter().map(|var| (var.name().to_owned(), none)).collect();
         let constraints = vec![ConstraintData { vars, ty: none, left: none, right: none }];
         let problem = ProblemData { constraints, ..ProblemData::default() };
-        Refutation::new(self.theory.signature().data(), &problem, &data).into()
+        let printer = Printer::new(self.theory.signature().data()).verbatim(names.as_ref());
+        Refutation::new(&printer, &problem, &data).into()
     }
 
     /// The root of a term under the present bindings. No axiom is applied: see [`Solver::whnf`].
@@ -105,10 +149,11 @@ impl<S: Signature> Solver<S> {
             if declared.binders.is_empty() {
                 return self.handle(term, ty, outer);
             }
-            let scope = declared.binders.iter().fold(outer, |scope, &binder| {
-                let binder = self.store.signature_type(binder, generics);
-                self.scopes.extend(scope, self.table.unnamed.clone(), self.canonical(binder))
-            });
+            let scope =
+                declared.binders.iter().enumerate().fold(outer, |scope, (place, &binder)| {
+                    let binder = self.store.signature_type(binder, generics);
+                    self.scopes.extend(scope, self.binder_var(term, place), self.canonical(binder))
+                });
             Handle { epoch: self.epoch, term, ty, scope, binds: declared.binders.len() as u32 }
         };
         Arguments(args.iter().zip(&declared.args).map(argument).collect())
@@ -118,6 +163,7 @@ impl<S: Signature> Solver<S> {
     pub fn whnf(&mut self, handle: Handle) -> Result<Handle, Error> {
         self.require_term(handle)?;
         let term = self.store.whnf(handle.term)?;
+        self.carry_names(handle.term, term);
         Ok(self.handle(term, handle.ty, handle.scope))
     }
 
@@ -125,6 +171,7 @@ impl<S: Signature> Solver<S> {
     pub fn normalize(&mut self, handle: Handle) -> Result<Handle, Error> {
         self.require_term(handle)?;
         let term = self.store.normalize(handle.term)?;
+        self.carry_names(handle.term, term);
         Ok(self.handle(term, handle.ty, handle.scope))
     }
 
@@ -132,7 +179,9 @@ impl<S: Signature> Solver<S> {
     pub fn term(&mut self, handle: Handle) -> Result<S::Term, Error> {
         self.require_term(handle)?;
         let term = self.store.resolve(handle.term);
-        Ok(self.raise(&self.context(handle.scope), |raise| raise.tree(term)))
+        Ok(self.raise(&self.context(handle.scope), &[(term, Some(handle.term))], |raise| {
+            raise.tree(term)
+        }))
     }
 
     /// The type of a term, or of an argument's body.
@@ -151,9 +200,11 @@ impl<S: Signature> Solver<S> {
     /// The present value of a metavariable, with all bindings applied.
     pub fn binding(&mut self, meta: MetaHandle) -> Result<Option<Binding<S>>, Error> {
         self.require_live(meta.epoch, "metavariable")?;
-        let Some(value) = self.store.binding(meta.id) else { return Ok(None) };
-        let (value, arity) = (self.store.resolve(value), self.store.meta_params(meta.id).len());
-        let (params, body) = self.raise(&[], |raise| raise.value(arity, value));
+        let Some(bound) = self.store.binding(meta.id) else { return Ok(None) };
+        let (value, arity) = (self.store.resolve(bound), self.store.meta_params(meta.id).len());
+        let names = self.user_names.as_ref().map_or(&[][..], |names| names.params(meta.id));
+        let (params, body) =
+            self.raise(&[], &[(value, Some(bound))], |raise| raise.value(arity, names, value));
         Ok(Some(Binding { params, body }))
     }
 
@@ -163,13 +214,11 @@ impl<S: Signature> Solver<S> {
         let pairs = self.store.postponed();
         let constraint = |(origin, pair): (u32, ConstraintData)| {
             let sides = [pair.left, pair.right].map(|side| self.store.resolve(side));
-            let mut vars =
-                self.context(self.constraints.get(origin as usize).copied().unwrap_or(0));
-            let inner =
-                (vars.len()..pair.vars.len()).map(|level| Var::fresh(&format!("x{}", level + 1)));
-            vars.extend(inner);
-            vars.truncate(pair.vars.len());
-            let [left, right] = self.raise(&vars, |raise| sides.map(|side| raise.tree(side)));
+            let vars =
+                self.pair_context(origin as usize, pair.vars.len(), &[pair.left, pair.right]);
+            let results = [(sides[0], Some(pair.left)), (sides[1], Some(pair.right))];
+            let [left, right] =
+                self.raise(&vars, &results, |raise| sides.map(|side| raise.tree(side)));
             (origin as usize, Constraint { vars, left, right })
         };
         pairs.into_iter().map(constraint).collect()

@@ -9,6 +9,7 @@ mod scopes;
 mod table;
 mod trees;
 mod unknowns;
+mod user_names;
 
 use std::fmt;
 use std::sync::Arc;
@@ -27,6 +28,7 @@ use crate::{Options, StopReason};
 use scopes::Scopes;
 use sos_kernel::{MetaId, TermId};
 use table::Table;
+use user_names::UserNames;
 
 type Children = SmallVec<[TermId; 8]>;
 
@@ -68,6 +70,7 @@ pub struct Solver<S: Signature> {
     ids: FxHashMap<Atom<S::Type>, MetaId>,
     names: FxHashMap<MetaId, Atom<S::Type>>,
     named: Vec<MetaId>,
+    user_names: Option<Box<UserNames>>,
 }
 
 struct Level {
@@ -109,6 +112,7 @@ impl<S: Signature> Solver<S> {
             ids: FxHashMap::default(),
             names: FxHashMap::default(),
             named: Vec::new(),
+            user_names: None,
         }
     }
 
@@ -119,7 +123,25 @@ impl<S: Signature> Solver<S> {
 
     /// Sets the limits of each later call. A constraint that reaches one is postponed, and
     /// [`Solver::stop_reason`] says so.
+    ///
+    /// While [`Options::with_user_names`] is set, the solver keeps the names of the binders and
+    /// parameters that it is given. Its trees and errors then have and print those names.
+    ///
+    /// ```
+    /// use sos_runtime::{File, Options, Signature, Solver};
+    ///
+    /// let theory = File::library().theory("UntypedBeta").unwrap();
+    /// let term = |text| theory.signature().parse_term(text);
+    /// let mut solver = Solver::new(theory);
+    /// solver.set_options(Options::new().with_user_names(true));
+    /// solver.unify_terms(&term("abs(f. M[f])")?, &term("abs(f. abs(arg. app(f, arg)))")?)?;
+    /// let value = solver.binding(solver.find_meta("M").unwrap())?.unwrap();
+    /// assert_eq!(format!("{:?}: {}", value.params, value.body), "[f]: abs(arg. app(f, arg))");
+    /// # Ok::<(), sos_runtime::Error>(())
+    /// ```
     pub fn set_options(&mut self, options: Options) {
+        let known = self.user_names.take();
+        self.user_names = options.keeps_user_names().then(|| known.unwrap_or_default());
         self.store.set_options(options);
     }
 
@@ -150,6 +172,9 @@ impl<S: Signature> Solver<S> {
         self.store.rollback(mark.store);
         self.scopes.truncate(mark.scopes);
         self.constraints.truncate(mark.constraints);
+        if let Some(names) = &mut self.user_names {
+            names.truncate(self.store.terms().len(), self.store.meta_count(), mark.constraints);
+        }
         while let Some(id) = self.named.pop_if(|id| id.0 >= mark.metas) {
             self.names.remove(&id).map(|name| self.ids.remove(&name));
         }
@@ -211,6 +236,9 @@ impl<S: Signature> Solver<S> {
             vars.reverse();
         }
         let origin = self.constraints.len() as u32;
+        if let Some(names) = &mut self.user_names {
+            names.note_sides(self.constraints.len(), sides);
+        }
         self.constraints.push(scope);
         self.store.unify(&vars, left.ty, sides[0], sides[1], origin).map_err(|refutation| {
             let error = self.refuted(*refutation);
@@ -260,6 +288,9 @@ impl<S: Signature> Solver<S> {
         let atoms: Vec<_> = ids.iter().map(|&id| self.atom(id)).collect();
         for (declared, atom) in data.metas.iter_mut().zip(&atoms) {
             declared.name = atom.name().map(|name| names.like(name)).unwrap_or_default();
+        }
+        if self.user_names.is_some() {
+            self.name_problem(&mut data);
         }
         Problem::posed(&self.theory, (data, atoms), Some(Posed { epoch: self.epoch, ids }))
     }

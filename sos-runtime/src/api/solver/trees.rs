@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Children, Handle, MetaHandle, Scope, Solver, TypeHandle, stale};
 use crate::api::flat::{Atom, Flat};
+use crate::api::tree::plain_sort;
 use crate::{Error, Meta, Signature, Var};
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaId, TermId};
@@ -28,6 +29,11 @@ impl<S: Signature> Solver<S> {
 
     /// Takes in a type. Each `Unknown` in it is a new [`Solver::fresh_type`].
     pub fn ty(&mut self, ty: &S::Type) -> Result<TypeHandle, Error> {
+        if let Some(sort) = plain_sort(self.theory.signature().data(), ty)
+            && let Some(ty) = self.table.sorts[sort.index()]
+        {
+            return Ok(TypeHandle { ty, epoch: self.epoch });
+        }
         let signature = Arc::clone(self.theory.signature().data());
         let mut flat = Flat::written(&signature);
         let root = flat.checked(ty)?;

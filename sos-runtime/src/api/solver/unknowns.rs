@@ -49,7 +49,7 @@ impl<S: Signature> Solver<S> {
         let params: Children =
             (0..types.len() as u32).rev().map(|index| terms.var(index)).collect();
         let term = terms.add(Head::Meta(id), &params);
-        Ok(self.handle(term, ty.ty, scope.id))
+        Ok(self.noted(self.handle(term, ty.ty, scope.id)))
     }
 
     /// A new constant. Unlike a variable, it may occur in the value of any metavariable.

@@ -63,6 +63,9 @@ pub(super) fn may_hide_types(signature: &SignatureData, terms: &Terms) -> bool {
 
 /// Whether an axiom holds at narrower types than its text alone would have.
 pub fn is_at_particular_types(signature: &SignatureData, axiom: &AxiomData) -> bool {
+    if let Some(known) = axiom.is_at_particular_types {
+        return known;
+    }
     if !may_hide_types(signature, &axiom.terms) {
         return false;
     }

@@ -72,8 +72,10 @@ theory! {
     }
 }
 
-/// Each goes from a process that has not touched the theory to a first unifier.
-const FIRST_USES: [(&str, fn() -> bool); 3] = [
+/// Goes from a process that has not touched the theory to a first unifier.
+type FirstUse = fn() -> bool;
+
+const FIRST_USES: [(&str, FirstUse); 3] = [
     ("200 axioms", || {
         problem!(in Rules { exists X: N; f49(x. x, one(c)) =? one(X); }).unifiers().next().is_some()
     }),

@@ -17,6 +17,7 @@ pub struct Enums<'a> {
     pub data: &'a SignatureData,
     /// The user's attributes for the enums of terms, types and operators.
     pub attributes: &'a [TokenStream; 3],
+    pub inherited_sorts: usize,
     pub sort_docs: Vec<TokenStream>,
     pub op_docs: Vec<TokenStream>,
     /// For each sort, the Rust type of its literals.
@@ -174,6 +175,8 @@ impl Enums<'_> {
             impl #runtime::Tree for #term {
                 type Type = #ty;
 
+                #runtime::__private::tree_methods!();
+
                 fn disassemble(&self) -> __Root<'_, Self> {
                     match self {
                         Self::Var(__var) => __Root::Var(__var),
@@ -201,6 +204,8 @@ impl Enums<'_> {
             #[allow(unused_mut, clippy::all, clippy::pedantic)]
             impl #runtime::Tree for #ty {
                 type Type = Self;
+
+                #runtime::__private::tree_methods!();
 
                 fn disassemble(&self) -> __Root<'_, Self> {
                     match self {

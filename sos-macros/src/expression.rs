@@ -9,7 +9,7 @@ use sos_syntax::check::Checker;
 use sos_syntax::parse::{Diagnostic, ProblemDecl, TermDecl};
 
 use crate::crates;
-use crate::relay::{Job, Reference};
+use crate::job::{Job, Reference};
 use crate::splices::Splices;
 
 pub fn problem(job: Job<'_, ProblemDecl>) -> TokenStream {

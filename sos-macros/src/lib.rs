@@ -38,6 +38,7 @@ mod derives;
 mod enums;
 mod expression;
 mod input;
+mod job;
 mod names;
 mod record;
 mod relay;

@@ -12,8 +12,8 @@ use sos_syntax::parse::{Attribute, SignatureDecl};
 use crate::crates;
 use crate::derives::Derives;
 use crate::enums::Enums;
+use crate::job::{Item, Job, Reference};
 use crate::record::Record;
-use crate::relay::{Item, Job, Reference};
 use crate::sorted::Sorted;
 
 pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
@@ -52,6 +52,7 @@ pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
         runtime: &runtime,
         data: &data,
         attributes: &derives.enums,
+        inherited_sorts: data.sorts.len() - declared.types.len(),
         sort_docs: docs(data.sorts.len(), declared.types.iter().map(|it| &it.attributes).collect()),
         op_docs: docs(data.ops.len(), declared.ops.iter().map(|it| &it.attributes).collect()),
         carried: carried(&job, &data, &references, &parents, &runtime),

@@ -157,6 +157,11 @@ impl<'a> Sorted<'a> {
             let args = quote!((#(#runtime::Sub::new(<#generics as #runtime::Sort>::ty())),*));
             let args = (!generics.is_empty()).then_some(args);
             let literal = &self.variants.literals[id as usize];
+            let is_inherited = (id as usize) < self.enums.inherited_sorts;
+            let (value, build) = match &carried[id as usize] {
+                Some(value) => (value.clone(), quote!(#term::#literal(__value))),
+                None => (quote!(::core::convert::Infallible), quote!(match __value {})),
+            };
             let sources = match declared.carries.as_deref().map(literal_kind) {
                 Some(LiteralKind::Text) => {
                     vec![quote!(&::core::primitive::str), quote!(::std::string::String)]
@@ -164,20 +169,26 @@ impl<'a> Sorted<'a> {
                 Some(LiteralKind::Integer { .. }) => {
                     declared.carries.iter().filter_map(|it| it.parse().ok()).collect()
                 }
-                // An inherited type is a projection. From another crate, rustc holds that it overlaps.
-                _ => carried[id as usize].iter().filter(|it| !it.to_string().starts_with('<')).cloned().collect(),
+                // Another crate's projection might be a `Sorted`, for all that rustc knows of overlaps.
+                _ if is_inherited => Vec::new(),
+                _ => carried[id as usize].iter().cloned().collect(),
             };
             let literals = sources.iter().map(|source| quote! {
                 #[diagnostic::do_not_recommend]
                 impl #runtime::IntoSorted<#sort> for #source {
                     fn into_sorted(self) -> #runtime::Sorted<#sort> {
-                        #private::trust::<#sort>(#term::#literal(::core::convert::From::from(self)))
+                        #runtime::Sorted::<#sort>::literal(::core::convert::From::from(self))
                     }
                 }
             });
             quote! {
                 impl<#(#generics: #runtime::Sort<Signature = #name>),*> #runtime::Sort for #sort {
                     type Signature = #name;
+                    type Value = #value;
+
+                    fn literal(__value: Self::Value) -> #term {
+                        #build
+                    }
 
                     fn ty() -> #ty {
                         #ty::#variant #args

@@ -8,7 +8,7 @@ use sos_kernel::{Head, MetaDecl, MetaId, TermId, Terms};
 use sos_syntax::check::spliced_terms;
 
 use crate::crates;
-use crate::relay::{Job, Reference};
+use crate::job::{Job, Reference};
 use crate::sorted::is_small;
 
 pub struct Splices {

@@ -11,8 +11,8 @@ use sos_syntax::parse::{Diagnostic, Span, TheoryDecl};
 
 use crate::crates;
 use crate::derives::Derives;
+use crate::job::{Item, Job, Reference};
 use crate::record::Record;
-use crate::relay::{Item, Job, Reference};
 
 pub fn expand(mut job: Job<'_, TheoryDecl>) -> TokenStream {
     let attributes = Derives::of_theory(job.input, &job.declared.header.attributes);

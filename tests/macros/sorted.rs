@@ -121,3 +121,9 @@ fn a_signature_in_a_function_has_its_module() {
     use local_ui_sorted::{leaf, node};
     assert_eq!(*node(leaf(), leaf()), term!(in LocalUI { node(leaf, #{leaf()}) }).unwrap());
 }
+
+#[test]
+fn another_crates_carried_types_have_their_literals() {
+    signature! { Heir extends sos_workspace::shared::Carrying { op all(Int, Text, Letter) -> Int; } }
+    assert_snapshot!(heir_sorted::all(1, "two", Sorted::literal('3')), @r#"all(1, "two", '3')"#);
+}

@@ -21,3 +21,8 @@ theory! {
         same: if(B, X, X) => X;
     }
 }
+
+signature! {
+    /// One carried type of each kind.
+    pub Carrying { type Int = i64, Text = String, Letter = char; }
+}

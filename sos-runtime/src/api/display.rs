@@ -15,7 +15,12 @@ pub fn display<T: Tree>(tree: &T, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     f.pad(&text(tree, false))
 }
 
-pub(super) fn text<T: Tree>(tree: &T, has_own_names: bool) -> String {
+/// [`Tree::to_named_string`]
+pub fn named_text<T: Tree>(tree: &T) -> String {
+    text(tree, true)
+}
+
+fn text<T: Tree>(tree: &T, has_own_names: bool) -> String {
     let mut flat = Flat::new(Detail::Binders);
     flat.loose = Some(Default::default());
     let root = flat.add(tree);

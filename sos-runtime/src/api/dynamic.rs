@@ -210,6 +210,8 @@ pub enum DynTerm {
 impl Tree for DynTerm {
     type Type = DynType;
 
+    crate::__tree_methods!();
+
     fn disassemble(&self) -> Root<'_, Self> {
         match self {
             DynTerm::Var(var) => Root::Var(var),
@@ -263,6 +265,8 @@ pub enum DynType {
 
 impl Tree for DynType {
     type Type = DynType;
+
+    crate::__tree_methods!();
 
     fn disassemble(&self) -> Root<'_, Self> {
         match self {

@@ -112,12 +112,6 @@ impl<'t, Y: Tree<Type = Y>> Flat<'t, Y> {
         Flat { signature: Some(signature), ..Flat::new(Detail::Types) }
     }
 
-    pub(super) fn atoms_of<T: Tree<Type = Y>>(tree: &'t T) -> Vec<Atom<Y>> {
-        let mut flat = Flat::new(Detail::Bare);
-        flat.add(tree);
-        flat.atoms
-    }
-
     /// Adds a tree for a reader that visits each occurrence of a shared subterm.
     pub(super) fn checked<T: Tree<Type = Y>>(&mut self, tree: &'t T) -> Result<TermId, Error> {
         let size = require_small(tree)?;
@@ -361,6 +355,24 @@ impl<'t, Y: Tree<Type = Y>> Flat<'t, Y> {
         let ids: &FxHashMap<Key<'_>, MetaId> = &self.ids;
         ids.get(&Key::Var(var)).copied()
     }
+}
+
+fn atoms_of<T: Tree>(tree: &T) -> impl Iterator<Item = Atom<T::Type>> {
+    let mut flat = Flat::new(Detail::Bare);
+    flat.add(tree);
+    flat.atoms.into_iter()
+}
+
+/// [`Tree::free_vars`]
+pub fn free_vars<T: Tree>(tree: &T) -> Vec<Var> {
+    let var = |atom| if let Atom::Var(var) = atom { Some(var) } else { None };
+    atoms_of(tree).filter_map(var).collect()
+}
+
+/// [`Tree::metas`]
+pub fn metas<T: Tree>(tree: &T) -> Vec<Meta> {
+    let meta = |atom| if let Atom::Meta(meta) = atom { Some(meta) } else { None };
+    atoms_of(tree).filter_map(meta).collect()
 }
 
 #[cold]

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Error, Sub, Tree};
+use super::Error;
 
 /// A number that no other call gives. Nothing is ordered or printed by it.
 #[inline]
@@ -33,12 +33,12 @@ impl Name {
         Name { text: text.into(), stamp, types: None, is_shown: false }
     }
 
-    pub(super) fn typed<Y: Tree>(self, types: Vec<Y>) -> Name {
+    pub(super) fn typed<Y: Any + Send + Sync>(self, types: Vec<Y>) -> Name {
         Name { types: Some(Arc::new(types)), ..self }
     }
 
     /// The declared types, or none.
-    pub(super) fn types<Y: Tree>(&self) -> Result<&[Y], Error> {
+    pub(super) fn types<Y: Any>(&self) -> Result<&[Y], Error> {
         let Some(types) = &self.types else { return Ok(&[]) };
         let foreign = || format!("`{}` has a type of another signature", self.text);
         types.downcast_ref::<Vec<Y>>().map(Vec::as_slice).ok_or_else(|| Error::invalid(foreign()))
@@ -74,11 +74,6 @@ impl Var {
         Var(Name::new(name, stamp()))
     }
 
-    /// The same variable, which must have this type wherever it occurs. Otherwise it is inferred.
-    pub fn typed<Y: Tree<Type = Y>>(self, ty: Y) -> Var {
-        Var(self.0.typed(vec![ty]))
-    }
-
     /// Its name.
     pub fn name(&self) -> &str {
         &self.0.text
@@ -95,20 +90,9 @@ impl Meta {
         Meta(Name::new(name, 0))
     }
 
-    /// The same metavariable with the type `[params]result`. Otherwise that is inferred.
-    pub fn typed<Y: Tree<Type = Y>>(self, params: impl IntoIterator<Item = Y>, result: Y) -> Meta {
-        Meta(self.0.typed(params.into_iter().chain([result]).collect()))
-    }
-
     /// Its name.
     pub fn name(&self) -> &str {
         &self.0.text
-    }
-
-    /// The term `self[params]`.
-    pub fn at<T: Tree + From<Meta>>(&self, params: impl IntoIterator<Item = impl Into<T>>) -> T {
-        let params = params.into_iter().map(|param| Sub::new(param.into())).collect();
-        T::assemble(super::tree::Parts::Meta(self.clone(), params))
     }
 }
 

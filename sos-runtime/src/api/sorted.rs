@@ -17,6 +17,12 @@ pub trait Sort: Sized + 'static {
     /// The signature that declares it.
     type Signature: Signature + Default;
 
+    /// The Rust type of its literals, or [`Infallible`](std::convert::Infallible) if it has none.
+    type Value;
+
+    #[doc(hidden)]
+    fn literal(value: Self::Value) -> <Self::Signature as Signature>::Term;
+
     /// The same type as a value.
     fn ty() -> <Self::Signature as Signature>::Type;
 }
@@ -35,8 +41,8 @@ pub struct Sorted<T: Sort> {
 
 impl<T: Sort> Sorted<T> {
     /// A literal, from the Rust value that it carries.
-    pub fn literal(value: impl IntoSorted<T>) -> Self {
-        value.into_sorted()
+    pub fn literal(value: T::Value) -> Self {
+        trust(T::literal(value))
     }
 
     /// A variable of this sort.
@@ -106,7 +112,8 @@ impl<T: Sort> fmt::Debug for Sorted<T> {
 }
 
 /// What can stand where a term of the sort `T` is expected: such a term, a reference to one, or a
-/// Rust value that the sort carries.
+/// Rust value that the sort carries. Where that is inherited and neither an integer nor a string,
+/// it needs [`Sorted::literal`].
 #[diagnostic::on_unimplemented(
     message = "expected a term of the sort `{T}`, found `{Self}`",
     label = "this has another sort"
@@ -186,9 +193,8 @@ arities! {
 
 type Slot<T> = Option<Field<Var, Sub<TermOf<T>>>>;
 
-/// The caller answers for the sort.
 #[inline]
-pub fn trust<T: Sort>(term: TermOf<T>) -> Sorted<T> {
+fn trust<T: Sort>(term: TermOf<T>) -> Sorted<T> {
     Sorted { term, sort: PhantomData }
 }
 

@@ -2,6 +2,24 @@
 
 #[doc(hidden)]
 #[macro_export]
+macro_rules! __tree_methods {
+    () => {
+        fn to_named_string(&self) -> ::std::string::String {
+            $crate::__private::named_text(self)
+        }
+
+        fn free_vars(&self) -> ::std::vec::Vec<$crate::Var> {
+            $crate::__private::free_vars(self)
+        }
+
+        fn metas(&self) -> ::std::vec::Vec<$crate::Meta> {
+            $crate::__private::metas(self)
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
 macro_rules! __tree_traits {
     ($tree:ident) => {
         impl ::core::cmp::PartialEq for $tree {

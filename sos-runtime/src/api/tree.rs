@@ -8,7 +8,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::flat::{Atom, Flat};
 use super::{Error, Meta, Var};
 use sos_kernel::stack::grow;
 use sos_kernel::{Literal, OpId, SignatureData, SortId};
@@ -141,20 +140,32 @@ pub trait Tree: Clone + Eq + Hash + fmt::Display + fmt::Debug + Send + Sync + 's
     /// Its text with each variable's own name, where `Display` writes `x1` for a bound one.
     ///
     /// A name that is taken gets a number. A capitalised one is kept, so the text may not parse.
-    fn to_named_string(&self) -> String {
-        super::display::text(self, true)
-    }
+    fn to_named_string(&self) -> String;
 
     /// The variables that no binder captures, in order of first occurrence.
-    fn free_vars(&self) -> Vec<Var> {
-        let var = |atom| if let Atom::Var(var) = atom { Some(var) } else { None };
-        Flat::atoms_of(self).into_iter().filter_map(var).collect()
-    }
+    fn free_vars(&self) -> Vec<Var>;
 
     /// The metavariables, each once.
-    fn metas(&self) -> Vec<Meta> {
-        let meta = |atom| if let Atom::Meta(meta) = atom { Some(meta) } else { None };
-        Flat::atoms_of(self).into_iter().filter_map(meta).collect()
+    fn metas(&self) -> Vec<Meta>;
+}
+
+impl Var {
+    /// The same variable, which must have this type wherever it occurs. Otherwise it is inferred.
+    pub fn typed<Y: Tree<Type = Y>>(self, ty: Y) -> Var {
+        Var(self.0.typed(vec![ty]))
+    }
+}
+
+impl Meta {
+    /// The same metavariable with the type `[params]result`. Otherwise that is inferred.
+    pub fn typed<Y: Tree<Type = Y>>(self, params: impl IntoIterator<Item = Y>, result: Y) -> Meta {
+        Meta(self.0.typed(params.into_iter().chain([result]).collect()))
+    }
+
+    /// The term `self[params]`.
+    pub fn at<T: Tree + From<Meta>>(&self, params: impl IntoIterator<Item = impl Into<T>>) -> T {
+        let params = params.into_iter().map(|param| Sub::new(param.into())).collect();
+        T::assemble(Parts::Meta(self.clone(), params))
     }
 }
 

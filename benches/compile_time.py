@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures what a signature of 100 operators with 200 axioms adds to `cargo check` in an outside crate."""
+"""Measures what large declarations, and a theory that needs completion, add to `cargo check` in an outside crate."""
 
 import os
 import subprocess
@@ -8,6 +8,12 @@ import time
 from pathlib import Path
 
 ROOT: Path = Path(__file__).resolve().parents[1]
+GROUP: str = """
+sos_macros::signature! { pub Groups { type G; op e -> G; op i(G) -> G; op m(G, G) -> G; } }
+sos_macros::theory! {
+    pub Group for Groups { unit: m(e, X) = X; inverse: m(i(X), X) = e; associative: m(m(X, Y), Z) = m(X, m(Y, Z)); }
+}
+"""
 
 
 def declarations() -> str:
@@ -47,8 +53,10 @@ def main() -> None:
         manifest: str = '[package]\nname = "outside"\nedition = "2024"\n[lib]\npath = "lib.rs"\n[dependencies]\n'
         (crate / "Cargo.toml").write_text(manifest + dependencies)
         (crate / "Cargo.lock").write_text((ROOT / "Cargo.lock").read_text())
-        empty, full = check(crate, ""), check(crate, declarations())
-    print(f"empty: {empty:.2f} s; with the declarations: {full:.2f} s; added: {full - empty:.2f} s (target: at most 2)")
+        empty, full, group = (check(crate, source) for source in ("", declarations(), GROUP))
+    print(f"an empty crate: {empty:.2f} s")
+    print(f"100 operators and 200 axioms add {full - empty:.2f} s (target: at most 2)")
+    print(f"the axioms of a group, with their completion, add {group - empty:.2f} s")
 
 
 if __name__ == "__main__":

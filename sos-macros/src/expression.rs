@@ -70,8 +70,8 @@ fn expand<T>(
 }
 
 fn cloned(ty: &TokenStream, value: &TokenStream) -> TokenStream {
-    let value = crates::lazy(ty, value);
-    quote!(::core::clone::Clone::clone(#value))
+    let (runtime, value) = (crates::runtime(), crates::lazy(ty, value));
+    quote!(#runtime::__private::cloned(#value))
 }
 
 fn prepared(reference: &Reference, table: &[u8]) -> TokenStream {

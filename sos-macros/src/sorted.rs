@@ -174,7 +174,6 @@ impl<'a> Sorted<'a> {
                 _ => carried[id as usize].iter().cloned().collect(),
             };
             let literals = sources.iter().map(|source| quote! {
-                #[diagnostic::do_not_recommend]
                 impl #runtime::IntoSorted<#sort> for #source {
                     fn into_sorted(self) -> #runtime::Sorted<#sort> {
                         #runtime::Sorted::<#sort>::literal(::core::convert::From::from(self))

@@ -50,6 +50,22 @@ pub mod crowded {
     }
 }
 
+/// Generated code needs no prelude, and a result may be dropped.
+#[no_implicit_prelude]
+mod bare {
+    ::sos_macros::signature! {
+        #[derive(PartialOrd, Ord)]
+        Core { type L<A>, Letter = char, Text = &'static str; op one<A>(A) -> L<A>; }
+    }
+
+    #[::core::prelude::v1::test]
+    fn works_without_a_prelude() {
+        ::sos_macros::term!(in Core { one("dropped") });
+        let list = ::sos_macros::term!(in Core { one(#{"kept"}) }).unwrap();
+        ::core::assert!(list == *core_sorted::one::<core_sorted::Text>("kept"));
+    }
+}
+
 #[test]
 fn works_across_modules_and_under_other_names() {
     use crowded::{BetaEta as Lambda, Stlc as Language};

@@ -89,6 +89,12 @@ pub fn problem<S: Signature>(theory: &Theory<S>, table: &[u8]) -> Problem<S> {
     Problem::from_data(theory, read(table))
 }
 
+/// Unlike `Clone::clone`, it lets a program drop the result without a warning.
+#[inline]
+pub fn cloned<T: Clone>(value: &T) -> T {
+    value.clone()
+}
+
 pub fn spliced_problem<S: Signature>(
     theory: &Theory<S>,
     template: &Prepared<S::Term>,

@@ -2,14 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::equations::{self, Equation, Failure, Fault};
-use super::literals::PendingLiteral;
-use super::output::Output;
+use super::equations::Equation;
 use super::types::Types;
 use super::{Check, Checker, duplicate};
-use crate::parse::{self, Ast, Diagnostic, Name, NodeId, Span, Symbol};
-use crate::print::Printer;
-use sos_kernel::{Head, OpId, TermId};
+use crate::parse::{self, Ast, Name, NodeId, Span, Symbol};
+use sos_kernel::{OpId, SortId, TermId, Value};
 
 /// What to do with a metavariable that is not declared.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,6 +54,17 @@ pub(super) enum Code {
     Meta(u32),
     Bind(u32),
     Literal(u32),
+}
+
+/// A literal whose sort may wait for inference.
+pub(super) struct PendingLiteral {
+    pub(super) value: Value,
+    pub(super) ty: TermId,
+    /// Its sort if nothing else fixes one, with that sort's type.
+    pub(super) default: (SortId, TermId),
+    /// Whether it comes from Rust with its sort.
+    pub(super) given: bool,
+    pub(super) span: Span,
 }
 
 pub(super) struct Inference<'a> {
@@ -182,47 +190,6 @@ impl<'a> Inference<'a> {
                 None => self.levels.remove(&var.name.symbol),
             };
             self.past_binders.push(var.name);
-        }
-    }
-
-    /// Solves the equations. The output's table has the metavariables that `keep` accepts.
-    pub(super) fn finish(mut self, keep: impl Fn(&Meta) -> bool) -> Check<Output<'a>> {
-        match equations::solve(&self.types, &self.equations) {
-            Ok(mut classes) => {
-                let literals = self.settle_literals(&mut classes)?;
-                Ok(Output::new(self, classes, literals, keep))
-            }
-            Err(failure) => Err(self.explain(failure)),
-        }
-    }
-
-    fn explain(self, failure: Failure) -> Diagnostic {
-        let Equation { expected, found, span } = self.equations[failure.index];
-        let generic = |ty| match self.types.arena.terms.head(ty) {
-            Head::Meta(id) => self.types.generics.get(id.index()).copied(),
-            _ => None,
-        };
-        let (kind, rigid) = match failure.fault {
-            Fault::Clash(left, right) => ("type mismatch", generic(left).or(generic(right))),
-            Fault::Infinite => ("infinite type", None),
-        };
-        let (ast, signature) = (self.ast, self.checker.signature);
-        let mut output = Output::new(self, failure.before, Vec::new(), |_| false);
-        let types = [expected, found].map(|ty| output.ty(ty));
-        let (terms, metas) = output.into_tables();
-        let names = Printer::new(signature).abridged(200).types(&terms, &metas, &types);
-        let message = format!("{kind}: expected `{}`, found `{}`", names[0], names[1]);
-        let error = Diagnostic::new(span, message);
-        match (failure.fault, rigid) {
-            (Fault::Infinite, _) => error.with_help("a type would have to contain itself"),
-            (_, Some(generic)) => {
-                let name = ast.text(generic.symbol);
-                let help = format!(
-                    "the generic `{name}` is rigid: it stands for every type, so it equals no other"
-                );
-                error.with_help(help).with_related(generic.span, "declared here")
-            }
-            (_, None) => error,
         }
     }
 }

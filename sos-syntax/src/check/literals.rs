@@ -1,22 +1,11 @@
 //! Gives each literal its sort.
 
 use super::Check;
-use super::inference::{Code, Inference};
+use super::inference::{Code, Inference, PendingLiteral};
 use crate::carried::{LiteralKind, literal_kind};
 use crate::classes::Classes;
-use crate::parse::{Diagnostic, Node, NodeId, Span};
+use crate::parse::{Diagnostic, Node, NodeId};
 use sos_kernel::{Head, Literal, SortDecl, SortId, TermId, Value};
-
-/// A literal whose sort may wait for inference.
-pub(super) struct PendingLiteral {
-    value: Value,
-    ty: TermId,
-    /// Its sort if nothing else fixes one, with that sort's type.
-    default: (SortId, TermId),
-    /// Whether it comes from Rust with its sort.
-    given: bool,
-    span: Span,
-}
 
 fn kind_of(sort: &SortDecl) -> Option<LiteralKind> {
     sort.carries.as_deref().map(literal_kind)

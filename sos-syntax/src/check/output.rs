@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::Check;
+use super::equations::{self, Equation, Failure, Fault};
 use super::inference::{Code, Inference, Meta, Role};
 use super::types::Arena;
 use crate::classes::Classes;
-use crate::parse::Symbol;
+use crate::parse::{Diagnostic, Symbol};
+use crate::print::Printer;
 use sos_kernel::{Head, Literal, MetaDecl, MetaId, TermId, Terms};
 
 /// An arena and a table: the kept metavariables, then a type variable for each open type.
@@ -159,5 +162,48 @@ impl<'a> Output<'a> {
 
     pub(super) fn into_tables(self) -> (Terms, Vec<MetaDecl>) {
         (self.arena.terms, self.metas)
+    }
+}
+
+impl<'a> Inference<'a> {
+    /// Solves the equations. The output's table has the metavariables that `keep` accepts.
+    pub(super) fn finish(mut self, keep: impl Fn(&Meta) -> bool) -> Check<Output<'a>> {
+        match equations::solve(&self.types, &self.equations) {
+            Ok(mut classes) => {
+                let literals = self.settle_literals(&mut classes)?;
+                Ok(Output::new(self, classes, literals, keep))
+            }
+            Err(failure) => Err(self.explain(failure)),
+        }
+    }
+
+    fn explain(self, failure: Failure) -> Diagnostic {
+        let Equation { expected, found, span } = self.equations[failure.index];
+        let generic = |ty| match self.types.arena.terms.head(ty) {
+            Head::Meta(id) => self.types.generics.get(id.index()).copied(),
+            _ => None,
+        };
+        let (kind, rigid) = match failure.fault {
+            Fault::Clash(left, right) => ("type mismatch", generic(left).or(generic(right))),
+            Fault::Infinite => ("infinite type", None),
+        };
+        let (ast, signature) = (self.ast, self.checker.signature);
+        let mut output = Output::new(self, failure.before, Vec::new(), |_| false);
+        let types = [expected, found].map(|ty| output.ty(ty));
+        let (terms, metas) = output.into_tables();
+        let names = Printer::new(signature).abridged(200).types(&terms, &metas, &types);
+        let message = format!("{kind}: expected `{}`, found `{}`", names[0], names[1]);
+        let error = Diagnostic::new(span, message);
+        match (failure.fault, rigid) {
+            (Fault::Infinite, _) => error.with_help("a type would have to contain itself"),
+            (_, Some(generic)) => {
+                let name = ast.text(generic.symbol);
+                let help = format!(
+                    "the generic `{name}` is rigid: it stands for every type, so it equals no other"
+                );
+                error.with_help(help).with_related(generic.span, "declared here")
+            }
+            (_, None) => error,
+        }
     }
 }

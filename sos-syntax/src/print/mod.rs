@@ -4,6 +4,7 @@
 
 mod answer;
 mod ascriptions;
+mod binding;
 mod names;
 mod scene;
 mod sharing;
@@ -16,8 +17,9 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 
-pub use answer::{PrintedBinding, PrintedUnifier};
+pub use answer::PrintedUnifier;
 pub use ascriptions::{generalized, is_at_particular_types};
+pub use binding::PrintedBinding;
 pub(crate) use names::type_names;
 pub use user_names::UserNames;
 pub use verbatim::BinderNames;

@@ -1,6 +1,5 @@
 //! The ways to print.
 
-use sos_kernel::SignatureData;
 use sos_syntax::print::Printer;
 
 /// How unifiers, problems and traces are written. The default is that of `Display`.
@@ -56,8 +55,7 @@ impl Notation {
         Notation { max_bytes: Some(bytes), ..self }
     }
 
-    pub(super) fn printer(self, signature: &SignatureData) -> Printer<'_> {
-        let mut printer = Printer::new(signature);
+    pub(super) fn apply(self, mut printer: Printer<'_>) -> Printer<'_> {
         if self.prefix {
             printer = printer.prefix();
         }

@@ -14,7 +14,7 @@ use crate::Options;
 use sos_kernel::{ConstraintData, MetaId, ProblemData, SignatureData, Terms};
 use sos_syntax::check::Checker;
 use sos_syntax::parse::Span;
-use sos_syntax::print::UserNames;
+use sos_syntax::print::{Printer, Supplies, UserNames};
 
 /// Well-typed constraints to be solved together, modulo a theory. Clones share them.
 ///
@@ -28,6 +28,7 @@ pub(super) struct Shared<S: Signature> {
     data: Arc<ProblemData>,
     /// Made on first use, as solving and printing need none.
     atoms: OnceCell<Vec<Atom<S::Type>>>,
+    supplies: OnceCell<Supplies>,
     user_names: OnceCell<Box<UserNames>>,
     /// Where each constraint stands in its file.
     spans: Vec<Span>,
@@ -36,8 +37,8 @@ pub(super) struct Shared<S: Signature> {
 
 impl<S: Signature> Shared<S> {
     fn new(theory: &Theory<S>, data: Arc<ProblemData>) -> Self {
-        let (atoms, user_names, spans, posed) = Default::default();
-        Shared { theory: theory.clone(), data, atoms, user_names, spans, posed }
+        let (atoms, supplies, user_names, spans, posed) = Default::default();
+        Shared { theory: theory.clone(), data, atoms, supplies, user_names, spans, posed }
     }
 }
 
@@ -81,6 +82,11 @@ impl<S: Signature> Problem<S> {
     pub(super) fn atoms(&self) -> &[Atom<S::Type>] {
         let ProblemData { terms, metas, .. } = &**self.data();
         self.0.atoms.get_or_init(|| raise::atoms(self.signature(), terms, metas, &[]))
+    }
+
+    pub(super) fn printer(&self, notation: Notation) -> Printer<'_> {
+        let supplies = self.0.supplies.get_or_init(|| Supplies::of(self.signature()));
+        notation.apply(Printer::supplied(self.signature(), supplies.clone()))
     }
 
     pub(super) fn user_names(&self) -> &UserNames {
@@ -128,7 +134,7 @@ impl<S: Signature> Problem<S> {
 
     /// Its body in this notation, one statement on a line.
     pub fn print(&self, notation: Notation) -> String {
-        notation.printer(self.signature()).problem(self.data())
+        self.printer(notation).problem(self.data())
     }
 
     /// Reads a unifier as it is printed. Metavariables that the problem does not declare are fresh.

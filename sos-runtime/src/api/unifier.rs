@@ -63,16 +63,12 @@ impl<S: Signature> Unifiers<S> {
     /// The same as [`Unifiers::refutation`], explained in this notation.
     pub fn refutation_with(&self, notation: Notation) -> Option<Refutation> {
         let data = self.search.refutation()?;
-        Some(Refutation::new(
-            &notation.printer(self.problem.signature()),
-            self.problem.data(),
-            data,
-        ))
+        Some(Refutation::new(&self.problem.printer(notation), self.problem.data(), data))
     }
 
     /// The states visited so far, if the search runs under [`Options::with_trace`].
     pub fn tree(&self, notation: Notation) -> Option<SearchTree<'_>> {
-        let printer = notation.printer(self.problem.signature());
+        let printer = self.problem.printer(notation);
         Some(SearchTree::new(printer, self.problem.data(), self.search.tree()?))
     }
 }
@@ -118,7 +114,7 @@ impl<S: Signature> Unifier<S> {
     /// Its parts as text in this notation.
     pub fn print(&self, notation: Notation) -> PrintedUnifier {
         let names = self.user_names.then(|| self.problem.user_names());
-        let printer = notation.printer(self.problem.signature());
+        let printer = self.problem.printer(notation);
         printer.answer_parts(self.problem.data(), &self.answer, names)
     }
 

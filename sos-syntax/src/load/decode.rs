@@ -18,13 +18,20 @@ pub fn decode_verbatim(bytes: &[u8]) -> Result<String, String> {
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0xff, ..] => utf32(bytes, u32::from_be_bytes)?,
         [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => utf8_or_windows_1252(bytes),
+        _ => match str::from_utf8(bytes) {
+            Ok(text) => return without_padding(text),
+            Err(_) => utf8_or_windows_1252(bytes),
+        },
     };
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\0').to_owned();
+    without_padding(&text)
+}
+
+fn without_padding(text: &str) -> Result<String, String> {
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\0');
     if text.contains('\0') {
         return Err("the file is not text: it has zero bytes".to_owned());
     }
-    Ok(text)
+    Ok(text.to_owned())
 }
 
 /// The text of a file, with `\n` for each line ending and with accents composed.

@@ -21,6 +21,7 @@ pub use answer::PrintedUnifier;
 pub use ascriptions::{generalized, is_at_particular_types};
 pub use binding::PrintedBinding;
 pub(crate) use names::type_names;
+pub use supply::Supplies;
 pub use user_names::UserNames;
 pub use verbatim::BinderNames;
 
@@ -60,15 +61,19 @@ pub struct Printer<'s> {
 impl<'s> Printer<'s> {
     /// Prints in full, with infix notation.
     pub fn new(signature: &'s SignatureData) -> Printer<'s> {
-        let ops = || signature.ops.iter().map(|op| &*op.name);
+        Printer::supplied(signature, Supplies::of(signature))
+    }
+
+    /// The same as [`Printer::new`], without a pass over the signature.
+    pub fn supplied(signature: &'s SignatureData, supplies: Supplies) -> Printer<'s> {
         Printer {
             signature,
             infix: true,
             types: Types::Hidden,
             limit: usize::MAX,
             huge: 20_000,
-            params: Supply::new('z', ops()),
-            binders: Supply::new('x', ops()),
+            params: supplies.params,
+            binders: supplies.binders,
             verbatim: None,
             op_names: OnceLock::new(),
         }

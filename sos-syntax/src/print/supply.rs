@@ -1,8 +1,26 @@
 //! Canonical names that collide with none of the user's.
 
+use sos_kernel::SignatureData;
+
+/// The names that a signature leaves free for parameters and for binders.
+#[derive(Clone, Debug)]
+pub struct Supplies {
+    pub(super) params: Supply,
+    pub(super) binders: Supply,
+}
+
+impl Supplies {
+    /// Skips the names of its operators.
+    pub fn of(signature: &SignatureData) -> Supplies {
+        let ops = || signature.ops.iter().map(|op| &*op.name);
+        Supplies { params: Supply::new('z', ops()), binders: Supply::new('x', ops()) }
+    }
+}
+
 /// The names `x1`, `x2` and so on, without those that are taken.
 #[derive(Clone, Debug)]
 pub(super) struct Supply {
+    /// ASCII.
     letter: char,
     /// Ascending.
     taken: Vec<u64>,
@@ -14,7 +32,9 @@ impl Supply {
     }
 
     pub(super) fn avoiding<'a>(&self, names: impl Iterator<Item = &'a str>) -> Supply {
-        let digits = names.filter_map(|name| name.strip_prefix(self.letter));
+        let digits = names
+            .filter(|name| name.as_bytes().first() == Some(&(self.letter as u8)))
+            .map(|name| &name[1..]);
         let digits = digits.filter(|digits| digits.starts_with(|c| matches!(c, '1'..='9')));
         let mut taken = self.taken.clone();
         taken.extend(digits.filter_map(|digits| digits.parse::<u64>().ok()));

@@ -3,8 +3,7 @@
 //! It refers to declarations by name, and to unnamed unknowns by their order of occurrence,
 //! so it does not depend on how the checker numbers them.
 
-use std::collections::{HashMap, HashSet};
-
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Map, Value as Json, json};
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Symbol};
 use sos_kernel::{
@@ -13,7 +12,7 @@ use sos_kernel::{
 
 /// The numbers below `count`: those of the metavariables in `roots` from left to right, then the rest.
 fn by_occurrence(terms: &Terms, mut roots: Vec<TermId>, count: usize) -> Vec<usize> {
-    let (mut order, mut seen) = (Vec::new(), HashSet::new());
+    let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
     roots.reverse();
     while let Some(term) = roots.pop() {
         if seen.insert(term) {
@@ -23,7 +22,7 @@ fn by_occurrence(terms: &Terms, mut roots: Vec<TermId>, count: usize) -> Vec<usi
             roots.extend(terms.args(term).iter().rev());
         }
     }
-    let mut listed = HashSet::new();
+    let mut listed = FxHashSet::default();
     order.into_iter().chain(0..count).filter(|&meta| listed.insert(meta)).collect()
 }
 
@@ -44,7 +43,7 @@ fn meta_names(problem: &ProblemData) -> Vec<String> {
 
 pub(super) fn write(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Json {
     let (signature, metas) = (&*theory.signature, meta_names(problem));
-    let mut orders = HashMap::new();
+    let mut orders = FxHashMap::default();
     let node = |node: &Node| {
         let mut children = node.children.clone();
         let (kind, label) = match node.symbol {
@@ -102,7 +101,7 @@ fn numbers(list: &[Json]) -> Result<Vec<u32>, String> {
 }
 
 /// Finds declarations of one kind by name.
-struct Names<'a>(&'static str, HashMap<&'a str, u32>);
+struct Names<'a>(&'static str, FxHashMap<&'a str, u32>);
 
 impl<'a> Names<'a> {
     fn new(kind: &'static str, names: impl Iterator<Item = &'a String>) -> Self {
@@ -131,7 +130,7 @@ pub(super) fn read(
     let sorts = Names::new("type", signature.sorts.iter().map(|sort| &sort.name));
     let axioms = Names::new("axiom", theory.axioms.iter().map(|axiom| &axiom.name));
     let metas = Names::new("metavariable", meta_names.iter());
-    let mut orders = HashMap::new();
+    let mut orders = FxHashMap::default();
 
     let node = |(place, json): (usize, &Json)| {
         let unreadable = || format!("node {place} of the proof is of no known form");

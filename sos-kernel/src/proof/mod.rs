@@ -10,7 +10,7 @@ use std::fmt;
 
 pub use check::check;
 
-use crate::{Literal, MetaId, OpId, SortId};
+use crate::{Head, Literal, MetaId, OpId, SortId, TermId, Terms};
 
 /// The place of a node in [`Proof::nodes`].
 pub type Id = u32;
@@ -69,6 +69,20 @@ pub enum Symbol {
     Symmetry,
     /// (trans)
     Transitivity,
+}
+
+impl Symbol {
+    /// The root of a term or a type in an arena.
+    pub fn of(terms: &Terms, term: TermId) -> Symbol {
+        match terms.head(term) {
+            Head::Var(index) => Symbol::Var(index),
+            Head::Op(op) => Symbol::Op(op),
+            Head::Literal(id) => Symbol::Literal(Box::new(terms.literal(id).clone())),
+            Head::Meta(meta) => Symbol::Meta(meta),
+            Head::Bind(count) => Symbol::Bind(count),
+            Head::Sort(sort) => Symbol::Sort(sort),
+        }
+    }
 }
 
 /// Why the kernel does not accept a proof.

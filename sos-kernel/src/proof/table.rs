@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Id, Refusal, Symbol};
 use crate::stack::grow;
-use crate::{Head, TermId, Terms};
+use crate::{TermId, Terms};
 
 pub type Ids = SmallVec<[Id; 4]>;
 pub type Checked<T> = Result<T, Refusal>;
@@ -86,18 +86,10 @@ impl Table {
     pub fn import(&mut self, from: &Terms, roots: &[TermId]) -> Checked<Vec<Id>> {
         let mut copies: FxHashMap<TermId, Id> = FxHashMap::default();
         for term in from.reachable(roots) {
-            let symbol = match from.head(term) {
-                Head::Var(index) => Symbol::Var(index),
-                Head::Op(op) => Symbol::Op(op),
-                Head::Literal(id) => Symbol::Literal(Box::new(from.literal(id).clone())),
-                Head::Meta(meta) => Symbol::Meta(meta),
-                Head::Bind(count) => Symbol::Bind(count),
-                Head::Sort(sort) => Symbol::Sort(sort),
-            };
             let children: Ids = from.args(term).iter().map(|arg| copies[arg]).collect();
             // What the user wrote is never too large.
             self.fuel = self.fuel.saturating_add(1 + children.len() as u64);
-            copies.insert(term, self.add(symbol, &children)?);
+            copies.insert(term, self.add(Symbol::of(from, term), &children)?);
         }
         Ok(roots.iter().map(|root| copies[root]).collect())
     }

@@ -8,6 +8,7 @@ use once_cell::sync::OnceCell;
 use super::{Axiom, CheckReport, Signature};
 use crate::confluence::{self, Report};
 use crate::engine::{Analysis, Compiled};
+use crate::proof::Systems;
 use sos_kernel::TheoryData;
 use sos_syntax::print::Printer;
 
@@ -26,6 +27,7 @@ struct Shared {
     report: OnceCell<CheckReport>,
     analysis: OnceCell<Analysis>,
     compiled: OnceCell<Arc<Compiled>>,
+    systems: Systems,
 }
 
 impl<S: Signature> Theory<S> {
@@ -37,8 +39,8 @@ impl<S: Signature> Theory<S> {
     }
 
     pub(super) fn from_data(signature: S, data: Arc<TheoryData>) -> Theory<S> {
-        let (report, analysis, compiled) = Default::default();
-        Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled }) }
+        let (report, analysis, compiled, systems) = Default::default();
+        Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled, systems }) }
     }
 
     pub(super) fn judged(
@@ -47,9 +49,9 @@ impl<S: Signature> Theory<S> {
         report: Report,
         analysis: Analysis,
     ) -> Theory<S> {
-        let (report, analysis, compiled) =
-            (CheckReport(report).into(), analysis.into(), OnceCell::new());
-        Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled }) }
+        let (report, analysis, (compiled, systems)) =
+            (CheckReport(report).into(), analysis.into(), Default::default());
+        Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled, systems }) }
     }
 
     /// Spares [`Theory::check_report`] a check that is done already.
@@ -60,6 +62,10 @@ impl<S: Signature> Theory<S> {
 
     pub(super) fn data(&self) -> &Arc<TheoryData> {
         &self.shared.data
+    }
+
+    pub(super) fn systems(&self) -> &Systems {
+        &self.shared.systems
     }
 
     pub(super) fn compiled(&self) -> &Arc<Compiled> {

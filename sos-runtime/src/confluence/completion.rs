@@ -11,7 +11,8 @@ use super::overlaps::{self, Overlap, fuel_for, laws_alone};
 use super::shape::Shape;
 use super::{is_convergent, options, termination};
 use crate::engine::Compiled;
-use crate::proof::{Order, Rewriter, Rule};
+use crate::proof::Prover;
+use crate::theory::Direction;
 use crate::theory::shapes::StatedLaws;
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Proof, Refusal};
@@ -27,7 +28,7 @@ const MAX_UNIFIERS: u64 = 32;
 const MAX_STEPS: u64 = 500;
 
 /// A convergent form of the theory, if one of a few path orders gives it quickly.
-pub(crate) fn complete(declared: &TheoryData) -> Option<Completion> {
+pub(crate) fn complete(declared: &Arc<TheoryData>) -> Option<Completion> {
     let shape = Shape::of(declared);
     let is_fit = |axiom: &AxiomData| {
         axiom.kind != AxiomKind::DivergingRule && termination::has_shadow(&shape, axiom)
@@ -41,7 +42,7 @@ pub(crate) fn complete(declared: &TheoryData) -> Option<Completion> {
     precedences(declared).into_iter().find_map(|precedence| {
         let mut completer = Completer::new(declared, precedence);
         completer.run().ok()?;
-        let theory = Arc::new(completer.theory);
+        let theory = completer.theory;
         (covers(declared, &theory).ok()? && is_convergent(&theory))
             .then_some(Completion { theory, derivations: completer.derivations })
     })
@@ -76,14 +77,14 @@ fn precedences(theory: &TheoryData) -> Vec<Vec<usize>> {
 }
 
 /// Whether the rules join each declared axiom, and rewrite whatever a declared rule does.
-fn covers(declared: &TheoryData, completed: &TheoryData) -> Checked<bool> {
-    let mut rewriter = Rewriter::new(completed, options());
-    rewriter.table.fuel = FUEL;
+fn covers(declared: &TheoryData, completed: &Arc<TheoryData>) -> Checked<bool> {
+    let mut prover = Prover::new(completed, options());
+    prover.table.fuel = FUEL;
     for (number, axiom) in declared.axioms.iter().enumerate() {
-        let Equation { left, right, .. } = Equation::of(&mut rewriter, number, axiom)?;
-        let normal = rewriter.reduce(left, Order::Outermost)?.to;
-        let is_turned = axiom.kind == AxiomKind::Rule && normal == rewriter.canonical(left)?.to;
-        if is_turned || normal != rewriter.reduce(right, Order::Outermost)?.to {
+        let Equation { left, right, .. } = Equation::of(&mut prover, number, axiom)?;
+        let normal = prover.normal_form(left)?;
+        let is_turned = axiom.kind == AxiomKind::Rule && normal == prover.canonical(left)?.to;
+        if is_turned || normal != prover.normal_form(right)? {
             return Ok(false);
         }
     }
@@ -106,7 +107,7 @@ impl Pending {
 
 struct Completer<'a> {
     declared: &'a TheoryData,
-    theory: TheoryData,
+    theory: Arc<TheoryData>,
     derivations: Vec<Proof>,
     precedence: Vec<usize>,
     /// Holds the terms and proofs of `pending`, and the fuel.
@@ -132,32 +133,32 @@ impl<'a> Completer<'a> {
         let mut table = Table::default();
         table.fuel = FUEL;
         let (derivations, pending) = Default::default();
-        Completer { declared, theory, derivations, precedence, table, pending }
+        Completer { declared, theory: Arc::new(theory), derivations, precedence, table, pending }
     }
 
-    /// Lends the table to a rewriter with the current rules.
-    fn rewriting<T>(&mut self, f: impl FnOnce(&mut Rewriter, &mut Pending) -> T) -> T {
-        let mut rewriter = Rewriter::new(&self.theory, options());
-        rewriter.table = std::mem::take(&mut self.table);
-        let result = f(&mut rewriter, &mut self.pending);
-        self.table = rewriter.table;
+    /// Lends the table to a prover with the current rules.
+    fn rewriting<T>(&mut self, f: impl FnOnce(&mut Prover, &mut Pending) -> T) -> T {
+        let mut prover = Prover::new(&self.theory, options());
+        prover.table = std::mem::take(&mut self.table);
+        let result = f(&mut prover, &mut self.pending);
+        self.table = prover.table;
         result
     }
 
     fn run(&mut self) -> Checked<()> {
         let (declared, precedence) = (self.declared, self.precedence.clone());
         let mut largest = 0;
-        self.rewriting(|rewriter, pending| {
+        self.rewriting(|prover, pending| {
             for (number, axiom) in declared.axioms.iter().enumerate() {
-                let equation = Equation::of(rewriter, number, axiom)?;
-                largest = largest.max(equation.size(&rewriter.table));
-                pending.push(&rewriter.table, equation);
+                let equation = Equation::of(prover, number, axiom)?;
+                largest = largest.max(equation.size(&prover.table));
+                pending.push(&prover.table, equation);
             }
             Ok(())
         })?;
         let laws = laws_alone(&Shape::of(&self.theory), true);
         while let Some((rule, derivation)) =
-            self.rewriting(|rewriter, pending| next_rule(rewriter, pending, &precedence))?
+            self.rewriting(|prover, pending| next_rule(prover, pending, &precedence))?
         {
             let size = rule.terms.size(rule.left) + rule.terms.size(rule.right);
             if size > largest + MAX_GROWTH
@@ -166,12 +167,12 @@ impl<'a> Completer<'a> {
                 return Err(Refusal::TooLarge);
             }
             let newest = self.theory.axioms.len();
-            self.theory.axioms.push(rule);
+            Arc::make_mut(&mut self.theory).axioms.push(rule);
             self.derivations.push(derivation);
-            for axiom in self.rewriting(|rewriter, pending| retire(rewriter, pending, newest))? {
-                empty(&mut self.theory.axioms[axiom]);
+            for axiom in self.rewriting(|prover, pending| retire(prover, pending, newest))? {
+                empty(&mut Arc::make_mut(&mut self.theory).axioms[axiom]);
             }
-            self.rewriting(|rewriter, pending| superpose(rewriter, pending, newest, &laws))?;
+            self.rewriting(|prover, pending| superpose(prover, pending, newest, &laws))?;
         }
         Ok(())
     }
@@ -183,21 +184,21 @@ fn empty(axiom: &mut AxiomData) {
 
 /// The smallest equation that is not joinable, as a rule. One without a direction is an error.
 fn next_rule(
-    rewriter: &mut Rewriter,
+    prover: &mut Prover,
     pending: &mut Pending,
     precedence: &[usize],
 ) -> Checked<Option<(AxiomData, Proof)>> {
-    let shape = Shape::of(rewriter.theory);
+    let shape = Shape::of(prover.theory);
     let mut undirected = Vec::new();
     while let Some((_, equation)) = pending.equations.pop_first() {
-        let Some(equation) = equation.normalized(rewriter)? else { continue };
-        for candidate in [equation.clone(), equation.clone().turned(rewriter)?] {
-            let (rule, derivation) = candidate.into_rule(rewriter)?;
+        let Some(equation) = equation.normalized(prover)? else { continue };
+        for candidate in [equation.clone(), equation.clone().turned(prover)?] {
+            let (rule, derivation) = candidate.into_rule(prover)?;
             if rule.is_rule(rule.left, rule.right)
                 && termination::decreases(&shape, precedence, &rule)
             {
                 // The new rule may join them.
-                undirected.into_iter().for_each(|later| pending.push(&rewriter.table, later));
+                undirected.into_iter().for_each(|later| pending.push(&prover.table, later));
                 return Ok(Some((rule, derivation)));
             }
         }
@@ -207,15 +208,15 @@ fn next_rule(
 }
 
 /// The older rules that the newest one rewrites. They become equations again.
-fn retire(rewriter: &mut Rewriter, pending: &mut Pending, newest: usize) -> Checked<Vec<usize>> {
-    let (theory, mut retired) = (rewriter.theory, Vec::new());
-    rewriter.retain_rules(|axiom| axiom == newest);
+fn retire(prover: &mut Prover, pending: &mut Pending, newest: usize) -> Checked<Vec<usize>> {
+    let (theory, mut retired) = (prover.theory, Vec::new());
+    prover.restrict(|axiom| axiom == newest, true);
     for axiom in Shape::of(theory).rules.into_iter().filter(|&axiom| axiom != newest) {
-        let equation = Equation::of(rewriter, axiom, &theory.axioms[axiom])?;
+        let equation = Equation::of(prover, axiom, &theory.axioms[axiom])?;
         for side in [equation.left, equation.right] {
-            if rewriter.reduce(side, Order::Outermost)?.to != rewriter.canonical(side)?.to {
+            if prover.normal_form(side)? != prover.canonical(side)?.to {
                 retired.push(axiom);
-                pending.push(&rewriter.table, equation);
+                pending.push(&prover.table, equation);
                 break;
             }
         }
@@ -225,28 +226,28 @@ fn retire(rewriter: &mut Rewriter, pending: &mut Pending, newest: usize) -> Chec
 
 /// Adds the critical pairs of the newest rule with each rule.
 fn superpose(
-    rewriter: &mut Rewriter,
+    prover: &mut Prover,
     pending: &mut Pending,
     newest: usize,
     laws: &Arc<Compiled>,
 ) -> Checked<()> {
-    let rules = Shape::of(rewriter.theory).rules;
+    let rules = Shape::of(prover.theory).rules;
     let both_ways = |&other: &usize| {
         [(newest, other), (other, newest)].into_iter().skip(usize::from(other == newest))
     };
     for (outer, inner) in rules.iter().flat_map(both_ways) {
-        let (root, _) = rewriter.sides(Rule { axiom: outer, reversed: false })?;
-        let (left, _) = rewriter.sides(Rule { axiom: inner, reversed: false })?;
-        for position in overlaps::positions(rewriter, root) {
+        let (root, _) = prover.sides(Direction::forward(outer))?;
+        let (left, _) = prover.sides(Direction::forward(inner))?;
+        for position in overlaps::positions(prover, root) {
             // Both orders give the same pairs at the root.
             if position.path.is_empty() && outer != newest {
                 continue;
             }
-            for (first, second) in overlaps::variants(rewriter, root, &position, left) {
+            for (first, second) in overlaps::variants(prover, root, &position, left) {
                 let found =
-                    overlaps::overlap(rewriter, (outer, first), &position.path, (inner, second))?;
+                    overlaps::overlap(prover, (outer, first), &position.path, (inner, second))?;
                 if let Some(overlap) = found {
-                    add_pairs(rewriter, pending, overlap, outer, laws)?;
+                    add_pairs(prover, pending, overlap, outer, laws)?;
                 }
             }
         }
@@ -255,7 +256,7 @@ fn superpose(
 }
 
 fn add_pairs(
-    rewriter: &mut Rewriter,
+    prover: &mut Prover,
     pending: &mut Pending,
     overlap: Overlap,
     outer: usize,
@@ -263,13 +264,12 @@ fn add_pairs(
 ) -> Checked<()> {
     let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
     for answer in search.by_ref() {
-        let [peak, first, second] = overlap.instance(rewriter, &answer)?;
-        if rewriter.reduce(first, Order::Outermost)?.to
-            != rewriter.reduce(second, Order::Outermost)?.to
-            && let Some(equation) = Equation::of_peak(rewriter, peak, [first, second], outer)?
+        let [peak, first, second] = overlap.instance(prover, &answer)?;
+        if prover.normal_form(first)? != prover.normal_form(second)?
+            && let Some(equation) = Equation::of_peak(prover, peak, [first, second], outer)?
         {
-            pending.push(&rewriter.table, equation);
+            pending.push(&prover.table, equation);
         }
     }
-    rewriter.table.spend(fuel_for(&search))
+    prover.table.spend(fuel_for(&search))
 }

@@ -1,6 +1,6 @@
 //! Equations that follow from the axioms, with their proofs.
 
-use crate::proof::{Order, Rewriter, export_with, extract, reachable};
+use crate::proof::{Prover, Steps, export_with, extract, reachable};
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Fresh, Id, Proof, Symbol};
 use sos_kernel::{AxiomData, AxiomKind};
@@ -24,63 +24,62 @@ fn primed(name: &str) -> String {
 
 impl Equation {
     /// The axiom with this number.
-    pub(super) fn of(rewriter: &mut Rewriter, number: usize, axiom: &AxiomData) -> Checked<Self> {
-        rewriter.metas.clear();
-        rewriter.declare(&axiom.terms, &axiom.metas, &[])?;
+    pub(super) fn of(prover: &mut Prover, number: usize, axiom: &AxiomData) -> Checked<Self> {
+        prover.metas.clear();
+        prover.declare(&axiom.terms, &axiom.metas, &[])?;
         let own = axiom.metas.iter().enumerate();
-        let own = own.map(|(meta, decl)| rewriter.unknown(meta, decl.params.len()));
+        let own = own.map(|(meta, decl)| prover.unknown(meta, decl.params.len()));
         let own = own.collect::<Checked<Vec<_>>>()?;
-        let sides = rewriter.table.import(&axiom.terms, &[axiom.left, axiom.right])?;
-        let proof = rewriter.table.add(Symbol::Axiom(number as u32), &own)?;
-        let (name, metas) = (axiom.name.clone(), rewriter.metas.clone());
+        let sides = prover.table.import(&axiom.terms, &[axiom.left, axiom.right])?;
+        let proof = prover.table.add(Symbol::Axiom(number as u32), &own)?;
+        let (name, metas) = (axiom.name.clone(), prover.metas.clone());
         Ok(Equation { name, metas, left: sides[0], right: sides[1], proof })
     }
 
     /// Equates two results of one step from `peak`, of which the first is by the rule `outer`.
     pub(super) fn of_peak(
-        rewriter: &mut Rewriter,
+        prover: &mut Prover,
         peak: Id,
         results: [Id; 2],
         outer: usize,
     ) -> Checked<Option<Self>> {
-        let peak = rewriter.canonical(peak)?.to;
-        let steps = rewriter.reducts(peak, false)?;
-        let (left, right) =
-            (rewriter.canonical(results[0])?.to, rewriter.canonical(results[1])?.to);
+        let peak = prover.canonical(peak)?.to;
+        let steps = prover.steps(peak, Steps::Rules)?;
+        let (left, right) = (prover.canonical(results[0])?.to, prover.canonical(results[1])?.to);
         let proof_of = |result| Some(steps.iter().find(|step| step.to == result)?.proof);
         let Some((first, second)) = proof_of(left).zip(proof_of(right)) else { return Ok(None) };
-        let back = rewriter.symmetry(first)?;
-        let proof = rewriter.transitivity(back, second)?;
-        let name = primed(&rewriter.theory.axioms[outer].name);
-        Ok(Some(Equation { name, metas: rewriter.metas.clone(), left, right, proof }))
+        let back = prover.symmetry(first)?;
+        let proof = prover.transitivity(back, second)?;
+        let name = primed(&prover.theory.axioms[outer].name);
+        Ok(Some(Equation { name, metas: prover.metas.clone(), left, right, proof }))
     }
 
     pub(super) fn size(&self, table: &Table) -> u32 {
         table[self.left].size.saturating_add(table[self.right].size)
     }
 
-    pub(super) fn turned(self, rewriter: &mut Rewriter) -> Checked<Self> {
-        let proof = rewriter.symmetry(self.proof)?;
+    pub(super) fn turned(self, prover: &mut Prover) -> Checked<Self> {
+        let proof = prover.symmetry(self.proof)?;
         Ok(Equation { left: self.right, right: self.left, proof, ..self })
     }
 
     /// With both sides in normal form, unless they then agree.
-    pub(super) fn normalized(self, rewriter: &mut Rewriter) -> Checked<Option<Self>> {
-        rewriter.metas.clone_from(&self.metas);
-        let left = rewriter.reduce(self.left, Order::Outermost)?;
-        let right = rewriter.reduce(self.right, Order::Outermost)?;
+    pub(super) fn normalized(self, prover: &mut Prover) -> Checked<Option<Self>> {
+        prover.metas.clone_from(&self.metas);
+        let left = prover.normalize(self.left)?;
+        let right = prover.normalize(self.right)?;
         if left.to == right.to {
             return Ok(None);
         }
-        let back = rewriter.symmetry(left.proof)?;
-        let rest = rewriter.transitivity(self.proof, right.proof)?;
-        let proof = rewriter.transitivity(back, rest)?;
-        let is_changed = left.to != rewriter.canonical(self.left)?.to
-            || right.to != rewriter.canonical(self.right)?.to;
+        let back = prover.symmetry(left.proof)?;
+        let rest = prover.transitivity(self.proof, right.proof)?;
+        let proof = prover.transitivity(back, rest)?;
+        let is_changed = left.to != prover.canonical(self.left)?.to
+            || right.to != prover.canonical(self.right)?.to;
         let name = if is_changed { primed(&self.name) } else { self.name };
         Ok(Some(Equation {
             name,
-            metas: rewriter.metas.clone(),
+            metas: prover.metas.clone(),
             left: left.to,
             right: right.to,
             proof,
@@ -88,27 +87,27 @@ impl Equation {
     }
 
     /// `left => right` with its derivation. The sides' metavariables are numbered first.
-    pub(super) fn into_rule(self, rewriter: &mut Rewriter) -> Checked<(AxiomData, Proof)> {
+    pub(super) fn into_rule(self, prover: &mut Prover) -> Checked<(AxiomData, Proof)> {
         let mut order = Vec::new();
-        self.collect_metas(&rewriter.table, vec![self.left, self.right], &mut order);
+        self.collect_metas(&prover.table, vec![self.left, self.right], &mut order);
         order.sort_by_key(|&meta| self.metas[meta].result.is_some());
         let own = order.len();
-        self.collect_metas(&rewriter.table, vec![self.proof], &mut order);
+        self.collect_metas(&prover.table, vec![self.proof], &mut order);
         let mut renaming = vec![None; self.metas.len()];
         for (new, &old) in order.iter().enumerate() {
-            renaming[old] = Some(rewriter.unknown(new, self.metas[old].params.len())?);
+            renaming[old] = Some(prover.unknown(new, self.metas[old].params.len())?);
         }
         let mut fresh: Vec<Fresh> = order.iter().map(|&old| self.metas[old].clone()).collect();
         let mut roots = [self.left, self.right, self.proof];
         let types =
             fresh.iter_mut().flat_map(|meta| meta.params.iter_mut().chain(&mut meta.result));
         for id in roots.iter_mut().chain(types) {
-            *id = rewriter.table.substitute(*id, &renaming)?;
+            *id = prover.table.substitute(*id, &renaming)?;
         }
-        rewriter.metas.clone_from(&fresh);
-        let ty = rewriter.type_of(roots[0])?.expect("a closed term has a type");
+        prover.metas.clone_from(&fresh);
+        let ty = prover.type_of(roots[0])?.expect("a closed term has a type");
         let (terms, parts, metas) =
-            export_with(&rewriter.table, &[roots[0], roots[1], ty], &fresh[..own]);
+            export_with(&prover.table, &[roots[0], roots[1], ty], &fresh[..own]);
         let (name, kind) = (self.name, AxiomKind::Rule);
         let rule = AxiomData {
             name,
@@ -123,7 +122,7 @@ impl Equation {
             is_at_particular_types: None,
         };
         let derivation = Proof { fresh, constraints: vec![roots[2]], ..Proof::default() };
-        Ok((rule, extract(&rewriter.table, derivation)))
+        Ok((rule, extract(&prover.table, derivation)))
     }
 
     /// Adds to `order` the metavariables of `roots`, and those of their types.

@@ -6,7 +6,8 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::shape::{Shape, is_small, nodes};
-use crate::proof::{Order, Rewriter, Rule, reachable};
+use crate::proof::{Prover, Steps, reachable};
+use crate::theory::Direction;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::{AxiomData, Head, OpId};
@@ -21,40 +22,39 @@ const FUEL_PER_IDENTITY: u64 = 3_000;
 /// values that make it apply its argument to itself. This finds the loops of beta and of `S`.
 pub(super) fn find(
     shape: &Shape,
-    rewriter: &mut Rewriter,
-    rule: Rule,
+    prover: &mut Prover,
+    rule: Direction,
 ) -> Checked<Option<(Id, Id)>> {
     let data = &shape.theory.axioms[rule.axiom];
     if !has_one_type(shape, data) {
         return Ok(None);
     }
-    let (left, right) = rewriter.sides(rule)?;
-    let (a, b) = rewriter.operands(left);
+    let (left, right) = prover.sides(rule)?;
+    let (a, b) = prover.operands(left);
     for (function, argument) in [(a, b), (b, a)] {
-        let Symbol::Meta(meta) = rewriter.table[argument].symbol else { continue };
+        let Symbol::Meta(meta) = prover.table[argument].symbol else { continue };
         let is_argument = |&node: &_| data.terms.head(node) == Head::Meta(meta);
         let uses = nodes(data, data.right).into_iter().filter(is_argument).count();
         let substitutes = data.metas.iter().any(|meta| !meta.params.is_empty());
         if uses < if substitutes { 1 } else { 2 } {
             continue;
         }
-        let apply = |rewriter: &mut Rewriter, f, x| match function == a {
-            true => rewriter.binary(left, f, x),
-            false => rewriter.binary(left, x, f),
+        let apply = |prover: &mut Prover, f, x| match function == a {
+            true => prover.binary(left, f, x),
+            false => prover.binary(left, x, f),
         };
-        let variable = rewriter.table.add(Symbol::Var(0), &[])?;
-        let twice = apply(rewriter, variable, variable)?;
+        let variable = prover.table.add(Symbol::Var(0), &[])?;
+        let twice = apply(prover, variable, variable)?;
         let mut values: Vec<_> =
             data.metas.iter().map(|meta| (!meta.params.is_empty()).then_some(twice)).collect();
         if values.iter().filter(|value| value.is_none()).count() > 1 {
-            let identity = identity(shape, rewriter, data, argument, &apply)?;
+            let identity = identity(shape, prover, data, argument, &apply)?;
             values.iter_mut().for_each(|value| *value = value.or(identity));
         }
-        values[meta.index()] = Some(rewriter.table.substitute(function, &values)?);
-        let start = rewriter.table.substitute(left, &values)?;
-        let (again, next) =
-            (rewriter.canonical(start)?.to, rewriter.table.substitute(right, &values)?);
-        if let Some(end) = follow(rewriter, next, again)? {
+        values[meta.index()] = Some(prover.table.substitute(function, &values)?);
+        let start = prover.table.substitute(left, &values)?;
+        let (again, next) = (prover.canonical(start)?.to, prover.table.substitute(right, &values)?);
+        if let Some(end) = follow(prover, next, again)? {
             return Ok(Some((start, end)));
         }
     }
@@ -81,26 +81,26 @@ fn has_one_type(shape: &Shape, rule: &AxiomData) -> bool {
 /// A constant, or a constant applied to one or two others, that gives back `argument`.
 fn identity(
     shape: &Shape,
-    rewriter: &mut Rewriter,
+    prover: &mut Prover,
     rule: &AxiomData,
     argument: Id,
-    apply: &dyn Fn(&mut Rewriter, Id, Id) -> Checked<Id>,
+    apply: &dyn Fn(&mut Prover, Id, Id) -> Checked<Id>,
 ) -> Checked<Option<Id>> {
     let signature = &*shape.theory.signature;
-    let ty = rewriter.instance(&rule.terms, rule.ty, &[])?;
+    let ty = prover.instance(&rule.terms, rule.ty, &[])?;
     let mut candidates = Vec::new();
     for (op, decl) in signature.ops.iter().enumerate() {
         if decl.generics.is_empty()
             && decl.args.is_empty()
-            && rewriter.instance(&signature.terms, decl.result, &[])? == ty
+            && prover.instance(&signature.terms, decl.result, &[])? == ty
         {
-            candidates.push(rewriter.table.add(Symbol::Op(OpId::new(op)), &[])?);
+            candidates.push(prover.table.add(Symbol::Op(OpId::new(op)), &[])?);
         }
     }
     // Only a constant that a rule speaks of can do anything.
     let in_rules = |&constant: &Id| {
         let is_it = |rule: &AxiomData, node| match rule.terms.head(node) {
-            Head::Op(op) => rewriter.table[constant].symbol == Symbol::Op(op),
+            Head::Op(op) => prover.table[constant].symbol == Symbol::Op(op),
             _ => false,
         };
         let mut rules = shape.axioms().filter(|rule| is_small(rule));
@@ -111,13 +111,14 @@ fn identity(
     let mut level = constants.clone();
     for _ in 0..2 {
         let pairs = level.iter().flat_map(|&f| constants.iter().map(move |&x| (f, x)));
-        level = pairs.map(|(f, x)| apply(rewriter, f, x)).collect::<Checked<_>>()?;
+        level = pairs.map(|(f, x)| apply(prover, f, x)).collect::<Checked<_>>()?;
         candidates.extend(&level);
     }
     for candidate in candidates {
-        let applied = apply(rewriter, candidate, argument)?;
-        let result = rewriter.within(FUEL_PER_IDENTITY, |r| r.reduce(applied, Order::Head))?;
-        if result.is_some_and(|result| result.to == argument) {
+        let applied = apply(prover, candidate, argument)?;
+        let result = prover
+            .within(FUEL_PER_IDENTITY, |r| r.evaluate(applied, |view, term| view.whnf(term)))?;
+        if result == Some(argument) {
             return Ok(Some(candidate));
         }
     }
@@ -125,18 +126,18 @@ fn identity(
 }
 
 /// The first term reached from `start`, small ones first, that holds `part`.
-fn follow(rewriter: &mut Rewriter, start: Id, part: Id) -> Checked<Option<Id>> {
-    let mut queue = BinaryHeap::from([Reverse((0, rewriter.canonical(start)?.to))]);
+fn follow(prover: &mut Prover, start: Id, part: Id) -> Checked<Option<Id>> {
+    let mut queue = BinaryHeap::from([Reverse((0, prover.canonical(start)?.to))]);
     let mut seen = FxHashSet::default();
     while let Some(Reverse((_, term))) = queue.pop().filter(|_| seen.len() < MAX_TERMS) {
         if !seen.insert(term) {
             continue;
         }
-        if reachable(&rewriter.table, vec![term]).contains(&part) {
+        if reachable(&prover.table, vec![term]).contains(&part) {
             return Ok(Some(term));
         }
-        for step in rewriter.reducts(term, false)? {
-            queue.push(Reverse((rewriter.table[step.to].size, step.to)));
+        for step in prover.steps(term, Steps::Rules)? {
+            queue.push(Reverse((prover.table[step.to].size, step.to)));
         }
     }
     Ok(None)

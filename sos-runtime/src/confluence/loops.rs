@@ -10,7 +10,8 @@ use super::overlaps::{self, fuel_for, laws_alone};
 use super::shape::{Shape, has_unit, is_small};
 use super::{Fault, diagonal, options, print, witness};
 use crate::engine::Compiled;
-use crate::proof::{Rewriter, Rule};
+use crate::proof::{Prover, Steps};
+use crate::theory::Direction;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Fresh, Id, Symbol};
 use sos_kernel::{AxiomKind, Head};
@@ -55,7 +56,7 @@ struct Run {
 
 struct Hunter<'a> {
     shape: &'a Shape<'a>,
-    rewriter: Rewriter<'a>,
+    prover: Prover<'a>,
     /// The small rules that promise to terminate and have no fault yet.
     rules: Vec<usize>,
     /// Commutativity and associativity, compiled when the first narrowing needs them.
@@ -66,26 +67,24 @@ struct Hunter<'a> {
 pub(super) fn find(shape: &Shape) -> Vec<Fault> {
     let axioms = &shape.theory.axioms;
     let promises = |axiom: usize| axioms[axiom].kind == AxiomKind::Rule;
-    let mut rewriter = Rewriter::new(shape.theory, options());
+    let mut prover = Prover::new(shape.theory, options());
     // Modulo a unit almost any rule can loop, by matching the unit. That is no plain loop.
-    if shape.axioms().any(|rule| !is_small(rule) || shape.matches_on(rule, has_unit)) {
-        rewriter.forget_units();
-    }
-    rewriter.retain_rules(promises);
+    let units = shape.axioms().all(|rule| is_small(rule) && !shape.matches_on(rule, has_unit));
+    prover.restrict(promises, units);
     let rules = shape.rules.iter().copied().filter(|&n| promises(n) && is_small(&axioms[n]));
-    let mut hunter = Hunter { shape, rewriter, rules: rules.collect(), laws: None };
+    let mut hunter = Hunter { shape, prover, rules: rules.collect(), laws: None };
     let mut faults = Vec::new();
     for method in [Method::Rewriting, Method::Diagonal, Method::Narrowing] {
         let (mut left, each) = method.fuel();
         for axiom in hunter.rules.clone() {
             let share = left.min(each);
-            hunter.rewriter.table.fuel = share;
+            hunter.prover.table.fuel = share;
             let found = hunter.hunt(axiom, method);
-            left -= share.saturating_sub(hunter.rewriter.table.fuel);
+            left -= share.saturating_sub(hunter.prover.table.fuel);
             if let Ok(Some(run)) = found {
                 faults.push(hunter.fault(axiom, &run));
                 // One mark ends this loop, so the other rules on it get no error of their own.
-                hunter.rewriter.retain_rules(|other| other != axiom);
+                hunter.prover.restrict(|other| other != axiom, units);
                 hunter.rules.retain(|&other| other != axiom);
             }
         }
@@ -95,26 +94,26 @@ pub(super) fn find(shape: &Shape) -> Vec<Fault> {
 
 impl Hunter<'_> {
     fn hunt(&mut self, axiom: usize, method: Method) -> Checked<Option<Run>> {
-        let (data, rule) = (&self.shape.theory.axioms[axiom], Rule { axiom, reversed: false });
-        self.rewriter.metas.clear();
-        self.rewriter.declare(&data.terms, &data.metas, &[])?;
+        let (data, rule) = (&self.shape.theory.axioms[axiom], Direction::forward(axiom));
+        self.prover.metas.clear();
+        self.prover.declare(&data.terms, &data.metas, &[])?;
         let unknowns = self.unknowns(data.metas.iter().map(|meta| meta.name.clone()).collect());
-        let (start, right) = self.rewriter.sides(rule)?;
+        let (start, right) = self.prover.sides(rule)?;
         match method {
             Method::Diagonal => {
-                let found = diagonal::find(self.shape, &mut self.rewriter, rule)?;
+                let found = diagonal::find(self.shape, &mut self.prover, rule)?;
                 Ok(found.map(|(start, end)| Run { start, end, unknowns }))
             }
             Method::Narrowing if !self.may_recur(axiom)? => Ok(None),
             _ => {
-                let end = self.rewriter.canonical(right)?.to;
+                let end = self.prover.canonical(right)?.to;
                 self.follow(Run { start, end, unknowns }, method == Method::Narrowing)
             }
         }
     }
 
     fn unknowns(&self, names: Vec<String>) -> Rc<Unknowns> {
-        Rc::new(Unknowns { names, metas: self.rewriter.metas.clone() })
+        Rc::new(Unknowns { names, metas: self.prover.metas.clone() })
     }
 
     /// Whether the operators on the right sides lead from a rule back to its own root.
@@ -129,7 +128,7 @@ impl Hunter<'_> {
                 if head == root(axiom) {
                     return Ok(true);
                 }
-                self.rewriter.table.spend(1 + self.rules.len() / 16)?;
+                self.prover.table.spend(1 + self.rules.len() / 16)?;
                 pending.extend(self.rules.iter().filter(|&&other| root(other) == head));
             }
         }
@@ -139,7 +138,7 @@ impl Hunter<'_> {
 
     /// Makes the run longer in every way, short and small runs first, until one can be repeated.
     fn follow(&mut self, first: Run, narrows: bool) -> Checked<Option<Run>> {
-        if witness::repeats(&mut self.rewriter, first.start, first.end)? {
+        if witness::repeats(&mut self.prover, first.start, first.end)? {
             return Ok(Some(first));
         }
         let mut seen = FxHashSet::from_iter([(first.start, first.end)]);
@@ -149,11 +148,11 @@ impl Hunter<'_> {
                 if !seen.insert((next.start, next.end)) {
                     continue;
                 }
-                self.rewriter.metas.clone_from(&next.unknowns.metas);
-                if witness::repeats(&mut self.rewriter, next.start, next.end)? {
+                self.prover.metas.clone_from(&next.unknowns.metas);
+                if witness::repeats(&mut self.prover, next.start, next.end)? {
                     return Ok(Some(next));
                 }
-                let size = |term| u64::from(self.rewriter.table[term].size);
+                let size = |term| u64::from(self.prover.table[term].size);
                 let cost = size(next.start) + size(next.end) + u64::from(length);
                 queue.insert((cost, seen.len()), (length + 1, next));
             }
@@ -162,30 +161,29 @@ impl Hunter<'_> {
     }
 
     fn reducts(&mut self, run: &Run) -> Checked<Vec<Run>> {
-        let steps = self.rewriter.reducts(run.end, false)?;
+        let steps = self.prover.steps(run.end, Steps::Rules)?;
         Ok(steps.into_iter().map(|step| Run { end: step.to, ..run.clone() }).collect())
     }
 
     /// The instances of the run at whose end a rule applies, each before and after that step.
     fn narrowings(&mut self, run: &Run) -> Checked<Vec<Run>> {
         let mut found = Vec::new();
-        for position in overlaps::positions(&self.rewriter, run.end) {
-            self.rewriter.table.spend(1 + self.rules.len() / 16)?;
+        for position in overlaps::positions(&self.prover, run.end) {
+            self.prover.table.spend(1 + self.rules.len() / 16)?;
             for axiom in self.rules.clone() {
-                let rewriter = &mut self.rewriter;
+                let prover = &mut self.prover;
                 let data = &self.shape.theory.axioms[axiom];
                 let Head::Op(root) = data.terms.head(data.left) else { continue };
-                if rewriter.table[position.term].symbol != Symbol::Op(root) {
+                if prover.table[position.term].symbol != Symbol::Op(root) {
                     continue;
                 }
-                let (left, _) = rewriter.sides(Rule { axiom, reversed: false })?;
-                for (outer, inner) in overlaps::variants(rewriter, run.end, &position, left) {
-                    let rewriter = &mut self.rewriter;
-                    rewriter.metas.clone_from(&run.unknowns.metas);
-                    let terms = overlaps::extended(rewriter, [run.end, run.start], outer, &[])?;
+                let (left, _) = prover.sides(Direction::forward(axiom))?;
+                for (outer, inner) in overlaps::variants(prover, run.end, &position, left) {
+                    let prover = &mut self.prover;
+                    prover.metas.clone_from(&run.unknowns.metas);
+                    let terms = overlaps::extended(prover, [run.end, run.start], outer, &[])?;
                     let (names, path) = (run.unknowns.names.clone(), &position.path);
-                    let overlap =
-                        overlaps::narrowing(rewriter, names, terms, path, (axiom, inner))?;
+                    let overlap = overlaps::narrowing(prover, names, terms, path, (axiom, inner))?;
                     if let Some(overlap) = overlap {
                         self.add_instances(&overlap, &mut found)?;
                     }
@@ -199,21 +197,21 @@ impl Hunter<'_> {
         let laws = self.laws.get_or_insert_with(|| laws_alone(self.shape, false));
         let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
         for answer in search.by_ref() {
-            let [before, start, after] = overlap.instance(&mut self.rewriter, &answer)?;
+            let [before, start, after] = overlap.instance(&mut self.prover, &answer)?;
             let unknowns = self.unknowns(overlap.names());
             for end in [before, after] {
-                let end = self.rewriter.canonical(end)?.to;
+                let end = self.prover.canonical(end)?.to;
                 found.push(Run { start, end, unknowns: Rc::clone(&unknowns) });
             }
         }
-        self.rewriter.table.spend(fuel_for(&search))
+        self.prover.table.spend(fuel_for(&search))
     }
 
     fn fault(&mut self, axiom: usize, run: &Run) -> Fault {
-        self.rewriter.metas.clone_from(&run.unknowns.metas);
-        let printed = print(&self.rewriter, &run.unknowns.names, &[run.start, run.end]);
-        self.rewriter.table.fuel = Method::Rewriting.fuel().1;
-        let result = match self.rewriter.canonical(run.start) {
+        self.prover.metas.clone_from(&run.unknowns.metas);
+        let printed = print(&self.prover, &run.unknowns.names, &[run.start, run.end]);
+        self.prover.table.fuel = Method::Rewriting.fuel().1;
+        let result = match self.prover.canonical(run.start) {
             Ok(start) if start.to == run.end => "rewrites to itself".to_owned(),
             _ => format!("rewrites to `{}`, where the same steps apply again", printed[1]),
         };

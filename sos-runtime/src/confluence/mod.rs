@@ -21,7 +21,7 @@ use self::pairs::{Depth, Pairs};
 use self::shape::Shape;
 use crate::Options;
 use crate::engine::{Analysis, Compiled};
-use crate::proof::{Rewriter, export_with};
+use crate::proof::{Prover, export_with};
 use crate::theory::shapes::{StatedLaws, orient};
 use sos_kernel::AxiomKind;
 use sos_kernel::TheoryData;
@@ -165,11 +165,11 @@ fn confluence(shape: &Shape, pairs: &Pairs, termination: &Verdict) -> Verdict {
     }
 }
 
-/// Prints closed terms. The first metavariables of the rewriter have these `names`.
-fn print(rewriter: &Rewriter, names: &[String], roots: &[Id]) -> Vec<String> {
-    let (terms, roots, mut metas) = export_with(&rewriter.table, roots, &rewriter.metas);
+/// Prints closed terms. The first metavariables of the prover have these `names`.
+fn print(prover: &Prover, names: &[String], roots: &[Id]) -> Vec<String> {
+    let (terms, roots, mut metas) = export_with(&prover.table, roots, &prover.metas);
     metas.iter_mut().zip(names).for_each(|(meta, name)| meta.name.clone_from(name));
-    Printer::new(&rewriter.theory.signature).contrasted(&terms, &metas, &roots)
+    Printer::new(&prover.theory.signature).contrasted(&terms, &metas, &roots)
 }
 
 /// Options without a time limit, so that a verdict is the same on every machine.

@@ -7,12 +7,13 @@ use super::overlaps::{self, Extension, Overlap, fuel_for, laws_alone};
 use super::shape::{Shape, is_small};
 use super::{Fault, options};
 use crate::engine::Compiled;
-use crate::proof::{Order, Rewriter, Rule};
+use crate::proof::{Prover, Steps};
+use crate::theory::Direction;
 use crate::theory::shapes::OpLaws;
 use sos_kernel::proof::Symbol;
 use sos_kernel::proof::table::Checked;
 
-/// The rewriter's work for all pairs.
+/// The prover's work for all pairs.
 const TOTAL_FUEL: u64 = 1_500_000;
 /// The limits on unifying one overlap.
 const MAX_UNIFIERS: u64 = 400;
@@ -40,7 +41,7 @@ pub(super) struct Pairs {
 
 struct Examiner<'a> {
     shape: &'a Shape<'a>,
-    rewriter: Rewriter<'a>,
+    prover: Prover<'a>,
     /// The theory of the laws alone, made when the first overlap needs it.
     laws: Option<Arc<Compiled>>,
     pairs: Pairs,
@@ -51,17 +52,16 @@ struct Examiner<'a> {
 
 /// Adds a fault for each rule with a pair that has two normal forms.
 pub(super) fn examine(shape: &Shape, faults: &mut Vec<Fault>, depth: Depth) -> Pairs {
-    let mut rewriter = Rewriter::new(shape.theory, options());
-    rewriter.table.fuel = TOTAL_FUEL;
-    rewriter.add_detours();
+    let mut prover = Prover::new(shape.theory, options());
+    prover.table.fuel = TOTAL_FUEL;
     let (laws, pairs, forks) = Default::default();
-    let mut examiner = Examiner { shape, rewriter, laws, pairs, forks, faults };
+    let mut examiner = Examiner { shape, prover, laws, pairs, forks, faults };
     if examiner.all(depth == Depth::Hasty).is_err() {
         examiner.pairs.doubt = Some("there are too many critical pairs to examine".to_owned());
     }
-    let Examiner { mut rewriter, pairs, forks, faults, .. } = examiner;
+    let Examiner { mut prover, pairs, forks, faults, .. } = examiner;
     if depth == Depth::Reducts && faults.is_empty() {
-        faults.extend(forks::explore(shape, &mut rewriter, forks));
+        faults.extend(forks::explore(shape, &mut prover, forks));
     }
     pairs
 }
@@ -72,10 +72,10 @@ impl Examiner<'_> {
         let mut rules = Vec::new();
         let mut by_root = vec![Vec::new(); self.shape.laws.ops.len()];
         for &axiom in self.shape.rules.iter().filter(|&&axiom| is_small(&axioms[axiom])) {
-            let (left, _) = self.rewriter.sides(Rule { axiom, reversed: false })?;
+            let (left, _) = self.prover.sides(Direction::forward(axiom))?;
             rules.push((axiom, left));
-            match self.rewriter.table[left].symbol {
-                _ if self.rewriter.is_flexible(left) => {
+            match self.prover.table[left].symbol {
+                _ if self.prover.is_flexible(left) => {
                     by_root.iter_mut().for_each(|rules| rules.push((axiom, left)));
                 }
                 Symbol::Op(op) => by_root[op.index()].push((axiom, left)),
@@ -86,21 +86,20 @@ impl Examiner<'_> {
         let mut cases = Vec::new();
         for &(outer, root) in &rules {
             let has_laws = self.shape.matches_on(&axioms[outer], |laws| *laws != OpLaws::default());
-            for position in overlaps::positions(&self.rewriter, root) {
-                let Symbol::Op(op) = self.rewriter.table[position.term].symbol else { continue };
+            for position in overlaps::positions(&self.prover, root) {
+                let Symbol::Op(op) = self.prover.table[position.term].symbol else { continue };
                 let at_root = position.path.is_empty();
                 for &(inner, left) in &by_root[op.index()] {
                     // At the root the order is no matter, and without laws a rule agrees with itself.
-                    let same_root = self.rewriter.table[left].symbol == Symbol::Op(op);
+                    let same_root = self.prover.table[left].symbol == Symbol::Op(op);
                     let repeats =
                         at_root && same_root && (inner > outer || (inner == outer && !has_laws));
-                    self.rewriter.table.spend(1)?;
+                    self.prover.table.spend(1)?;
                     if repeats {
                         continue;
                     }
-                    for (first, second) in overlaps::variants(&self.rewriter, root, &position, left)
-                    {
-                        self.rewriter.table.spend(1 + position.path.len())?;
+                    for (first, second) in overlaps::variants(&self.prover, root, &position, left) {
+                        self.prover.table.spend(1 + position.path.len())?;
                         cases.push(((outer, first), position.path.clone(), (inner, second)));
                     }
                 }
@@ -113,7 +112,7 @@ impl Examiner<'_> {
                 break;
             }
             if self.faults.iter().all(|fault| fault.axiom != outer.0 && fault.axiom != inner.0)
-                && let Some(overlap) = overlaps::overlap(&mut self.rewriter, outer, &path, inner)?
+                && let Some(overlap) = overlaps::overlap(&mut self.prover, outer, &path, inner)?
             {
                 self.solve([outer.0, inner.0], overlap)?;
             }
@@ -125,12 +124,12 @@ impl Examiner<'_> {
         let laws = self.laws.get_or_insert_with(|| laws_alone(self.shape, true));
         let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
         for answer in search.by_ref() {
-            let terms = overlap.instance(&mut self.rewriter, &answer)?;
+            let terms = overlap.instance(&mut self.prover, &answer)?;
             self.pairs.count += 1;
-            if self.rewriter.canonical(terms[1])?.to == self.rewriter.canonical(terms[2])?.to {
+            if self.prover.canonical(terms[1])?.to == self.prover.canonical(terms[2])?.to {
                 self.pairs.trivial += 1;
             } else if let Some(fault) =
-                self.join(Fork::new(&self.rewriter, rules, &overlap, terms))?
+                self.join(Fork::new(&self.prover, rules, &overlap, terms))?
             {
                 self.faults.push(fault);
                 return Ok(());
@@ -139,19 +138,19 @@ impl Examiner<'_> {
         if !search.outcome().is_some_and(|outcome| outcome.is_complete()) {
             self.doubt(rules, "have too many critical pairs to examine");
         }
-        self.rewriter.table.spend(fuel_for(&search))
+        self.prover.table.spend(fuel_for(&search))
     }
 
     fn join(&mut self, fork: Fork) -> Checked<Option<Fault>> {
         let [first, second] = fork.results;
-        let forms = self.rewriter.within(FUEL_PER_PAIR, |rewriter| {
-            let first = rewriter.reduce(first, Order::Outermost)?.to;
-            Ok((first, rewriter.reduce(second, Order::Outermost)?.to))
+        let forms = self.prover.within(FUEL_PER_PAIR, |prover| {
+            let first = prover.normal_form(first)?;
+            Ok((first, prover.normal_form(second)?))
         })?;
         let (a, b) = forms.unwrap_or((first, second));
         let meeting = match a == b {
             true => Meeting::Joined,
-            false => forks::meet(self.shape, &mut self.rewriter, a, b)?,
+            false => forks::meet(self.shape, &mut self.prover, a, b)?,
         };
         match meeting {
             Meeting::Joined => {}
@@ -163,11 +162,15 @@ impl Examiner<'_> {
             }
             Meeting::Apart => {
                 let mut ends = [(fork.rules[0], a), (fork.rules[1], b)];
-                // The strategy diverged, but another may end.
-                if forms.is_none() && self.shape.laws.general.is_empty() {
-                    ends = fork.two_normal_forms(&mut self.rewriter).ok().flatten().unwrap_or(ends);
+                // The strategy diverged or left a step that needs a unit, but another may end.
+                let has_steps = self.prover.within(FUEL_PER_PAIR, |prover| {
+                    Ok(prover.steps(a, Steps::Rules)?.len() + prover.steps(b, Steps::Rules)?.len()
+                        > 0)
+                });
+                if has_steps != Ok(Some(false)) && self.shape.laws.general.is_empty() {
+                    ends = fork.two_normal_forms(&mut self.prover).ok().flatten().unwrap_or(ends);
                 }
-                return Ok(Some(fork.fault(&mut self.rewriter, ends)));
+                return Ok(Some(fork.fault(&mut self.prover, ends)));
             }
         }
         self.forks.push(fork);

@@ -1,5 +1,7 @@
 //! The conditions on a theory that the theorems need.
 
+use std::sync::Arc;
+
 use crate::theory::shapes::{OpLaws, StatedLaws};
 use sos_kernel::{AxiomData, AxiomKind, Head, TermId, TheoryData};
 
@@ -7,7 +9,7 @@ use sos_kernel::{AxiomData, AxiomKind, Head, TermId, TheoryData};
 const MAX_SIDE: u32 = 1000;
 
 pub(super) struct Shape<'a> {
-    pub(super) theory: &'a TheoryData,
+    pub(super) theory: &'a Arc<TheoryData>,
     pub(super) laws: StatedLaws,
     /// The numbers of the `=>` rules.
     pub(super) rules: Vec<usize>,
@@ -32,7 +34,7 @@ pub(super) fn has_unit(laws: &OpLaws) -> bool {
 }
 
 impl<'a> Shape<'a> {
-    pub(super) fn of(theory: &'a TheoryData) -> Self {
+    pub(super) fn of(theory: &'a Arc<TheoryData>) -> Self {
         let is_rule = |&number: &usize| theory.axioms[number].kind != AxiomKind::Equation;
         let rules = (0..theory.axioms.len()).filter(is_rule).collect();
         Shape { theory, laws: StatedLaws::of(theory), rules }
@@ -54,7 +56,7 @@ impl<'a> Shape<'a> {
         })
     }
 
-    /// Whether terms that the laws make equal have one canonical form in the rewriter.
+    /// Whether terms that the laws make equal have one canonical form in the prover.
     pub(super) fn has_canonical_forms(&self) -> bool {
         self.laws.ops.iter().all(|laws| {
             !has_unit(laws)

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 use sos_kernel::MetaId;
 
-use crate::proof::{Rewriter, reachable};
+use crate::proof::{Prover, reachable};
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Id, Symbol};
 
@@ -19,21 +19,13 @@ type Parameter = (MetaId, usize);
 
 /// Whether the canonical `end` holds an instance of `start` that no repetition erases.
 /// The first step from `start` must lie outside all metavariables.
-pub(super) fn repeats(rewriter: &mut Rewriter, start: Id, end: Id) -> Checked<bool> {
-    let parts = reachable(&rewriter.table, vec![end]);
-    rewriter.table.spend(parts.len())?;
+pub(super) fn repeats(prover: &mut Prover, start: Id, end: Id) -> Checked<bool> {
+    let parts = reachable(&prover.table, vec![end]);
+    prover.table.spend(parts.len())?;
     for part in parts {
-        for values in rewriter.instances(start, part, MATCHES)? {
-            // One that matching left open might not fit the types of the others.
-            let has_value = |&node: &Id| match rewriter.table[node].symbol {
-                Symbol::Meta(meta) => values[meta.index()].is_some(),
-                _ => true,
-            };
-            if !reachable(&rewriter.table, vec![start]).iter().all(has_value) {
-                continue;
-            }
-            let erased = erased(rewriter, &values)?;
-            if is_kept(&mut rewriter.table, end, &erased, |_, node, _| node == part)? {
+        for values in prover.instances(start, part, MATCHES)? {
+            let erased = erased(prover, &values)?;
+            if is_kept(&mut prover.table, end, &erased, |_, node, _| node == part)? {
                 return Ok(true);
             }
         }
@@ -42,17 +34,17 @@ pub(super) fn repeats(rewriter: &mut Rewriter, start: Id, end: Id) -> Checked<bo
 }
 
 /// The parameters that `values`, applied often enough, may drop.
-fn erased(rewriter: &mut Rewriter, values: &[Option<Id>]) -> Checked<FxHashSet<Parameter>> {
+fn erased(prover: &mut Prover, values: &[Option<Id>]) -> Checked<FxHashSet<Parameter>> {
     let mut erased = FxHashSet::default();
     loop {
         let before = erased.len();
-        for ((meta, decl), &value) in MetaId::all().zip(&rewriter.metas).zip(values) {
+        for ((meta, decl), &value) in MetaId::all().zip(&prover.metas).zip(values) {
             let Some(value) = value else { continue };
             for (index, place) in (0..).zip((0..decl.params.len()).rev()) {
                 let is_it = |table: &Table, node, depth: u32| {
                     table[node].symbol == Symbol::Var(index + depth)
                 };
-                if !is_kept(&mut rewriter.table, value, &erased, is_it)? {
+                if !is_kept(&mut prover.table, value, &erased, is_it)? {
                     erased.insert((meta, place));
                 }
             }

@@ -2,26 +2,63 @@
 
 use std::fmt::Debug;
 
+use sos_kernel::proof::Id;
+use sos_kernel::proof::table::Checked;
 use sos_kernel::{Cause, OpId, TermId, Terms};
 
 use super::shared::{install, takes_goal};
-use crate::rewrite::{Matcher, Relation, Task};
-use crate::step::{Law, Laws, Price, Reply, RuleView, Step, Transition};
+use crate::rewrite::{Matcher, Proved, Relation, Task};
+use crate::step::{Justifier, Law, Laws, Price, Reply, RuleView, Step, Transition};
 use crate::store::{Goal, Priority, Res};
-use crate::theory::{Draft, Properties};
+use crate::theory::{Draft, OpLaws, Properties};
 
 #[derive(Debug)]
-struct Commutative {
-    op: OpId,
+pub(super) struct Commutative {
+    pub(super) op: OpId,
+    pub(super) stated: OpLaws,
 }
 
 pub(super) fn recognize(draft: &mut Draft, laws: &mut Laws) {
     let properties = Properties { commutative: true, associative: false, permutative: true };
-    install(draft, laws, properties, |op| Commutative { op });
+    install(draft, laws, properties, |op, stated| Commutative { op, stated });
 }
 
-fn pair(view: &RuleView, term: TermId) -> [TermId; 2] {
+pub(super) fn pair(view: &RuleView, term: TermId) -> [TermId; 2] {
     [0, 1].map(|index| view.terms.arg(term, view.generics(term) + index))
+}
+
+/// Matches the two arguments of a task's pattern with each of `pairs` in turn.
+pub(super) fn match_pairs(
+    view: &mut RuleView,
+    (pattern, _, depth): Task,
+    pairs: &[[TermId; 2]],
+    matcher: &mut Matcher,
+) -> Res<bool> {
+    let [p, q] = pair(view, pattern);
+    for &[a, b] in pairs {
+        if view.attempt(p, a, depth, matcher, |view, m| {
+            view.attempt(q, b, depth, m, RuleView::match_modulo)
+        })? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Swaps the arguments, if the operator commutes.
+pub(super) fn commute(
+    proofs: &mut Justifier,
+    stated: &OpLaws,
+    term: Id,
+) -> Checked<Option<Proved>> {
+    stated.commutativity.map(|axiom| proofs.apply_law(axiom, term, |_, _| true)).transpose()
+}
+
+/// Puts canonical arguments in order, if the operator commutes.
+pub(super) fn sort(proofs: &mut Justifier, stated: &OpLaws, term: Id) -> Checked<Proved> {
+    let (left, right) = proofs.operands(term);
+    let swapped = if proofs.precedes(right, left) { commute(proofs, stated, term)? } else { None };
+    Ok(swapped.unwrap_or(Proved::refl(term)))
 }
 
 impl Law for Commutative {
@@ -31,21 +68,18 @@ impl Law for Commutative {
         Ok(if view.order(a, b).is_gt() { view.join(self.op, term, &[b, a]) } else { term })
     }
 
-    fn matches(
-        &self,
-        view: &mut RuleView,
-        (pattern, term, depth): Task,
-        matcher: &mut Matcher,
-    ) -> Res<bool> {
-        let ([p, q], [a, b]) = (pair(view, pattern), pair(view, term));
-        for (a, b) in [(a, b), (b, a)] {
-            if view.attempt(p, a, depth, matcher, |view, m| {
-                view.attempt(q, b, depth, m, RuleView::match_modulo)
-            })? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+    fn matches(&self, view: &mut RuleView, task: Task, matcher: &mut Matcher) -> Res<bool> {
+        let [a, b] = pair(view, task.1);
+        match_pairs(view, task, &[[a, b], [b, a]], matcher)
+    }
+
+    fn justify(&self, proofs: &mut Justifier, term: Id) -> Checked<Proved> {
+        let step = proofs.canonical_args(term)?;
+        proofs.then(step, |proofs, term| sort(proofs, &self.stated, term))
+    }
+
+    fn turn(&self, proofs: &mut Justifier, term: Id) -> Checked<Option<Proved>> {
+        commute(proofs, &self.stated, term)
     }
 
     fn unify(&self, view: &mut RuleView, goal: Goal, side: TermId) -> Res<Reply> {

@@ -1,17 +1,18 @@
 //! What several laws need.
 
-use sos_kernel::{Cause, MetaId, OpId, TermId};
+use sos_kernel::{Cause, Head, MetaId, OpId, TermId};
 
+use crate::rewrite::{Matcher, Task};
 use crate::step::{Law, Laws, RuleView};
-use crate::store::{Goal, Res};
-use crate::theory::{Draft, Properties};
+use crate::store::{Goal, Res, UNSET};
+use crate::theory::{Draft, OpLaws, Properties};
 
 /// Gives a permutative law to each operator of which just these axioms are stated.
 pub(super) fn install<L: Law + 'static>(
     draft: &mut Draft,
     laws: &mut Laws,
     properties: Properties,
-    law: impl Fn(OpId) -> L,
+    law: impl Fn(OpId, OpLaws) -> L,
 ) {
     for op in OpId::below(laws.len()) {
         let stated = draft.stated[op.index()];
@@ -19,7 +20,7 @@ pub(super) fn install<L: Law + 'static>(
             && stated.associativity.is_some() == properties.associative
         {
             draft.describe(op, properties);
-            laws[op.index()] = Some(Box::new(law(op)));
+            laws[op.index()] = Some(Box::new(law(op, stated)));
         }
     }
 }
@@ -66,4 +67,26 @@ pub(super) fn projections(view: &mut RuleView, meta: MetaId) -> Res<Vec<TermId>>
         }
     }
     Ok(values)
+}
+
+/// A use of `op` at the types of a task. `None` is undecided.
+pub(super) fn model(
+    view: &mut RuleView,
+    op: OpId,
+    (pattern, term, _): Task,
+    matcher: &mut Matcher,
+) -> Option<TermId> {
+    if view.terms.op(term) == Some(op) {
+        return Some(term);
+    }
+    // A term that matches by collapsing has no type arguments to copy; the slots have them.
+    let types = view.type_args(pattern);
+    let is_unset = |ty| view.terms.meta(ty).is_some_and(|it| matcher.slots[it.index()] == UNSET);
+    if view.terms.reachable(&types).into_iter().any(is_unset) {
+        matcher.is_undecided = true;
+        return None;
+    }
+    let mut args: Vec<_> = types.iter().map(|&ty| view.expand(ty, &matcher.slots, 0)).collect();
+    args.extend([term, term]);
+    Some(view.terms.add(Head::Op(op), &args))
 }

@@ -1,10 +1,16 @@
-//! Decides which units are built into their words and sums.
+//! Units: which ones are built into their words and sums, and how they match and vanish.
 
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, OpId, TermId};
 
-use crate::step::Laws;
-use crate::theory::{Draft, OpLaws, Rule, Stated, Tables};
+use super::commutative::{Commutative, commute, match_pairs, pair, sort};
+use super::shared::model;
+use crate::rewrite::{Matcher, Proved, Task};
+use crate::step::{Justifier, Law, Laws, Reply, RuleView};
+use crate::store::{Goal, Res};
+use crate::theory::{Draft, OpLaws, Properties, Rule, Stated, Tables};
 
 /// Builds in each unit that it can. Any other unit law becomes a rule.
 pub(super) fn recognize(draft: &mut Draft, _: &mut Laws) {
@@ -16,6 +22,7 @@ pub(super) fn recognize(draft: &mut Draft, _: &mut Laws) {
         let info = tables.op(op);
         let (is_associative, is_permutative) = (info.is_associative(), info.is_permutative());
         if stated.is_empty()
+            && !tables.verbatim
             && let Some((unit, collapsing)) = unit_rules(tables, op, rules)
         {
             rules.retain(|rule| !tables.mentions(rule.left, op));
@@ -28,7 +35,8 @@ pub(super) fn recognize(draft: &mut Draft, _: &mut Laws) {
         let unit = stated[0].1;
         let mut collapsing: Vec<Rule> = Vec::new();
         for &(axiom, _) in &stated {
-            let rule = declared[axiom].clone();
+            let (known, theory) = (declared.get(axiom).cloned(), tables.data().clone());
+            let rule = known.unwrap_or_else(|| tables.import_axiom(&theory.axioms[axiom], axiom));
             let is_backwards = matches!(tables.base.head(rule.left), Head::Meta(_));
             collapsing.push(if is_backwards { rule.flipped() } else { rule });
         }
@@ -102,4 +110,86 @@ fn keeps_root(tables: &Tables, template: TermId, laws: &[OpLaws]) -> bool {
         tables.base.op(part) != Some(unit) && grow(|| keeps_root(tables, part, laws))
     };
     tables.parts(op, template).into_iter().filter(is_solid).count() >= 2
+}
+
+/// Makes every unit count in matching. Tables in which nothing rewrites can afford that.
+pub(super) fn recognize_all(draft: &mut Draft, laws: &mut Laws) {
+    for (op, stated) in OpId::all().zip(draft.stated.clone()) {
+        let Some((_, unit)) = stated.left_unit.or(stated.right_unit) else { continue };
+        let info = &mut draft.tables.ops[op.index()];
+        (info.unit, info.keeps_unit) = (Some(unit), stated.unit().is_none());
+        if !info.is_associative() {
+            let commutative = info.is_commutative();
+            draft.describe(op, Properties { commutative, associative: false, permutative: true });
+            laws[op.index()] = Some(Box::new(Unital { op, stated }));
+        }
+    }
+}
+
+/// Removes an argument that is a unit, if a law allows it.
+pub(super) fn drop_unit(
+    proofs: &mut Justifier,
+    laws: &OpLaws,
+    term: Id,
+) -> Checked<Option<Proved>> {
+    let (left, right) = proofs.operands(term);
+    for (unit, here, there) in [(laws.left_unit, left, right), (laws.right_unit, right, left)] {
+        let Some((axiom, unit)) = unit else { continue };
+        let start = match [here, there].map(|arg| proofs.table[arg].symbol == Symbol::Op(unit)) {
+            [true, _] => Some(Proved::refl(term)),
+            [_, true] => commute(proofs, laws, term)?,
+            _ => None,
+        };
+        if let Some(start) = start {
+            let is_long = |it: &Justifier, side| matches!(it.table[side].symbol, Symbol::Op(_));
+            return proofs.then(start, |it, term| it.apply_law(axiom, term, is_long)).map(Some);
+        }
+    }
+    Ok(None)
+}
+
+/// An operator with a unit that is not associative. It matches terms whose units are dropped.
+#[derive(Debug)]
+struct Unital {
+    op: OpId,
+    stated: OpLaws,
+}
+
+impl Law for Unital {
+    fn canonical(&self, view: &mut RuleView, term: TermId) -> Res<TermId> {
+        match self.stated.commutativity {
+            Some(_) => Commutative { op: self.op, stated: self.stated }.canonical(view, term),
+            None => view.map_args(term, RuleView::normalize),
+        }
+    }
+
+    fn matches(&self, view: &mut RuleView, task: Task, matcher: &mut Matcher) -> Res<bool> {
+        let (term, Some(model)) = (task.1, model(view, self.op, task, matcher)) else {
+            return Ok(false);
+        };
+        let mut pairs = Vec::from_iter((model == term).then(|| pair(view, term)));
+        let mut unit = |(_, unit)| view.constant_like(unit, self.op, model);
+        pairs.extend(self.stated.left_unit.map(|it| [unit(it), term]));
+        pairs.extend(self.stated.right_unit.map(|it| [term, unit(it)]));
+        if self.stated.commutativity.is_some() {
+            pairs.extend(pairs.clone().into_iter().map(|[a, b]| [b, a]));
+        }
+        match_pairs(view, task, &pairs, matcher)
+    }
+
+    fn justify(&self, proofs: &mut Justifier, term: Id) -> Checked<Proved> {
+        let step = proofs.canonical_args(term)?;
+        proofs.then(step, |proofs, term| match drop_unit(proofs, &self.stated, term)? {
+            Some(dropped) => Ok(dropped),
+            None => sort(proofs, &self.stated, term),
+        })
+    }
+
+    fn turn(&self, proofs: &mut Justifier, term: Id) -> Checked<Option<Proved>> {
+        commute(proofs, &self.stated, term)
+    }
+
+    fn unify(&self, _: &mut RuleView, _: Goal, _: TermId) -> Res<Reply> {
+        Ok(Reply::Pass)
+    }
 }

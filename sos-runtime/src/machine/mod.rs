@@ -130,6 +130,10 @@ impl Machine {
         view.import_goals(&problem.terms, &problem.constraints, |meta| meta)
     }
 
+    pub(crate) fn compiled(&self) -> &Arc<Compiled> {
+        &self.theory
+    }
+
     #[inline]
     pub(crate) fn theory(&self) -> &Tables {
         &self.theory.tables

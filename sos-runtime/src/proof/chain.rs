@@ -1,11 +1,14 @@
 //! A proof as a chain of equalities, for people to read.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::rewriter::{Rewriter, Rule};
-use crate::Options;
+use super::export::export;
+use crate::options::Options;
+use crate::rewrite::ProofBuilder;
+use crate::theory::{Direction, StatedLaws};
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Proof, Symbol};
 use sos_kernel::stack::grow;
@@ -24,7 +27,9 @@ struct Link {
 }
 
 struct Reader<'a> {
-    rewriter: Rewriter<'a>,
+    proofs: ProofBuilder<'a, ()>,
+    /// The equations that are no laws.
+    general: Vec<usize>,
     /// What each node that is not a term proves.
     sides: FxHashMap<Id, (Id, Id)>,
     /// The laws that a node uses, if it uses nothing else.
@@ -34,10 +39,12 @@ struct Reader<'a> {
 /// One chain for each constraint, with the axiom of each step. The kernel must accept `proof`.
 ///
 /// Steps that only commute, reassociate and drop units are shown as one.
-pub fn render(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> String {
+pub fn render(theory: &Arc<TheoryData>, problem: &ProblemData, proof: &Proof) -> String {
     let options = Options::new();
-    let rewriter = Rewriter::new(theory, &options);
-    let mut reader = Reader { rewriter, sides: FxHashMap::default(), laws: FxHashMap::default() };
+    let (proofs, general) =
+        (ProofBuilder::with(theory, &options, ()), StatedLaws::of(theory).general);
+    let mut reader =
+        Reader { proofs, general, sides: FxHashMap::default(), laws: FxHashMap::default() };
     let chains = reader.load(proof).and_then(|nodes| {
         let mut chains = problem.constraints.iter().zip(&proof.constraints);
         let metas = names(problem, proof);
@@ -67,30 +74,30 @@ impl Reader<'_> {
     }
 
     fn is_law(&self, axiom: usize) -> bool {
-        self.rewriter.theory.axioms[axiom].kind == AxiomKind::Equation
-            && !self.rewriter.laws.general.contains(&axiom)
+        self.proofs.theory.axioms[axiom].kind == AxiomKind::Equation
+            && !self.general.contains(&axiom)
     }
 
     fn load(&mut self, proof: &Proof) -> Checked<Vec<Id>> {
         let mut nodes: Vec<Id> = Vec::new();
         for node in &proof.nodes {
             let children: Vec<Id> = node.children.iter().map(|&id| nodes[id as usize]).collect();
-            let id = self.rewriter.table.add(node.symbol.clone(), &children)?;
+            let id = self.proofs.table.add(node.symbol.clone(), &children)?;
             nodes.push(id);
-            if self.rewriter.table[id].is_term {
+            if self.proofs.table[id].is_term {
                 continue;
             }
             let (mut sides, mut laws) = ((id, id), Some(Vec::new()));
             if let Symbol::Axiom(axiom) = node.symbol {
                 let axiom = axiom as usize;
-                sides = self.rewriter.sides(Rule { axiom, reversed: false })?;
+                sides = self.proofs.sides(Direction::forward(axiom))?;
                 laws = self.is_law(axiom).then(|| vec![axiom]);
             }
-            for child in children.iter().filter(|&&child| !self.rewriter.table[child].is_term) {
+            for child in children.iter().filter(|&&child| !self.proofs.table[child].is_term) {
                 laws = laws.zip(self.laws.get(child)).map(|(own, more)| union(own, more));
             }
             let premises: Vec<_> = children.iter().map(|&child| self.ends(child)).collect();
-            let ends = self.rewriter.table.conclusion(&node.symbol, &premises, |_, _| Ok(sides))?;
+            let ends = self.proofs.table.conclusion(&node.symbol, &premises, |_, _| Ok(sides))?;
             self.sides.insert(id, ends);
             self.laws.extend(laws.map(|laws| (id, laws)));
         }
@@ -105,12 +112,12 @@ impl Reader<'_> {
         links: &mut Vec<Link>,
         limit: usize,
     ) -> Checked<()> {
-        if self.rewriter.table[node].is_term || links.len() >= limit {
+        if self.proofs.table[node].is_term || links.len() >= limit {
             return Ok(());
         }
         let (left, right) = self.ends(node);
         let (start, term) = if reversed { (right, left) } else { (left, right) };
-        let entry = &self.rewriter.table[node];
+        let entry = &self.proofs.table[node];
         let (symbol, mut children) = (entry.symbol.clone(), entry.children.clone());
         match symbol {
             _ if self.laws.contains_key(&node) => {
@@ -129,13 +136,13 @@ impl Reader<'_> {
                 }
             }
             _ => {
-                let mut current = self.rewriter.table[start].children.clone();
+                let mut current = self.proofs.table[start].children.clone();
                 for (place, child) in children.into_iter().enumerate() {
                     let first = links.len();
                     grow(|| self.walk(child, reversed, links, limit))?;
                     for link in &mut links[first..] {
                         current[place] = link.term;
-                        link.term = self.rewriter.table.add(symbol.clone(), &current)?;
+                        link.term = self.proofs.table.add(symbol.clone(), &current)?;
                     }
                 }
             }
@@ -165,7 +172,7 @@ impl Reader<'_> {
 
     fn chain(&mut self, goal: &ConstraintData, metas: &[MetaDecl], root: Id) -> Checked<String> {
         let (left, right) = self.ends(root);
-        let size = |term: Id| self.rewriter.table[term].size as usize;
+        let size = |term: Id| self.proofs.table[term].size as usize;
         let limit = (MAX_NODES / size(left).max(size(right))).clamp(1, MAX_LINKS);
         let mut links = Vec::new();
         self.walk(root, false, &mut links, limit)?;
@@ -174,9 +181,9 @@ impl Reader<'_> {
             links.push(Link { axioms: Vec::new(), reversed: false, term: right });
         }
 
-        let theory = self.rewriter.theory;
+        let theory = self.proofs.theory;
         let roots: Vec<Id> = [left].into_iter().chain(links.iter().map(|link| link.term)).collect();
-        let (terms, roots) = super::export(&self.rewriter.table, &roots);
+        let (terms, roots) = export(&self.proofs.table, &roots);
         let printed = Printer::new(&theory.signature).terms(&terms, metas, &goal.vars, &roots);
         let mut text = format!("  {}", printed[0]);
         if links.is_empty() {

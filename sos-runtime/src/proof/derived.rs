@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Rewriter;
+use super::prover::Prover;
 use sos_kernel::Completion;
 use sos_kernel::proof::table::{Checked, Ids};
 use sos_kernel::proof::{Fresh, Id, Proof, Symbol};
 use sos_kernel::stack::grow;
 
-impl Rewriter<'_> {
+impl Prover<'_> {
     pub(super) fn unfold(
         &mut self,
         proof: Id,

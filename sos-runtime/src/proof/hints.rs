@@ -1,50 +1,45 @@
 //! Lemmas, for the answers that (mutate) found and that rewriting alone may not confirm.
 
-use super::join::Joined;
-use super::rewriter::{Rewriter, Rule, Step};
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;
 use sos_kernel::{Hint, Terms};
 
+use super::prover::{Joined, Prover};
+use crate::rewrite::Proved;
+use crate::theory::Direction;
+
 /// The most work spent on one gap in a hint. A hint that fails is left out.
 const HINT_FUEL: u64 = 1 << 20;
 
-/// A proved equation.
-#[derive(Clone, Copy)]
-pub(super) struct Lemma {
-    left: Id,
-    step: Step,
-}
+type Fallback<'f, 'a> = &'f dyn Fn(&mut Prover<'a>, Id, Id) -> Checked<Option<Id>>;
 
-type Fallback<'f, 'a> = &'f dyn Fn(&mut Rewriter<'a>, Id, Id) -> Checked<Option<Id>>;
-
-impl<'a> Rewriter<'a> {
+impl<'a> Prover<'a> {
     /// Proves a hint and keeps it.
     pub(super) fn learn(&mut self, from: &Terms, hint: &Hint) -> Checked<()> {
         let ends = self.table.import(from, &[hint.left, hint.right])?;
         let (left, right) = (ends[0], ends[1]);
         let values: Vec<_> = self.table.import(from, &hint.values)?.into_iter().map(Some).collect();
-        let (near, Step { proof: middle, to: far }) =
-            self.apply(Rule { axiom: hint.axiom, reversed: hint.reversed }, &values)?;
-        let Some(first) = self.fill(left, near)? else { return Ok(()) };
-        let Some(last) = self.fill(right, far)? else { return Ok(()) };
+        let (near, Proved { proof: middle, to: far }) =
+            self.apply(Direction { axiom: hint.axiom, reversed: hint.reversed }, &values, None)?;
+        let Some(first) = self.close_gap(left, near)? else { return Ok(()) };
+        let Some(last) = self.close_gap(right, far)? else { return Ok(()) };
         let proof = self.meet(first, middle, last)?;
         let back = self.symmetry(proof)?;
-        self.lemmas.push(Lemma { left, step: Step { proof, to: right } });
-        self.lemmas.push(Lemma { left: right, step: Step { proof: back, to: left } });
+        self.above.lemmas.push((left, Proved { proof, to: right }));
+        self.above.lemmas.push((right, Proved { proof: back, to: left }));
         Ok(())
     }
 
-    fn fill(&mut self, left: Id, right: Id) -> Checked<Option<Id>> {
+    fn close_gap(&mut self, left: Id, right: Id) -> Checked<Option<Id>> {
         Ok(self.within(HINT_FUEL, |this| this.equate(left, right))?.flatten())
     }
 
     /// The lemmas that start from `term`, perhaps under more binders.
-    pub(super) fn lemmas_at(&mut self, term: Id) -> Checked<Vec<Step>> {
+    pub(super) fn lemmas_at(&mut self, term: Id) -> Checked<Vec<Proved>> {
         let mut found = Vec::new();
-        for lemma in self.lemmas.clone() {
-            let by = self.table[term].loose.saturating_sub(self.table[lemma.left].loose);
+        for lemma in self.above.lemmas.clone() {
+            let by = self.table[term].loose.saturating_sub(self.table[lemma.0].loose);
             if let Some(step) = self.moved(lemma, term, by)? {
                 found.push(self.then(step, Self::canonical)?);
             }
@@ -53,14 +48,14 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The lemma under `by` more binders, if it then starts from `term`.
-    fn moved(&mut self, lemma: Lemma, term: Id, by: u32) -> Checked<Option<Step>> {
-        if self.table[lemma.left].size != self.table[term].size
-            || self.table.instantiate(lemma.left, &[], by)? != term
+    fn moved(&mut self, (left, step): (Id, Proved), term: Id, by: u32) -> Checked<Option<Proved>> {
+        if self.table[left].size != self.table[term].size
+            || self.table.instantiate(left, &[], by)? != term
         {
             return Ok(None);
         }
-        let proof = self.shift(lemma.step.proof, by, 0, &mut Default::default())?;
-        Ok(Some(Step { proof, to: self.table.instantiate(lemma.step.to, &[], by)? }))
+        let proof = self.shift(step.proof, by, 0, &mut Default::default())?;
+        Ok(Some(Proved { proof, to: self.table.instantiate(step.to, &[], by)? }))
     }
 
     /// Moves a proof under more binders.
@@ -106,10 +101,10 @@ impl<'a> Rewriter<'a> {
             return Ok(known);
         }
         self.tick()?;
-        for lemma in self.lemmas.clone() {
+        for lemma in self.above.lemmas.clone() {
             let loose = |a: Id, b: Id| self.table[a].loose.max(self.table[b].loose);
-            let by = loose(left, right).saturating_sub(loose(lemma.left, lemma.step.to));
-            if self.table[lemma.step.to].size == self.table[right].size
+            let by = loose(left, right).saturating_sub(loose(lemma.0, lemma.1.to));
+            if self.table[lemma.1.to].size == self.table[right].size
                 && let Some(step) = self.moved(lemma, left, by)?.filter(|step| step.to == right)
             {
                 return Ok(Some(step.proof));

@@ -38,6 +38,18 @@ pub(crate) struct Matcher {
     pub(crate) is_provisional: bool,
     /// Backtracking left a way that was blocked, not refuted.
     pub(crate) is_undecided: bool,
+    /// If every match is sought: those found so far, and how many are enough.
+    found: Option<Box<(Vec<Args>, usize)>>,
+}
+
+impl Matcher {
+    /// Takes a finished match. False asks for the next one.
+    #[inline]
+    fn accept(&mut self) -> bool {
+        let Some((found, wanted)) = self.found.as_deref_mut() else { return true };
+        found.push(self.slots.clone());
+        found.len() >= *wanted
+    }
 }
 
 impl<'a, M: Modulo<'a>> View<'a, M> {
@@ -77,6 +89,26 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             }
         }
         Ok(if matcher.blocks == 0 { Match::Yes } else { Match::Blocked })
+    }
+
+    /// Up to `wanted` ways to fill the slots, and whether those are all. A `term` with another root
+    /// than the rule's must come with its type.
+    pub(crate) fn all_matches(
+        &mut self,
+        rule: &Rule,
+        (term, ty): (TermId, Option<TermId>),
+        wanted: usize,
+    ) -> Res<(Vec<Args>, bool)> {
+        let slots = Args::from_elem(UNSET, rule.slots.len());
+        let matcher = &mut Matcher { slots, ..Matcher::default() };
+        for (pattern, term) in ty.map(|ty| (rule.ty, ty)).into_iter().chain([(rule.left, term)]) {
+            if !self.match_part(pattern, term, 0, matcher)? || matcher.blocks > 0 {
+                return Ok((Vec::new(), matcher.blocks == 0));
+            }
+        }
+        matcher.found = Some(Box::new((Vec::new(), wanted)));
+        let has_more = self.match_modulo(matcher)? || matcher.is_undecided;
+        Ok((matcher.found.take().unwrap_or_default().0, !has_more))
     }
 
     /// Whether a binding can change a task's term, or a slot that was filled outside it.
@@ -260,7 +292,9 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
 
     /// Solves the parts in `matcher.modulo`. Metavariables of the term count as constants.
     pub(crate) fn match_modulo(&mut self, matcher: &mut Matcher) -> Res<bool> {
-        let Some((pattern, term, depth)) = matcher.modulo.pop() else { return Ok(true) };
+        let Some((pattern, term, depth)) = matcher.modulo.pop() else {
+            return Ok(matcher.accept());
+        };
         let Head::Op(op) = self.terms.head(pattern) else { return Ok(false) };
         let generics = self.theory.op(op).generics;
         if self.terms.head(term) == Head::Op(op) {

@@ -1,20 +1,24 @@
 //! Rewriting: lazy head normal forms, remembered on the nodes, and full normal forms.
 
 mod assumptions;
+mod builder;
 mod compare;
 mod matching;
 mod normalize;
 mod rigid;
 mod unfolding;
 
+use std::collections::VecDeque;
 use std::fmt::Debug;
 
 use sos_kernel::{Head, MetaId, OpId, TermId};
 
+pub(crate) use self::builder::{ProofBuilder, Proved};
 pub(crate) use self::compare::Relation;
 pub(crate) use self::matching::{Match, Matcher, Task};
 pub(crate) use self::rigid::Inert;
-use crate::store::{Halt, Res, Root, UNSET, View, if_fuelled};
+use crate::store::{Args, Halt, Res, Root, UNSET, View, if_fuelled};
+use crate::theory::RuleId;
 
 /// How the rewriter reaches the law of an operator, without knowing which it is.
 pub(crate) trait Modulo<'a>: Sized {
@@ -22,6 +26,20 @@ pub(crate) trait Modulo<'a>: Sized {
     fn canonical(view: &mut View<'a, Self>, op: OpId, term: TermId) -> Res<TermId>;
     fn matches(view: &mut View<'a, Self>, op: OpId, task: Task, matcher: &mut Matcher)
     -> Res<bool>;
+    /// Where the steps go, if they are wanted for a proof.
+    fn records(&mut self) -> Option<&mut VecDeque<Record>>;
+}
+
+/// What the rewriter has done. Each record follows from earlier ones and the laws.
+#[derive(Clone, Debug)]
+pub(crate) enum Record {
+    /// A rule with these slots took the first term to the second, once the parts that it looks at
+    /// were reduced.
+    Rewrite(TermId, TermId, RuleId, Args),
+    /// A law took the first term to the second, once its operands were reduced.
+    Collapse(TermId, TermId),
+    /// The operands of this head normal form have been normalised.
+    Normal(TermId),
 }
 
 /// The three kinds of head normal form.
@@ -117,20 +135,31 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         Ok(term)
     }
 
+    #[inline]
+    fn record(&mut self, record: impl FnOnce() -> Record) {
+        if let Some(records) = self.above.records() {
+            records.push_back(record());
+            self.count_bytes(size_of::<Record>());
+        }
+    }
+
     /// Rewrites once at the root, or says why not.
-    fn contract(&mut self, term: TermId, op: OpId) -> Res<Root> {
+    pub(crate) fn contract(&mut self, term: TermId, op: OpId) -> Res<Root> {
         let theory = self.theory;
         let stuck = Root::StuckAt(self.epoch());
         let mut root = Root::Rigid;
         if theory.op(op).law.is_some() {
             root = M::contract(self, op, term)?;
-            if let Root::Reduct(_) = root {
+            if let Root::Reduct(reduct) = root {
+                self.record(|| Record::Collapse(term, reduct));
                 return Ok(root);
             }
         }
         let mut is_starved = false;
         let mut matcher = Matcher::default();
-        for rule in theory.rules_at(op) {
+        let info = theory.op(op);
+        for &number in &info.rules[..info.matched] {
+            let rule = theory.rule(number);
             match self.match_rule(rule, term, &mut matcher) {
                 Ok(Match::Yes) => {
                     self.count_rewrite(rule.axiom, rule.diverges)?;
@@ -139,6 +168,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
                     // Substitution has paid for its own nodes.
                     let paid = (self.work() - work) as usize;
                     self.spend(self.terms.len() - before - paid)?;
+                    self.record(|| Record::Rewrite(term, reduct, number, matcher.slots.clone()));
                     return Ok(Root::Reduct(reduct));
                 }
                 Ok(Match::No) => {}

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 use sos_kernel::TermId;
 
-use super::Modulo;
 use super::matching::{Match, Matcher};
+use super::{Modulo, Record};
 use crate::store::{Res, Root, UNSET, View};
 
 impl<'a, M: Modulo<'a>> View<'a, M> {
@@ -22,6 +22,9 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             Some(op) => M::canonical(self, op, term)?,
             None => self.map_args(term, Self::normalize)?,
         };
+        if normal != term {
+            self.record(|| Record::Normal(term));
+        }
         if let Some(contracted) = self.eta_contract(normal)? {
             normal = self.deeper(|this| this.normalize(contracted))?;
         } else if normal != term && self.terms.head(normal) == self.terms.head(term) {

@@ -6,8 +6,9 @@ use std::time::Instant;
 use smallvec::SmallVec;
 use sos_kernel::{AnswerData, AxiomId, ProblemData};
 
-use super::fingerprint::{Fingerprint, fingerprint, widened};
+use super::fingerprint::{Fingerprint, fingerprint};
 use super::queue::{Child, Queue, ROOT, StateId};
+use super::widen::widened;
 use crate::laws::Compiled;
 use crate::machine::Checkpoint;
 use crate::machine::{Branch, Machine};
@@ -208,10 +209,11 @@ impl Cursor {
         let Some(mut answer) = self.machine.answer(goals, options.proofs)? else {
             return Ok(Visit::Redundant);
         };
-        let (has_rivals, view) = (self.machine.has_rivals(), self.machine.view());
+        let has_rivals = self.machine.has_rivals();
         if has_rivals {
-            answer = widened(view.theory, &self.problem, answer);
+            answer = widened(self.machine.compiled(), &self.problem, answer);
         }
+        let view = self.machine.view();
         let fingerprint =
             has_rivals.then(|| fingerprint(view.theory, &self.problem, &answer, view.terms));
         Ok(Visit::Answer(Box::new(Found { answer, fingerprint, is_incomparable: !has_rivals })))

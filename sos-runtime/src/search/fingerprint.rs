@@ -10,10 +10,7 @@ use sos_kernel::{
 use crate::theory::{OpInfo, Tables};
 use std::hash::Hash;
 
-use sos_syntax::print::generalized;
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
-
-use crate::proof::normalizes_alike;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fingerprint {
@@ -206,14 +203,6 @@ impl Renaming {
             pending.extend(fixed.iter().rev());
         }
     }
-}
-
-/// Iteration finds one answer at many types of its new parameters. Where the most general types
-/// still give a unifier, that one stands for them all.
-pub(super) fn widened(theory: &Tables, problem: &ProblemData, answer: AnswerData) -> AnswerData {
-    let rules = answer.completion.as_ref().map_or(theory.data(), |completion| &completion.theory);
-    let general = generalized(&rules.signature, problem, &answer);
-    general.filter(|general| normalizes_alike(rules, problem, general)).unwrap_or(answer)
 }
 
 /// `table` is the search's arena.

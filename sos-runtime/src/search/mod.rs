@@ -8,6 +8,7 @@ mod profile;
 mod queries;
 mod queue;
 mod trace;
+pub(crate) mod widen;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};

@@ -1,12 +1,16 @@
 //! The one interface to the structural laws.
 
+use std::collections::VecDeque;
 use std::fmt::Debug;
+use std::sync::Arc;
 
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::{Head, MetaId, OpId, TermId};
 
 use super::Calculus;
 use super::{RuleView, SiteId, Step};
-use crate::rewrite::{Matcher, Modulo, Task};
+use crate::rewrite::{Matcher, Modulo, ProofBuilder, Proved, Record, Task};
 use crate::store::{Context, Goal, Res, Root};
 use crate::theory::{Rule, Tables};
 
@@ -35,6 +39,17 @@ pub(crate) trait Law: Debug + Send + Sync {
     /// Tries each way to match a task, with `View::attempt` for the parts and then
     /// `View::match_modulo` for the other tasks, until one works. The types have been matched.
     fn matches(&self, view: &mut RuleView, task: Task, matcher: &mut Matcher) -> Res<bool>;
+
+    /// Proves `term` equal to one form of all terms that the laws make equal to it. A law whose
+    /// axioms the prover follows as rules needs no proof steps of its own.
+    fn justify(&self, proofs: &mut Justifier, term: Id) -> Checked<Proved> {
+        proofs.canonical_args(term)
+    }
+
+    /// Another order of the arguments, for comparing terms argument by argument.
+    fn turn(&self, _proofs: &mut Justifier, _term: Id) -> Checked<Option<Proved>> {
+        Ok(None)
+    }
 
     /// One step on a goal between head normal forms, of which `side` has its operator at the root.
     fn unify(&self, view: &mut RuleView, goal: Goal, side: TermId) -> Res<Reply>;
@@ -115,5 +130,51 @@ impl<'a> Modulo<'a> for Calculus<'a> {
 
     fn matches(view: &mut RuleView<'a>, op: OpId, task: Task, matcher: &mut Matcher) -> Res<bool> {
         view.law_of(op).matches(view, task, matcher)
+    }
+
+    #[inline]
+    fn records(&mut self) -> Option<&mut VecDeque<Record>> {
+        self.records.as_deref_mut()
+    }
+}
+
+/// What a law sees of the prover.
+pub(crate) type Justifier<'a> = ProofBuilder<'a, dyn Lawful>;
+
+pub(crate) trait Lawful {
+    /// `None` if no operator has a law.
+    fn laws(&self) -> Option<&Arc<Laws>>;
+}
+
+impl Justifier<'_> {
+    /// The canonical form modulo all laws.
+    pub(crate) fn justify(&mut self, term: Id) -> Checked<Proved> {
+        if self.table[term].children.is_empty() || self.above.laws().is_none() {
+            return Ok(Proved::refl(term));
+        }
+        if let Some(&known) = self.canonical.get(&term) {
+            return Ok(known);
+        }
+        self.tick()?;
+        let step = self.by_law(term, |law, this| law.justify(this, term));
+        let step = step.unwrap_or_else(|| self.canonical_args(term))?;
+        self.canonical.insert(term, step);
+        self.canonical.insert(step.to, Proved::refl(step.to));
+        Ok(step)
+    }
+
+    pub(crate) fn canonical_args(&mut self, term: Id) -> Checked<Proved> {
+        self.inside(term, |this, _, arg| this.justify(arg))
+    }
+
+    /// Asks the law of the operator at the root, if it has one.
+    pub(crate) fn by_law<T>(
+        &mut self,
+        term: Id,
+        ask: impl FnOnce(&dyn Law, &mut Self) -> T,
+    ) -> Option<T> {
+        let Symbol::Op(op) = self.table[term].symbol else { return None };
+        let laws = Arc::clone(self.above.laws().filter(|laws| laws[op.index()].is_some())?);
+        Some(ask(laws[op.index()].as_deref()?, self))
     }
 }

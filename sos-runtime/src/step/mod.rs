@@ -11,12 +11,15 @@ mod guess;
 mod law;
 mod offers;
 
+use std::collections::VecDeque;
+
 use sos_kernel::MetaId;
 
 pub(crate) use self::alternative::{Alternative, Choice, GuessId, Price, SiteId};
 pub(crate) use self::guess::{Guess, Position, Subsets, Transition};
-pub(crate) use self::law::{Law, Laws, Reply, Stuck};
+pub(crate) use self::law::{Justifier, Law, Lawful, Laws, Reply, Stuck};
 pub(crate) use self::offers::{Offers, OffersMark};
+use crate::rewrite::Record;
 use crate::store::{Goal, Priority, View};
 
 /// A [`View`] that can also rewrite, ask the laws, and offer alternatives.
@@ -25,12 +28,17 @@ pub(crate) type RuleView<'a> = View<'a, Calculus<'a>>;
 pub(crate) struct Calculus<'a> {
     laws: &'a Laws,
     offers: &'a mut Offers,
+    records: Option<&'a mut VecDeque<Record>>,
 }
 
 impl<'a> Calculus<'a> {
     #[inline]
     pub(crate) fn new(laws: &'a Laws, offers: &'a mut Offers) -> Calculus<'a> {
-        Calculus { laws, offers }
+        Calculus { laws, offers, records: None }
+    }
+
+    pub(crate) fn recording(self, records: &'a mut VecDeque<Record>) -> Calculus<'a> {
+        Calculus { records: Some(records), ..self }
     }
 }
 

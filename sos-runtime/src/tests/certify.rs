@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::Options;
 use crate::engine::{Compiled, Search};
-use crate::{Options, proof};
 use sos_kernel::{AnswerData, ConstraintData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
 use super::random::Case;
@@ -33,7 +33,7 @@ pub fn coverage(
         for problem in std::mem::take(&mut open) {
             let mut search = Search::new(compiled.clone(), problem.clone(), options.clone());
             match search.next() {
-                Some(found) if proof::prove(&case.theory, &problem, &found, &options).is_ok() => {
+                Some(found) if super::prove(&case.theory, &problem, &found, &options).is_ok() => {
                     return Coverage::Covered;
                 }
                 Some(_) => verdict = Coverage::Unknown,

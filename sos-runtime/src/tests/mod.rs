@@ -1,5 +1,5 @@
 //! Tests that need more than the public API: the prover, the kernel on altered proofs, the check of
-//! `=>`, and the solver as the prover's rewriter judges it.
+//! `=>`, and the solver as the kernel judges it.
 
 mod certify;
 mod confluence;
@@ -13,7 +13,7 @@ mod trusted;
 use std::sync::Arc;
 
 use crate::Options;
-use crate::proof::{ProofError, prove};
+use crate::proof::{ProofError, Systems};
 use sos_kernel::proof::Proof;
 use sos_kernel::{ProblemData, TheoryData};
 use sos_syntax::check::Checker;
@@ -62,7 +62,20 @@ fn problem(theory: &TheoryData, body: &str) -> ProblemData {
     Checker::new(&theory.signature).parse_problem(body).unwrap()
 }
 
-fn proof(theory: &TheoryData, problem: &ProblemData, unifier: &str) -> Result<Proof, ProofError> {
+fn proof(
+    theory: &Arc<TheoryData>,
+    problem: &ProblemData,
+    unifier: &str,
+) -> Result<Proof, ProofError> {
     let answer = Checker::new(&theory.signature).parse_answer(problem, unifier).unwrap();
     prove(theory, problem, &answer, &Options::new())
+}
+
+fn prove(
+    theory: &Arc<TheoryData>,
+    problem: &ProblemData,
+    answer: &sos_kernel::AnswerData,
+    options: &Options,
+) -> Result<Proof, ProofError> {
+    crate::proof::prove(&Systems::default(), theory, problem, answer, options)
 }

@@ -5,9 +5,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::certify::{Coverage, coverage};
+use super::prove;
 use super::random::{Case, Family, case, seeds};
 use crate::engine::{Compiled, Search};
-use crate::proof::{normalizes_alike, prove};
+use crate::search::widen::normalizes_alike;
 use crate::{Options, Outcome, Strategy};
 use sos_kernel::AnswerData;
 use sos_syntax::print::Printer;
@@ -116,8 +117,8 @@ impl Trial<'_> {
             return Err(format!("threads differ: {:?} and {:?}", one.printed, two.printed));
         }
 
-        // The prover's rewriter tells which substitutions are solutions.
-        let solves = |answer: &AnswerData| normalizes_alike(&case.theory, &case.problem, answer);
+        // The rewriter tells which substitutions are solutions.
+        let solves = |answer: &AnswerData| normalizes_alike(&self.compiled, &case.problem, answer);
         let mut solutions = Vec::new();
         if [&default, &paper, &pragmatic].iter().any(|run| run.outcome.is_complete()) {
             let all: Vec<_> =

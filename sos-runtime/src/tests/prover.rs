@@ -1,6 +1,7 @@
 //! The prover finds proofs for given unifiers, and none for what does not unify.
 
-use crate::proof::{ProofError, prove, render};
+use super::prove;
+use crate::proof::{ProofError, render};
 use crate::{Cancel, Options, StopReason};
 use sos_syntax::check::Checker;
 
@@ -44,7 +45,7 @@ fn chains_name_their_axioms() {
     insta::assert_snapshot!(chain(&[BETA, ETA], body, "M[u, v] := app(v, u)"), @r"
       app(abs(x1. app(x1, y)), p)
     = app(p, y)    by beta
-    = app(abs(x1. app(p, x1)), y)    by beta, backwards
+    = app(abs(x1. app(p, x1)), y)    by eta, backwards
     ");
     let body = "exists X: I, Y: I; plus(X, a) =? plus(b, Y); g(Y) =? g(c);";
     insta::assert_snapshot!(chain(&[COMM, ASSOC, XOR], body, "X := plus(c, plus(a, b)), Y := c"), @r"

@@ -3,7 +3,9 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use sos_kernel::{AxiomId, AxiomKind, Completion, Head, OpDecl, OpId, TermId, TheoryData};
+use sos_kernel::{
+    AxiomData, AxiomId, AxiomKind, Completion, Head, OpDecl, OpId, TermId, TheoryData,
+};
 
 use super::{OpInfo, OpLaws, Properties, Rule, RuleId, SHARED_VARS, Slot, Tables, Template};
 use sos_syntax::print::is_at_particular_types;
@@ -38,6 +40,8 @@ pub(crate) struct Draft {
 impl Draft {
     pub(crate) fn new(declared: &Arc<TheoryData>, analysis: &Analysis) -> Draft {
         let mut tables = Tables::new(declared, analysis.completion.clone());
+        let is_particular = |it| is_at_particular_types(&declared.signature, it);
+        tables.tells_types_apart = declared.axioms.iter().any(is_particular);
         let (declared, theory) = (tables.read_mutations(declared), Arc::clone(&tables.data));
         let StatedLaws { ops: stated, general } = StatedLaws::of(&theory);
         tables.has_laws = stated.iter().any(|laws| *laws != OpLaws::default());
@@ -48,7 +52,7 @@ impl Draft {
                 && let Some((_, _, reversed)) = orient(axiom)
             {
                 let known = declared.get(number).cloned();
-                let forward = known.unwrap_or_else(|| tables.import_axiom(&theory, number));
+                let forward = known.unwrap_or_else(|| tables.import_axiom(axiom, number));
                 rules.push(if reversed { forward.flipped() } else { forward });
             }
         }
@@ -60,6 +64,21 @@ impl Draft {
             collapsing: Vec::new(),
             general,
             orients: analysis.orients,
+        }
+    }
+
+    /// A draft with these laws, and with no rule so far.
+    pub(crate) fn verbatim(theory: &Arc<TheoryData>, stated: &[OpLaws]) -> Draft {
+        let tables = Tables { verbatim: true, ..Tables::new(theory, None) };
+        let (declared, rules, collapsing, general) = Default::default();
+        Draft {
+            tables,
+            stated: stated.to_vec(),
+            declared,
+            rules,
+            collapsing,
+            general,
+            orients: true,
         }
     }
 
@@ -77,8 +96,14 @@ impl Draft {
     /// `extend` gives the variants of a rule that make it coherent with the laws.
     pub(crate) fn finish(self, mut extend: impl FnMut(&mut Tables, Rule) -> Vec<Rule>) -> Tables {
         let Draft { mut tables, mut rules, collapsing, general, orients, .. } = self;
-        tables.exact &= !tables.data.not_confluent && (general.is_empty() || orients);
-        tables.find_extensions(&mut rules);
+        if tables.verbatim {
+            // Its user draws no conclusion from normal forms that differ.
+            tables.exact = true;
+            tables.diverges = rules.iter().any(|rule| rule.diverges);
+        } else {
+            tables.exact &= !tables.data.not_confluent && (general.is_empty() || orients);
+            tables.find_extensions(&mut rules);
+        }
         // A rule with a plain left side is cheaper to try, and needs less of its arguments.
         rules.sort_by_cached_key(|rule| tables.is_wild(rule));
         for mut rule in rules {
@@ -90,6 +115,23 @@ impl Draft {
         collapsing.into_iter().for_each(|rule| tables.add_rule(Rule { collapses: true, ..rule }));
         tables.find_frames();
         tables.classify_ops();
+        tables.measure_templates();
+        tables
+    }
+
+    /// Tables in which nothing rewrites. The `detours` become their mutations.
+    pub(crate) fn finish_for_matching(
+        self,
+        detours: Vec<Rule>,
+        mut extend: impl FnMut(&mut Tables, Rule) -> Vec<Rule>,
+    ) -> Tables {
+        let Draft { mut tables, rules, .. } = self;
+        tables.enumerates = true;
+        tables.classify_ops();
+        for rule in rules {
+            extend(&mut tables, rule).into_iter().for_each(|variant| tables.add_rule(variant));
+        }
+        tables.mutations = detours.into_iter().flat_map(|it| extend(&mut tables, it)).collect();
         tables.measure_templates();
         tables
     }
@@ -129,10 +171,9 @@ impl Tables {
             oriented: false,
             has_commutative: false,
             has_laws: false,
-            tells_types_apart: declared
-                .axioms
-                .iter()
-                .any(|it| is_at_particular_types(&signature, it)),
+            tells_types_apart: false,
+            verbatim: false,
+            enumerates: false,
         }
     }
 
@@ -143,7 +184,7 @@ impl Tables {
         self.has_rules_only = !theory.not_confluent
             && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule);
         for (number, axiom) in theory.axioms.iter().enumerate() {
-            let forward = self.import_axiom(theory, number);
+            let forward = self.import_axiom(axiom, number);
             if axiom.kind == AxiomKind::Equation || theory.not_confluent {
                 self.mutations.extend([forward.clone(), forward.flipped()]);
             } else {
@@ -155,8 +196,7 @@ impl Tables {
         declared
     }
 
-    fn import_axiom(&mut self, theory: &TheoryData, number: usize) -> Rule {
-        let axiom = &theory.axioms[number];
+    pub(crate) fn import_axiom(&mut self, axiom: &AxiomData, number: usize) -> Rule {
         let mut copy = |roots: &[TermId]| {
             self.base.import(&axiom.terms, roots, |to, slot, args| to.add(Head::Meta(slot), args))
         };

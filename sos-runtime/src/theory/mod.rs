@@ -15,7 +15,7 @@ use sos_kernel::{AxiomId, Completion, Head, OpDecl, OpId, TermId, Terms, TheoryD
 pub use self::draft::Analysis;
 pub(crate) use self::draft::Draft;
 pub(crate) use self::evidence::{Confluent, Finite, Permutative, Syntactic, Terminating};
-pub(crate) use self::shapes::{OpLaws, Stated};
+pub(crate) use self::shapes::{Direction, OpLaws, Stated, StatedLaws};
 use crate::outcome::StopReason;
 
 /// Variables up to this index have a node in the base arena.
@@ -67,6 +67,10 @@ pub(crate) struct Tables {
     pub(crate) has_laws: bool,
     /// Some axiom holds at particular types only.
     pub(crate) tells_types_apart: bool,
+    /// Each rule stands for itself: no law or expansion takes its place.
+    pub(crate) verbatim: bool,
+    /// The rules do not rewrite. They are only matched, in every way.
+    pub(crate) enumerates: bool,
 }
 
 /// Facts about one node of the base arena.
@@ -97,6 +101,8 @@ pub(crate) struct OpInfo {
     pub(crate) law: Option<Properties>,
     /// The unit of a word or a sum.
     pub(crate) unit: Option<OpId>,
+    /// The unit holds on one side only, so it stays an operand, and a match must be confirmed.
+    pub(crate) keeps_unit: bool,
     /// Its rules. Those of a unit come last, from `matched` on, and serve narrowing only.
     pub(crate) rules: Vec<RuleId>,
     pub(crate) matched: usize,
@@ -117,6 +123,12 @@ pub(crate) struct OpInfo {
 }
 
 impl OpInfo {
+    /// The unit, if it can be left out wherever it stands.
+    #[inline]
+    pub(crate) fn neutral(&self) -> Option<OpId> {
+        self.unit.filter(|_| !self.keeps_unit)
+    }
+
     #[inline]
     pub(crate) fn is_commutative(&self) -> bool {
         self.law.is_some_and(|law| law.commutative)

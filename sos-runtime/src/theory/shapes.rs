@@ -2,6 +2,19 @@
 
 use sos_kernel::{AxiomData, AxiomKind, Head, MetaId, OpId, SignatureData, TermId, TheoryData};
 
+/// An axiom, read from left to right or `reversed`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Direction {
+    pub axiom: usize,
+    pub reversed: bool,
+}
+
+impl Direction {
+    pub fn forward(axiom: usize) -> Direction {
+        Direction { axiom, reversed: false }
+    }
+}
+
 /// The structural laws of one binary operator, each with the number of its axiom.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct OpLaws {

@@ -1,5 +1,6 @@
 //! Questions about the sides of the rules.
 
+use smallvec::SmallVec;
 use sos_kernel::{Head, OpId, TermId};
 
 use super::shapes::AxiomShape;
@@ -35,16 +36,18 @@ impl Tables {
     /// [`Tables::parts`] without the unit.
     pub(crate) fn proper_parts(&self, op: OpId, template: TermId) -> Vec<TermId> {
         let mut parts = self.parts(op, template);
-        parts.retain(|&part| self.op(op).unit.is_none_or(|unit| self.base.op(part) != Some(unit)));
+        parts.retain(|&part| {
+            self.op(op).neutral().is_none_or(|unit| self.base.op(part) != Some(unit))
+        });
         parts
     }
 
     /// The operands of nested uses of `op` in a template, in order.
     pub(crate) fn parts(&self, op: OpId, template: TermId) -> Vec<TermId> {
-        let (mut parts, mut pending) = (Vec::new(), vec![template]);
+        let (mut parts, mut pending) = (Vec::new(), SmallVec::<[_; 8]>::from_slice(&[template]));
         while let Some(part) = pending.pop() {
             if self.base.head(part) == Head::Op(op) {
-                pending.extend(self.base.args(part)[self.op(op).generics..].iter().rev());
+                pending.extend(self.base.args(part)[self.op(op).generics..].iter().rev().copied());
             } else {
                 parts.push(part);
             }

@@ -48,7 +48,8 @@ impl<S: Signature> Unifier<S> {
 
     /// The same as [`Unifier::proof`], within these limits.
     pub fn proof_with(&self, options: &Options) -> Result<Proof<S>, Error> {
-        match prove(self.problem.theory().data(), self.problem.data(), &self.answer, options) {
+        let theory = self.problem.theory();
+        match prove(theory.systems(), theory.data(), self.problem.data(), &self.answer, options) {
             Ok(proof) => Ok(Proof { problem: self.problem.clone(), proof }),
             Err(ProofError::Stopped(reason)) => Err(reason.into()),
             Err(error) => Err(unproved(error)),

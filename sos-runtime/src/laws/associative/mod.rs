@@ -4,6 +4,7 @@ mod goals;
 mod matching;
 mod narrowing;
 mod operands;
+mod proofs;
 
 pub(super) use self::goals::{
     Operands, cancel_sorted, is_countable, is_variable, offer_first_operand, rejoin, simplify,
@@ -13,3 +14,4 @@ pub(super) use self::narrowing::{Persistence, extended, freeze, refute, slots_fo
 pub(super) use self::operands::{
     canonical, collapse, join_irreducible, join_normal, normal_operands, operands,
 };
+pub(super) use self::proofs::justify;

@@ -14,10 +14,12 @@ use crate::step::{RuleView, Stuck};
 use crate::store::{Args, Goal, Res};
 use crate::theory::{Rule, Slot, Tables, Terminating};
 
-/// Whether an operand of a rule's left side is a slot that occurs nowhere else.
+/// Whether an operand of a rule's left side is a slot that occurs nowhere else. The rule then
+/// applies to the whole whenever it applies to a part, which is enough unless every step is sought.
 pub(in crate::laws) fn takes_rest(tables: &Tables, rule: &Rule, part: TermId) -> bool {
     let (head, all) = (tables.base.head(part), tables.base.reachable(&[rule.left]));
-    matches!(head, Head::Meta(_))
+    !tables.enumerates
+        && matches!(head, Head::Meta(_))
         && all.iter().filter(|&&it| tables.base.head(it) == head).count() == 1
 }
 
@@ -32,7 +34,7 @@ pub(in crate::laws) fn extended(
     for (end, _) in open_ends.into_iter().enumerate().filter(|&(_, open)| open) {
         let longer: Vec<Rule> =
             variants.iter().map(|rule| lengthen(tables, rule, op, end)).collect();
-        if tables.op(op).unit.is_some() {
+        if tables.op(op).neutral().is_some() {
             variants.clear();
         }
         variants.extend(longer);

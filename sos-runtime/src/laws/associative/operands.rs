@@ -1,5 +1,6 @@
 //! Reads nested binary nodes as lists, and builds them again.
 
+use smallvec::SmallVec;
 use sos_kernel::{OpId, TermId};
 
 use crate::laws::shared::with_normal_types;
@@ -23,8 +24,9 @@ pub(super) fn flatten(
     term: TermId,
     mut meet: impl FnMut(TermId),
 ) -> Res<Vec<TermId>> {
-    let (generics, unit) = (view.theory.op(op).generics, view.theory.op(op).unit);
-    let (mut operands, mut pending) = (Vec::new(), vec![(term, false)]);
+    let (generics, unit) = (view.theory.op(op).generics, view.theory.op(op).neutral());
+    let (mut operands, mut pending) = (Vec::with_capacity(8), SmallVec::<[_; 8]>::new());
+    pending.push((term, false));
     while let Some((part, is_guarded)) = pending.pop() {
         view.hold(operands.len())?;
         let mut part = view.head(part)?;

@@ -9,18 +9,22 @@ mod narrowing;
 
 use std::fmt::Debug;
 
+use sos_kernel::proof::Id;
+use sos_kernel::proof::table::Checked;
 use sos_kernel::{MetaId, OpId, TermId};
 
 use super::associative::{self, Persistence};
+use super::commutative::commute;
 use super::shared::{install, takes_goal};
-use crate::rewrite::{Matcher, Task};
-use crate::step::{Law, Laws, Reply, RuleView, Stuck};
+use crate::rewrite::{Matcher, Proved, Task};
+use crate::step::{Justifier, Law, Laws, Reply, RuleView, Stuck};
 use crate::store::{Goal, Res, Root};
-use crate::theory::{Draft, Properties, Rule, Tables};
+use crate::theory::{Draft, OpLaws, Properties, Rule, Tables};
 
 #[derive(Debug)]
 struct Sum {
     plus: Plus,
+    stated: OpLaws,
     persistence: Option<Persistence>,
 }
 
@@ -34,7 +38,8 @@ struct Plus {
 
 pub(super) fn recognize(draft: &mut Draft, laws: &mut Laws) {
     let properties = Properties { commutative: true, associative: true, permutative: true };
-    install(draft, laws, properties, |op| Sum {
+    install(draft, laws, properties, |op, stated| Sum {
+        stated,
         plus: Plus { op, most_repeats: None },
         persistence: None,
     });
@@ -79,6 +84,14 @@ impl Law for Sum {
 
     fn matches(&self, view: &mut RuleView, task: Task, matcher: &mut Matcher) -> Res<bool> {
         matching::matches(view, self.plus.op, task, matcher)
+    }
+
+    fn justify(&self, proofs: &mut Justifier, term: Id) -> Checked<Proved> {
+        associative::justify(proofs, &self.stated, term)
+    }
+
+    fn turn(&self, proofs: &mut Justifier, term: Id) -> Checked<Option<Proved>> {
+        commute(proofs, &self.stated, term)
     }
 
     fn unify(&self, view: &mut RuleView, goal: Goal, side: TermId) -> Res<Reply> {

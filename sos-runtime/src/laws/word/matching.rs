@@ -28,6 +28,7 @@ pub(super) fn match_word(
         if let (Some(&next), Some(&operand)) = (rest.first(), left.first())
             && view.theory.info(view.terms.head(next)).is_some_and(|info| info.unit.is_none())
             && view.terms.head(next) != view.terms.head(operand)
+            && view.terms.op(next) != view.theory.op(whole.op).unit
         {
             continue;
         }

@@ -7,18 +7,21 @@ mod nielsen;
 
 use std::fmt::Debug;
 
+use sos_kernel::proof::Id;
+use sos_kernel::proof::table::Checked;
 use sos_kernel::{MetaId, OpId, TermId};
 
 use super::associative::{self, Persistence};
 use super::shared::{install, takes_goal};
-use crate::rewrite::{Matcher, Task};
-use crate::step::{Law, Laws, Reply, RuleView, Stuck};
+use crate::rewrite::{Matcher, Proved, Task};
+use crate::step::{Justifier, Law, Laws, Reply, RuleView, Stuck};
 use crate::store::{Goal, Res, Root};
-use crate::theory::{Draft, Properties, Rule, RuleId, Tables};
+use crate::theory::{Draft, OpLaws, Properties, Rule, RuleId, Tables};
 
 #[derive(Debug)]
 struct Word {
     op: OpId,
+    stated: OpLaws,
     /// Its rules as they were before any was extended.
     unextended: Vec<RuleId>,
     persistence: Option<Persistence>,
@@ -26,7 +29,12 @@ struct Word {
 
 pub(super) fn recognize(draft: &mut Draft, laws: &mut Laws) {
     let properties = Properties { commutative: false, associative: true, permutative: true };
-    install(draft, laws, properties, |op| Word { op, unextended: Vec::new(), persistence: None });
+    install(draft, laws, properties, |op, stated| Word {
+        op,
+        stated,
+        unextended: Vec::new(),
+        persistence: None,
+    });
 }
 
 impl Law for Word {
@@ -70,6 +78,10 @@ impl Law for Word {
             return Ok(false);
         };
         matching::match_word(view, whole, &parts, &operands, matcher)
+    }
+
+    fn justify(&self, proofs: &mut Justifier, term: Id) -> Checked<Proved> {
+        associative::justify(proofs, &self.stated, term)
     }
 
     fn unify(&self, view: &mut RuleView, goal: Goal, side: TermId) -> Res<Reply> {

@@ -1,0 +1,101 @@
+//! The axioms that a prover follows, and the rewriter's tables for them.
+
+use std::sync::{Arc, OnceLock};
+
+use sos_kernel::{AxiomData, AxiomKind, TheoryData};
+
+use crate::laws::Compiled;
+use crate::theory::shapes::orient;
+use crate::theory::{Direction, Draft, OpLaws, Rule, StatedLaws};
+
+/// Rules modulo laws. Each table is made when it is first needed.
+#[derive(Debug)]
+pub struct System {
+    pub(super) theory: Arc<TheoryData>,
+    pub(super) laws: Vec<OpLaws>,
+    pub(super) has_laws: bool,
+    /// Some rule looks into a sum, and so takes it apart in the order of the rewriter.
+    pub(super) matches_sums: bool,
+    pub(super) rules: Vec<Direction>,
+    /// The other readings of general equations, which only a search uses.
+    pub(super) detours: Vec<Direction>,
+    matching: OnceLock<Arc<Compiled>>,
+    reducing: OnceLock<Arc<Compiled>>,
+}
+
+impl System {
+    /// The `=>` rules, and each general equation as a detour both ways. With `orients`, one that
+    /// has a direction is a rule that way.
+    pub(crate) fn of(theory: &Arc<TheoryData>, orients: bool) -> System {
+        let StatedLaws { ops, general } = StatedLaws::of(theory);
+        let is_rule = |&axiom: &usize| theory.axioms[axiom].kind != AxiomKind::Equation;
+        let mut rules: Vec<_> =
+            (0..theory.axioms.len()).filter(is_rule).map(Direction::forward).collect();
+        let mut detours = Vec::new();
+        for axiom in general {
+            let way = orients.then(|| orient(&theory.axioms[axiom])).flatten().map(|it| it.2);
+            for reversed in [false, true] {
+                let list = if way == Some(reversed) { &mut rules } else { &mut detours };
+                list.push(Direction { axiom, reversed });
+            }
+        }
+        // The order in which the solver tries them.
+        rules.sort_by_key(|rule| rule.axiom);
+        System::new(theory, ops, rules, detours)
+    }
+
+    pub(super) fn new(
+        theory: &Arc<TheoryData>,
+        laws: Vec<OpLaws>,
+        rules: Vec<Direction>,
+        detours: Vec<Direction>,
+    ) -> System {
+        let has_laws = laws.iter().any(|laws| *laws != OpLaws::default());
+        let matches_sums = rules.iter().any(|&Direction { axiom, reversed }| {
+            let AxiomData { terms, left, right, .. } = &theory.axioms[axiom];
+            let parts = terms.reachable(&[*if reversed { right } else { left }]).into_iter();
+            let mut laws = parts.filter_map(|part| Some(laws[terms.op(part)?.index()]));
+            laws.any(|laws| laws.commutativity.and(laws.associativity).is_some())
+        });
+        let (matching, reducing) = Default::default();
+        System {
+            theory: Arc::clone(theory),
+            laws,
+            has_laws,
+            matches_sums,
+            rules,
+            detours,
+            matching,
+            reducing,
+        }
+    }
+
+    pub(super) fn matching(&self) -> &Arc<Compiled> {
+        self.matching.get_or_init(|| {
+            let mut draft = self.draft();
+            let mut detours = self.import(&mut draft, &self.detours);
+            // Such a side as `M[N]` would match any term, to no purpose.
+            let base = &draft.tables.base;
+            detours.retain(|rule| base.meta(rule.left).is_none() || base.arity(rule.left) == 0);
+            Arc::new(Compiled::for_matching(draft, detours))
+        })
+    }
+
+    pub(super) fn reducing(&self) -> &Arc<Compiled> {
+        self.reducing.get_or_init(|| Arc::new(Compiled::for_reducing(self.draft())))
+    }
+
+    fn draft(&self) -> Draft {
+        let mut draft = Draft::verbatim(&self.theory, &self.laws);
+        draft.rules = self.import(&mut draft, &self.rules);
+        draft
+    }
+
+    fn import(&self, draft: &mut Draft, directions: &[Direction]) -> Vec<Rule> {
+        let import = |&Direction { axiom, reversed }: &Direction| {
+            let rule = draft.tables.import_axiom(&self.theory.axioms[axiom], axiom);
+            if reversed { rule.flipped() } else { rule }
+        };
+        directions.iter().map(import).collect()
+    }
+}

@@ -26,7 +26,7 @@ pub fn check(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Resul
         context: Vec::new(),
         contexts: FxHashMap::default(),
         typed: FxHashSet::default(),
-        imported: FxHashMap::default(),
+        imported: Imported::default(),
     };
     let size = proof.nodes.len() + problem.terms.len();
     kernel.table.fuel = BASE_FUEL + FUEL_PER_NODE * size as u64;
@@ -42,8 +42,8 @@ pub fn check(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Resul
             sides.push(kernel.table.conclusion(&node.symbol, &premises, |table, number| {
                 let axiom = theory.axioms.get(number as usize);
                 let axiom = axiom.ok_or(Malformed("an unknown axiom"))?;
-                let sides = table.import(&axiom.terms, &[axiom.left, axiom.right])?;
-                Ok((sides[0], sides[1]))
+                let mut side = |side| kernel.imported.get(table, theory, Some(number), side);
+                Ok((side(axiom.left)?, side(axiom.right)?))
             })?);
         }
     }
@@ -103,8 +103,29 @@ struct Kernel<'a> {
     contexts: FxHashMap<(usize, Id), usize>,
     /// The nodes already checked, with their type and context.
     typed: FxHashSet<(Id, Option<Id>, usize)>,
-    /// The signature's types.
-    imported: FxHashMap<TermId, Id>,
+    imported: Imported,
+}
+
+/// The parts of the signature and of each axiom that are in the table.
+#[derive(Default)]
+struct Imported(FxHashMap<(Option<u32>, TermId), Id>);
+
+impl Imported {
+    fn get(
+        &mut self,
+        table: &mut Table,
+        theory: &TheoryData,
+        axiom: Option<u32>,
+        term: TermId,
+    ) -> Checked<Id> {
+        if let Some(&known) = self.0.get(&(axiom, term)) {
+            return Ok(known);
+        }
+        let from = axiom.map_or(&theory.signature.terms, |it| &theory.axioms[it as usize].terms);
+        let copy = table.import(from, &[term])?[0];
+        self.0.insert((axiom, term), copy);
+        Ok(copy)
+    }
 }
 
 impl Kernel<'_> {
@@ -121,11 +142,10 @@ impl Kernel<'_> {
         Ok(Fresh { params, result: self.instances(from, &[decl.result], by)?.pop() })
     }
 
-    fn signature_type(&mut self, ty: TermId, generics: &[Option<Id>]) -> Checked<Id> {
-        if !self.imported.contains_key(&ty) {
-            self.imported.insert(ty, self.table.import(&self.theory.signature.terms, &[ty])?[0]);
-        }
-        self.table.substitute(self.imported[&ty], generics)
+    /// An instance of a type of the signature, or of one in an axiom.
+    fn declared_type(&mut self, axiom: Option<u32>, ty: TermId, by: &[Option<Id>]) -> Checked<Id> {
+        let copy = self.imported.get(&mut self.table, self.theory, axiom, ty)?;
+        self.table.substitute(copy, by)
     }
 
     fn context_number(&self) -> usize {
@@ -189,16 +209,17 @@ impl Kernel<'_> {
                 require(children.len() == decl.generics.len() + decl.args.len())?;
                 let (types, args) = children.split_at(decl.generics.len());
                 types.iter().try_for_each(|&ty| self.check(ty, None))?;
-                require(self.signature_type(decl.result, &given)? == ty)?;
+                require(self.declared_type(None, decl.result, &given)? == ty)?;
                 for (&arg, declared) in args.iter().zip(&decl.args) {
-                    let binders = declared.binders.iter().map(|&b| self.signature_type(b, &given));
+                    let binders =
+                        declared.binders.iter().map(|&b| self.declared_type(None, b, &given));
                     let binders = binders.collect::<Checked<Vec<_>>>()?;
                     let body = match (&self.table[arg].symbol, &self.table[arg].children[..]) {
                         _ if binders.is_empty() => arg,
                         (&Symbol::Bind(count), &[body]) if count as usize == binders.len() => body,
                         _ => return Err(IllTyped),
                     };
-                    let ty = self.signature_type(declared.body, &given)?;
+                    let ty = self.declared_type(None, declared.body, &given)?;
                     self.check_under(&binders, body, Some(ty))?;
                 }
                 Ok(())
@@ -207,10 +228,12 @@ impl Kernel<'_> {
                 let axiom = &theory.axioms[number as usize];
                 require(children.len() == axiom.metas.len())?;
                 for (&value, decl) in children.iter().zip(&axiom.metas) {
-                    let decl = self.declaration(&axiom.terms, decl, &given)?;
-                    self.check_value(value, &decl)?;
+                    let mut ty = |&ty| self.declared_type(Some(number), ty, &given);
+                    let params = decl.params.iter().map(&mut ty).collect::<Checked<_>>()?;
+                    let result = (!decl.is_type()).then(|| ty(&decl.result)).transpose()?;
+                    self.check_value(value, &Fresh { params, result })?;
                 }
-                require(self.instances(&axiom.terms, &[axiom.ty], &given)? == [ty])
+                require(self.declared_type(Some(number), axiom.ty, &given)? == ty)
             }
             (Symbol::Symmetry | Symbol::Transitivity, Some(_)) => {
                 children.iter().try_for_each(|&child| self.check(child, ty))

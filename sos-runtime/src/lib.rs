@@ -37,8 +37,8 @@
 //! | See how an answer was found | [`trace`] |
 //! | Add constraints as you go, and backtrack | [`Solver`] |
 
+mod analysis;
 mod api;
-mod confluence;
 #[allow(missing_docs)]
 mod incremental;
 #[allow(missing_docs)]
@@ -65,6 +65,7 @@ mod engine {
     pub use crate::theory::Analysis;
 }
 
+pub use analysis::Verdict;
 #[doc(hidden)]
 pub use api::private as __private;
 pub use api::{
@@ -75,7 +76,6 @@ pub use api::{
     Var, View, trace,
 };
 pub use api::{Axiom, IntoSorted, Sort, Sorted, SortedMeta};
-pub use confluence::Verdict;
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};
 pub use sos_syntax::print::{PrintedBinding, PrintedUnifier};

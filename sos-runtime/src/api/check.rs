@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::confluence::{Report, Verdict};
+use crate::analysis::{Report, Verdict};
 
 /// Which of confluence and termination hold for a theory's rules by a theorem, and which are taken on
 /// trust. A theory with a counterexample to either is refused where it is declared.

@@ -7,7 +7,7 @@ use once_cell::sync::Lazy;
 use rustc_hash::FxHashMap;
 
 use super::{CheckReport, Diagnostic, DynSignature, Error, ErrorKind, Problem, Theory};
-use crate::confluence;
+use crate::analysis;
 use sos_kernel::TheoryData;
 use sos_syntax::{load, parse};
 
@@ -83,7 +83,7 @@ impl File {
     fn from_bytes(name: Option<&str>, bytes: &[u8]) -> Result<File, Error> {
         let (text, mut reports) = (File::decode(bytes)?, Vec::new());
         let loaded = load::load(&text, &mut |theory| {
-            let mut report = confluence::check(theory);
+            let mut report = analysis::check(theory);
             let faults = std::mem::take(&mut report.faults);
             reports.push(CheckReport(report));
             faults

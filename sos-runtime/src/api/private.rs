@@ -17,7 +17,7 @@ pub use super::table::{read, read_for, write};
 pub use super::template::{Prepared, Splice};
 pub use super::tree::{Field, FieldRef, FieldRefs, Fields, Parts, Root};
 use super::{DynSignature, Error, Problem, Signature, Theory, Tree};
-use crate::confluence::{self, Report};
+use crate::analysis::{self, Report};
 pub use crate::{
     __order_of_ops as order_of_ops, __partial_order as partial_order,
     __serde_traits as serde_traits, __term_conversions as term_conversions,
@@ -52,11 +52,11 @@ pub fn axiom_table(theory: &TheoryData) -> Vec<u8> {
 
 /// Checks and completes a theory. It gives the table of the results, or the counterexamples.
 pub fn judge(theory: &Arc<TheoryData>) -> Result<Vec<u8>, Vec<Fault>> {
-    let report: Report = confluence::check(theory);
+    let report: Report = analysis::check(theory);
     if !report.faults.is_empty() {
         return Err(report.faults);
     }
-    Ok(write(&(report, confluence::analyse(theory))))
+    Ok(write(&(report, analysis::analyse(theory))))
 }
 
 pub fn signature(table: &[u8]) -> Arc<SignatureData> {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::confluence::{Report, Verdict};
+use crate::analysis::{Report, Verdict};
 use crate::engine::Analysis;
 use sos_kernel::proof::{Fresh, Node, Proof, Symbol};
 use sos_kernel::{

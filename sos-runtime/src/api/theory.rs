@@ -6,7 +6,7 @@ use std::sync::Arc;
 use once_cell::sync::OnceCell;
 
 use super::{Axiom, CheckReport, Signature};
-use crate::confluence::{self, Report};
+use crate::analysis::{self, Report};
 use crate::engine::{Analysis, Compiled};
 use crate::proof::Systems;
 use sos_kernel::TheoryData;
@@ -70,7 +70,7 @@ impl<S: Signature> Theory<S> {
 
     pub(super) fn compiled(&self) -> &Arc<Compiled> {
         let Shared { data, analysis, compiled, .. } = &*self.shared;
-        let analysis = || analysis.get_or_init(|| confluence::analyse(data));
+        let analysis = || analysis.get_or_init(|| analysis::analyse(data));
         compiled.get_or_init(|| Arc::new(Compiled::new(data, analysis())))
     }
 
@@ -96,7 +96,7 @@ impl<S: Signature> Theory<S> {
 
     /// What is established of the confluence and the termination of its rules.
     pub fn check_report(&self) -> &CheckReport {
-        self.shared.report.get_or_init(|| CheckReport(confluence::check(self.data())))
+        self.shared.report.get_or_init(|| CheckReport(analysis::check(self.data())))
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the check of `=>` refuses, and what it claims.
 
 use super::load;
-use crate::confluence::{check, is_convergent};
+use crate::analysis::{check, is_convergent};
 
 use super::{ASSOC, BETA, COMM, ETA, GROUP, SIGNATURE, XOR, theory};
 

@@ -154,7 +154,7 @@ fn holds(family: Family, planted_percent: usize) {
         let result = catch_unwind(AssertUnwindSafe(|| {
             Trial {
                 case: &case,
-                compiled: crate::confluence::compile(case.theory.clone()),
+                compiled: crate::analysis::compile(case.theory.clone()),
                 tally: &mut tally,
             }
             .judge()

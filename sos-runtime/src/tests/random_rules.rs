@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::load;
-use crate::confluence::{Fault, Verdict, check, is_convergent};
+use crate::analysis::{Fault, Verdict, check, is_convergent};
 use fastrand::Rng;
 use sos_kernel::{AxiomKind, Head, MetaId, OpId, TermId, Terms, TheoryData};
 use sos_syntax::check::Checker;

@@ -3,13 +3,13 @@
 
 use super::load;
 use crate::engine::Search;
-use crate::{Options, Outcome, StopReason, confluence};
+use crate::{Options, Outcome, StopReason, analysis};
 
 const TREES: &str = "signature S { type I; op a, b -> I; op g(I) -> I; op f, plus(I, I) -> I; }";
 
 fn search(source: &str, options: Options) -> Search {
     let problem = load(source).unwrap().problems.remove(0);
-    Search::new(confluence::compile(problem.theory), problem.data, options)
+    Search::new(analysis::compile(problem.theory), problem.data, options)
 }
 
 fn solve(source: &str, options: Options) -> (usize, Outcome) {

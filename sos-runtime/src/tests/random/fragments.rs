@@ -1,6 +1,6 @@
 //! Random theories: unions of fragments with operators of their own, and random axioms.
 
-use crate::confluence::is_convergent;
+use crate::analysis::is_convergent;
 use crate::tests::load;
 
 use super::{Language, Meta, Rng, Term};

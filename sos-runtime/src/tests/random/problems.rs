@@ -123,7 +123,7 @@ fn problem(
 fn normal_form(theory: &Arc<TheoryData>, text: &str) -> Option<String> {
     let term = Checker::new(&theory.signature).parse_term(text).ok()?;
     let options = Options::new().with_max_steps(20);
-    let form = normalize(&crate::confluence::compile(theory.clone()), &term, &options).ok()?;
+    let form = normalize(&crate::analysis::compile(theory.clone()), &term, &options).ok()?;
     let printer = Printer::new(&theory.signature);
     (form.terms.size(form.root) < 60)
         .then(|| printer.term(&form.terms, &form.metas, &form.vars, form.root))

@@ -8,7 +8,7 @@ use sos_kernel::{AxiomData, AxiomKind, Head, TermId, TheoryData};
 /// A rule with a larger side is not examined.
 const MAX_SIDE: u32 = 1000;
 
-pub(super) struct Shape<'a> {
+pub(super) struct RuleSet<'a> {
     pub(super) theory: &'a Arc<TheoryData>,
     pub(super) laws: StatedLaws,
     /// The numbers of the `=>` rules.
@@ -33,11 +33,11 @@ pub(super) fn has_unit(laws: &OpLaws) -> bool {
     laws.left_unit.or(laws.right_unit).is_some()
 }
 
-impl<'a> Shape<'a> {
+impl<'a> RuleSet<'a> {
     pub(super) fn of(theory: &'a Arc<TheoryData>) -> Self {
         let is_rule = |&number: &usize| theory.axioms[number].kind != AxiomKind::Equation;
         let rules = (0..theory.axioms.len()).filter(is_rule).collect();
-        Shape { theory, laws: StatedLaws::of(theory), rules }
+        RuleSet { theory, laws: StatedLaws::of(theory), rules }
     }
 
     pub(super) fn axioms(&self) -> impl Iterator<Item = &'a AxiomData> {
@@ -91,8 +91,8 @@ impl<'a> Shape<'a> {
 
     /// Whether the rules are left-linear and overlap no law. A step by a law can then be put off
     /// until after a step by a rule, so the rules can be judged without the laws.
-    /// There must be no [`Shape::obstacle`].
-    pub(super) fn is_apart(&self) -> bool {
+    /// There must be no [`RuleSet::obstacle`].
+    pub(super) fn is_independent_of_laws(&self) -> bool {
         let is_linear = |rule: &AxiomData| {
             let mut seen = vec![false; rule.metas.len()];
             nodes(rule, rule.left).into_iter().all(|node| match rule.terms.head(node) {

@@ -5,12 +5,12 @@
 
 mod completion;
 mod derived;
-mod diagonal;
 mod forks;
 mod loops;
 mod overlaps;
 mod pairs;
-mod shape;
+mod rule_set;
+mod self_application;
 mod termination;
 mod witness;
 
@@ -18,7 +18,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use self::pairs::{Depth, Pairs};
-use self::shape::Shape;
+use self::rule_set::RuleSet;
 use crate::Options;
 use crate::engine::{Analysis, Compiled};
 use crate::proof::{Prover, export_with};
@@ -107,42 +107,42 @@ fn orients_well(theory: &TheoryData) -> bool {
 
 /// Looks for rules that loop and for critical pairs with two normal forms.
 pub fn check(theory: &Arc<TheoryData>) -> Report {
-    let shape = Shape::of(theory);
-    if shape.rules.is_empty() {
+    let set = RuleSet::of(theory);
+    if set.rules.is_empty() {
         return Report::default();
     }
     if theory.not_confluent {
         let verdict = Some(Verdict::NotPromised("#[not_confluent]"));
         return Report { faults: Vec::new(), confluence: verdict.clone(), termination: verdict };
     }
-    let order = termination::order(&shape);
-    let mut faults = if order.is_ok() { Vec::new() } else { loops::find(&shape) };
+    let order = termination::order(&set);
+    let mut faults = if order.is_ok() { Vec::new() } else { loops::find(&set) };
     let depth = if order.is_ok() { Depth::Pairs } else { Depth::Reducts };
-    let pairs = pairs::examine(&shape, &mut faults, depth);
+    let pairs = pairs::examine(&set, &mut faults, depth);
     if !faults.is_empty() {
         faults.sort_by_key(|fault| fault.axiom);
         return Report { faults, confluence: None, termination: None };
     }
     let termination = match order {
-        _ if shape.may_diverge() => Verdict::NotPromised("#[may_diverge]"),
+        _ if set.may_diverge() => Verdict::NotPromised("#[may_diverge]"),
         Ok(order) => Verdict::Established(order.to_owned()),
         Err(why) => Verdict::Trusted(why),
     };
-    let confluence = Some(confluence(&shape, &pairs, &termination));
+    let confluence = Some(confluence(&set, &pairs, &termination));
     Report { faults, confluence, termination: Some(termination) }
 }
 
 /// Whether the `=>` rules are proved confluent and terminating modulo the laws, whatever the
 /// theory's attributes say. A general equation makes it false.
 pub fn is_convergent(theory: &Arc<TheoryData>) -> bool {
-    let (shape, mut faults) = (Shape::of(theory), Vec::new());
-    termination::order(&shape).is_ok()
-        && pairs::examine(&shape, &mut faults, Depth::Hasty).doubt.is_none()
+    let (set, mut faults) = (RuleSet::of(theory), Vec::new());
+    termination::order(&set).is_ok()
+        && pairs::examine(&set, &mut faults, Depth::FirstDoubt).doubt.is_none()
         && faults.is_empty()
 }
 
-fn confluence(shape: &Shape, pairs: &Pairs, termination: &Verdict) -> Verdict {
-    if let Some(doubt) = shape.obstacle().or(pairs.doubt.clone()) {
+fn confluence(set: &RuleSet, pairs: &Pairs, termination: &Verdict) -> Verdict {
+    if let Some(doubt) = set.obstacle().or(pairs.doubt.clone()) {
         return Verdict::Trusted(doubt);
     }
     let joinable = match pairs.count {
@@ -152,7 +152,7 @@ fn confluence(shape: &Shape, pairs: &Pairs, termination: &Verdict) -> Verdict {
     };
     match termination {
         // Weakly orthogonal pattern rewrite systems are confluent, terminating or not.
-        _ if shape.is_apart() && pairs.trivial == pairs.count => {
+        _ if set.is_independent_of_laws() && pairs.trivial == pairs.count => {
             let kind = if pairs.count == 0 { "orthogonal" } else { "weakly orthogonal" };
             Verdict::Established(format!("the rules are {kind}"))
         }

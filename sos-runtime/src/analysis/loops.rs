@@ -7,8 +7,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::overlaps::{self, fuel_for, laws_alone};
-use super::shape::{Shape, has_unit, is_small};
-use super::{Fault, diagonal, options, print, witness};
+use super::rule_set::{RuleSet, has_unit, is_small};
+use super::{Fault, options, print, self_application, witness};
 use crate::engine::Compiled;
 use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
@@ -24,7 +24,7 @@ const MAX_STEPS: u64 = 60;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Method {
     Rewriting,
-    Diagonal,
+    SelfApplication,
     Narrowing,
 }
 
@@ -33,7 +33,7 @@ impl Method {
     fn fuel(self) -> (u64, u64) {
         match self {
             Method::Rewriting => (300_000, 3_000),
-            Method::Diagonal => (400_000, 60_000),
+            Method::SelfApplication => (400_000, 60_000),
             Method::Narrowing => (150_000, 12_000),
         }
     }
@@ -48,14 +48,14 @@ struct Unknowns {
 
 /// `start` rewrites to `end`, first by the rule under test.
 #[derive(Clone)]
-struct Run {
+struct Reduction {
     start: Id,
     end: Id,
     unknowns: Rc<Unknowns>,
 }
 
-struct Hunter<'a> {
-    shape: &'a Shape<'a>,
+struct LoopFinder<'a> {
+    set: &'a RuleSet<'a>,
     prover: Prover<'a>,
     /// The small rules that promise to terminate and have no fault yet.
     rules: Vec<usize>,
@@ -64,50 +64,50 @@ struct Hunter<'a> {
 }
 
 /// A fault for each rule that starts a loop of rules without `#[may_diverge]`.
-pub(super) fn find(shape: &Shape) -> Vec<Fault> {
-    let axioms = &shape.theory.axioms;
+pub(super) fn find(set: &RuleSet) -> Vec<Fault> {
+    let axioms = &set.theory.axioms;
     let promises = |axiom: usize| axioms[axiom].kind == AxiomKind::Rule;
-    let mut prover = Prover::new(shape.theory, options());
+    let mut prover = Prover::new(set.theory, options());
     // Modulo a unit almost any rule can loop, by matching the unit. That is no plain loop.
-    let units = shape.axioms().all(|rule| is_small(rule) && !shape.matches_on(rule, has_unit));
+    let units = set.axioms().all(|rule| is_small(rule) && !set.matches_on(rule, has_unit));
     prover.restrict(promises, units);
-    let rules = shape.rules.iter().copied().filter(|&n| promises(n) && is_small(&axioms[n]));
-    let mut hunter = Hunter { shape, prover, rules: rules.collect(), laws: None };
+    let rules = set.rules.iter().copied().filter(|&n| promises(n) && is_small(&axioms[n]));
+    let mut finder = LoopFinder { set, prover, rules: rules.collect(), laws: None };
     let mut faults = Vec::new();
-    for method in [Method::Rewriting, Method::Diagonal, Method::Narrowing] {
+    for method in [Method::Rewriting, Method::SelfApplication, Method::Narrowing] {
         let (mut left, each) = method.fuel();
-        for axiom in hunter.rules.clone() {
+        for axiom in finder.rules.clone() {
             let share = left.min(each);
-            hunter.prover.table.fuel = share;
-            let found = hunter.hunt(axiom, method);
-            left -= share.saturating_sub(hunter.prover.table.fuel);
+            finder.prover.table.fuel = share;
+            let found = finder.find(axiom, method);
+            left -= share.saturating_sub(finder.prover.table.fuel);
             if let Ok(Some(run)) = found {
-                faults.push(hunter.fault(axiom, &run));
+                faults.push(finder.fault(axiom, &run));
                 // One mark ends this loop, so the other rules on it get no error of their own.
-                hunter.prover.restrict(|other| other != axiom, units);
-                hunter.rules.retain(|&other| other != axiom);
+                finder.prover.restrict(|other| other != axiom, units);
+                finder.rules.retain(|&other| other != axiom);
             }
         }
     }
     faults
 }
 
-impl Hunter<'_> {
-    fn hunt(&mut self, axiom: usize, method: Method) -> Checked<Option<Run>> {
-        let (data, rule) = (&self.shape.theory.axioms[axiom], Direction::forward(axiom));
+impl LoopFinder<'_> {
+    fn find(&mut self, axiom: usize, method: Method) -> Checked<Option<Reduction>> {
+        let (data, rule) = (&self.set.theory.axioms[axiom], Direction::forward(axiom));
         self.prover.metas.clear();
         self.prover.declare(&data.terms, &data.metas, &[])?;
         let unknowns = self.unknowns(data.metas.iter().map(|meta| meta.name.clone()).collect());
         let (start, right) = self.prover.sides(rule)?;
         match method {
-            Method::Diagonal => {
-                let found = diagonal::find(self.shape, &mut self.prover, rule)?;
-                Ok(found.map(|(start, end)| Run { start, end, unknowns }))
+            Method::SelfApplication => {
+                let found = self_application::find(self.set, &mut self.prover, rule)?;
+                Ok(found.map(|(start, end)| Reduction { start, end, unknowns }))
             }
             Method::Narrowing if !self.may_recur(axiom)? => Ok(None),
             _ => {
                 let end = self.prover.canonical(right)?.to;
-                self.follow(Run { start, end, unknowns }, method == Method::Narrowing)
+                self.follow(Reduction { start, end, unknowns }, method == Method::Narrowing)
             }
         }
     }
@@ -118,7 +118,7 @@ impl Hunter<'_> {
 
     /// Whether the operators on the right sides lead from a rule back to its own root.
     fn may_recur(&mut self, axiom: usize) -> Checked<bool> {
-        let axioms = &self.shape.theory.axioms;
+        let axioms = &self.set.theory.axioms;
         let root = |rule: usize| axioms[rule].terms.head(axioms[rule].left);
         let (mut pending, mut seen) = (vec![axiom], FxHashSet::default());
         while let Some(rule) = pending.pop() {
@@ -133,11 +133,11 @@ impl Hunter<'_> {
             }
         }
         // A result may join the sum or word around it, where another rule then applies.
-        Ok(self.shape.laws.ops.iter().any(|laws| laws.associativity.is_some()))
+        Ok(self.set.laws.ops.iter().any(|laws| laws.associativity.is_some()))
     }
 
     /// Makes the run longer in every way, short and small runs first, until one can be repeated.
-    fn follow(&mut self, first: Run, narrows: bool) -> Checked<Option<Run>> {
+    fn follow(&mut self, first: Reduction, narrows: bool) -> Checked<Option<Reduction>> {
         if witness::repeats(&mut self.prover, first.start, first.end)? {
             return Ok(Some(first));
         }
@@ -160,19 +160,19 @@ impl Hunter<'_> {
         Ok(None)
     }
 
-    fn reducts(&mut self, run: &Run) -> Checked<Vec<Run>> {
+    fn reducts(&mut self, run: &Reduction) -> Checked<Vec<Reduction>> {
         let steps = self.prover.steps(run.end, Steps::Rules)?;
-        Ok(steps.into_iter().map(|step| Run { end: step.to, ..run.clone() }).collect())
+        Ok(steps.into_iter().map(|step| Reduction { end: step.to, ..run.clone() }).collect())
     }
 
     /// The instances of the run at whose end a rule applies, each before and after that step.
-    fn narrowings(&mut self, run: &Run) -> Checked<Vec<Run>> {
+    fn narrowings(&mut self, run: &Reduction) -> Checked<Vec<Reduction>> {
         let mut found = Vec::new();
         for position in overlaps::positions(&self.prover, run.end) {
             self.prover.table.spend(1 + self.rules.len() / 16)?;
             for axiom in self.rules.clone() {
                 let prover = &mut self.prover;
-                let data = &self.shape.theory.axioms[axiom];
+                let data = &self.set.theory.axioms[axiom];
                 let Head::Op(root) = data.terms.head(data.left) else { continue };
                 if prover.table[position.term].symbol != Symbol::Op(root) {
                     continue;
@@ -193,21 +193,25 @@ impl Hunter<'_> {
         Ok(found)
     }
 
-    fn add_instances(&mut self, overlap: &overlaps::Overlap, found: &mut Vec<Run>) -> Checked<()> {
-        let laws = self.laws.get_or_insert_with(|| laws_alone(self.shape, false));
+    fn add_instances(
+        &mut self,
+        overlap: &overlaps::Overlap,
+        found: &mut Vec<Reduction>,
+    ) -> Checked<()> {
+        let laws = self.laws.get_or_insert_with(|| laws_alone(self.set, false));
         let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
         for answer in search.by_ref() {
             let [before, start, after] = overlap.instance(&mut self.prover, &answer)?;
             let unknowns = self.unknowns(overlap.names());
             for end in [before, after] {
                 let end = self.prover.canonical(end)?.to;
-                found.push(Run { start, end, unknowns: Rc::clone(&unknowns) });
+                found.push(Reduction { start, end, unknowns: Rc::clone(&unknowns) });
             }
         }
         self.prover.table.spend(fuel_for(&search))
     }
 
-    fn fault(&mut self, axiom: usize, run: &Run) -> Fault {
+    fn fault(&mut self, axiom: usize, run: &Reduction) -> Fault {
         self.prover.metas.clone_from(&run.unknowns.metas);
         let printed = print(&self.prover, &run.unknowns.names, &[run.start, run.end]);
         self.prover.table.fuel = Method::Rewriting.fuel().1;
@@ -220,7 +224,7 @@ impl Hunter<'_> {
             other: None,
             message: format!(
                 "the rule `{}` does not terminate",
-                self.shape.theory.axioms[axiom].name
+                self.set.theory.axioms[axiom].name
             ),
             notes: vec![format!("`{}` {result}", printed[0])],
             help: "mark it `#[may_diverge]`, or state it as an equation with `=`".to_owned(),

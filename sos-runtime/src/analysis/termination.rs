@@ -1,12 +1,12 @@
 //! Proves termination with a weight or a recursive path order.
 //!
-//! Both look at first-order shadows of the rules: no types, no binders, and one constant for all
+//! Both look at first-order skeletons of the rules: no types, no binders, and one constant for all
 //! variables. If no right side puts more than a variable for a parameter, each step on terms is
-//! a step on their shadows, so it is enough that the shadows terminate.
+//! a step on their skeletons, so it is enough that the skeletons terminate.
 
 use std::collections::BTreeMap;
 
-use super::shape::{Shape, has_unit, is_small};
+use super::rule_set::{RuleSet, has_unit, is_small};
 use sos_kernel::stack::grow;
 use sos_kernel::{AxiomData, Head, LiteralId, MetaId, TermId};
 
@@ -17,24 +17,24 @@ const FUEL_PER_RULE: usize = 500;
 const ROUNDS: usize = 4;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Shadow {
+enum Skeleton {
     Meta(MetaId),
     /// A variable, or a literal by its number in the rule.
     Atom(Option<LiteralId>),
-    Op(usize, Vec<Shadow>),
+    Op(usize, Vec<Skeleton>),
 }
 
 /// The order in which every rule decreases, or why none is known.
-pub(super) fn order(shape: &Shape) -> Result<&'static str, String> {
-    if let Some(obstacle) = shape.obstacle() {
+pub(super) fn order(set: &RuleSet) -> Result<&'static str, String> {
+    if let Some(obstacle) = set.obstacle() {
         return Err(obstacle);
     }
     let mut rules = Vec::new();
-    for rule in shape.axioms() {
-        let sides = shadow(shape, rule, rule.left).zip(shadow(shape, rule, rule.right));
+    for rule in set.axioms() {
+        let sides = skeleton(set, rule, rule.left).zip(skeleton(set, rule, rule.right));
         rules.push(sides.ok_or_else(|| format!("`{}` substitutes a term", rule.name))?);
     }
-    let mut factors = vec![1; shape.laws.ops.len()];
+    let mut factors = vec![1; set.laws.ops.len()];
     let mut stuck = 0;
     for round in 0..ROUNDS {
         let failing: Vec<usize> =
@@ -45,8 +45,8 @@ pub(super) fn order(shape: &Shape) -> Result<&'static str, String> {
         stuck = if round == 0 { first } else { stuck };
         for place in failing {
             // Associativity keeps the weight only with the factor 1.
-            if let Shadow::Op(op, _) = rules[place].0
-                && shape.laws.ops[op].associativity.is_none()
+            if let Skeleton::Op(op, _) = rules[place].0
+                && set.laws.ops[op].associativity.is_none()
             {
                 factors[op] = (factors[op] + 1).min(round as u64 + 2);
             }
@@ -55,55 +55,55 @@ pub(super) fn order(shape: &Shape) -> Result<&'static str, String> {
     // A path order respects commutativity, but neither associativity nor units.
     let respected =
         |laws: &crate::theory::shapes::OpLaws| laws.associativity.is_none() && !has_unit(laws);
-    if shape.laws.ops.iter().all(respected) || shape.is_apart() {
-        let mut order = PathOrder::new(shape, BASE_FUEL + FUEL_PER_RULE * rules.len());
+    if set.laws.ops.iter().all(respected) || set.is_independent_of_laws() {
+        let mut order = PathOrder::new(set, BASE_FUEL + FUEL_PER_RULE * rules.len());
         match rules.iter().position(|(left, right)| !order.greater(left, right)) {
             Some(place) => stuck = place,
             None => return Ok("by a recursive path order"),
         }
     }
-    let name = &shape.theory.axioms[shape.rules[stuck]].name;
+    let name = &set.theory.axioms[set.rules[stuck]].name;
     Err(format!("found no order in which `{name}` and the other rules decrease"))
 }
 
 /// Whether an axiom is small, and gives its metavariables only variables for parameters.
-pub(super) fn has_shadow(shape: &Shape, axiom: &AxiomData) -> bool {
+pub(super) fn has_skeleton(set: &RuleSet, axiom: &AxiomData) -> bool {
     is_small(axiom)
-        && [axiom.left, axiom.right].iter().all(|&side| shadow(shape, axiom, side).is_some())
+        && [axiom.left, axiom.right].iter().all(|&side| skeleton(set, axiom, side).is_some())
 }
 
 /// Whether a rule decreases in the lexicographic path order with this precedence, lowest first.
-pub(super) fn decreases(shape: &Shape, precedence: &[usize], rule: &AxiomData) -> bool {
-    let mut order = PathOrder::new(shape, BASE_FUEL);
+pub(super) fn decreases(set: &RuleSet, precedence: &[usize], rule: &AxiomData) -> bool {
+    let mut order = PathOrder::new(set, BASE_FUEL);
     for pair in precedence.windows(2) {
         order.below[pair[1]].push(pair[0]);
     }
-    for (status, laws) in order.status.iter_mut().zip(&shape.laws.ops) {
+    for (status, laws) in order.status.iter_mut().zip(&set.laws.ops) {
         *status = laws.commutativity.is_none().then_some(Status::LeftToRight);
     }
-    let sides = shadow(shape, rule, rule.left).zip(shadow(shape, rule, rule.right));
+    let sides = skeleton(set, rule, rule.left).zip(skeleton(set, rule, rule.right));
     sides.is_some_and(|(left, right)| order.greater(&left, &right))
 }
 
-fn shadow(shape: &Shape, rule: &AxiomData, term: TermId) -> Option<Shadow> {
+fn skeleton(set: &RuleSet, rule: &AxiomData, term: TermId) -> Option<Skeleton> {
     let args = rule.terms.args(term);
     match rule.terms.head(term) {
-        Head::Bind(_) => shadow(shape, rule, args[0]),
+        Head::Bind(_) => skeleton(set, rule, args[0]),
         Head::Meta(meta) => {
             let is_variable = |&arg: &TermId| matches!(rule.terms.head(arg), Head::Var(_));
-            args.iter().all(is_variable).then_some(Shadow::Meta(meta))
+            args.iter().all(is_variable).then_some(Skeleton::Meta(meta))
         }
         Head::Op(op) => {
-            let args = args[shape.theory.signature.ops[op.index()].generics.len()..].iter();
-            let args: Option<Vec<_>> = grow(|| args.map(|&arg| shadow(shape, rule, arg)).collect());
+            let args = args[set.theory.signature.ops[op.index()].generics.len()..].iter();
+            let args: Option<Vec<_>> = grow(|| args.map(|&arg| skeleton(set, rule, arg)).collect());
             let mut args = args?;
-            if shape.laws.ops[op.index()].commutativity.is_some() {
+            if set.laws.ops[op.index()].commutativity.is_some() {
                 args.sort();
             }
-            Some(Shadow::Op(op.index(), args))
+            Some(Skeleton::Op(op.index(), args))
         }
-        Head::Literal(literal) => Some(Shadow::Atom(Some(literal))),
-        _ => Some(Shadow::Atom(None)),
+        Head::Literal(literal) => Some(Skeleton::Atom(Some(literal))),
+        _ => Some(Skeleton::Atom(None)),
     }
 }
 
@@ -111,7 +111,7 @@ fn shadow(shape: &Shape, rule: &AxiomData, term: TermId) -> Option<Shadow> {
 ///
 /// An operator with the factor 1 weighs one more than its arguments. With a greater factor, it
 /// weighs that many times as much as they do, and a constant weighs its factor.
-fn is_heavier(left: &Shadow, right: &Shadow, factors: &[u64]) -> bool {
+fn is_heavier(left: &Skeleton, right: &Skeleton, factors: &[u64]) -> bool {
     // The weight when each metavariable weighs the least, 1, and the coefficient of each.
     let polynomial = |side| {
         let (mut least, mut coefficients) = (0u64, BTreeMap::<MetaId, u64>::new());
@@ -119,12 +119,12 @@ fn is_heavier(left: &Shadow, right: &Shadow, factors: &[u64]) -> bool {
         while let Some((term, scale)) = pending.pop() {
             let mut own = scale;
             match term {
-                &Shadow::Meta(meta) => {
+                &Skeleton::Meta(meta) => {
                     let coefficient = coefficients.entry(meta).or_default();
                     *coefficient = coefficient.checked_add(scale)?;
                 }
-                Shadow::Atom(_) => {}
-                Shadow::Op(op, args) => {
+                Skeleton::Atom(_) => {}
+                Skeleton::Op(op, args) => {
                     let inner = scale.checked_mul(factors[*op])?;
                     own = if factors[*op] == 1 || args.is_empty() { inner } else { 0 };
                     pending.extend(args.iter().map(|arg| (arg, inner)));
@@ -155,7 +155,7 @@ enum Choice {
 /// A recursive path order, whose precedence and statuses are chosen as the rules need them.
 /// More precedence only makes more terms comparable, so no choice undoes an earlier result.
 struct PathOrder<'a> {
-    shape: &'a Shape<'a>,
+    set: &'a RuleSet<'a>,
     choices: Vec<Choice>,
     /// The operators directly below each operator. Atoms are below them all.
     below: Vec<Vec<usize>>,
@@ -164,10 +164,10 @@ struct PathOrder<'a> {
 }
 
 impl<'a> PathOrder<'a> {
-    fn new(shape: &'a Shape<'a>, fuel: usize) -> Self {
-        let ops = shape.laws.ops.len();
+    fn new(set: &'a RuleSet<'a>, fuel: usize) -> Self {
+        let ops = set.laws.ops.len();
         PathOrder {
-            shape,
+            set,
             choices: Vec::new(),
             below: vec![Vec::new(); ops],
             status: vec![None; ops],
@@ -209,15 +209,15 @@ impl<'a> PathOrder<'a> {
         true
     }
 
-    fn greater(&mut self, left: &Shadow, right: &Shadow) -> bool {
-        let (Shadow::Op(f, args), Some(fuel)) = (left, self.fuel.checked_sub(1)) else {
+    fn greater(&mut self, left: &Skeleton, right: &Skeleton) -> bool {
+        let (Skeleton::Op(f, args), Some(fuel)) = (left, self.fuel.checked_sub(1)) else {
             return false;
         };
         self.fuel = fuel;
-        if matches!(right, Shadow::Atom(_)) || contains(left, right) {
+        if matches!(right, Skeleton::Atom(_)) || contains(left, right) {
             return left != right;
         }
-        let Shadow::Op(g, others) = right else { return false };
+        let Skeleton::Op(g, others) = right else { return false };
         let by_root = self.tentatively(|this| {
             (if f == g { this.arguments(*f, args, others) } else { this.precedes(*f, *g) })
                 && others.iter().all(|other| this.greater(left, other))
@@ -225,8 +225,8 @@ impl<'a> PathOrder<'a> {
         by_root || args.iter().any(|arg| self.tentatively(|this| this.greater(arg, right)))
     }
 
-    fn arguments(&mut self, op: usize, lefts: &[Shadow], rights: &[Shadow]) -> bool {
-        let open: &[Status] = match self.shape.laws.ops[op].commutativity {
+    fn arguments(&mut self, op: usize, lefts: &[Skeleton], rights: &[Skeleton]) -> bool {
+        let open: &[Status] = match self.set.laws.ops[op].commutativity {
             Some(_) => &[Status::Multiset],
             None => &[Status::LeftToRight, Status::RightToLeft, Status::Multiset],
         };
@@ -251,7 +251,7 @@ impl<'a> PathOrder<'a> {
         })
     }
 
-    fn multiset(&mut self, lefts: &[Shadow], rights: &[Shadow]) -> bool {
+    fn multiset(&mut self, lefts: &[Skeleton], rights: &[Skeleton]) -> bool {
         let (mut lefts, mut rest): (Vec<_>, _) = (lefts.iter().collect(), Vec::new());
         for right in rights {
             match lefts.iter().position(|&left| left == right) {
@@ -263,7 +263,7 @@ impl<'a> PathOrder<'a> {
     }
 }
 
-fn contains(term: &Shadow, part: &Shadow) -> bool {
+fn contains(term: &Skeleton, part: &Skeleton) -> bool {
     term == part
-        || matches!(term, Shadow::Op(_, args) if grow(|| args.iter().any(|a| contains(a, part))))
+        || matches!(term, Skeleton::Op(_, args) if grow(|| args.iter().any(|a| contains(a, part))))
 }

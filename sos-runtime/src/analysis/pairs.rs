@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::forks::{self, FUEL_PER_PAIR, Fork, Meeting};
+use super::forks::{self, FUEL_PER_PAIR, Fork, Joinability};
 use super::overlaps::{self, Extension, Overlap, fuel_for, laws_alone};
-use super::shape::{Shape, is_small};
+use super::rule_set::{RuleSet, is_small};
 use super::{Fault, options};
 use crate::engine::Compiled;
 use crate::proof::{Prover, Steps};
@@ -23,7 +23,7 @@ const MAX_STEPS: u64 = 2_000;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Depth {
     /// It ends at the first fault or doubt.
-    Hasty,
+    FirstDoubt,
     /// The rules terminate, so it is enough to join each pair in one way.
     Pairs,
     /// All reducts of each pair are searched for two normal forms.
@@ -39,8 +39,8 @@ pub(super) struct Pairs {
     pub(super) doubt: Option<String>,
 }
 
-struct Examiner<'a> {
-    shape: &'a Shape<'a>,
+struct PairChecker<'a> {
+    set: &'a RuleSet<'a>,
     prover: Prover<'a>,
     /// The theory of the laws alone, made when the first overlap needs it.
     laws: Option<Arc<Compiled>>,
@@ -51,27 +51,27 @@ struct Examiner<'a> {
 }
 
 /// Adds a fault for each rule with a pair that has two normal forms.
-pub(super) fn examine(shape: &Shape, faults: &mut Vec<Fault>, depth: Depth) -> Pairs {
-    let mut prover = Prover::new(shape.theory, options());
+pub(super) fn examine(set: &RuleSet, faults: &mut Vec<Fault>, depth: Depth) -> Pairs {
+    let mut prover = Prover::new(set.theory, options());
     prover.table.fuel = TOTAL_FUEL;
     let (laws, pairs, forks) = Default::default();
-    let mut examiner = Examiner { shape, prover, laws, pairs, forks, faults };
-    if examiner.all(depth == Depth::Hasty).is_err() {
-        examiner.pairs.doubt = Some("there are too many critical pairs to examine".to_owned());
+    let mut checker = PairChecker { set, prover, laws, pairs, forks, faults };
+    if checker.all(depth == Depth::FirstDoubt).is_err() {
+        checker.pairs.doubt = Some("there are too many critical pairs to examine".to_owned());
     }
-    let Examiner { mut prover, pairs, forks, faults, .. } = examiner;
+    let PairChecker { mut prover, pairs, forks, faults, .. } = checker;
     if depth == Depth::Reducts && faults.is_empty() {
-        faults.extend(forks::explore(shape, &mut prover, forks));
+        faults.extend(forks::explore(set, &mut prover, forks));
     }
     pairs
 }
 
-impl Examiner<'_> {
-    fn all(&mut self, hasty: bool) -> Checked<()> {
-        let axioms = &self.shape.theory.axioms;
+impl PairChecker<'_> {
+    fn all(&mut self, stops_at_doubt: bool) -> Checked<()> {
+        let axioms = &self.set.theory.axioms;
         let mut rules = Vec::new();
-        let mut by_root = vec![Vec::new(); self.shape.laws.ops.len()];
-        for &axiom in self.shape.rules.iter().filter(|&&axiom| is_small(&axioms[axiom])) {
+        let mut by_root = vec![Vec::new(); self.set.laws.ops.len()];
+        for &axiom in self.set.rules.iter().filter(|&&axiom| is_small(&axioms[axiom])) {
             let (left, _) = self.prover.sides(Direction::forward(axiom))?;
             rules.push((axiom, left));
             match self.prover.table[left].symbol {
@@ -85,7 +85,7 @@ impl Examiner<'_> {
         // Overlaps of extended rules are many and large, so they come after all others.
         let mut cases = Vec::new();
         for &(outer, root) in &rules {
-            let has_laws = self.shape.matches_on(&axioms[outer], |laws| *laws != OpLaws::default());
+            let has_laws = self.set.matches_on(&axioms[outer], |laws| *laws != OpLaws::default());
             for position in overlaps::positions(&self.prover, root) {
                 let Symbol::Op(op) = self.prover.table[position.term].symbol else { continue };
                 let at_root = position.path.is_empty();
@@ -108,7 +108,7 @@ impl Examiner<'_> {
         let extended = |(before, after): Extension| u8::from(before) + u8::from(after);
         cases.sort_by_key(|(outer, _, inner)| extended(outer.1) + extended(inner.1));
         for (outer, path, inner) in cases {
-            if hasty && (self.pairs.doubt.is_some() || !self.faults.is_empty()) {
+            if stops_at_doubt && (self.pairs.doubt.is_some() || !self.faults.is_empty()) {
                 break;
             }
             if self.faults.iter().all(|fault| fault.axiom != outer.0 && fault.axiom != inner.0)
@@ -121,7 +121,7 @@ impl Examiner<'_> {
     }
 
     fn solve(&mut self, rules: [usize; 2], overlap: Overlap) -> Checked<()> {
-        let laws = self.laws.get_or_insert_with(|| laws_alone(self.shape, true));
+        let laws = self.laws.get_or_insert_with(|| laws_alone(self.set, true));
         let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
         for answer in search.by_ref() {
             let terms = overlap.instance(&mut self.prover, &answer)?;
@@ -148,26 +148,26 @@ impl Examiner<'_> {
             Ok((first, prover.normal_form(second)?))
         })?;
         let (a, b) = forms.unwrap_or((first, second));
-        let meeting = match a == b {
-            true => Meeting::Joined,
-            false => forks::meet(self.shape, &mut self.prover, a, b)?,
+        let joinability = match a == b {
+            true => Joinability::Joined,
+            false => forks::meet(self.set, &mut self.prover, a, b)?,
         };
-        match meeting {
-            Meeting::Joined => {}
-            Meeting::Unknown => {
+        match joinability {
+            Joinability::Joined => {}
+            Joinability::Unknown => {
                 self.doubt(
                     fork.rules,
                     "have a critical pair that was not joined within the limits",
                 );
             }
-            Meeting::Apart => {
+            Joinability::Apart => {
                 let mut ends = [(fork.rules[0], a), (fork.rules[1], b)];
                 // The strategy diverged or left a step that needs a unit, but another may end.
                 let has_steps = self.prover.within(FUEL_PER_PAIR, |prover| {
                     Ok(prover.steps(a, Steps::Rules)?.len() + prover.steps(b, Steps::Rules)?.len()
                         > 0)
                 });
-                if has_steps != Ok(Some(false)) && self.shape.laws.general.is_empty() {
+                if has_steps != Ok(Some(false)) && self.set.laws.general.is_empty() {
                     ends = fork.two_normal_forms(&mut self.prover).ok().flatten().unwrap_or(ends);
                 }
                 return Ok(Some(fork.fault(&mut self.prover, ends)));
@@ -178,7 +178,7 @@ impl Examiner<'_> {
     }
 
     fn name(&self, axiom: usize) -> &str {
-        &self.shape.theory.axioms[axiom].name
+        &self.set.theory.axioms[axiom].name
     }
 
     fn doubt(&mut self, [outer, inner]: [usize; 2], what: &str) {

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::shape::{Shape, is_small, nodes};
+use super::rule_set::{RuleSet, is_small, nodes};
 use crate::proof::{Prover, Steps, reachable};
 use crate::theory::Direction;
 use sos_kernel::proof::table::Checked;
@@ -21,12 +21,12 @@ const FUEL_PER_IDENTITY: u64 = 3_000;
 /// For a rule `op(function, X)` that copies `X`, tries to apply the function to itself, with
 /// values that make it apply its argument to itself. This finds the loops of beta and of `S`.
 pub(super) fn find(
-    shape: &Shape,
+    set: &RuleSet,
     prover: &mut Prover,
     rule: Direction,
 ) -> Checked<Option<(Id, Id)>> {
-    let data = &shape.theory.axioms[rule.axiom];
-    if !has_one_type(shape, data) {
+    let data = &set.theory.axioms[rule.axiom];
+    if !has_one_type(set, data) {
         return Ok(None);
     }
     let (left, right) = prover.sides(rule)?;
@@ -48,7 +48,7 @@ pub(super) fn find(
         let mut values: Vec<_> =
             data.metas.iter().map(|meta| (!meta.params.is_empty()).then_some(twice)).collect();
         if values.iter().filter(|value| value.is_none()).count() > 1 {
-            let identity = identity(shape, prover, data, argument, &apply)?;
+            let identity = identity(set, prover, data, argument, &apply)?;
             values.iter_mut().for_each(|value| *value = value.or(identity));
         }
         values[meta.index()] = Some(prover.table.substitute(function, &values)?);
@@ -62,8 +62,8 @@ pub(super) fn find(
 }
 
 /// Whether the root is a binary operator on one type, which all the metavariables have too.
-fn has_one_type(shape: &Shape, rule: &AxiomData) -> bool {
-    let signature = &*shape.theory.signature;
+fn has_one_type(set: &RuleSet, rule: &AxiomData) -> bool {
+    let signature = &*set.theory.signature;
     let Head::Op(op) = rule.terms.head(rule.left) else { return false };
     let decl = &signature.ops[op.index()];
     let is_plain = |arg: &sos_kernel::Argument| {
@@ -80,13 +80,13 @@ fn has_one_type(shape: &Shape, rule: &AxiomData) -> bool {
 
 /// A constant, or a constant applied to one or two others, that gives back `argument`.
 fn identity(
-    shape: &Shape,
+    set: &RuleSet,
     prover: &mut Prover,
     rule: &AxiomData,
     argument: Id,
     apply: &dyn Fn(&mut Prover, Id, Id) -> Checked<Id>,
 ) -> Checked<Option<Id>> {
-    let signature = &*shape.theory.signature;
+    let signature = &*set.theory.signature;
     let ty = prover.instance(&rule.terms, rule.ty, &[])?;
     let mut candidates = Vec::new();
     for (op, decl) in signature.ops.iter().enumerate() {
@@ -103,7 +103,7 @@ fn identity(
             Head::Op(op) => prover.table[constant].symbol == Symbol::Op(op),
             _ => false,
         };
-        let mut rules = shape.axioms().filter(|rule| is_small(rule));
+        let mut rules = set.axioms().filter(|rule| is_small(rule));
         rules.any(|rule| nodes(rule, rule.left).into_iter().any(|node| is_it(rule, node)))
     };
     let constants: Vec<Id> =

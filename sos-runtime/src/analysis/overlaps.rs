@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::shape::Shape;
+use super::rule_set::RuleSet;
 use crate::Options;
 use crate::engine::{Compiled, Search};
 use crate::proof::{Prover, export_with};
@@ -61,18 +61,18 @@ pub(super) fn fuel_for(search: &Search) -> usize {
 }
 
 /// The theory of the laws alone, with or without the units.
-pub(super) fn laws_alone(shape: &Shape, units: bool) -> Arc<Compiled> {
+pub(super) fn laws_alone(set: &RuleSet, units: bool) -> Arc<Compiled> {
     let permutes = |number| {
-        shape.laws.ops.iter().any(|op| [op.commutativity, op.associativity].contains(&Some(number)))
+        set.laws.ops.iter().any(|op| [op.commutativity, op.associativity].contains(&Some(number)))
     };
-    let axioms = shape.theory.axioms.iter().enumerate().filter(|&(number, axiom)| {
+    let axioms = set.theory.axioms.iter().enumerate().filter(|&(number, axiom)| {
         axiom.kind == AxiomKind::Equation
-            && !shape.laws.general.contains(&number)
+            && !set.laws.general.contains(&number)
             && (units || permutes(number))
     });
-    crate::confluence::compile(Arc::new(TheoryData {
-        name: shape.theory.name.clone(),
-        signature: shape.theory.signature.clone(),
+    crate::analysis::compile(Arc::new(TheoryData {
+        name: set.theory.name.clone(),
+        signature: set.theory.signature.clone(),
         axioms: axioms.map(|(_, axiom)| axiom.clone()).collect(),
         not_confluent: false,
     }))

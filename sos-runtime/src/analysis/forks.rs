@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashSet;
 
 use super::overlaps::{self, Overlap, fuel_for, laws_alone};
-use super::shape::{Shape, is_small, nodes};
+use super::rule_set::{RuleSet, is_small, nodes};
 use super::{Fault, print};
 use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
@@ -34,30 +34,30 @@ pub(super) struct Fork {
 /// A term that a fork leads to, and the rule that the way there starts with.
 pub(super) type End = (usize, Id);
 
-pub(super) enum Meeting {
+pub(super) enum Joinability {
     Joined,
     /// Neither rules nor equations lead to a common term.
     Apart,
     Unknown,
 }
 
-pub(super) fn meet(shape: &Shape, prover: &mut Prover, a: Id, b: Id) -> Checked<Meeting> {
+pub(super) fn meet(set: &RuleSet, prover: &mut Prover, a: Id, b: Id) -> Checked<Joinability> {
     // Two normal forms may still be equal by the general equations.
     prover.above.has_skipped = false;
     Ok(match prover.within(FUEL_PER_PAIR, |prover| prover.search(a, b, Steps::Detours))? {
-        Some(Some(_)) => Meeting::Joined,
-        Some(None) if !prover.above.has_skipped && can_separate(shape) => Meeting::Apart,
-        _ => Meeting::Unknown,
+        Some(Some(_)) => Joinability::Joined,
+        Some(None) if !prover.above.has_skipped && can_separate(set) => Joinability::Apart,
+        _ => Joinability::Unknown,
     })
 }
 
 /// Whether the prover sees every step, so that a search without success proves something.
-fn can_separate(shape: &Shape) -> bool {
+fn can_separate(set: &RuleSet) -> bool {
     let is_followed = |&axiom: &usize| {
-        let axiom = &shape.theory.axioms[axiom];
+        let axiom = &set.theory.axioms[axiom];
         axiom.is_rule(axiom.left, axiom.right) && axiom.is_rule(axiom.right, axiom.left)
     };
-    shape.has_canonical_forms() && shape.laws.general.iter().all(is_followed)
+    set.has_canonical_forms() && set.laws.general.iter().all(is_followed)
 }
 
 /// Up to two terms without a step that `start` rewrites to, by any strategy.
@@ -139,17 +139,17 @@ impl Fork {
 
 /// Without termination, a fork whose results meet can still have two normal forms. This follows
 /// every reduct of the forks, small ones first, with fuel of its own.
-pub(super) fn explore(shape: &Shape, prover: &mut Prover, mut forks: Vec<Fork>) -> Option<Fault> {
-    if !can_separate(shape) {
+pub(super) fn explore(set: &RuleSet, prover: &mut Prover, mut forks: Vec<Fork>) -> Option<Fault> {
+    if !can_separate(set) {
         return None;
     }
     prover.table.fuel = FUEL_FOR_SEEDS;
-    _ = add_seeds(shape, prover, &mut forks);
+    _ = add_seeds(set, prover, &mut forks);
     prover.table.fuel = TOTAL_FUEL;
     forks.sort_by_key(|fork| prover.table[fork.peak].size);
     for fork in forks {
         if let Some(ends) = fork.two_normal_forms(prover).ok()?
-            && let Meeting::Apart = meet(shape, prover, ends[0].1, ends[1].1).ok()?
+            && let Joinability::Apart = meet(set, prover, ends[0].1, ends[1].1).ok()?
         {
             return Some(fork.fault(prover, ends));
         }
@@ -158,9 +158,9 @@ pub(super) fn explore(shape: &Shape, prover: &mut Prover, mut forks: Vec<Fork>) 
 }
 
 /// A rule that repeats a metavariable can fork without a critical pair, when one copy diverges.
-fn add_seeds(shape: &Shape, prover: &mut Prover, forks: &mut Vec<Fork>) -> Checked<()> {
-    let axioms = &shape.theory.axioms;
-    let small = || shape.rules.iter().copied().filter(|&rule| is_small(&axioms[rule]));
+fn add_seeds(set: &RuleSet, prover: &mut Prover, forks: &mut Vec<Fork>) -> Checked<()> {
+    let axioms = &set.theory.axioms;
+    let small = || set.rules.iter().copied().filter(|&rule| is_small(&axioms[rule]));
     let diverging: Vec<usize> =
         small().filter(|&n| axioms[n].kind == AxiomKind::DivergingRule).collect();
     let mut laws = None;
@@ -170,7 +170,7 @@ fn add_seeds(shape: &Shape, prover: &mut Prover, forks: &mut Vec<Fork>) -> Check
                 let plain = |rule| (rule, (false, false));
                 let found = overlaps::overlap(prover, plain(outer), &path, plain(inner))?;
                 let Some(overlap) = found else { continue };
-                let laws = laws.get_or_insert_with(|| laws_alone(shape, true));
+                let laws = laws.get_or_insert_with(|| laws_alone(set, true));
                 let mut search = overlap.search(laws, 1, MAX_STEPS);
                 if let Some(answer) = search.next() {
                     let terms = overlap.instance(prover, &answer)?;

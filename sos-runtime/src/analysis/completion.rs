@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::derived::Equation;
 use super::overlaps::{self, Overlap, fuel_for, laws_alone};
-use super::shape::Shape;
+use super::rule_set::RuleSet;
 use super::{is_convergent, options, termination};
 use crate::engine::Compiled;
 use crate::proof::Prover;
@@ -29,9 +29,9 @@ const MAX_STEPS: u64 = 500;
 
 /// A convergent form of the theory, if one of a few path orders gives it quickly.
 pub(crate) fn complete(declared: &Arc<TheoryData>) -> Option<Completion> {
-    let shape = Shape::of(declared);
+    let set = RuleSet::of(declared);
     let is_fit = |axiom: &AxiomData| {
-        axiom.kind != AxiomKind::DivergingRule && termination::has_shadow(&shape, axiom)
+        axiom.kind != AxiomKind::DivergingRule && termination::has_skeleton(&set, axiom)
     };
     if declared.not_confluent
         || declared.axioms.len() > MAX_AXIOMS
@@ -156,7 +156,7 @@ impl<'a> Completer<'a> {
             }
             Ok(())
         })?;
-        let laws = laws_alone(&Shape::of(&self.theory), true);
+        let laws = laws_alone(&RuleSet::of(&self.theory), true);
         while let Some((rule, derivation)) =
             self.rewriting(|prover, pending| next_rule(prover, pending, &precedence))?
         {
@@ -188,14 +188,14 @@ fn next_rule(
     pending: &mut Pending,
     precedence: &[usize],
 ) -> Checked<Option<(AxiomData, Proof)>> {
-    let shape = Shape::of(prover.theory);
+    let set = RuleSet::of(prover.theory);
     let mut undirected = Vec::new();
     while let Some((_, equation)) = pending.equations.pop_first() {
         let Some(equation) = equation.normalized(prover)? else { continue };
         for candidate in [equation.clone(), equation.clone().turned(prover)?] {
             let (rule, derivation) = candidate.into_rule(prover)?;
             if rule.is_rule(rule.left, rule.right)
-                && termination::decreases(&shape, precedence, &rule)
+                && termination::decreases(&set, precedence, &rule)
             {
                 // The new rule may join them.
                 undirected.into_iter().for_each(|later| pending.push(&prover.table, later));
@@ -211,7 +211,7 @@ fn next_rule(
 fn retire(prover: &mut Prover, pending: &mut Pending, newest: usize) -> Checked<Vec<usize>> {
     let (theory, mut retired) = (prover.theory, Vec::new());
     prover.restrict(|axiom| axiom == newest, true);
-    for axiom in Shape::of(theory).rules.into_iter().filter(|&axiom| axiom != newest) {
+    for axiom in RuleSet::of(theory).rules.into_iter().filter(|&axiom| axiom != newest) {
         let equation = Equation::of(prover, axiom, &theory.axioms[axiom])?;
         for side in [equation.left, equation.right] {
             if prover.normal_form(side)? != prover.canonical(side)?.to {
@@ -231,7 +231,7 @@ fn superpose(
     newest: usize,
     laws: &Arc<Compiled>,
 ) -> Checked<()> {
-    let rules = Shape::of(prover.theory).rules;
+    let rules = RuleSet::of(prover.theory).rules;
     let both_ways = |&other: &usize| {
         [(newest, other), (other, newest)].into_iter().skip(usize::from(other == newest))
     };

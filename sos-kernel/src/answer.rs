@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Completion, ConstraintData, MetaDecl, TermId, Terms};
+use crate::AxiomId;
 
 /// An idempotent substitution for the metavariables of one problem.
 ///
@@ -40,7 +41,7 @@ pub struct Hint {
     /// The other side.
     pub right: TermId,
     /// `near = far` is an instance of this axiom, read right to left if `reversed`.
-    pub axiom: usize,
+    pub axiom: AxiomId,
     /// Whether the axiom is read from right to left.
     pub reversed: bool,
     /// One for each of the axiom's `metas`. The innermost loose variables of a value are its

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::TheoryData;
+use crate::AxiomId;
 use crate::proof::Proof;
 
 /// A convergent form of a declared theory, with the proof of each rule that it adds.
@@ -18,8 +19,8 @@ pub struct Completion {
 
 impl Completion {
     /// The proof of an axiom, unless it is a declared one.
-    pub fn derivation(&self, axiom: usize) -> Option<&Proof> {
+    pub fn derivation(&self, axiom: AxiomId) -> Option<&Proof> {
         let declared = self.theory.axioms.len() - self.derivations.len();
-        self.derivations.get(axiom.checked_sub(declared)?)
+        self.derivations.get(axiom.index().checked_sub(declared)?)
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Head, TermId, Terms};
+use crate::AxiomId;
 
 /// A language, with all that it inherits.
 #[derive(Clone, Debug, Default)]
@@ -145,6 +146,14 @@ pub struct AxiomData {
     pub binders: Vec<(TermId, Vec<Arc<str>>)>,
     /// Whether its types are less general than its sides allow, if that has been worked out.
     pub is_at_particular_types: Option<bool>,
+}
+
+impl std::ops::Index<AxiomId> for Vec<AxiomData> {
+    type Output = AxiomData;
+
+    fn index(&self, axiom: AxiomId) -> &AxiomData {
+        &self[axiom.index()]
+    }
 }
 
 impl AxiomData {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use sos_kernel::TheoryData;
+use sos_kernel::{AxiomId, TheoryData};
 use sos_runtime::__private::judge;
 use sos_syntax::check;
 use sos_syntax::parse::{Diagnostic, Span, TheoryDecl};
@@ -102,7 +102,7 @@ fn check(
     }
     *warnings = check::warnings(&job.ast, declared, &theory);
     let inherited = theory.axioms.len() - declared.axioms.len();
-    let own = |axiom: usize| Some(declared.axioms[axiom.checked_sub(inherited)?].span);
+    let own = |axiom: AxiomId| Some(declared.axioms[axiom.index().checked_sub(inherited)?].span);
     let results = judge(&theory).map_err(|faults| {
         let errors = faults.into_iter().map(|fault| {
             let span: Option<Span> = own(fault.axiom).or(fault.other.and_then(own));

@@ -6,7 +6,7 @@ use super::Refusal::{IllTyped, Malformed};
 use super::table::{Checked, Table};
 use super::{Fresh, Id, Proof, Refusal, Symbol};
 use crate::stack::grow;
-use crate::{MetaDecl, ProblemData, TermId, Terms, TheoryData};
+use crate::{AxiomId, MetaDecl, ProblemData, TermId, Terms, TheoryData};
 
 /// The work allowed for any proof, and the extra for each of its nodes.
 const BASE_FUEL: u64 = 1 << 24;
@@ -40,7 +40,7 @@ pub fn check(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Resul
         } else {
             let premises = pick(&sides, &node.children)?;
             sides.push(kernel.table.conclusion(&node.symbol, &premises, |table, number| {
-                let axiom = theory.axioms.get(number as usize);
+                let axiom = theory.axioms.get(number.index());
                 let axiom = axiom.ok_or(Malformed("an unknown axiom"))?;
                 let mut side = |side| kernel.imported.get(table, theory, Some(number), side);
                 Ok((side(axiom.left)?, side(axiom.right)?))
@@ -85,7 +85,7 @@ pub fn check(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Resul
 }
 
 fn pick<T: Copy>(from: &[T], places: &[Id]) -> Checked<Vec<T>> {
-    let found: Option<_> = places.iter().map(|&place| from.get(place as usize).copied()).collect();
+    let found: Option<_> = places.iter().map(|&place| from.get(place.index()).copied()).collect();
     found.ok_or(Malformed("a reference to a node that does not come before it"))
 }
 
@@ -108,20 +108,20 @@ struct Kernel<'a> {
 
 /// The parts of the signature and of each axiom that are in the table.
 #[derive(Default)]
-struct Imported(FxHashMap<(Option<u32>, TermId), Id>);
+struct Imported(FxHashMap<(Option<AxiomId>, TermId), Id>);
 
 impl Imported {
     fn get(
         &mut self,
         table: &mut Table,
         theory: &TheoryData,
-        axiom: Option<u32>,
+        axiom: Option<AxiomId>,
         term: TermId,
     ) -> Checked<Id> {
         if let Some(&known) = self.0.get(&(axiom, term)) {
             return Ok(known);
         }
-        let from = axiom.map_or(&theory.signature.terms, |it| &theory.axioms[it as usize].terms);
+        let from = axiom.map_or(&theory.signature.terms, |it| &theory.axioms[it].terms);
         let copy = table.import(from, &[term])?[0];
         self.0.insert((axiom, term), copy);
         Ok(copy)
@@ -143,7 +143,12 @@ impl Kernel<'_> {
     }
 
     /// An instance of a type of the signature, or of one in an axiom.
-    fn declared_type(&mut self, axiom: Option<u32>, ty: TermId, by: &[Option<Id>]) -> Checked<Id> {
+    fn declared_type(
+        &mut self,
+        axiom: Option<AxiomId>,
+        ty: TermId,
+        by: &[Option<Id>],
+    ) -> Checked<Id> {
         let copy = self.imported.get(&mut self.table, self.theory, axiom, ty)?;
         self.table.substitute(copy, by)
     }
@@ -225,7 +230,7 @@ impl Kernel<'_> {
                 Ok(())
             }
             (Symbol::Axiom(number), Some(ty)) => {
-                let axiom = &theory.axioms[number as usize];
+                let axiom = &theory.axioms[number];
                 require(children.len() == axiom.metas.len())?;
                 for (&value, decl) in children.iter().zip(&axiom.metas) {
                     let mut ty = |&ty| self.declared_type(Some(number), ty, &given);

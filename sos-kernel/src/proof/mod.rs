@@ -10,10 +10,12 @@ use std::fmt;
 
 pub use check::check;
 
-use crate::{Head, Literal, MetaId, OpId, SortId, TermId, Terms};
+use crate::{AxiomId, Head, Literal, MetaId, OpId, SortId, TermId, Terms};
 
-/// The place of a node in [`Proof::nodes`].
-pub type Id = u32;
+crate::id! {
+    /// The place of a node in [`Proof::nodes`].
+    pub struct Id;
+}
 
 /// A unifier, with a proof that it makes the sides of each constraint equal.
 ///
@@ -64,7 +66,7 @@ pub enum Symbol {
     Sort(SortId),
     /// (axiom) and (subst): one value for each metavariable and type variable of the axiom.
     /// The innermost loose variables of a value are its parameters.
-    Axiom(u32),
+    Axiom(AxiomId),
     /// (sym)
     Symmetry,
     /// (trans)

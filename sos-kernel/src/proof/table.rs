@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Id, Refusal, Symbol};
 use crate::stack::grow;
-use crate::{TermId, Terms};
+use crate::{AxiomId, TermId, Terms};
 
 pub type Ids = SmallVec<[Id; 4]>;
 pub type Checked<T> = Result<T, Refusal>;
@@ -36,7 +36,7 @@ impl std::ops::Index<Id> for Table {
     type Output = Entry;
 
     fn index(&self, id: Id) -> &Entry {
-        &self.entries[id as usize]
+        &self.entries[id.index()]
     }
 }
 
@@ -76,7 +76,7 @@ impl Table {
             Symbol::Meta(_) => new.has_metas = true,
             _ => {}
         }
-        let id = Id::try_from(self.len()).map_err(|_| Refusal::TooLarge)?;
+        let id = u32::try_from(self.len()).map(Id).map_err(|_| Refusal::TooLarge)?;
         self.entries.push(new);
         self.ids.insert(key, id);
         Ok(id)
@@ -176,7 +176,7 @@ impl Table {
         &mut self,
         symbol: &Symbol,
         premises: &[(Id, Id)],
-        axiom: impl FnOnce(&mut Table, u32) -> Checked<(Id, Id)>,
+        axiom: impl FnOnce(&mut Table, AxiomId) -> Checked<(Id, Id)>,
     ) -> Checked<(Id, Id)> {
         let (lefts, rights): (Ids, Ids) = premises.iter().copied().unzip();
         match (symbol, premises) {

@@ -16,7 +16,7 @@ use crate::theory::Direction;
 use crate::theory::shapes::StatedLaws;
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Proof, Refusal};
-use sos_kernel::{AxiomData, AxiomKind, Completion, Head, TheoryData};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, Completion, Head, TheoryData};
 
 /// Completion seldom ends once it has needed more work, more rules or larger rules than these.
 const FUEL: u64 = 1_000_000;
@@ -80,7 +80,7 @@ fn precedences(theory: &TheoryData) -> Vec<Vec<usize>> {
 fn covers(declared: &TheoryData, completed: &Arc<TheoryData>) -> Checked<bool> {
     let mut prover = Prover::new(completed, options());
     prover.table.fuel = FUEL;
-    for (number, axiom) in declared.axioms.iter().enumerate() {
+    for (number, axiom) in AxiomId::all().zip(&declared.axioms) {
         let Equation { left, right, .. } = Equation::of(&mut prover, number, axiom)?;
         let normal = prover.normal_form(left)?;
         let is_turned = axiom.kind == AxiomKind::Rule && normal == prover.canonical(left)?.to;
@@ -120,12 +120,12 @@ impl<'a> Completer<'a> {
     fn new(declared: &'a TheoryData, precedence: Vec<usize>) -> Self {
         let laws = StatedLaws::of(declared).ops;
         let commutative = laws.iter().filter(|laws| laws.commutativity.is_some());
-        let kept: Vec<usize> = commutative
+        let kept: Vec<AxiomId> = commutative
             .flat_map(|laws| [laws.commutativity, laws.associativity])
             .flatten()
             .collect();
         let mut theory = declared.clone();
-        for (number, axiom) in theory.axioms.iter_mut().enumerate() {
+        for (number, axiom) in AxiomId::all().zip(&mut theory.axioms) {
             if !kept.contains(&number) {
                 empty(axiom);
             }
@@ -149,7 +149,7 @@ impl<'a> Completer<'a> {
         let (declared, precedence) = (self.declared, self.precedence.clone());
         let mut largest = 0;
         self.rewriting(|prover, pending| {
-            for (number, axiom) in declared.axioms.iter().enumerate() {
+            for (number, axiom) in AxiomId::all().zip(&declared.axioms) {
                 let equation = Equation::of(prover, number, axiom)?;
                 largest = largest.max(equation.size(&prover.table));
                 pending.push(&prover.table, equation);
@@ -166,11 +166,11 @@ impl<'a> Completer<'a> {
             {
                 return Err(Refusal::TooLarge);
             }
-            let newest = self.theory.axioms.len();
+            let newest = AxiomId::new(self.theory.axioms.len());
             Arc::make_mut(&mut self.theory).axioms.push(rule);
             self.derivations.push(derivation);
             for axiom in self.rewriting(|prover, pending| retire(prover, pending, newest))? {
-                empty(&mut Arc::make_mut(&mut self.theory).axioms[axiom]);
+                empty(&mut Arc::make_mut(&mut self.theory).axioms[axiom.index()]);
             }
             self.rewriting(|prover, pending| superpose(prover, pending, newest, &laws))?;
         }
@@ -208,7 +208,7 @@ fn next_rule(
 }
 
 /// The older rules that the newest one rewrites. They become equations again.
-fn retire(prover: &mut Prover, pending: &mut Pending, newest: usize) -> Checked<Vec<usize>> {
+fn retire(prover: &mut Prover, pending: &mut Pending, newest: AxiomId) -> Checked<Vec<AxiomId>> {
     let (theory, mut retired) = (prover.theory, Vec::new());
     prover.restrict(|axiom| axiom == newest, true);
     for axiom in RuleSet::of(theory).rules.into_iter().filter(|&axiom| axiom != newest) {
@@ -228,11 +228,11 @@ fn retire(prover: &mut Prover, pending: &mut Pending, newest: usize) -> Checked<
 fn superpose(
     prover: &mut Prover,
     pending: &mut Pending,
-    newest: usize,
+    newest: AxiomId,
     laws: &Arc<Compiled>,
 ) -> Checked<()> {
     let rules = RuleSet::of(prover.theory).rules;
-    let both_ways = |&other: &usize| {
+    let both_ways = |&other: &AxiomId| {
         [(newest, other), (other, newest)].into_iter().skip(usize::from(other == newest))
     };
     for (outer, inner) in rules.iter().flat_map(both_ways) {
@@ -259,7 +259,7 @@ fn add_pairs(
     prover: &mut Prover,
     pending: &mut Pending,
     overlap: Overlap,
-    outer: usize,
+    outer: AxiomId,
     laws: &Arc<Compiled>,
 ) -> Checked<()> {
     let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);

@@ -3,7 +3,7 @@
 use crate::proof::{Prover, Steps, export_with, extract, reachable};
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Fresh, Id, Proof, Symbol};
-use sos_kernel::{AxiomData, AxiomKind};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind};
 
 /// Ends the name of a rule that differs from the declared axiom that it descends from.
 const PRIME: char = '\'';
@@ -24,14 +24,14 @@ fn primed(name: &str) -> String {
 
 impl Equation {
     /// The axiom with this number.
-    pub(super) fn of(prover: &mut Prover, number: usize, axiom: &AxiomData) -> Checked<Self> {
+    pub(super) fn of(prover: &mut Prover, number: AxiomId, axiom: &AxiomData) -> Checked<Self> {
         prover.metas.clear();
         prover.declare(&axiom.terms, &axiom.metas, &[])?;
         let own = axiom.metas.iter().enumerate();
         let own = own.map(|(meta, decl)| prover.unknown(meta, decl.params.len()));
         let own = own.collect::<Checked<Vec<_>>>()?;
         let sides = prover.table.import(&axiom.terms, &[axiom.left, axiom.right])?;
-        let proof = prover.table.add(Symbol::Axiom(number as u32), &own)?;
+        let proof = prover.table.add(Symbol::Axiom(number), &own)?;
         let (name, metas) = (axiom.name.clone(), prover.metas.clone());
         Ok(Equation { name, metas, left: sides[0], right: sides[1], proof })
     }
@@ -41,7 +41,7 @@ impl Equation {
         prover: &mut Prover,
         peak: Id,
         results: [Id; 2],
-        outer: usize,
+        outer: AxiomId,
     ) -> Checked<Option<Self>> {
         let peak = prover.canonical(peak)?.to;
         let steps = prover.steps(peak, Steps::Rules)?;

@@ -12,7 +12,7 @@ use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Fresh, Id, Symbol};
-use sos_kernel::{AxiomKind, Head};
+use sos_kernel::{AxiomId, AxiomKind, Head};
 
 /// The work to join two terms.
 pub(super) const FUEL_PER_PAIR: u64 = 30_000;
@@ -24,7 +24,7 @@ const MAX_STEPS: u64 = 100;
 
 /// A term, and what each of two rules makes of it.
 pub(super) struct Fork {
-    pub(super) rules: [usize; 2],
+    pub(super) rules: [AxiomId; 2],
     pub(super) peak: Id,
     pub(super) results: [Id; 2],
     names: Vec<String>,
@@ -32,7 +32,7 @@ pub(super) struct Fork {
 }
 
 /// A term that a fork leads to, and the rule that the way there starts with.
-pub(super) type End = (usize, Id);
+pub(super) type End = (AxiomId, Id);
 
 pub(super) enum Joinability {
     Joined,
@@ -53,7 +53,7 @@ pub(super) fn meet(set: &RuleSet, prover: &mut Prover, a: Id, b: Id) -> Checked<
 
 /// Whether the prover sees every step, so that a search without success proves something.
 fn can_separate(set: &RuleSet) -> bool {
-    let is_followed = |&axiom: &usize| {
+    let is_followed = |&axiom: &AxiomId| {
         let axiom = &set.theory.axioms[axiom];
         axiom.is_rule(axiom.left, axiom.right) && axiom.is_rule(axiom.right, axiom.left)
     };
@@ -84,7 +84,7 @@ impl Fork {
     /// `terms` are an instance of the overlap, whose metavariables the prover still has.
     pub(super) fn new(
         prover: &Prover,
-        rules: [usize; 2],
+        rules: [AxiomId; 2],
         overlap: &Overlap,
         terms: [Id; 3],
     ) -> Fork {
@@ -116,7 +116,7 @@ impl Fork {
             _ => "two results that never meet",
         };
         let terms = print(prover, &self.names, &[self.peak, ends[0].1, ends[1].1]);
-        let name = |axiom: usize| &prover.theory.axioms[axiom].name;
+        let name = |axiom: AxiomId| &prover.theory.axioms[axiom].name;
         // The later rule is the one that broke what the earlier ones promised.
         let [outer, inner] = self.rules;
         let (axiom, other) = (outer.max(inner), (outer != inner).then_some(outer.min(inner)));
@@ -161,7 +161,7 @@ pub(super) fn explore(set: &RuleSet, prover: &mut Prover, mut forks: Vec<Fork>) 
 fn add_seeds(set: &RuleSet, prover: &mut Prover, forks: &mut Vec<Fork>) -> Checked<()> {
     let axioms = &set.theory.axioms;
     let small = || set.rules.iter().copied().filter(|&rule| is_small(&axioms[rule]));
-    let diverging: Vec<usize> =
+    let diverging: Vec<AxiomId> =
         small().filter(|&n| axioms[n].kind == AxiomKind::DivergingRule).collect();
     let mut laws = None;
     for outer in small().filter(|_| !diverging.is_empty()) {
@@ -184,7 +184,7 @@ fn add_seeds(set: &RuleSet, prover: &mut Prover, forks: &mut Vec<Fork>) -> Check
 }
 
 /// The paths to the arguments in a rule's left side that are a metavariable which it repeats.
-fn repeated(prover: &mut Prover, axiom: usize) -> Checked<Vec<Vec<usize>>> {
+fn repeated(prover: &mut Prover, axiom: AxiomId) -> Checked<Vec<Vec<usize>>> {
     let data = &prover.theory.axioms[axiom];
     let mut counts = vec![0; data.metas.len()];
     for node in nodes(data, data.left) {

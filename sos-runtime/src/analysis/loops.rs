@@ -14,7 +14,7 @@ use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Fresh, Id, Symbol};
-use sos_kernel::{AxiomKind, Head};
+use sos_kernel::{AxiomId, AxiomKind, Head};
 
 /// The limits on unifying for one step of narrowing.
 const MAX_UNIFIERS: u64 = 6;
@@ -58,7 +58,7 @@ struct LoopFinder<'a> {
     set: &'a RuleSet<'a>,
     prover: Prover<'a>,
     /// The small rules that promise to terminate and have no fault yet.
-    rules: Vec<usize>,
+    rules: Vec<AxiomId>,
     /// Commutativity and associativity, compiled when the first narrowing needs them.
     laws: Option<Arc<Compiled>>,
 }
@@ -66,7 +66,7 @@ struct LoopFinder<'a> {
 /// A fault for each rule that starts a loop of rules without `#[may_diverge]`.
 pub(super) fn find(set: &RuleSet) -> Vec<Fault> {
     let axioms = &set.theory.axioms;
-    let promises = |axiom: usize| axioms[axiom].kind == AxiomKind::Rule;
+    let promises = |axiom: AxiomId| axioms[axiom].kind == AxiomKind::Rule;
     let mut prover = Prover::new(set.theory, options());
     // Modulo a unit almost any rule can loop, by matching the unit. That is no plain loop.
     let units = set.axioms().all(|rule| is_small(rule) && !set.matches_on(rule, has_unit));
@@ -93,7 +93,7 @@ pub(super) fn find(set: &RuleSet) -> Vec<Fault> {
 }
 
 impl LoopFinder<'_> {
-    fn find(&mut self, axiom: usize, method: Method) -> Checked<Option<Reduction>> {
+    fn find(&mut self, axiom: AxiomId, method: Method) -> Checked<Option<Reduction>> {
         let (data, rule) = (&self.set.theory.axioms[axiom], Direction::forward(axiom));
         self.prover.metas.clear();
         self.prover.declare(&data.terms, &data.metas, &[])?;
@@ -117,9 +117,9 @@ impl LoopFinder<'_> {
     }
 
     /// Whether the operators on the right sides lead from a rule back to its own root.
-    fn may_recur(&mut self, axiom: usize) -> Checked<bool> {
+    fn may_recur(&mut self, axiom: AxiomId) -> Checked<bool> {
         let axioms = &self.set.theory.axioms;
-        let root = |rule: usize| axioms[rule].terms.head(axioms[rule].left);
+        let root = |rule: AxiomId| axioms[rule].terms.head(axioms[rule].left);
         let (mut pending, mut seen) = (vec![axiom], FxHashSet::default());
         while let Some(rule) = pending.pop() {
             let terms = &axioms[rule].terms;
@@ -211,7 +211,7 @@ impl LoopFinder<'_> {
         self.prover.table.spend(fuel_for(&search))
     }
 
-    fn fault(&mut self, axiom: usize, run: &Reduction) -> Fault {
+    fn fault(&mut self, axiom: AxiomId, run: &Reduction) -> Fault {
         self.prover.metas.clone_from(&run.unknowns.metas);
         let printed = print(&self.prover, &run.unknowns.names, &[run.start, run.end]);
         self.prover.table.fuel = Method::Rewriting.fuel().1;

@@ -98,7 +98,7 @@ fn orients_well(theory: &TheoryData) -> bool {
     }
     let mut oriented = theory.clone();
     for number in general {
-        let axiom = &mut oriented.axioms[number];
+        let axiom = &mut oriented.axioms[number.index()];
         let Some((left, right, _)) = orient(axiom) else { return false };
         (axiom.left, axiom.right, axiom.kind) = (left, right, AxiomKind::Rule);
     }

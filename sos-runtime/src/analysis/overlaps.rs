@@ -10,7 +10,7 @@ use crate::theory::Direction;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Fresh, Id, Symbol};
 use sos_kernel::stack::grow;
-use sos_kernel::{AnswerData, AxiomKind, ConstraintData, ProblemData, TermId, TheoryData};
+use sos_kernel::{AnswerData, AxiomId, AxiomKind, ConstraintData, ProblemData, TermId, TheoryData};
 
 /// What unifying an overlap costs in the prover's fuel.
 const FUEL_PER_SEARCH: usize = 200;
@@ -65,7 +65,7 @@ pub(super) fn laws_alone(set: &RuleSet, units: bool) -> Arc<Compiled> {
     let permutes = |number| {
         set.laws.ops.iter().any(|op| [op.commutativity, op.associativity].contains(&Some(number)))
     };
-    let axioms = set.theory.axioms.iter().enumerate().filter(|&(number, axiom)| {
+    let axioms = AxiomId::all().zip(&set.theory.axioms).filter(|&(number, axiom)| {
         axiom.kind == AxiomKind::Equation
             && !set.laws.general.contains(&number)
             && (units || permutes(number))
@@ -147,9 +147,9 @@ fn may_unify(prover: &Prover, a: Id, b: Id) -> bool {
 /// `outer` is extended only if the path is empty.
 pub(super) fn overlap(
     prover: &mut Prover,
-    (outer, outer_extension): (usize, Extension),
+    (outer, outer_extension): (AxiomId, Extension),
     path: &[usize],
-    inner: (usize, Extension),
+    inner: (AxiomId, Extension),
 ) -> Checked<Option<Overlap>> {
     prover.metas.clear();
     let mut names = Vec::new();
@@ -164,7 +164,7 @@ pub(super) fn narrowing(
     mut names: Vec<String>,
     [peak, first]: [Id; 2],
     path: &[usize],
-    (inner, inner_extension): (usize, Extension),
+    (inner, inner_extension): (AxiomId, Extension),
 ) -> Checked<Option<Overlap>> {
     names.resize(prover.metas.len(), String::new());
     let (mut part, mut binders, mut ancestors) = (peak, Vec::new(), Vec::new());
@@ -215,7 +215,7 @@ pub(super) fn narrowing(
 /// The sides and type of a rule, with new metavariables that also take the variables in scope.
 fn copy(
     prover: &mut Prover,
-    axiom: usize,
+    axiom: AxiomId,
     extension: Extension,
     scope: &[Id],
     names: &mut Vec<String>,

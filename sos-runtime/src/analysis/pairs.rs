@@ -10,6 +10,7 @@ use crate::engine::Compiled;
 use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
 use crate::theory::shapes::OpLaws;
+use sos_kernel::AxiomId;
 use sos_kernel::proof::Symbol;
 use sos_kernel::proof::table::Checked;
 
@@ -120,7 +121,7 @@ impl PairChecker<'_> {
         Ok(())
     }
 
-    fn solve(&mut self, rules: [usize; 2], overlap: Overlap) -> Checked<()> {
+    fn solve(&mut self, rules: [AxiomId; 2], overlap: Overlap) -> Checked<()> {
         let laws = self.laws.get_or_insert_with(|| laws_alone(self.set, true));
         let mut search = overlap.search(laws, MAX_UNIFIERS, MAX_STEPS);
         for answer in search.by_ref() {
@@ -177,11 +178,11 @@ impl PairChecker<'_> {
         Ok(None)
     }
 
-    fn name(&self, axiom: usize) -> &str {
+    fn name(&self, axiom: AxiomId) -> &str {
         &self.set.theory.axioms[axiom].name
     }
 
-    fn doubt(&mut self, [outer, inner]: [usize; 2], what: &str) {
+    fn doubt(&mut self, [outer, inner]: [AxiomId; 2], what: &str) {
         let other =
             if outer == inner { "itself".to_owned() } else { format!("`{}`", self.name(inner)) };
         let doubt = format!("`{}` and {other} {what}", self.name(outer));

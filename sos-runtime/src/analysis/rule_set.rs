@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::theory::shapes::{OpLaws, StatedLaws};
-use sos_kernel::{AxiomData, AxiomKind, Head, TermId, TheoryData};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, Head, TermId, TheoryData};
 
 /// A rule with a larger side is not examined.
 const MAX_SIDE: u32 = 1000;
@@ -12,7 +12,7 @@ pub(super) struct RuleSet<'a> {
     pub(super) theory: &'a Arc<TheoryData>,
     pub(super) laws: StatedLaws,
     /// The numbers of the `=>` rules.
-    pub(super) rules: Vec<usize>,
+    pub(super) rules: Vec<AxiomId>,
 }
 
 /// Each node of a small term, as often as it occurs.
@@ -35,8 +35,8 @@ pub(super) fn has_unit(laws: &OpLaws) -> bool {
 
 impl<'a> RuleSet<'a> {
     pub(super) fn of(theory: &'a Arc<TheoryData>) -> Self {
-        let is_rule = |&number: &usize| theory.axioms[number].kind != AxiomKind::Equation;
-        let rules = (0..theory.axioms.len()).filter(is_rule).collect();
+        let is_rule = |&number: &AxiomId| theory.axioms[number].kind != AxiomKind::Equation;
+        let rules = AxiomId::below(theory.axioms.len()).filter(is_rule).collect();
         RuleSet { theory, laws: StatedLaws::of(theory), rules }
     }
 

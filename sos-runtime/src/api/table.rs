@@ -10,11 +10,11 @@ use smallvec::SmallVec;
 
 use crate::analysis::{Report, Verdict};
 use crate::engine::Analysis;
-use sos_kernel::proof::{Fresh, Node, Proof, Symbol};
+use sos_kernel::proof::{Fresh, Id, Node, Proof, Symbol};
 use sos_kernel::{
-    Argument, Associativity, AxiomData, AxiomKind, Completion, ConstraintData, Head, Infix,
-    Literal, MetaDecl, MetaId, OpDecl, OpId, ProblemData, SignatureData, SortDecl, SortId, TermId,
-    Terms, TheoryData, Value,
+    Argument, Associativity, AxiomData, AxiomId, AxiomKind, Completion, ConstraintData, Head,
+    Infix, Literal, MetaDecl, MetaId, OpDecl, OpId, ProblemData, SignatureData, SortDecl, SortId,
+    TermId, Terms, TheoryData, Value,
 };
 use sos_syntax::check::{Hole, Part, PartId, Statement, Template};
 
@@ -203,7 +203,7 @@ macro_rules! ids {
     )*};
 }
 
-ids!(MetaId, OpId, PartId, SortId, TermId);
+ids!(AxiomId, Id, MetaId, OpId, PartId, SortId, TermId);
 
 /// Each list must be complete, so a new field is an error here until it is added.
 macro_rules! structs {

@@ -3,7 +3,7 @@
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;
-use sos_kernel::{Head, OpId, TermId};
+use sos_kernel::{AxiomId, Head, OpId, TermId};
 
 use super::commutative::{Commutative, commute, match_pairs, pair, sort};
 use super::shared::model;
@@ -17,7 +17,7 @@ pub(super) fn recognize(draft: &mut Draft, _: &mut Laws) {
     let Draft { tables, stated: all_laws, declared, rules, collapsing: narrowing, .. } = draft;
     let (mut plain, mut is_exact) = (Vec::new(), true);
     for (op, laws) in OpId::all().zip(all_laws.iter()) {
-        let stated: Vec<(usize, OpId)> =
+        let stated: Vec<(AxiomId, OpId)> =
             laws.left_unit.into_iter().chain(laws.right_unit).collect();
         let info = tables.op(op);
         let (is_associative, is_permutative) = (info.is_associative(), info.is_permutative());
@@ -35,7 +35,7 @@ pub(super) fn recognize(draft: &mut Draft, _: &mut Laws) {
         let unit = stated[0].1;
         let mut collapsing: Vec<Rule> = Vec::new();
         for &(axiom, _) in &stated {
-            let (known, theory) = (declared.get(axiom).cloned(), tables.data().clone());
+            let (known, theory) = (declared.get(axiom.index()).cloned(), tables.data().clone());
             let rule = known.unwrap_or_else(|| tables.import_axiom(&theory.axioms[axiom], axiom));
             let is_backwards = matches!(tables.base.head(rule.left), Head::Meta(_));
             collapsing.push(if is_backwards { rule.flipped() } else { rule });

@@ -116,7 +116,7 @@ fn hints(view: &mut RuleView, mutations: &[Mutation], exporter: &mut Exporter) -
         hints.push(Hint {
             left: terms[0],
             right: terms[1],
-            axiom: rule.axiom.index(),
+            axiom: rule.axiom,
             reversed: rule.reversed,
             values,
         });

@@ -12,7 +12,7 @@ use crate::theory::{Direction, StatedLaws};
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Proof, Symbol};
 use sos_kernel::stack::grow;
-use sos_kernel::{AxiomKind, ConstraintData, MetaDecl, ProblemData, TermId, TheoryData};
+use sos_kernel::{AxiomId, AxiomKind, ConstraintData, MetaDecl, ProblemData, TermId, TheoryData};
 use sos_syntax::print::Printer;
 
 /// A chain is cut after this many steps, or sooner if its terms have this many nodes in all.
@@ -21,7 +21,7 @@ const MAX_NODES: usize = 200_000;
 
 /// A step to `term`, by one axiom or by any number of laws.
 struct Link {
-    axioms: Vec<usize>,
+    axioms: Vec<AxiomId>,
     reversed: bool,
     term: Id,
 }
@@ -29,11 +29,11 @@ struct Link {
 struct Reader<'a> {
     proofs: ProofBuilder<'a, ()>,
     /// The equations that are no laws.
-    general: Vec<usize>,
+    general: Vec<AxiomId>,
     /// What each node that is not a term proves.
     sides: FxHashMap<Id, (Id, Id)>,
     /// The laws that a node uses, if it uses nothing else.
-    laws: FxHashMap<Id, Vec<usize>>,
+    laws: FxHashMap<Id, Vec<AxiomId>>,
 }
 
 /// One chain for each constraint, with the axiom of each step. The kernel must accept `proof`.
@@ -49,7 +49,7 @@ pub fn render(theory: &Arc<TheoryData>, problem: &ProblemData, proof: &Proof) ->
         let mut chains = problem.constraints.iter().zip(&proof.constraints);
         let metas = names(problem, proof);
         chains.try_fold(String::new(), |text, (goal, &root)| {
-            Ok(text + &reader.chain(goal, &metas, nodes[root as usize])?)
+            Ok(text + &reader.chain(goal, &metas, nodes[root.index()])?)
         })
     });
     chains.unwrap_or_else(|_| "(the proof is too large to show)\n".to_owned())
@@ -73,7 +73,7 @@ impl Reader<'_> {
         self.sides.get(&node).copied().unwrap_or((node, node))
     }
 
-    fn is_law(&self, axiom: usize) -> bool {
+    fn is_law(&self, axiom: AxiomId) -> bool {
         self.proofs.theory.axioms[axiom].kind == AxiomKind::Equation
             && !self.general.contains(&axiom)
     }
@@ -81,7 +81,7 @@ impl Reader<'_> {
     fn load(&mut self, proof: &Proof) -> Checked<Vec<Id>> {
         let mut nodes: Vec<Id> = Vec::new();
         for node in &proof.nodes {
-            let children: Vec<Id> = node.children.iter().map(|&id| nodes[id as usize]).collect();
+            let children: Vec<Id> = node.children.iter().map(|&id| nodes[id.index()]).collect();
             let id = self.proofs.table.add(node.symbol.clone(), &children)?;
             nodes.push(id);
             if self.proofs.table[id].is_term {
@@ -89,7 +89,6 @@ impl Reader<'_> {
             }
             let (mut sides, mut laws) = ((id, id), Some(Vec::new()));
             if let Symbol::Axiom(axiom) = node.symbol {
-                let axiom = axiom as usize;
                 sides = self.proofs.sides(Direction::forward(axiom))?;
                 laws = self.is_law(axiom).then(|| vec![axiom]);
             }
@@ -123,9 +122,7 @@ impl Reader<'_> {
             _ if self.laws.contains_key(&node) => {
                 links.push(Link { axioms: self.laws[&node].clone(), reversed: false, term });
             }
-            Symbol::Axiom(axiom) => {
-                links.push(Link { axioms: vec![axiom as usize], reversed, term })
-            }
+            Symbol::Axiom(axiom) => links.push(Link { axioms: vec![axiom], reversed, term }),
             Symbol::Symmetry => grow(|| self.walk(children[0], !reversed, links, limit))?,
             Symbol::Transitivity => {
                 if reversed {
@@ -199,7 +196,7 @@ impl Reader<'_> {
     }
 }
 
-fn union(mut axioms: Vec<usize>, more: &[usize]) -> Vec<usize> {
+fn union(mut axioms: Vec<AxiomId>, more: &[AxiomId]) -> Vec<AxiomId> {
     axioms.extend(more);
     axioms.sort_unstable();
     axioms.dedup();

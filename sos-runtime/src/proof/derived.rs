@@ -25,7 +25,7 @@ impl Prover<'_> {
         let (symbol, mut children) =
             (self.table[proof].symbol.clone(), self.table[proof].children.clone());
         let result = if let Symbol::Axiom(axiom) = symbol
-            && let Some(derivation) = completion.derivation(axiom as usize)
+            && let Some(derivation) = completion.derivation(axiom)
         {
             let instance = self.derive(derivation, &children)?;
             grow(|| self.unfold(instance, completion, seen))?
@@ -43,7 +43,7 @@ impl Prover<'_> {
     fn derive(&mut self, derivation: &Proof, values: &[Id]) -> Checked<Id> {
         let mut nodes = Vec::new();
         for node in &derivation.nodes {
-            let children: Ids = node.children.iter().map(|&child| nodes[child as usize]).collect();
+            let children: Ids = node.children.iter().map(|&child| nodes[child.index()]).collect();
             nodes.push(self.table.add(node.symbol.clone(), &children)?);
         }
         let others = &derivation.fresh[values.len()..];
@@ -52,12 +52,12 @@ impl Prover<'_> {
             values.push(Some(self.unknown(number, other.params.len())?));
         }
         for other in others {
-            let mut ty = |&ty: &Id| self.table.substitute(nodes[ty as usize], &values);
+            let mut ty = |&ty: &Id| self.table.substitute(nodes[ty.index()], &values);
             let params = other.params.iter().map(&mut ty).collect::<Checked<_>>()?;
             let result = other.result.as_ref().map(ty).transpose()?;
             self.metas.push(Fresh { params, result });
         }
-        let root = nodes[derivation.constraints[0] as usize];
+        let root = nodes[derivation.constraints[0].index()];
         self.graft(root, &values, 0, &mut FxHashMap::default())
     }
 

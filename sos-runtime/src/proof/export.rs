@@ -17,7 +17,7 @@ pub(crate) fn extract(table: &Table, mut proof: Proof) -> Proof {
     let mut places = FxHashMap::default();
     for id in reachable(table, roots.iter().map(|root| **root).collect()) {
         let children = table[id].children.iter().map(|child| places[child]).collect();
-        places.insert(id, proof.nodes.len() as Id);
+        places.insert(id, Id::new(proof.nodes.len()));
         proof.nodes.push(Node { symbol: table[id].symbol.clone(), children });
     }
     roots.into_iter().for_each(|root| *root = places[root]);

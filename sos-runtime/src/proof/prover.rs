@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use sos_kernel::proof::table::{Checked, Ids};
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;
-use sos_kernel::{AnswerData, ProblemData, TermId, TheoryData};
+use sos_kernel::{AnswerData, AxiomId, ProblemData, TermId, TheoryData};
 
 use super::bridge::Bridge;
 use super::system::System;
@@ -58,7 +58,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Keeps only some rules. Without `units`, treats those as ordinary constants.
-    pub(crate) fn restrict(&mut self, keep: impl Fn(usize) -> bool, units: bool) {
+    pub(crate) fn restrict(&mut self, keep: impl Fn(AxiomId) -> bool, units: bool) {
         let System { laws, rules, detours, .. } = &*self.above.system;
         let (mut laws, mut rules) = (laws.clone(), rules.clone());
         rules.retain(|rule| keep(rule.axiom));
@@ -161,7 +161,7 @@ impl<'a> Prover<'a> {
         values: &[Option<Id>],
         to: Option<Id>,
     ) -> Checked<(Id, Proved)> {
-        let (axiom, base) = (rule.axiom.index(), &tables.base);
+        let (axiom, base) = (rule.axiom, &tables.base);
         let own = self.theory.axioms[axiom].metas.len();
         let beside = |arg| values[base.meta(arg).filter(|slot| slot.index() >= own)?.index()];
         let (inner, others, is_before) = match *base.args(side) {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;
-use sos_kernel::{AxiomData, AxiomKind, Head, OpId};
+use sos_kernel::{AxiomId, Head, OpId};
 
 use super::bridge::{Bridge, Rate};
 use super::export::export_with;
@@ -186,11 +186,9 @@ impl Prover<'_> {
     fn matcher_for(&mut self, pattern: Id) -> Checked<Box<Bridge>> {
         let ty = self.type_of(pattern)?.expect("it is no variable");
         let (terms, roots, metas) = export_with(&self.table, &[pattern, ty], &self.metas);
-        let ((name, docs, binders), kind, left) = (Default::default(), AxiomKind::Rule, roots[0]);
-        let axiom =
-            AxiomData { name, docs, binders, kind, terms, metas, ty: roots[1], left, right: left };
         let mut draft = Draft::verbatim(self.theory, &self.above.system.laws);
-        draft.rules.push(draft.tables.import_axiom(&axiom, 0));
+        let parts = [roots[0], roots[0], roots[1]];
+        draft.rules.push(draft.tables.import_rule(&terms, &metas, parts, AxiomId(0)));
         Ok(Bridge::new(&Arc::new(Compiled::for_matching(draft, Vec::new())), self.options))
     }
 

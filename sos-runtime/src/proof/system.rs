@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use sos_kernel::{AxiomData, AxiomKind, TheoryData};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, TheoryData};
 
 use crate::laws::Compiled;
 use crate::theory::shapes::orient;
@@ -28,9 +28,9 @@ impl System {
     /// has a direction is a rule that way.
     pub(crate) fn of(theory: &Arc<TheoryData>, orients: bool) -> System {
         let StatedLaws { ops, general } = StatedLaws::of(theory);
-        let is_rule = |&axiom: &usize| theory.axioms[axiom].kind != AxiomKind::Equation;
+        let is_rule = |&axiom: &AxiomId| theory.axioms[axiom].kind != AxiomKind::Equation;
         let mut rules: Vec<_> =
-            (0..theory.axioms.len()).filter(is_rule).map(Direction::forward).collect();
+            AxiomId::below(theory.axioms.len()).filter(is_rule).map(Direction::forward).collect();
         let mut detours = Vec::new();
         for axiom in general {
             let way = orients.then(|| orient(&theory.axioms[axiom])).flatten().map(|it| it.2);

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use sos_kernel::proof::table::{Checked, Ids, Table};
 use sos_kernel::proof::{Fresh, Id, Refusal, Symbol};
 use sos_kernel::stack::grow;
-use sos_kernel::{Head, LiteralId, MetaDecl, MetaId, TermId, Terms, TheoryData};
+use sos_kernel::{AxiomId, Head, LiteralId, MetaDecl, MetaId, TermId, Terms, TheoryData};
 
 use crate::options::Options;
 use crate::outcome::StopReason;
@@ -121,20 +121,18 @@ impl<X: ?Sized> ProofBuilder<'_, X> {
     pub(crate) fn binders(&self, symbol: &Symbol, place: usize) -> u32 {
         match *symbol {
             Symbol::Bind(count) => count,
-            Symbol::Axiom(axiom) => {
-                self.theory.axioms[axiom as usize].metas[place].params.len() as u32
-            }
+            Symbol::Axiom(axiom) => self.theory.axioms[axiom].metas[place].params.len() as u32,
             _ => 0,
         }
     }
 
     pub(crate) fn sides(&mut self, rule: Direction) -> Checked<(Id, Id)> {
-        let (left, right) = match self.sides[rule.axiom] {
+        let (left, right) = match self.sides[rule.axiom.index()] {
             Some(sides) => sides,
             None => {
                 let axiom = &self.theory.axioms[rule.axiom];
                 let sides = self.table.import(&axiom.terms, &[axiom.left, axiom.right])?;
-                *self.sides[rule.axiom].insert((sides[0], sides[1]))
+                *self.sides[rule.axiom.index()].insert((sides[0], sides[1]))
             }
         };
         Ok(if rule.reversed { (right, left) } else { (left, right) })
@@ -265,7 +263,7 @@ impl<X: ?Sized> ProofBuilder<'_, X> {
 
     fn cite(&mut self, rule: Direction, values: &[Option<Id>]) -> Checked<Id> {
         let children: Ids = values.iter().flatten().copied().collect();
-        let proof = self.table.add(Symbol::Axiom(rule.axiom as u32), &children)?;
+        let proof = self.table.add(Symbol::Axiom(rule.axiom), &children)?;
         if rule.reversed { self.symmetry(proof) } else { Ok(proof) }
     }
 
@@ -299,7 +297,7 @@ impl<X: ?Sized> ProofBuilder<'_, X> {
                 Symbol::Meta(meta) => Head::Meta(meta),
                 Symbol::Bind(count) => Head::Bind(count),
                 Symbol::Sort(sort) => Head::Sort(sort),
-                _ => Head::Literal(LiteralId(id)),
+                _ => Head::Literal(LiteralId(id.0)),
             };
             (self.table[id].size.min(Terms::HUGE), root)
         };
@@ -314,7 +312,7 @@ impl<X: ?Sized> ProofBuilder<'_, X> {
     /// One use of a law at the root of `term`, from the side of the axiom that `is_start` picks.
     pub(crate) fn apply_law(
         &mut self,
-        axiom: usize,
+        axiom: AxiomId,
         term: Id,
         is_start: impl Fn(&Self, Id) -> bool,
     ) -> Checked<Proved> {

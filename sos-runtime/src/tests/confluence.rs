@@ -2,6 +2,7 @@
 
 use super::load;
 use crate::analysis::{check, is_convergent};
+use sos_kernel::AxiomId;
 
 use super::{ASSOC, BETA, COMM, ETA, GROUP, SIGNATURE, XOR, theory};
 
@@ -20,7 +21,7 @@ const S: &str = "s: ap(ap(ap(s, X), Y), Z) => ap(ap(X, Z), ap(Y, Z));";
 #[test]
 fn a_fault_shows_the_term_both_results_and_the_ways_out() {
     let faults = check(&theory(&["outer: g(h(X)) => X; fine: c => d; inner: h(a) => b;"])).faults;
-    assert_eq!((faults.len(), faults[0].axiom, faults[0].other), (1, 2, Some(0)));
+    assert_eq!((faults.len(), faults[0].axiom, faults[0].other), (1, AxiomId(2), Some(AxiomId(0))));
     insta::assert_snapshot!(faults[0], @r"
     the rule `inner` is not confluent with `outer`
       `g(h(a))` has two normal forms

@@ -2,7 +2,7 @@
 
 use super::random::{Rng, seeds};
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Refusal, Symbol, check};
-use sos_kernel::{MetaId, OpId, SortId, TheoryData};
+use sos_kernel::{AxiomId, MetaId, OpId, SortId, TheoryData};
 
 use super::{ASSOC, BETA, COMM, XOR, problem, proof, theory};
 
@@ -22,7 +22,7 @@ impl<'a> Builder<'a> {
 
     fn add(&mut self, symbol: Symbol, children: &[Id]) -> Id {
         self.proof.nodes.push(Node { symbol, children: children.to_vec() });
-        self.proof.nodes.len() as Id - 1
+        Id::new(self.proof.nodes.len() - 1)
     }
 
     fn op(&mut self, name: &str, children: &[Id]) -> Id {
@@ -61,10 +61,10 @@ fn refuses_every_change_to_one_node() {
         for symbol in &symbols {
             changes.push(Node { symbol: symbol.clone(), children: node.children.clone() });
         }
-        let longer = [&node.children[..], &[0]].concat();
+        let longer = [&node.children[..], &[Id(0)]].concat();
         changes.push(Node { symbol: node.symbol.clone(), children: longer });
         for child in 0..node.children.len() {
-            for other in [0, place as Id, Id::MAX] {
+            for other in [Id(0), Id::new(place), Id(u32::MAX)] {
                 changes.push(node.clone());
                 changes.last_mut().unwrap().children[child] = other;
             }
@@ -86,7 +86,7 @@ fn refuses_another_unifier_problem_or_theory() {
     let theory = theory(&[BETA, COMM, ASSOC, XOR]);
     let mut goal = problem(&theory, GOAL);
     let original = proof(&theory, &goal, UNIFIER).unwrap();
-    let values = (0..original.nodes.len() as Id).map(Some).chain([None]);
+    let values = Id::below(original.nodes.len()).map(Some).chain([None]);
     for value in values.filter(|&value| value != original.bindings[0]) {
         assert!(
             check(&theory, &goal, &Proof { bindings: vec![value], ..original.clone() }).is_err()
@@ -114,9 +114,11 @@ fn no_mutation_proves_a_false_equation() {
                 (rng.below(altered.nodes.len()), *rng.pick(&[0, 1, 2, 7, u32::MAX]));
             let node = &mut altered.nodes[place];
             match rng.below(4) {
-                0 => node.children.iter_mut().for_each(|child| *child = rng.below(place) as Id),
+                0 => node.children.iter_mut().for_each(|child| *child = Id::new(rng.below(place))),
                 1 => node.children.truncate(rng.below(3)),
-                2 => altered.fresh.push(Fresh { params: vec![number], result: Some(place as Id) }),
+                2 => altered
+                    .fresh
+                    .push(Fresh { params: vec![Id(number)], result: Some(Id::new(place)) }),
                 _ => {
                     let kinds = [
                         Symbol::Var,
@@ -124,7 +126,7 @@ fn no_mutation_proves_a_false_equation() {
                         |id| Symbol::Meta(MetaId(id)),
                         Symbol::Bind,
                         |id| Symbol::Sort(SortId(id)),
-                        Symbol::Axiom,
+                        |id| Symbol::Axiom(AxiomId(id)),
                     ];
                     node.symbol = rng.pick(&kinds)(number);
                 }
@@ -140,7 +142,7 @@ fn a_value_must_be_closed_well_typed_and_idempotent() {
     let verdict = |make: &dyn Fn(&mut Builder) -> Id| {
         let mut builder = Builder::new(&theory);
         let value = make(&mut builder);
-        let step = builder.add(Symbol::Axiom(0), &[value]);
+        let step = builder.add(Symbol::Axiom(AxiomId(0)), &[value]);
         builder.check("exists X: I; forall x: I. g(X) =? a;", &[Some(value)], step)
     };
     assert_eq!(verdict(&|builder| builder.op("b", &[])), Ok(()));
@@ -158,7 +160,7 @@ fn an_axiom_holds_at_its_own_type_only() {
     let theory = theory(&["trivial(X: J, Y: J): X = Y;"]);
     let mut builder = Builder::new(&theory);
     let (a, b) = (builder.op("a", &[]), builder.op("b", &[]));
-    let step = builder.add(Symbol::Axiom(0), &[a, b]);
+    let step = builder.add(Symbol::Axiom(AxiomId(0)), &[a, b]);
     assert_eq!(builder.check("a =? b;", &[], step), Err(Refusal::IllTyped));
 }
 
@@ -167,7 +169,10 @@ fn a_middle_term_uses_only_variables_in_scope() {
     let theory = theory(&["one: absurd(X) = a; two: absurd(X) = b;"]);
     let mut builder = Builder::new(&theory);
     let x = builder.add(Symbol::Var(0), &[]);
-    let (one, two) = (builder.add(Symbol::Axiom(0), &[x]), builder.add(Symbol::Axiom(1), &[x]));
+    let (one, two) = (
+        builder.add(Symbol::Axiom(AxiomId(0)), &[x]),
+        builder.add(Symbol::Axiom(AxiomId(1)), &[x]),
+    );
     let back = builder.add(Symbol::Symmetry, &[one]);
     let step = builder.add(Symbol::Transitivity, &[back, two]);
     assert_eq!(builder.check("forall x: Void. a =? b;", &[], step), Ok(()));
@@ -179,7 +184,7 @@ fn a_middle_term_uses_only_variables_in_scope() {
 fn a_shared_proof_is_checked_once() {
     let theory = theory(&["ab: a = b;"]);
     let mut builder = Builder::new(&theory);
-    let step = builder.add(Symbol::Axiom(0), &[]);
+    let step = builder.add(Symbol::Axiom(AxiomId(0)), &[]);
     let back = builder.add(Symbol::Symmetry, &[step]);
     let mut round = builder.add(Symbol::Transitivity, &[step, back]);
     for _ in 0..100_000 {

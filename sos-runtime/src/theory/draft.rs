@@ -4,7 +4,8 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use sos_kernel::{
-    AxiomData, AxiomId, AxiomKind, Completion, Head, OpDecl, OpId, TermId, TheoryData,
+    AxiomData, AxiomId, AxiomKind, Completion, Head, MetaDecl, OpDecl, OpId, TermId, Terms,
+    TheoryData,
 };
 
 use super::{OpInfo, OpLaws, Properties, Rule, RuleId, SHARED_VARS, Slot, Tables, Template};
@@ -33,7 +34,7 @@ pub(crate) struct Draft {
     /// The rules that a law applies by itself, and that serve narrowing only.
     pub(crate) collapsing: Vec<Rule>,
     /// The equations that no law has taken.
-    pub(crate) general: Vec<usize>,
+    pub(crate) general: Vec<AxiomId>,
     orients: bool,
 }
 
@@ -46,12 +47,12 @@ impl Draft {
         let StatedLaws { ops: stated, general } = StatedLaws::of(&theory);
         tables.has_laws = stated.iter().any(|laws| *laws != OpLaws::default());
         let mut rules = Vec::new();
-        for (number, axiom) in theory.axioms.iter().enumerate() {
+        for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
             tables.diverges |= axiom.kind == AxiomKind::DivergingRule;
             if (axiom.kind != AxiomKind::Equation || general.contains(&number))
                 && let Some((_, _, reversed)) = orient(axiom)
             {
-                let known = declared.get(number).cloned();
+                let known = declared.get(number.index()).cloned();
                 let forward = known.unwrap_or_else(|| tables.import_axiom(axiom, number));
                 rules.push(if reversed { forward.flipped() } else { forward });
             }
@@ -183,7 +184,7 @@ impl Tables {
         let mut declared = Vec::new();
         self.has_rules_only = !theory.not_confluent
             && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule);
-        for (number, axiom) in theory.axioms.iter().enumerate() {
+        for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
             let forward = self.import_axiom(axiom, number);
             if axiom.kind == AxiomKind::Equation || theory.not_confluent {
                 self.mutations.extend([forward.clone(), forward.flipped()]);
@@ -196,22 +197,39 @@ impl Tables {
         declared
     }
 
-    pub(crate) fn import_axiom(&mut self, axiom: &AxiomData, number: usize) -> Rule {
+    pub(crate) fn import_axiom(&mut self, axiom: &AxiomData, number: AxiomId) -> Rule {
+        let rule = self.import_rule(
+            &axiom.terms,
+            &axiom.metas,
+            [axiom.left, axiom.right, axiom.ty],
+            number,
+        );
+        Rule { diverges: axiom.kind == AxiomKind::DivergingRule, ..rule }
+    }
+
+    /// `parts` are the two sides and their type.
+    pub(crate) fn import_rule(
+        &mut self,
+        from: &Terms,
+        metas: &[MetaDecl],
+        parts: [TermId; 3],
+        number: AxiomId,
+    ) -> Rule {
         let mut copy = |roots: &[TermId]| {
-            self.base.import(&axiom.terms, roots, |to, slot, args| to.add(Head::Meta(slot), args))
+            self.base.import(from, roots, |to, slot, args| to.add(Head::Meta(slot), args))
         };
-        let slots = axiom.metas.iter();
+        let slots = metas.iter();
         let slots = slots.map(|m| Slot { params: copy(&m.params), result: copy(&[m.result])[0] });
         let slots = slots.collect();
-        let parts = copy(&[axiom.left, axiom.right, axiom.ty]);
+        let parts = copy(&parts);
         Rule {
-            axiom: AxiomId::new(number),
+            axiom: number,
             reversed: false,
             left: parts[0],
             right: parts[1],
             ty: parts[2],
             slots,
-            diverges: axiom.kind == AxiomKind::DivergingRule,
+            diverges: false,
             collapses: false,
         }
     }

@@ -1,16 +1,18 @@
 //! What the shapes of a theory's axioms say: structural laws, and which way an equation can run.
 
-use sos_kernel::{AxiomData, AxiomKind, Head, MetaId, OpId, SignatureData, TermId, TheoryData};
+use sos_kernel::{
+    AxiomData, AxiomId, AxiomKind, Head, MetaId, OpId, SignatureData, TermId, TheoryData,
+};
 
 /// An axiom, read from left to right or `reversed`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Direction {
-    pub axiom: usize,
+    pub axiom: AxiomId,
     pub reversed: bool,
 }
 
 impl Direction {
-    pub fn forward(axiom: usize) -> Direction {
+    pub fn forward(axiom: AxiomId) -> Direction {
         Direction { axiom, reversed: false }
     }
 }
@@ -18,12 +20,12 @@ impl Direction {
 /// The structural laws of one binary operator, each with the number of its axiom.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct OpLaws {
-    pub commutativity: Option<usize>,
-    pub associativity: Option<usize>,
+    pub commutativity: Option<AxiomId>,
+    pub associativity: Option<AxiomId>,
     /// `f(e, X) = X`, with the constant `e`.
-    pub left_unit: Option<(usize, OpId)>,
+    pub left_unit: Option<(AxiomId, OpId)>,
     /// `f(X, e) = X`, with the constant `e`.
-    pub right_unit: Option<(usize, OpId)>,
+    pub right_unit: Option<(AxiomId, OpId)>,
 }
 
 impl OpLaws {
@@ -45,7 +47,7 @@ pub struct StatedLaws {
     /// One entry for each operator.
     pub ops: Vec<OpLaws>,
     /// The `=` axioms that are neither such a law nor a repetition of one.
-    pub general: Vec<usize>,
+    pub general: Vec<AxiomId>,
 }
 
 impl StatedLaws {
@@ -53,7 +55,7 @@ impl StatedLaws {
         let signature = &*theory.signature;
         let mut ops = vec![OpLaws::default(); signature.ops.len()];
         let mut general = Vec::new();
-        for (number, axiom) in theory.axioms.iter().enumerate() {
+        for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
             if axiom.kind != AxiomKind::Equation || axiom.terms.equal(axiom.left, axiom.right) {
                 continue;
             }

@@ -9,7 +9,7 @@ use super::{Rule, Tables};
 impl Tables {
     /// A rule's axiom, and its sides there in the direction of the rule.
     pub(crate) fn as_written(&self, rule: &Rule) -> (AxiomShape<'_>, TermId, TermId) {
-        let axiom = &self.data.axioms[rule.axiom.index()];
+        let axiom = &self.data.axioms[rule.axiom];
         let shape = AxiomShape { signature: &self.data.signature, axiom };
         if rule.reversed {
             (shape, axiom.right, axiom.left)

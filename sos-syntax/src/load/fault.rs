@@ -2,13 +2,15 @@
 
 use std::fmt;
 
+use sos_kernel::AxiomId;
+
 /// A counterexample to the promise.
 #[derive(Clone, Debug)]
 pub struct Fault {
     /// The rule to report it on.
-    pub axiom: usize,
+    pub axiom: AxiomId,
     /// Another rule that takes part.
-    pub other: Option<usize>,
+    pub other: Option<AxiomId>,
     /// Which promise is broken.
     pub message: String,
     /// The term, and what it rewrites to.

@@ -18,7 +18,7 @@ use crate::parse::{
 pub use fault::Fault;
 use resolve::Table;
 pub use resolve::ready_made;
-use sos_kernel::{ProblemData, SignatureData, TheoryData};
+use sos_kernel::{AxiomId, ProblemData, SignatureData, TheoryData};
 
 /// The checked contents of a file, each kind in the order of the source.
 #[derive(Clone, Debug, Default)]
@@ -182,7 +182,7 @@ impl Loader<'_> {
 /// Puts a false promise on its rule, or on the theory's name if only inherited rules take part.
 fn locate(declared: &TheoryDecl, theory: &TheoryData, fault: Fault) -> Diagnostic {
     let inherited = theory.axioms.len() - declared.axioms.len();
-    let span = |axiom: usize| Some(declared.axioms[axiom.checked_sub(inherited)?].span);
+    let span = |axiom: AxiomId| Some(declared.axioms[axiom.index().checked_sub(inherited)?].span);
     let mut spans = [Some(fault.axiom), fault.other].into_iter().flatten().filter_map(span);
     let place = spans.next().unwrap_or(declared.header.name.span);
     let related = spans.find(|&other| other != place).map(|other| (other, "the other rule".into()));

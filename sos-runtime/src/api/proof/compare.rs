@@ -39,7 +39,7 @@ pub(super) fn compare(
             if seen.len() > budget {
                 return Err("the unifier takes too much work to compare with its proof".to_owned());
             }
-            let (args, node) = (printed.terms.args(term), &proof.nodes[node as usize]);
+            let (args, node) = (printed.terms.args(term), &proof.nodes[node.index()]);
             let agrees = match (printed.terms.head(term), &node.symbol) {
                 (Head::Meta(meta), _) if is_type(meta.index()) => continue,
                 (Head::Meta(a), &Symbol::Meta(b)) if a.min(b).index() >= declared => {

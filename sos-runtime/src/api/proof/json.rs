@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Map, Value as Json, json};
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Symbol};
 use sos_kernel::{
-    AxiomData, Head, Literal, MetaId, OpId, ProblemData, SortId, TermId, Terms, TheoryData, Value,
+    AxiomData, AxiomId, Head, Literal, MetaId, OpId, ProblemData, SortId, TermId, Terms,
+    TheoryData, Value,
 };
 
 /// The numbers below `count`: those of the metavariables in `roots` from left to right, then the rest.
@@ -64,7 +65,7 @@ pub(super) fn write(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -
                 }
             }
             Symbol::Axiom(number) => {
-                let axiom = &theory.axioms[number as usize];
+                let axiom = &theory.axioms[number];
                 let order = orders.entry(number).or_insert_with(|| value_order(axiom));
                 children = order.iter().map(|&meta| node.children[meta]).collect();
                 ("axiom", Some(json!(axiom.name)))
@@ -73,18 +74,25 @@ pub(super) fn write(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -
             Symbol::Transitivity => ("trans", None),
         };
         Json::from_iter(
-            [json!(kind)].into_iter().chain(label).chain(children.into_iter().map(Json::from)),
+            [json!(kind)]
+                .into_iter()
+                .chain(label)
+                .chain(places(&children).into_iter().map(Json::from)),
         )
     };
-    let fresh = |fresh: &Fresh| json!({ "params": fresh.params, "result": fresh.result });
-    let bound = |(name, value): (&String, &Option<Id>)| Some((name.clone(), json!((*value)?)));
+    let fresh = |fresh: &Fresh| json!({ "params": places(&fresh.params), "result": fresh.result.map(|id| id.0) });
+    let bound = |(name, value): (&String, &Option<Id>)| Some((name.clone(), json!((*value)?.0)));
     json!({
         "version": Proof::VERSION,
         "bindings": metas.iter().zip(&proof.bindings).filter_map(bound).collect::<Map<_, _>>(),
-        "constraints": proof.constraints,
+        "constraints": places(&proof.constraints),
         "fresh": Json::from_iter(proof.fresh.iter().map(fresh)),
         "nodes": Json::from_iter(proof.nodes.iter().map(node)),
     })
+}
+
+fn places(ids: &[Id]) -> Vec<u32> {
+    ids.iter().map(|id| id.0).collect()
 }
 
 fn number(json: &Json) -> Result<u32, String> {
@@ -96,8 +104,8 @@ fn list<'a>(json: &'a Json, key: &str) -> Result<&'a [Json], String> {
     json[key].as_array().map(Vec::as_slice).ok_or_else(|| format!("the proof has no list `{key}`"))
 }
 
-fn numbers(list: &[Json]) -> Result<Vec<u32>, String> {
-    list.iter().map(number).collect()
+fn numbers(list: &[Json]) -> Result<Vec<Id>, String> {
+    list.iter().map(|json| number(json).map(Id)).collect()
 }
 
 /// Finds declarations of one kind by name.
@@ -154,7 +162,7 @@ pub(super) fn read(
                 };
                 Symbol::Literal(Box::new(Literal { sort: SortId(sorts.find(sort)?), value }))
             }
-            "axiom" => Symbol::Axiom(axioms.find(name()?)?),
+            "axiom" => Symbol::Axiom(AxiomId(axioms.find(name()?)?)),
             "sym" => Symbol::Symmetry,
             "trans" => Symbol::Transitivity,
             _ => return Err(unreadable()),
@@ -162,7 +170,7 @@ pub(super) fn read(
         let labelled = !matches!(symbol, Symbol::Symmetry | Symbol::Transitivity);
         let mut children = numbers(&parts[usize::from(labelled)..])?;
         if let Symbol::Axiom(number) = symbol {
-            let axiom = &theory.axioms[number as usize];
+            let axiom = &theory.axioms[number];
             let order = orders.entry(number).or_insert_with(|| value_order(axiom));
             if order.len() != children.len() {
                 return Err(format!(
@@ -182,13 +190,13 @@ pub(super) fn read(
         let result = Some(&json["result"]).filter(|result| !result.is_null());
         Ok(Fresh {
             params: numbers(list(json, "params")?)?,
-            result: result.map(number).transpose()?,
+            result: result.map(number).transpose()?.map(Id),
         })
     };
     let fresh = list(json, "fresh")?.iter().map(fresh).collect::<Result<_, String>>()?;
     let mut bindings = vec![None; meta_names.len()];
     for (name, value) in json["bindings"].as_object().ok_or("the proof has no `bindings`")? {
-        bindings[metas.find(name)? as usize] = Some(number(value)?);
+        bindings[metas.find(name)? as usize] = Some(Id(number(value)?));
     }
     Ok(Proof { nodes, fresh, bindings, constraints: numbers(list(json, "constraints")?)? })
 }

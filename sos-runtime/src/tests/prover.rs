@@ -50,11 +50,10 @@ fn chains_name_their_axioms() {
     let body = "exists X: I, Y: I; plus(X, a) =? plus(b, Y); g(Y) =? g(c);";
     insta::assert_snapshot!(chain(&[COMM, ASSOC, XOR], body, "X := plus(c, plus(a, b)), Y := c"), @r"
       plus(plus(c, plus(a, b)), a)
-    = plus(plus(a, a), plus(c, b))    by comm, assoc
-    = plus(zero, plus(c, b))    by cancel
-    = plus(plus(c, zero), b)    by comm, assoc
-    = plus(c, b)    by unit
-    = plus(b, c)    by comm
+    = plus(plus(a, a), plus(b, c))    by comm, assoc
+    = plus(zero, plus(b, c))    by cancel
+    = plus(plus(b, c), zero)    by comm, assoc
+    = plus(b, c)    by unit
       g(c)    is both sides
     ");
 }
@@ -98,6 +97,22 @@ fn rules_apply_to_part_of_a_sum_or_word() {
         "forall y: I. all(x. plus(y, plus(g(x), a))) =? plus(plus(a, y), all(x. g(x)));",
         "",
     );
+}
+
+#[test]
+fn a_step_is_proved_whatever_its_match_had_to_reduce() {
+    let erase = "erase: h(X) => X;";
+    proves(&[erase, "same: f(X, X) => a;"], "f(g(h(b)), h(g(b))) =? a;", "");
+    proves(&[erase, COMM, "r: plus(g(X), a) => X;"], "plus(h(a), h(g(b))) =? b;", "");
+    proves(&["drop: g(X) => a; r: all(x. f(x, P)) => P;"], "all(x. f(x, h(g(x)))) =? h(a);", "");
+    // A slot that is filled outside a sum, and parts of a word that are compared.
+    let rules = "ab: plus(a, b) => c; r: f(X, plus(X, d)) => X;";
+    proves(&[COMM, ASSOC, rules], "f(plus(b, a), plus(d, c)) =? c;", "");
+    let rules = "twice: plus(X, plus(d, X)) => X; ab: plus(a, b) => c;";
+    proves(&[ASSOC, rules], "plus(c, plus(d, plus(a, b))) =? c;", "");
+    // The first rule waits for ever, and the second need not.
+    let either = "l: f(a, X) => a; r: f(X, a) => a;";
+    proves(&[UNTYPED, either], &format!("g(f({OMEGA}, ap(lam(x. x), a))) =? g(a);"), "");
 }
 
 #[test]

@@ -49,6 +49,10 @@ impl Table {
         self.entries.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
     pub fn spend(&mut self, work: usize) -> Checked<()> {
         let left = self.fuel.checked_sub(work as u64);
         self.fuel = left.unwrap_or(0);

@@ -70,7 +70,6 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
     }
 
     /// Whether every instance of `term` is larger than that of `meta`, or `at_least` as large.
-
     pub(crate) fn outgrows(
         &mut self,
         _: Terminating,

@@ -4,8 +4,6 @@
 //! It is a part of `sos-runtime`, which pins its version. Depend on that crate: the items here may
 //! change in any release.
 
-#![allow(missing_docs)]
-
 mod answer;
 mod completion;
 mod declarations;

@@ -171,16 +171,19 @@ impl Terms {
 
     /// Each node that `roots` reach, once, children first.
     pub fn reachable(&self, roots: &[TermId]) -> Vec<TermId> {
+        // One small term is walked as a tree, which is quicker than to remember its nodes.
+        let is_small = matches!(*roots, [root] if self.size(root) < Self::LARGE);
         let mut seen = FxHashSet::default();
-        let mut order = Vec::new();
-        let mut pending = roots.to_vec();
+        let mut order = Vec::with_capacity(if is_small { self.size(roots[0]) as usize } else { 0 });
+        let mut pending = SmallVec::<[TermId; 16]>::from_slice(roots);
         while let Some(term) = pending.pop() {
-            if seen.insert(term) {
+            if is_small || seen.insert(term) {
                 order.push(term);
-                pending.extend(self.args(term));
+                pending.extend_from_slice(self.args(term));
             }
         }
         order.sort_unstable();
+        order.dedup();
         order
     }
 

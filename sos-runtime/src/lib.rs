@@ -39,9 +39,7 @@
 
 mod analysis;
 mod api;
-#[allow(missing_docs)]
 mod incremental;
-#[allow(missing_docs)]
 mod laws;
 mod machine;
 mod options;
@@ -49,7 +47,6 @@ mod outcome;
 mod proof;
 mod rewrite;
 mod rules;
-#[allow(missing_docs)]
 mod search;
 mod step;
 mod store;
@@ -57,15 +54,6 @@ mod store;
 mod tests;
 mod theory;
 
-mod engine {
-    pub use crate::incremental::{Incremental as Store, Snapshot};
-    pub use crate::laws::Compiled;
-    pub use crate::search::{NodeData, Search, Status, TreeData, equal, normalize, subsumes};
-    pub use crate::store::StepData;
-    pub use crate::theory::Analysis;
-}
-
-pub use analysis::Verdict;
 #[doc(hidden)]
 pub use api::private as __private;
 pub use api::{

@@ -142,7 +142,7 @@ fn deep_trees_need_no_stack() {
         solver.unify_terms(&Meta::new("Y").into(), &deep).unwrap();
         assert!(solver.apply(&Meta::new("Y").into()).unwrap() == deep);
     };
-    std::thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(128 << 10).spawn(run).unwrap().join().unwrap();
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::{LAMBDA, TERMS, contents, errors, file};
 const DEEP: usize = 100_000;
 
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(2 << 20).spawn(test).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(128 << 10).spawn(test).unwrap().join().unwrap();
 }
 
 fn nest(open: &str, inner: &str, close: &str, depth: usize) -> String {

@@ -157,7 +157,7 @@ fn deep_terms_need_no_stack_and_few_steps() {
             assert_eq!(solve(&source, options), (count, Outcome::Complete), "case {number}");
         }
     };
-    std::thread::Builder::new().stack_size(2 << 20).spawn(solve_all).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(128 << 10).spawn(solve_all).unwrap().join().unwrap();
 }
 
 #[test]

@@ -38,25 +38,32 @@ impl Proof {
     pub const VERSION: u32 = 1;
 }
 
+/// A type, a term or a step of a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node {
+    /// What stands at its root.
     pub symbol: Symbol,
+    /// Its arguments or premises.
     pub children: Vec<Id>,
 }
 
 /// The type `[params]result` of a metavariable. A type variable has no `result`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fresh {
+    /// The types of its parameters.
     pub params: Vec<Id>,
+    /// The type of its instances.
     pub result: Option<Id>,
 }
 
+/// What can stand at the root of a [`Node`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
     /// A de Bruijn index.
     Var(u32),
     /// An operator: one type for each generic, then the arguments.
     Op(OpId),
+    /// A constant that carries a value.
     Literal(Box<Literal>),
     /// A metavariable with its parameters, or a type variable.
     Meta(MetaId),

@@ -7,13 +7,18 @@ use super::{Id, Refusal, Symbol};
 use crate::stack::grow;
 use crate::{AxiomId, TermId, Terms};
 
+/// The children of a node.
 pub type Ids = SmallVec<[Id; 4]>;
+/// A result, unless the proof is refused or the fuel runs out.
 pub type Checked<T> = Result<T, Refusal>;
 type Seen = FxHashMap<(Id, u32), Id>;
 type Replace<'a> = &'a dyn Fn(&mut Table, u32, u32) -> Checked<Id>;
 
+/// A node, with what is known of the tree below it.
 pub struct Entry {
+    /// What stands at its root.
     pub symbol: Symbol,
+    /// Its arguments or premises.
     pub children: Ids,
     /// One more than the highest loose index. For a proof it may be too high, never too low.
     pub loose: u32,
@@ -21,9 +26,11 @@ pub struct Entry {
     pub size: u32,
     /// No step of a proof occurs in it.
     pub is_term: bool,
+    /// A metavariable occurs in it.
     pub has_metas: bool,
 }
 
+/// Nodes that are equal exactly if their ids are.
 #[derive(Default)]
 pub struct Table {
     entries: Vec<Entry>,
@@ -45,20 +52,24 @@ fn sum(a: u32, b: u32) -> Checked<u32> {
 }
 
 impl Table {
+    /// The number of nodes.
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
+    /// Whether it has no node.
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
 
+    /// Takes this much from the fuel.
     pub fn spend(&mut self, work: usize) -> Checked<()> {
         let left = self.fuel.checked_sub(work as u64);
         self.fuel = left.unwrap_or(0);
         left.map(drop).ok_or(Refusal::TooLarge)
     }
 
+    /// The node with this symbol and these children, which is made only if it is new.
     pub fn add(&mut self, symbol: Symbol, children: &[Id]) -> Checked<Id> {
         self.spend(1 + children.len())?;
         let key = (symbol, Ids::from_slice(children));

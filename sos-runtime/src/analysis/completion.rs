@@ -10,7 +10,7 @@ use super::derived::Equation;
 use super::overlaps::{self, Overlap, fuel_for, laws_alone};
 use super::rule_set::RuleSet;
 use super::{is_convergent, options, termination};
-use crate::engine::Compiled;
+use crate::laws::Compiled;
 use crate::proof::Prover;
 use crate::theory::Direction;
 use crate::theory::shapes::StatedLaws;

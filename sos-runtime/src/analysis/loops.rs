@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::overlaps::{self, fuel_for, laws_alone};
 use super::rule_set::{RuleSet, has_unit, is_small};
 use super::{Fault, options, print, self_application, witness};
-use crate::engine::Compiled;
+use crate::laws::Compiled;
 use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
 use sos_kernel::proof::table::Checked;

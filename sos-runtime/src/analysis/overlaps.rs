@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::rule_set::RuleSet;
 use crate::Options;
-use crate::engine::{Compiled, Search};
+use crate::laws::Compiled;
 use crate::proof::{Prover, export_with};
+use crate::search::Search;
 use crate::theory::Direction;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Fresh, Id, Symbol};

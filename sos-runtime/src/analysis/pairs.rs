@@ -6,7 +6,7 @@ use super::forks::{self, FUEL_PER_PAIR, Fork, Joinability};
 use super::overlaps::{self, Extension, Overlap, fuel_for, laws_alone};
 use super::rule_set::{RuleSet, is_small};
 use super::{Fault, options};
-use crate::engine::Compiled;
+use crate::laws::Compiled;
 use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
 use crate::theory::shapes::OpLaws;

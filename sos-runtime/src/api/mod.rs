@@ -22,6 +22,7 @@ mod report;
 #[cfg(feature = "serde")]
 mod serial;
 mod signature;
+mod solve;
 mod solver;
 mod sorted;
 mod splices;

@@ -6,7 +6,7 @@ use super::binder_names::{Written, in_order};
 use super::raise::Raise;
 use super::typing::Typing;
 use super::{Error, Problem, Signature, Theory, Unifiers};
-use crate::{Options, StopReason, engine};
+use crate::{Options, StopReason, search};
 use sos_kernel::{MetaId, OpenTerm};
 use sos_syntax::check::Checker;
 
@@ -43,7 +43,7 @@ impl<S: Signature> Theory<S> {
     /// The same as [`Theory::normalize`], within these limits.
     pub fn normalize_with(&self, term: &S::Term, options: &Options) -> Result<S::Term, Error> {
         let checked = Typing::check(self.signature().data(), term)?;
-        let normal = engine::normalize(self.compiled(), &checked.term, options)?;
+        let normal = search::normalize(self.compiled(), &checked.term, options)?;
         let atom = |id: MetaId| checked.atoms[id.index()].clone();
         let names = options.keeps_user_names().then(|| {
             let OpenTerm { terms, root, .. } = &checked.term;
@@ -69,7 +69,7 @@ impl<S: Signature> Theory<S> {
         options: &Options,
     ) -> Result<Equality, Error> {
         let problem = Problem::builder(self).equate(left.clone(), right.clone()).build()?;
-        Ok(match engine::equal(self.compiled(), problem.data(), options) {
+        Ok(match search::equal(self.compiled(), problem.data(), options) {
             Ok(true) => Equality::Yes,
             Ok(false) => Equality::No,
             Err(reason) => Equality::Unknown(reason),

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::analysis::{Report, Verdict};
-use crate::engine::Analysis;
+use crate::theory::Analysis;
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Symbol};
 use sos_kernel::{
     Argument, Associativity, AxiomData, AxiomId, AxiomKind, Completion, ConstraintData, Head,

@@ -7,8 +7,9 @@ use once_cell::sync::OnceCell;
 
 use super::{Axiom, CheckReport, Signature};
 use crate::analysis::{self, Report};
-use crate::engine::{Analysis, Compiled};
+use crate::laws::Compiled;
 use crate::proof::Systems;
+use crate::theory::Analysis;
 use sos_kernel::TheoryData;
 use sos_syntax::print::Printer;
 

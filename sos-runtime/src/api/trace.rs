@@ -30,7 +30,10 @@
 use std::fmt::{self, Write};
 
 use super::Cause;
-use crate::engine::{self, NodeData, StepData, TreeData};
+use crate::search;
+use crate::search::NodeData;
+use crate::search::TreeData;
+use crate::store::StepData;
 use sos_kernel::ProblemData;
 use sos_syntax::print::{PrintedBinding, Printer};
 
@@ -116,11 +119,11 @@ impl<'a> Node<'a> {
     /// What became of it.
     pub fn status(&self) -> Status {
         match self.data().status {
-            engine::Status::Branch(alternatives) => Status::Branch(alternatives as usize),
-            engine::Status::Unifier(number) => Status::Unifier(number),
-            engine::Status::Redundant => Status::Redundant,
-            engine::Status::DeadEnd(cause) => Status::DeadEnd(Cause::of(cause)),
-            engine::Status::Cut => Status::Cut,
+            search::Status::Branch(alternatives) => Status::Branch(alternatives as usize),
+            search::Status::Unifier(number) => Status::Unifier(number),
+            search::Status::Redundant => Status::Redundant,
+            search::Status::DeadEnd(cause) => Status::DeadEnd(Cause::of(cause)),
+            search::Status::Cut => Status::Cut,
         }
     }
 
@@ -137,7 +140,7 @@ impl<'a> Node<'a> {
 
     /// Why it has no unifier, if it is a dead end.
     pub fn failure(&self) -> Option<String> {
-        let engine::Status::DeadEnd(cause) = self.data().status else { return None };
+        let search::Status::DeadEnd(cause) = self.data().status else { return None };
         Some(self.tree.printer.cause(self.tree.problem, cause, &self.data().state))
     }
 

@@ -10,7 +10,8 @@ use super::trace::SearchTree;
 use super::{
     Binding, Constraint, Error, Meta, Notation, Problem, Refutation, Signature, Substitution,
 };
-use crate::engine::{self, Search};
+use crate::search;
+use crate::search::Search;
 use crate::{Options, Outcome, Statistics};
 use sos_kernel::{AnswerData, MetaId};
 use sos_syntax::print::PrintedUnifier;
@@ -195,7 +196,7 @@ impl<S: Signature> Unifier<S> {
             return Err(Error::invalid("these are unifiers of different problems"));
         }
         let (compiled, problem) = (self.problem.theory().compiled(), self.problem.data());
-        Ok(engine::subsumes(compiled, problem, &self.answer, &other.answer, options)?)
+        Ok(search::subsumes(compiled, problem, &self.answer, &other.answer, options)?)
     }
 }
 

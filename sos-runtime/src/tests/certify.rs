@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::Options;
-use crate::engine::{Compiled, Search};
+use crate::laws::Compiled;
+use crate::search::Search;
 use sos_kernel::{AnswerData, ConstraintData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
 use super::random::Case;

@@ -2,7 +2,7 @@
 //! of its answers in memory.
 
 use super::load;
-use crate::engine::Search;
+use crate::search::Search;
 use crate::{Options, Outcome, StopReason, analysis};
 
 const TREES: &str = "signature S { type I; op a, b -> I; op g(I) -> I; op f, plus(I, I) -> I; }";

@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use sos_kernel::{
     AxiomData, AxiomId, AxiomKind, Completion, Head, MetaDecl, OpDecl, OpId, TermId, Terms,
     TheoryData,
@@ -215,13 +216,17 @@ impl Tables {
         parts: [TermId; 3],
         number: AxiomId,
     ) -> Rule {
-        let mut copy = |roots: &[TermId]| {
-            self.base.import(from, roots, |to, slot, args| to.add(Head::Meta(slot), args))
+        let types = metas.iter().flat_map(|meta| meta.params.iter().chain([&meta.result]));
+        let roots: SmallVec<[TermId; 24]> = types.chain(&parts).copied().collect();
+        let copies =
+            self.base.import(from, &roots, |to, slot, args| to.add(Head::Meta(slot), args));
+        let mut parts = &copies[..];
+        let slot = |meta: &MetaDecl| {
+            let own;
+            (own, parts) = parts.split_at(meta.params.len() + 1);
+            Slot { params: own[..meta.params.len()].to_vec(), result: own[meta.params.len()] }
         };
-        let slots = metas.iter();
-        let slots = slots.map(|m| Slot { params: copy(&m.params), result: copy(&[m.result])[0] });
-        let slots = slots.collect();
-        let parts = copy(&parts);
+        let slots = metas.iter().map(slot).collect();
         Rule {
             axiom: number,
             reversed: false,

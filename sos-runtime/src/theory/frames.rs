@@ -6,6 +6,7 @@
 //! `u` is a chain of *frames* around a parameter. Any other rule makes its root *wild*: such an
 //! operator may stand at the start of the chain in the parameter's place.
 
+use smallvec::SmallVec;
 use sos_kernel::{Head, OpId, TermId};
 
 use super::{Frame, Rule, Tables};
@@ -25,7 +26,7 @@ impl Tables {
                     continue;
                 }
                 for (op, position, head) in self.demands(rule.left) {
-                    match frames.iter_mut().find(|f| (f.op, f.position) == (op, position)) {
+                    match frames.iter_mut().rfind(|f| (f.op, f.position) == (op, position)) {
                         Some(frame) if frame.wants.contains(&head) => {}
                         Some(frame) => frame.wants.push(head),
                         None => frames.push(Frame { op, position, wants: vec![head] }),
@@ -53,8 +54,8 @@ impl Tables {
 
     /// Whether a left side repeats a slot, looks under a binder, or matches modulo laws.
     pub(super) fn is_wild(&self, rule: &Rule) -> bool {
-        let mut seen = vec![false; rule.slots.len()];
-        let mut pending = vec![(rule.left, 0)];
+        let mut seen = SmallVec::<[bool; 16]>::from_elem(false, rule.slots.len());
+        let mut pending = SmallVec::<[_; 16]>::from_slice(&[(rule.left, 0)]);
         while let Some((term, depth)) = pending.pop() {
             match self.base.head(term) {
                 Head::Meta(slot) => {

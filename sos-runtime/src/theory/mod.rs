@@ -160,7 +160,7 @@ pub(crate) struct Rule {
     pub(crate) left: TermId,
     pub(crate) right: TermId,
     pub(crate) ty: TermId,
-    pub(crate) slots: Vec<Slot>,
+    pub(crate) slots: Arc<[Slot]>,
     pub(crate) diverges: bool,
     /// It is the unit law of a word or a sum, and applies to the nodes as they stand.
     pub(crate) collapses: bool,

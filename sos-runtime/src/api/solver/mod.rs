@@ -23,7 +23,7 @@ use super::flat::Atom;
 use super::names::stamp;
 use super::problem::Posed;
 use super::{Error, ErrorKind, Problem, Signature, Theory, Unifier};
-use crate::engine::{self, Store};
+use crate::incremental::Incremental;
 use crate::{Options, StopReason};
 use scopes::Scopes;
 use sos_kernel::{MetaId, TermId};
@@ -57,7 +57,7 @@ type Children = SmallVec<[TermId; 8]>;
 /// ```
 pub struct Solver<S: Signature> {
     theory: Theory<S>,
-    store: Store,
+    store: Incremental,
     table: Table,
     scopes: Scopes,
     /// The epoch of the last level.
@@ -82,7 +82,7 @@ struct Level {
 
 #[derive(Clone, Copy)]
 struct Mark {
-    store: engine::Snapshot,
+    store: crate::incremental::Snapshot,
     metas: u32,
     scopes: usize,
     constraints: usize,
@@ -97,7 +97,7 @@ fn stale(what: &str) -> Error {
 impl<S: Signature> Solver<S> {
     /// A solver without metavariables or constraints.
     pub fn new(theory: &Theory<S>) -> Solver<S> {
-        let mut store = Store::new(Arc::clone(theory.compiled()));
+        let mut store = Incremental::new(Arc::clone(theory.compiled()));
         let table = Table::new(theory.signature().data(), &mut store);
         let (epoch, metas) = (stamp(), store.meta_count());
         let mark = Mark { store: store.snapshot(), metas, scopes: 0, constraints: 0 };

@@ -1,7 +1,7 @@
 //! The nodes that a solver makes once for its signature.
 
 use crate::Var;
-use crate::engine::Store;
+use crate::incremental::Incremental;
 use sos_kernel::{Head, OpId, SignatureData, SortId, TermId};
 
 /// The signature's types in the store, with one node for each sort without arguments.
@@ -18,7 +18,7 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub(super) fn new(signature: &SignatureData, store: &mut Store) -> Table {
+    pub(super) fn new(signature: &SignatureData, store: &mut Incremental) -> Table {
         let mut sorts = vec![None; signature.sorts.len()];
         let (mut plain, mut types) = (Vec::new(), Vec::new());
         for op in &signature.ops {

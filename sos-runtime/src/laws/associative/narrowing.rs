@@ -46,7 +46,8 @@ pub(in crate::laws) fn extended(
 fn lengthen(tables: &mut Tables, rule: &Rule, op: OpId, end: usize) -> Rule {
     let mut longer = rule.clone();
     let rest = tables.base.add(Head::Meta(MetaId::new(rule.slots.len())), &[]);
-    longer.slots.push(Slot { params: Vec::new(), result: rule.ty });
+    longer.slots =
+        rule.slots.iter().cloned().chain([Slot { params: Vec::new(), result: rule.ty }]).collect();
     let types = tables.base.args(rule.left)[..tables.op(op).generics].to_vec();
     for side in [&mut longer.left, &mut longer.right] {
         let operands = if end == 0 { [rest, *side] } else { [*side, rest] };

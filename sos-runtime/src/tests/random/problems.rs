@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::File;
 use crate::Options;
-use crate::engine::normalize;
+use crate::search::normalize;
 use crate::tests::load;
 use sos_kernel::{AnswerData, ProblemData, TheoryData};
 use sos_syntax::check::Checker;

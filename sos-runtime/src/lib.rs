@@ -54,6 +54,7 @@ mod store;
 mod tests;
 mod theory;
 
+pub use analysis::Verdict;
 #[doc(hidden)]
 pub use api::private as __private;
 pub use api::{

@@ -4,12 +4,18 @@
 const RED_ZONE: usize = 256 << 10;
 const SEGMENT: usize = 4 << 20;
 
-/// Runs `f`, on a new stack segment if the current one may be nearly full.
+/// Runs one level of a recursion, on a new stack segment if the current one may be nearly full.
 ///
-/// Every function that recurses over a term wraps its recursive part in this.
+/// A function that recurses over a term wraps every level in this, or else starts in [`reserve`].
 #[inline]
 pub fn grow<R>(f: impl FnOnce() -> R) -> R {
-    segments::grow(f)
+    segments::run(false, f)
+}
+
+/// Runs `f` with room for a few hundred levels of recursion, however small the caller's stack is.
+#[inline]
+pub fn reserve<R>(f: impl FnOnce() -> R) -> R {
+    segments::run(true, f)
 }
 
 #[cfg(not(any(
@@ -18,7 +24,7 @@ pub fn grow<R>(f: impl FnOnce() -> R) -> R {
 )))]
 mod segments {
     #[inline]
-    pub(super) fn grow<R>(f: impl FnOnce() -> R) -> R {
+    pub(super) fn run<R>(_: bool, f: impl FnOnce() -> R) -> R {
         stacker::maybe_grow(super::RED_ZONE, super::SEGMENT, f)
     }
 }
@@ -35,7 +41,7 @@ mod segments {
     use super::{RED_ZONE, SEGMENT};
 
     /// How much of the caller's own stack a walk takes. Safe code cannot ask how much there is.
-    const BORROWED: usize = 16 << 10;
+    const BORROWED: usize = 8 << 10;
     /// Segments kept for the next walk, so that one which hovers at a boundary maps no memory.
     const SPARES: usize = 2;
 
@@ -67,20 +73,20 @@ mod segments {
     }
 
     #[inline]
-    pub(super) fn grow<R>(f: impl FnOnce() -> R) -> R {
+    pub(super) fn run<R>(needs_red_zone: bool, f: impl FnOnce() -> R) -> R {
         let room = ROOM.get();
-        if here().wrapping_sub(room.start) < room.len {
+        if here().wrapping_sub(room.start) < room.len && !(needs_red_zone && room.len == BORROWED) {
             return f();
         }
         let (mut f, mut result) = (Some(f), None);
-        make_room(&mut || result = f.take().map(|f| f()));
+        make_room(needs_red_zone, &mut || result = f.take().map(|f| f()));
         result.expect("the closure has run")
     }
 
     #[inline(never)]
-    fn make_room(f: &mut dyn FnMut()) {
+    fn make_room(needs_red_zone: bool, f: &mut dyn FnMut()) {
         let outer = Restore(ROOM.get());
-        if outer.0.len == 0 {
+        if outer.0.len == 0 && !needs_red_zone {
             return with_room(BORROWED, f);
         }
         let spare = SPARE.try_with(|spare| spare.borrow_mut().pop()).ok().flatten();

@@ -7,12 +7,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Head, TermId, Terms};
-use crate::stack::grow;
+use crate::stack::reserve;
 
 type Children = SmallVec<[TermId; 6]>;
 type Seen = FxHashMap<(TermId, u32), TermId>;
 
 impl Terms {
+    /// Runs a walk over a term of this size that grows the stack only at large nodes.
+    #[inline(always)]
+    pub fn with_stack<R>(size: u32, walk: impl FnOnce() -> R) -> R {
+        const TINY: u32 = 8;
+        if size < TINY { walk() } else { reserve(walk) }
+    }
+
     /// Rebuilds `term` from `f` of each child. Gives `term` itself if no child changes.
     #[inline]
     pub fn map_args(
@@ -37,7 +44,9 @@ impl Terms {
         term: TermId,
         mut f: impl FnMut(&mut Terms, u32, u32) -> TermId,
     ) -> TermId {
-        self.map_vars_under(term, 0, &mut f, &mut Seen::default())
+        Self::with_stack(self.size(term), || {
+            self.map_vars_under(term, 0, &mut f, &mut Seen::default())
+        })
     }
 
     fn map_vars_under<F: FnMut(&mut Terms, u32, u32) -> TermId>(
@@ -62,7 +71,7 @@ impl Terms {
             return known;
         }
         let result =
-            grow(|| self.map_args(term, |terms, arg| terms.map_vars_under(arg, inner, f, seen)));
+            reserve(|| self.map_args(term, |terms, arg| terms.map_vars_under(arg, inner, f, seen)));
         seen.insert((term, depth), result);
         result
     }
@@ -116,7 +125,13 @@ impl Terms {
         mut meta: impl FnMut(&mut Terms, MetaId, &[TermId]) -> TermId,
     ) -> Vec<TermId> {
         let mut seen = Seen::default();
-        roots.iter().map(|&root| self.import_one(from, root, &mut meta, &mut seen)).collect()
+        let copy = |&root: &TermId| match root {
+            TermId::KIND => root,
+            _ => Self::with_stack(from.size(root), || {
+                self.import_one(from, root, &mut meta, &mut seen)
+            }),
+        };
+        roots.iter().map(copy).collect()
     }
 
     fn import_one<F: FnMut(&mut Terms, MetaId, &[TermId]) -> TermId>(
@@ -126,9 +141,6 @@ impl Terms {
         meta: &mut F,
         seen: &mut Seen,
     ) -> TermId {
-        if term == TermId::KIND {
-            return term;
-        }
         let large = from.size(term) >= Self::LARGE;
         if large && let Some(&known) = seen.get(&(term, 0)) {
             return known;
@@ -136,7 +148,7 @@ impl Terms {
         let mut copy = || -> Children {
             from.args(term).iter().map(|&arg| self.import_one(from, arg, meta, seen)).collect()
         };
-        let args = if large { grow(copy) } else { copy() };
+        let args = if large { reserve(copy) } else { copy() };
         let result = match from.head(term) {
             Head::Meta(id) => meta(self, id, &args),
             Head::Literal(id) => self.add_literal(from.literal(id)),

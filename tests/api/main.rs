@@ -2,6 +2,7 @@
 
 mod files;
 mod reports;
+mod small_threads;
 mod solver;
 mod terms;
 

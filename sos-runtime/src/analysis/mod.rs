@@ -27,6 +27,7 @@ use crate::theory::shapes::{StatedLaws, orient};
 use sos_kernel::AxiomKind;
 use sos_kernel::TheoryData;
 use sos_kernel::proof::Id;
+use sos_kernel::stack::reserve;
 pub use sos_syntax::load::Fault;
 use sos_syntax::print::Printer;
 
@@ -78,12 +79,14 @@ impl fmt::Display for Verdict {
 
 /// Tries to give the general equations of a theory the strength of rules.
 pub fn analyse(theory: &Arc<TheoryData>) -> Analysis {
-    let oriented = Analysis { orients: orients_well(theory), completion: None };
-    if Compiled::new(theory, &oriented).tables.is_exact() {
-        return oriented;
-    }
-    completion::complete(theory)
-        .map_or(oriented, |done| Analysis { orients: false, completion: Some(Arc::new(done)) })
+    reserve(|| {
+        let oriented = Analysis { orients: orients_well(theory), completion: None };
+        if Compiled::new(theory, &oriented).tables.is_exact() {
+            return oriented;
+        }
+        completion::complete(theory)
+            .map_or(oriented, |done| Analysis { orients: false, completion: Some(Arc::new(done)) })
+    })
 }
 
 /// Analyses a theory, and reads it for the solver.
@@ -108,29 +111,35 @@ fn orients_well(theory: &TheoryData) -> bool {
 
 /// Looks for rules that loop and for critical pairs with two normal forms.
 pub fn check(theory: &Arc<TheoryData>) -> Report {
-    let set = RuleSet::of(theory);
-    if set.rules.is_empty() {
-        return Report::default();
-    }
-    if theory.not_confluent {
-        let verdict = Some(Verdict::NotPromised("#[not_confluent]"));
-        return Report { faults: Vec::new(), confluence: verdict.clone(), termination: verdict };
-    }
-    let order = termination::order(&set);
-    let mut faults = if order.is_ok() { Vec::new() } else { loops::find(&set) };
-    let depth = if order.is_ok() { Depth::Pairs } else { Depth::Reducts };
-    let pairs = pairs::examine(&set, &mut faults, depth);
-    if !faults.is_empty() {
-        faults.sort_by_key(|fault| fault.axiom);
-        return Report { faults, confluence: None, termination: None };
-    }
-    let termination = match order {
-        _ if set.may_diverge() => Verdict::NotPromised("#[may_diverge]"),
-        Ok(order) => Verdict::Established(order.to_owned()),
-        Err(why) => Verdict::Trusted(why),
-    };
-    let confluence = Some(confluence(&set, &pairs, &termination));
-    Report { faults, confluence, termination: Some(termination) }
+    reserve(|| {
+        let set = RuleSet::of(theory);
+        if set.rules.is_empty() {
+            return Report::default();
+        }
+        if theory.not_confluent {
+            let verdict = Some(Verdict::NotPromised("#[not_confluent]"));
+            return Report {
+                faults: Vec::new(),
+                confluence: verdict.clone(),
+                termination: verdict,
+            };
+        }
+        let order = termination::order(&set);
+        let mut faults = if order.is_ok() { Vec::new() } else { loops::find(&set) };
+        let depth = if order.is_ok() { Depth::Pairs } else { Depth::Reducts };
+        let pairs = pairs::examine(&set, &mut faults, depth);
+        if !faults.is_empty() {
+            faults.sort_by_key(|fault| fault.axiom);
+            return Report { faults, confluence: None, termination: None };
+        }
+        let termination = match order {
+            _ if set.may_diverge() => Verdict::NotPromised("#[may_diverge]"),
+            Ok(order) => Verdict::Established(order.to_owned()),
+            Err(why) => Verdict::Trusted(why),
+        };
+        let confluence = Some(confluence(&set, &pairs, &termination));
+        Report { faults, confluence, termination: Some(termination) }
+    })
 }
 
 /// Whether the `=>` rules are proved confluent and terminating modulo the laws, whatever the

@@ -11,7 +11,7 @@ use crate::rewrite::ProofBuilder;
 use crate::theory::{Direction, StatedLaws};
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Proof, Symbol};
-use sos_kernel::stack::grow;
+use sos_kernel::stack::{grow, reserve};
 use sos_kernel::{AxiomId, AxiomKind, ConstraintData, MetaDecl, ProblemData, TermId, TheoryData};
 use sos_syntax::print::Printer;
 
@@ -40,19 +40,21 @@ struct Reader<'a> {
 ///
 /// Steps that only commute, reassociate and drop units are shown as one.
 pub fn render(theory: &Arc<TheoryData>, problem: &ProblemData, proof: &Proof) -> String {
-    let options = Options::new();
-    let (proofs, general) =
-        (ProofBuilder::with(theory, &options, ()), StatedLaws::of(theory).general);
-    let mut reader =
-        Reader { proofs, general, sides: FxHashMap::default(), laws: FxHashMap::default() };
-    let chains = reader.load(proof).and_then(|nodes| {
-        let mut chains = problem.constraints.iter().zip(&proof.constraints);
-        let metas = names(problem, proof);
-        chains.try_fold(String::new(), |text, (goal, &root)| {
-            Ok(text + &reader.chain(goal, &metas, nodes[root.index()])?)
-        })
-    });
-    chains.unwrap_or_else(|_| "(the proof is too large to show)\n".to_owned())
+    reserve(|| {
+        let options = Options::new();
+        let (proofs, general) =
+            (ProofBuilder::with(theory, &options, ()), StatedLaws::of(theory).general);
+        let mut reader =
+            Reader { proofs, general, sides: FxHashMap::default(), laws: FxHashMap::default() };
+        let chains = reader.load(proof).and_then(|nodes| {
+            let mut chains = problem.constraints.iter().zip(&proof.constraints);
+            let metas = names(problem, proof);
+            chains.try_fold(String::new(), |text, (goal, &root)| {
+                Ok(text + &reader.chain(goal, &metas, nodes[root.index()])?)
+            })
+        });
+        chains.unwrap_or_else(|_| "(the proof is too large to show)\n".to_owned())
+    })
 }
 
 /// The metavariables, with the fresh ones named as in the printed unifier.

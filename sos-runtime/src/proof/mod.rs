@@ -20,6 +20,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{self as kernel, Proof, Refusal};
+use sos_kernel::stack::reserve;
 use sos_kernel::{AnswerData, ProblemData, TheoryData};
 
 pub use self::chain::render;
@@ -75,21 +76,25 @@ pub fn prove(
     answer: &AnswerData,
     options: &Options,
 ) -> Result<Proof, ProofError> {
-    let (rules, system) = match &answer.completion {
-        Some(completion) => (&completion.theory, &systems.completed),
-        None => (theory, &systems.declared),
-    };
-    let system = system.get_or_init(|| Arc::new(System::of(rules, true)));
-    let mut prover = Prover::with(rules, options, Knowledge::of(Arc::clone(system)));
-    prover.sorts_as_rewriter = system.matches_sums;
-    let proof = match build(&mut prover, problem, answer) {
-        Ok(Ok(proof)) => proof,
-        Ok(Err(constraint)) => return Err(ProofError::NotFound { constraint }),
-        Err(_) => return Err(ProofError::Stopped(prover.stopped.unwrap_or(StopReason::MaxSteps))),
-    };
-    drop(prover);
-    kernel::check(theory, problem, &proof).map_err(ProofError::Refused)?;
-    Ok(proof)
+    reserve(|| {
+        let (rules, system) = match &answer.completion {
+            Some(completion) => (&completion.theory, &systems.completed),
+            None => (theory, &systems.declared),
+        };
+        let system = system.get_or_init(|| Arc::new(System::of(rules, true)));
+        let mut prover = Prover::with(rules, options, Knowledge::of(Arc::clone(system)));
+        prover.sorts_as_rewriter = system.matches_sums;
+        let proof = match build(&mut prover, problem, answer) {
+            Ok(Ok(proof)) => proof,
+            Ok(Err(constraint)) => return Err(ProofError::NotFound { constraint }),
+            Err(_) => {
+                return Err(ProofError::Stopped(prover.stopped.unwrap_or(StopReason::MaxSteps)));
+            }
+        };
+        drop(prover);
+        kernel::check(theory, problem, &proof).map_err(ProofError::Refused)?;
+        Ok(proof)
+    })
 }
 
 /// The proof, or the number of a constraint that has none.

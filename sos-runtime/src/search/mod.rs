@@ -14,7 +14,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
-use sos_kernel::stack::grow;
+use sos_kernel::stack::reserve;
 use sos_kernel::{AnswerData, AxiomId, ProblemData, RefutationData};
 
 use self::cursor::{Allowance, Cursor, Found, Visit};
@@ -310,8 +310,7 @@ impl Iterator for Search {
         let time_left =
             self.options.timeout.map(|timeout| timeout.saturating_sub(self.statistics.elapsed));
         self.deadline = start.zip(time_left).and_then(|(start, left)| start.checked_add(left));
-        // The walks inside then find their room already measured.
-        let answer = grow(|| self.produce());
+        let answer = reserve(|| self.produce());
         if let Some(answer) = &answer {
             if let (Some(tracer), Some(leaf)) = (&mut self.tracer, answer.leaf) {
                 tracer.mark_unifier(leaf, self.statistics.unifiers);

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use sos_kernel::stack::grow;
+use sos_kernel::stack::reserve;
 
 use super::Search;
 use super::cursor::{Allowance, Cursor, Report, Visit};
@@ -113,7 +113,7 @@ impl Search {
         std::thread::scope(|scope| {
             // A thread that cannot be started leaves its share to the others.
             let spawn = |cursor| {
-                std::thread::Builder::new().spawn_scoped(scope, || grow(|| work(cursor))).ok()
+                std::thread::Builder::new().spawn_scoped(scope, || reserve(|| work(cursor))).ok()
             };
             let threads: Vec<_> =
                 self.workers.cursors.iter_mut().take(helpers).filter_map(spawn).collect();

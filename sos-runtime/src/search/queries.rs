@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use sos_kernel::stack::reserve;
 use sos_kernel::{
     AnswerData, ConstraintData, Head, MetaDecl, MetaId, OpenTerm, ProblemData, TermId, Terms,
 };
@@ -27,7 +28,7 @@ pub fn normalize(
     let mut view = machine.view();
     view.declare(&term.terms, &term.metas, |meta| meta);
     let root = view.import(&term.terms, &[term.root], |meta| meta)[0];
-    let normal = view.normalize(root).map_err(|_| view.stop_reason())?;
+    let normal = reserve(|| view.normalize(root)).map_err(|_| view.stop_reason())?;
     let mut exporter = Exporter::keeping(term.metas.len(), 0);
     exporter.terms = term.terms.clone();
     let root = exporter.copy(view.terms, &[normal])[0];

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use smallvec::SmallVec;
-use sos_kernel::stack::grow;
+use sos_kernel::stack::reserve;
 use sos_kernel::{AxiomId, TermId};
 
 use super::{Halt, Res, View};
@@ -216,12 +216,11 @@ impl<X> View<'_, X> {
         if_fuelled(result)
     }
 
-    /// One level of recursion over a term.
+    /// One level of recursion over a term. The first two are left to the caller's stack.
     #[inline]
     pub(crate) fn deeper<T>(&mut self, f: impl FnOnce(&mut Self) -> T) -> T {
         self.state.budget.depth += 1;
-        let result =
-            if self.state.budget.depth.is_multiple_of(8) { grow(|| f(self)) } else { f(self) };
+        let result = if self.state.budget.depth % 8 == 3 { reserve(|| f(self)) } else { f(self) };
         self.state.budget.depth -= 1;
         result
     }

@@ -69,7 +69,10 @@ impl State {
             return self.meet::<BINDS>(owner, meta);
         }
         if terms.size(term) < Terms::LARGE {
-            return self.scan_small::<BINDS>(terms, owner, term);
+            // Its frames are a quarter of the usual size.
+            return Terms::with_stack(terms.size(term) / 4, || {
+                self.scan_small::<BINDS>(terms, owner, term)
+            });
         }
         let mut met = Met::Unbound;
         self.any_meta(terms, term, false, |this, meta| {

@@ -11,6 +11,8 @@ use super::{Error, ErrorKind, Problem, Signature, Unifier};
 use crate::Options;
 use crate::proof::{ProofError, prove, render};
 use sos_kernel::proof as kernel;
+#[cfg(feature = "serde")]
+use sos_kernel::stack::reserve;
 
 /// A derivation in second-order equational logic that a unifier solves its problem. The kernel has
 /// accepted every value of this type.
@@ -103,11 +105,13 @@ impl<S: Signature> Proof<S> {
     /// A literal that is neither an integer nor a string cannot be read back.
     #[cfg(feature = "serde")]
     pub fn load(problem: &Problem<S>, text: &str) -> Result<Proof<S>, Error> {
-        let saved = serde_json::from_str(text)
-            .map_err(|error| Error::invalid(format!("not JSON: {error}")))?;
-        let proof = json::read(problem.theory().data(), problem.data(), &saved);
-        let proof = Proof { problem: problem.clone(), proof: proof.map_err(Error::invalid)? };
-        proof.check(problem).map(|()| proof)
+        reserve(|| {
+            let saved = serde_json::from_str(text)
+                .map_err(|error| Error::invalid(format!("not JSON: {error}")))?;
+            let proof = json::read(problem.theory().data(), problem.data(), &saved);
+            let proof = Proof { problem: problem.clone(), proof: proof.map_err(Error::invalid)? };
+            proof.check(problem).map(|()| proof)
+        })
     }
 }
 

@@ -29,15 +29,12 @@ pub(super) fn flex_rigid(
     offer_spines(view, goal, meta, is_settled)?;
     let head = view.spine_head(goal.right)?;
     let is_projective = view.memo(goal.left).root == Root::Projective;
-    if !is_projective && !matches!(view.terms.head(head), Head::Var(_)) {
-        if !view
-            .law(goal.right)
-            .map_or(Ok(false), |law| law.imitate(view, goal, meta, is_settled))?
-        {
-            let operands = view.terms.arity(goal.right) - view.generics(goal.right);
-            let price = Price::operator(operands + 4 * usize::from(is_cyclic));
-            view.offer(Choice::Imitate, price.unless(is_settled));
-        }
+    let may_imitate = !is_projective && !matches!(view.terms.head(head), Head::Var(_));
+    let law = view.law(goal.right);
+    if may_imitate && !law.map_or(Ok(false), |law| law.imitate(view, goal, meta, is_settled))? {
+        let operands = view.terms.arity(goal.right) - view.generics(goal.right);
+        let price = Price::operator(operands + 4 * usize::from(is_cyclic));
+        view.offer(Choice::Imitate, price.unless(is_settled));
     }
     let result = view.type_head(view.meta(meta).result);
     // The type may turn out to be a tuple, whose fields each have their own way to be written.

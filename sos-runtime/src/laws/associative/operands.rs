@@ -11,7 +11,7 @@ use crate::theory::Terminating;
 
 /// The head normal operands of nested uses of an associative `op`, without units.
 ///
-/// An [irreducible](Machine::is_irreducible) sum is so only over the normal forms of its two
+/// An [irreducible](RuleView::is_irreducible) sum is so only over the normal forms of its two
 /// arguments. So an argument that is a stuck sum itself stays one operand.
 pub(in crate::laws) fn operands(view: &mut RuleView, op: OpId, term: TermId) -> Res<Vec<TermId>> {
     flatten(view, op, term, |_| ())

@@ -9,7 +9,7 @@ use sos_runtime::{File, Meta, Signature, Sub, Var};
 struct Point(i8, i8);
 
 signature! {
-    #[derive(Serialize, serde::Deserialize)]
+    #[enum_attr(derive(Serialize, serde::Deserialize))]
     Lang extends sos::Stlc {
         type T, Byte = u8, Letter = char, Text = String, Point = Point;
         op leaf -> T;
@@ -80,6 +80,7 @@ fn a_bad_listing_is_an_error() {
         r#"[{"sort":["T",[]]}]"#,
         r#"[{"sort":["Fun",[]]}]"#,
         r#"[{"integer":["Byte",256]}]"#,
+        r#"[{"wide":["Byte","1e1"]}]"#,
         r#"[{"text":["Byte","a"]}]"#,
         r#"[{"value":["Point",0]}]"#,
     ]
@@ -96,6 +97,7 @@ fn a_bad_listing_is_an_error() {
     `Fun` has the wrong arguments
     `Byte` has no such literal
     `Byte` has no such literal
+    `Byte` has no such literal
     `Point` has no such literal
     ");
 }
@@ -109,11 +111,30 @@ fn a_loaded_signature_reads_its_terms() {
     assert_eq!(stlc.deserialize_type(serde_json::to_value(&ty).unwrap()).unwrap(), ty);
 }
 
-/// It compiled before the feature existed.
 #[test]
 fn a_carried_type_without_serde_is_no_error() {
     #[derive(Clone, Debug, PartialEq, Eq, Hash)]
     struct Opaque;
-    signature! { #[derive(Serialize, Deserialize)] Closed { type Opaque = Opaque; } }
-    assert_eq!(again(&(Closed, ClosedType::Opaque)), (Closed, ClosedType::Opaque));
+    signature! { #[enum_attr(derive(Serialize, Deserialize))] Closed { type Opaque = Opaque; } }
+    assert_eq!(again(&ClosedType::Opaque), ClosedType::Opaque);
+}
+
+/// serde reads these through a buffer that holds no `i128`.
+#[test]
+fn integers_load_inside_tagged_and_untagged_enums() {
+    signature! { #[enum_attr(derive(Serialize, Deserialize))] Numbers { type Int = i128; } }
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(tag = "kind")]
+    enum Tagged {
+        One { term: NumbersTerm },
+    }
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Untagged {
+        One(NumbersTerm),
+    }
+    for number in [0, -1, i64::MAX.into(), u64::MAX.into(), i128::MIN, i128::MAX] {
+        let both = (Tagged::One { term: number.into() }, Untagged::One(number.into()));
+        assert_eq!(again(&both), both);
+    }
 }

@@ -1,4 +1,7 @@
-//! Takes a signature's `#[derive]` and `#[enum_attr]` to its enums.
+//! Takes a signature's `#[enum_attr]` to its enums.
+//!
+//! A plain `#[derive]` is for the unit struct alone, as a program may implement the same trait for
+//! the enums by hand.
 //!
 //! A derived order or serial form would tell apart terms that `==` does not, and recurse without a
 //! limit, so those traits are implemented here. Each holds only if the carried types have it too.
@@ -15,6 +18,8 @@ use crate::input::Input;
 /// The attribute that stands for another on the enums.
 const ENUM_ATTR: &str = "enum_attr";
 const ENUMS: [&str; 3] = ["Term", "Type", "Op"];
+/// The traits that are implemented here for terms and types.
+const OURS: [&str; 4] = ["PartialOrd", "Ord", "Serialize", "Deserialize"];
 /// Every unit struct has these already.
 const GIVEN: [&str; 7] = ["Clone", "Copy", "Debug", "Default", "PartialEq", "Eq", "Hash"];
 
@@ -24,8 +29,8 @@ pub struct Derives {
     pub unit: TokenStream,
     /// Those of the enums of terms, types and operators.
     pub enums: [TokenStream; 3],
-    /// The traits of the standard library and of serde that are asked for.
-    traits: Vec<String>,
+    /// Those of `OURS` that are asked for, each with the place of its enum.
+    traits: Vec<(usize, String)>,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -40,7 +45,8 @@ impl Derives {
             };
             match (&*attribute.name, arguments) {
                 ("derive", Some(paths)) => {
-                    let new: Vec<_> = paths.iter().filter(|path| derives.is_new(path)).collect();
+                    let new: Vec<_> =
+                        paths.iter().filter(|path| among(path, &GIVEN).is_none()).collect();
                     let span = input.span(attribute.span.start);
                     derives.unit.extend(quote_spanned!(span=> #[derive(#(#new),*)]));
                 }
@@ -59,17 +65,6 @@ impl Derives {
         Derives::new(input, attributes).unit.into_iter().chain(refused).collect()
     }
 
-    /// Notes a derived trait, and tells whether the unit struct still lacks it.
-    fn is_new(&mut self, path: &TokenStream) -> bool {
-        let path = path.to_string().replace(':', " ");
-        let name = match path.split_whitespace().collect::<Vec<_>>()[..] {
-            [name] | ["std" | "core" | "serde" | "serde_derive", .., name] => name,
-            _ => return true,
-        };
-        self.traits.push(name.to_owned());
-        !GIVEN.contains(&name)
-    }
-
     /// `#[enum_attr(Term, Op, attribute, ..)]`. With no enum named, it holds for all.
     fn forward(&mut self, attribute: &Attribute, arguments: &[TokenStream]) {
         let which =
@@ -82,16 +77,33 @@ impl Derives {
                 Diagnostic::new(attribute.span, "`#[enum_attr]` has no attribute to pass on");
             self.errors.push(error.with_help(help));
         }
-        for (place, attributes) in self.enums.iter_mut().enumerate() {
-            if named.is_empty() || named.contains(&place) {
-                attributes.extend(quote!(#(#[#inner])*));
+        for place in (0..ENUMS.len()).filter(|place| named.is_empty() || named.contains(place)) {
+            for attribute in inner {
+                let attribute = match call(attribute.clone()) {
+                    Some((name, paths)) if name == "derive" => self.derive(place, &paths),
+                    _ => attribute.clone(),
+                };
+                self.enums[place].extend(quote!(#[#attribute]));
             }
         }
     }
 
+    /// Notes the traits to implement for the enum at `place`, and leaves the others to rustc.
+    fn derive(&mut self, place: usize, paths: &[TokenStream]) -> TokenStream {
+        let mut rest = Vec::new();
+        for path in paths {
+            match among(path, &OURS).filter(|_| ENUMS[place] != "Op") {
+                Some(name) => self.traits.push((place, name)),
+                None if among(path, &["Clone", "Debug", "PartialEq", "Eq", "Hash"]).is_some() => {}
+                None => rest.push(path),
+            }
+        }
+        quote!(derive(#(#rest),*))
+    }
+
     pub fn impls(&self, enums: &Enums<'_>) -> TokenStream {
         let Enums { name, runtime, data, .. } = enums;
-        let ([term, ty, op], private) = (enums.names(), quote!(#runtime::__private));
+        let ([term, ty, _], private) = (enums.names(), quote!(#runtime::__private));
         let sorts = (0u32..).zip(&data.sorts).zip(&enums.carried);
         let (ids, carried): (Vec<u32>, Vec<&TokenStream>) = sorts
             .filter(|((_, sort), _)| {
@@ -101,25 +113,29 @@ impl Derives {
             .unzip();
         let values =
             carried.iter().rfold(quote!(()), |rest, ty| quote!((::std::vec::Vec<#ty>, #rest)));
-        let implement = |derived: &String| match &**derived {
-            "PartialOrd" => quote! {
-                #private::partial_order!(#term #(, #ids: #carried)*);
-                #private::partial_order!(#ty);
-                #private::order_of_ops!(PartialOrd, #name, #op);
+        let implement = |(place, derived): &(usize, String)| match (ENUMS[*place], &**derived) {
+            ("Term", "PartialOrd") => quote!(#private::partial_order!(#term #(, #ids: #carried)*);),
+            (_, "PartialOrd") => quote!(#private::partial_order!(#ty);),
+            ("Term", "Ord") => quote!(#private::total_order!(#term #(, #carried)*);),
+            (_, "Ord") => quote!(#private::total_order!(#ty);),
+            ("Term", "Serialize") => quote!(#private::serde_traits!(save #term, #values);),
+            (_, "Serialize") => quote!(#private::serde_traits!(save #ty, ());),
+            ("Term", _) => quote! {
+                #private::serde_traits!(load #name, #term, #values, load_term::<_, #values, _>);
             },
-            "Ord" => quote! {
-                #private::total_order!(#term #(, #carried)*);
-                #private::total_order!(#ty);
-                #private::order_of_ops!(Ord, #name, #op);
-            },
-            "Serialize" => {
-                quote!(#private::serde_traits!(Serialize, #name, #term, #ty, #op, #values);)
-            }
-            "Deserialize" => {
-                quote!(#private::serde_traits!(Deserialize, #name, #term, #ty, #op, #values);)
-            }
-            _ => TokenStream::new(),
+            _ => quote!(#private::serde_traits!(load #name, #ty, (), load_type);),
         };
         self.traits.iter().map(implement).collect()
+    }
+}
+
+/// The one of `names` that `path` stands for, in the standard library or in serde.
+fn among(path: &TokenStream, names: &[&str]) -> Option<String> {
+    let path = path.to_string().replace(':', " ");
+    match path.split_whitespace().collect::<Vec<_>>()[..] {
+        [name] | ["std" | "core" | "serde" | "serde_derive", .., name] => {
+            names.contains(&name).then(|| name.to_owned())
+        }
+        _ => None,
     }
 }

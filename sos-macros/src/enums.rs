@@ -17,7 +17,6 @@ pub struct Enums<'a> {
     pub data: &'a SignatureData,
     /// The user's attributes for the enums of terms, types and operators.
     pub attributes: &'a [TokenStream; 3],
-    pub inherited_sorts: usize,
     pub sort_docs: Vec<TokenStream>,
     pub op_docs: Vec<TokenStream>,
     /// For each sort, the Rust type of its literals.

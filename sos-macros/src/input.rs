@@ -150,10 +150,14 @@ impl Input {
     }
 
     /// A warning at the diagnostic's first token. A stable macro can raise no lint but this one.
-    pub fn warning(&self, diagnostic: &Diagnostic) -> TokenStream {
+    ///
+    /// No `deny` around it makes it an error, as it concerns programs that once had none.
+    pub fn warning(&self, diagnostic: &Diagnostic, allowed: TokenStream) -> TokenStream {
         let note = diagnostic.to_string();
         let name = Ident::new("sos_warning", self.span(diagnostic.span.start));
         quote! {
+            #[warn(warnings, deprecated)]
+            #allowed
             const _: () = {
                 #[deprecated(note = #note)]
                 #[allow(non_upper_case_globals)]
@@ -161,6 +165,11 @@ impl Input {
                 #name
             };
         }
+    }
+
+    /// The `#[allow]`s among `attributes`.
+    pub fn allowed(&self, attributes: &[Attribute]) -> TokenStream {
+        self.attributes(attributes, |name| name == "allow")
     }
 
     pub fn errors<'a>(&self, all: impl IntoIterator<Item = &'a Diagnostic>) -> TokenStream {

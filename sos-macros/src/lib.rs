@@ -89,9 +89,9 @@ use relay::Kind;
 /// assert_eq!(*sorted, successor);
 /// ```
 ///
-/// `#[derive]` takes `PartialOrd` and `Ord` to the enums, and with the feature `serde` of
-/// `sos-runtime` also `Serialize` and `Deserialize`. `#[enum_attr(attribute)]` puts any attribute on
-/// all three enums, and `#[enum_attr(Op, attribute)]` on those named among `Term`, `Type` and `Op`.
+/// `#[enum_attr(attribute)]` puts any attribute on all three enums, and `#[enum_attr(Op, attribute)]`
+/// on those named among `Term`, `Type` and `Op`. So `#[enum_attr(derive(PartialOrd, Ord))]` orders
+/// them. `Serialize` and `Deserialize` need the feature `serde` of `sos-runtime`.
 #[proc_macro]
 pub fn signature(input: TokenStream) -> TokenStream {
     relay::start(Kind::Signature, input.into()).into()

@@ -52,7 +52,6 @@ pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
         runtime: &runtime,
         data: &data,
         attributes: &derives.enums,
-        inherited_sorts: data.sorts.len() - declared.types.len(),
         sort_docs: docs(data.sorts.len(), declared.types.iter().map(|it| &it.attributes).collect()),
         op_docs: docs(data.ops.len(), declared.ops.iter().map(|it| &it.attributes).collect()),
         carried: carried(&job, &data, &references, &parents, &runtime),
@@ -61,9 +60,15 @@ pub fn expand(mut job: Job<'_, SignatureDecl>) -> TokenStream {
     let (sorted, (items, impls)) = (Sorted::new(&enums, &variants), enums.expand(&variants));
     let (sorted_items, sorted_impls) = (sorted.items(), sorted.impls());
     let (errors, derived) = (input.errors(&derives.errors), derives.impls(&enums));
+    let members = declared.types.iter().map(|it| &it.attributes);
+    let members = members.chain(declared.ops.iter().map(|it| &it.attributes));
+    let warnings = Attribute::warnings(members.flatten());
+    let warnings =
+        warnings.iter().map(|it| input.warning(it, input.allowed(&declared.header.attributes)));
     let table = record.signature_table();
     quote! {
         #errors
+        #(#warnings)*
         #definition
         #items
         #sorted_items

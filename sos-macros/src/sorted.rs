@@ -4,7 +4,7 @@
 //! cannot name what a function body declares, so the implementations stand outside it.
 
 use heck::ToSnakeCase;
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use sos_kernel::{Head, OpDecl, TermId, Terms};
 use sos_syntax::carried::{LiteralKind, literal_kind};
@@ -40,6 +40,7 @@ impl<'a> Sorted<'a> {
     pub fn items(&self) -> TokenStream {
         let Sorted { outer, module, visibility, .. } = self;
         let Enums { name, runtime, data, visibility: outside, .. } = self.enums;
+        let (outside, visibility) = (generated(outside), generated(visibility));
         let sorts = data.sorts.iter().zip(&self.sorts).zip(&self.variants.sorts);
         let sorts = sorts.map(|((declared, sort), Node { declaration, .. })| {
             let (generics, docs) = (generics(&declared.generics), format!("`{declaration}`"));
@@ -53,11 +54,9 @@ impl<'a> Sorted<'a> {
         let ops = (0..).zip(&data.ops).zip(&self.variants.ops);
         let ops = ops.filter_map(|((id, op), node)| self.constructor(id, op, node));
         let docs = format!("The sorts of `{name}`, and constructors whose sorts rustc checks.");
+        // A crate may forbid any lint that the first release did not allow.
         quote! {
-            #[allow(
-                dead_code, non_camel_case_types, non_snake_case, unnameable_types, unreachable_pub,
-                unused_qualifications, clippy::all, clippy::nursery, clippy::pedantic
-            )]
+            #[allow(dead_code, non_camel_case_types, non_snake_case, clippy::all, clippy::pedantic)]
             mod #outer {
                 #[doc = #docs]
                 pub mod #module {
@@ -71,13 +70,13 @@ impl<'a> Sorted<'a> {
                 }
             }
 
-            #[allow(unused_imports, unreachable_pub, clippy::wildcard_imports)]
+            #[allow(unused_imports)]
             #outside use #outer::*;
         }
     }
 
     fn constructor(&self, id: u32, op: &OpDecl, node: &Node) -> Option<TokenStream> {
-        let (Enums { runtime, data, .. }, visibility) = (self.enums, &self.visibility);
+        let (Enums { runtime, data, .. }, visibility) = (self.enums, generated(&self.visibility));
         let bodies: Vec<TermId> = op.args.iter().map(|arg| arg.body).collect();
         let binders = op.args.iter().flat_map(|arg| arg.binders.iter().copied());
         let given: Vec<TermId> = bodies.into_iter().chain(binders).collect();
@@ -114,7 +113,8 @@ impl<'a> Sorted<'a> {
         }
         let (name, docs, result) =
             (&node.constructor, format!("`{}`", node.declaration), ty(op.result));
-        let mut term = quote!(#private::apply::<#result>(#id, &mut [#(#fields),*]));
+        let count = op.args.iter().map(|arg| arg.binders.len() + 1).sum::<usize>();
+        let mut term = quote!(#private::apply::<#result, #count>(#id, [#(#fields),*]));
         if in_result.iter().zip(&in_args).any(|(in_result, in_args)| in_result > in_args) {
             term = quote!(#private::ascribe(#term));
         }
@@ -157,7 +157,6 @@ impl<'a> Sorted<'a> {
             let args = quote!((#(#runtime::Sub::new(<#generics as #runtime::Sort>::ty())),*));
             let args = (!generics.is_empty()).then_some(args);
             let literal = &self.variants.literals[id as usize];
-            let is_inherited = (id as usize) < self.enums.inherited_sorts;
             let (value, build) = match &carried[id as usize] {
                 Some(value) => (value.clone(), quote!(#term::#literal(__value))),
                 None => (quote!(::core::convert::Infallible), quote!(match __value {})),
@@ -169,9 +168,12 @@ impl<'a> Sorted<'a> {
                 Some(LiteralKind::Integer { .. }) => {
                     declared.carries.iter().filter_map(|it| it.parse().ok()).collect()
                 }
-                // Another crate's projection might be a `Sorted`, for all that rustc knows of overlaps.
-                _ if is_inherited => Vec::new(),
-                _ => carried[id as usize].iter().cloned().collect(),
+                // Any other name may stand for a projection, which rustc fears is a `Sorted`.
+                _ => match declared.carries.as_deref() {
+                    Some("bool") => vec![quote!(::core::primitive::bool)],
+                    Some("char") => vec![quote!(::core::primitive::char)],
+                    _ => Vec::new(),
+                },
             };
             let literals = sources.iter().map(|source| quote! {
                 impl #runtime::IntoSorted<#sort> for #source {
@@ -212,7 +214,7 @@ impl<'a> Sorted<'a> {
                 }
             }
 
-            #[allow(clippy::all, clippy::nursery, clippy::pedantic)]
+            #[allow(clippy::all, clippy::pedantic)]
             const _: () = { #(#sorts)* };
         }
     }
@@ -221,6 +223,15 @@ impl<'a> Sorted<'a> {
 fn generics(names: &[String]) -> Vec<Ident> {
     let mut taken = Namespace::new(&[]);
     names.iter().map(|name| taken.claim(name.clone(), "Type")).collect()
+}
+
+/// The user's tokens as the macro's own, so that no lint blames the user for them.
+fn generated(tokens: &TokenStream) -> TokenStream {
+    let relocate = |mut token: TokenTree| {
+        token.set_span(Span::call_site());
+        token
+    };
+    tokens.clone().into_iter().map(relocate).collect()
 }
 
 /// The same visibility, as it is written two modules further in.

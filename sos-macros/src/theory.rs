@@ -7,7 +7,7 @@ use quote::quote;
 use sos_kernel::{AxiomId, TheoryData};
 use sos_runtime::__private::judge;
 use sos_syntax::check;
-use sos_syntax::parse::{Diagnostic, Span, TheoryDecl};
+use sos_syntax::parse::{Attribute, Diagnostic, Span, TheoryDecl};
 
 use crate::crates;
 use crate::derives::Derives;
@@ -22,7 +22,8 @@ pub fn expand(mut job: Job<'_, TheoryDecl>) -> TokenStream {
         definition.extend(job.input.errors(&job.errors));
         return definition;
     };
-    let mut warnings = Vec::new();
+    let mut warnings =
+        Attribute::warnings(job.declared.axioms.iter().flat_map(|it| &it.attributes));
     let (theory, results) = check(&job, &references, &mut warnings).unwrap_or_else(|errors| {
         job.errors.extend(errors);
         without_axioms(&job, &references[0])
@@ -78,8 +79,7 @@ fn warn(job: &Job<'_, TheoryDecl>, warnings: &[Diagnostic]) -> TokenStream {
         let axiom = job.declared.axioms.iter().filter(|axiom| axiom.span.contains(warning.span));
         let attributes =
             axiom.map(|axiom| &axiom.attributes).chain([&job.declared.header.attributes]);
-        let allowed = attributes.map(|all| job.input.attributes(all, |name| name == "allow"));
-        allowed.chain([job.input.warning(warning)]).collect::<TokenStream>()
+        job.input.warning(warning, attributes.map(|all| job.input.allowed(all)).collect())
     };
     warnings.iter().map(warn).collect()
 }
@@ -100,7 +100,7 @@ fn check(
         // An axiom that a syntax error swallowed might have joined a pair.
         return Err(Vec::new());
     }
-    *warnings = check::warnings(&job.ast, declared, &theory);
+    warnings.extend(check::warnings(&job.ast, declared, &theory));
     let inherited = theory.axioms.len() - declared.axioms.len();
     let own = |axiom: AxiomId| Some(declared.axioms[axiom.index().checked_sub(inherited)?].span);
     let results = judge(&theory).map_err(|faults| {

@@ -10,7 +10,8 @@ use sos_macros::{signature, term};
 struct Colour;
 
 signature! {
-    #[derive(Clone, std::fmt::Debug, PartialOrd, Ord)]
+    #[derive(Clone, std::fmt::Debug)]
+    #[enum_attr(derive(Clone, std::fmt::Debug, PartialOrd, Ord))]
     Ordered {
         type T, List<A>, Int = i64, Letter = char;
         op leaf -> T;
@@ -39,7 +40,7 @@ fn an_order_agrees_with_equality() {
 
 #[test]
 fn deep_and_shared_terms_are_ordered() {
-    signature! { #[derive(PartialOrd)] Trees { type T; op a, b -> T; op f(T, T) -> T; } }
+    signature! { #[enum_attr(Term, derive(PartialOrd))] Trees { type T; op a, b -> T; op f(T, T) -> T; } }
     let tower = |leaf: TreesTerm| {
         (0..50_000).fold(leaf, |below: TreesTerm, _| {
             let shared = sos_runtime::Sub::new(below);
@@ -53,8 +54,8 @@ fn deep_and_shared_terms_are_ordered() {
 
 #[test]
 fn a_carried_type_without_the_trait_is_no_error() {
-    signature! { #[derive(PartialOrd, Ord)] Paint { type Colour = Colour; } }
-    assert!(Paint <= Paint && PaintType::Colour > PaintType::Unknown(0));
+    signature! { #[enum_attr(derive(PartialOrd, Ord))] Paint { type Colour = Colour; } }
+    assert!(PaintType::Colour > PaintType::Unknown(0));
     assert_eq!(PaintTerm::Colour(Colour), PaintTerm::Colour(Colour));
 }
 

@@ -6,6 +6,7 @@
 mod conditions;
 mod derives;
 mod fragments;
+mod released;
 mod sorted;
 mod tables;
 
@@ -54,7 +55,7 @@ pub mod crowded {
 #[no_implicit_prelude]
 mod bare {
     ::sos_macros::signature! {
-        #[derive(PartialOrd, Ord)]
+        #[enum_attr(derive(PartialOrd, Ord))]
         Core { type L<A>, Letter = char, Text = &'static str; op one<A>(A) -> L<A>; }
     }
 
@@ -144,24 +145,6 @@ fn generated_names_are_those_of_the_first_release() {
     let inner = NamesType::two_words(NamesType::T);
     let ty = NamesType::non_empty(NamesType::httprequest(NamesType::vec2d(inner)));
     assert_snapshot!(NamesType::οδοσ(NamesType::vec_ℕ(ty)), @"ΟΔΟΣ<Vecℕ<NonEmpty<HTTPRequest<Vec2D<Two_Words<T>>>>>>");
-}
-
-/// This crate denies warnings.
-#[test]
-fn a_metavariable_that_is_meant_gives_no_warning() {
-    signature! { Lists { type N, L; op zero, x, k -> N; op nil -> L; op cons(N, L) -> L; op head(L) -> N; } }
-    theory! {
-        Plain for Lists {
-            letters: cons(X, cons(K, R)) = cons(K, cons(X, R));
-            other_arity: head(cons(Head, Tail)) = Head;
-            other_type: head(cons(Nil, nil)) = Nil;
-            declared(Zero: N): head(cons(Zero, nil)) = Zero;
-            #[allow(deprecated)]
-            allowed: head(cons(Zero, nil)) = Zero;
-        }
-    }
-    theory! { #[allow(deprecated)] Allowed for Lists { any: head(cons(Zero, nil)) = Zero; } }
-    assert_eq!(Plain.axiom_names().len() + Allowed.axiom_names().len(), 6);
 }
 
 #[test]

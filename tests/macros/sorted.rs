@@ -127,3 +127,24 @@ fn another_crates_carried_types_have_their_literals() {
     signature! { Heir extends sos_workspace::shared::Carrying { op all(Int, Text, Letter) -> Int; } }
     assert_snapshot!(heir_sorted::all(1, "two", Sorted::literal('3')), @r#"all(1, "two", '3')"#);
 }
+
+#[test]
+fn the_names_in_sorted_splices_must_agree() {
+    let (x, m) = (Sorted::<Bool>::var("x"), Sorted::<Bool>::meta("M"));
+    let applied = SortedMeta::<(Nat,), Bool>::new("M").at(zero());
+    let checked = Sorted::<Bool>::check(Var::new("x").into()).unwrap();
+    let deep = fst(pair(&x, nil::<Nat>()));
+    for ill_typed in [
+        term!(in Lang { forall x: Nat. pair(x, #x) }),
+        term!(in Lang { abs(x. pair(succ(x), #x)) }),
+        term!(in Lang { abs(x. pair(succ(x), #checked)) }),
+        term!(in Lang { abs(x. pair(succ(x), #{&deep})) }),
+        term!(in Lang { pair(succ(M), #m) }),
+        term!(in Lang { pair(#m, #applied) }),
+        term!(in Lang { pair(#x, #{Sorted::<Nat>::var("x")}) }),
+    ] {
+        assert_eq!(ill_typed.unwrap_err().kind(), ErrorKind::Invalid);
+    }
+    let captured = term!(in Lang { abs(x. #deep) }).unwrap();
+    assert_snapshot!(Lang.type_of(&captured).unwrap(), @"Bool -> Bool");
+}

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashSet, FxHasher};
 
+use super::Tree;
 use super::flat::{Atom, Detail, Flat};
-use super::{Signature, Tree};
 use sos_kernel::{Head, Literal, TermId, Terms, Value};
 
 pub fn equal<T: Tree>(left: &T, right: &T) -> bool {
@@ -77,11 +77,6 @@ pub fn order<T: Tree>(
         }
     }
     Some(Ordering::Equal)
-}
-
-/// The order of declaration.
-pub fn order_ops<S: Signature>(signature: &S, left: &S::Op, right: &S::Op) -> Ordering {
-    signature.op_id(left).cmp(&signature.op_id(right))
 }
 
 fn rank<Y>(atom: &Atom<Y>) -> (u8, &str, u64) {

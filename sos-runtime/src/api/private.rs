@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 pub use once_cell::sync::Lazy;
 
-pub use super::compare::{equal, hash, order, order_ops};
+pub use super::compare::{equal, hash, order};
 pub use super::display::{display, named_text};
 pub use super::flat::{free_vars, metas};
 #[cfg(feature = "serde")]
-pub use super::serial::{load_op, load_term, load_type, save, save_op};
+pub use super::serial::{load_term, load_type, save};
 pub use super::sorted::{apply, ascribe, binder, bound, child};
 pub use super::splices::{HasSort, open_place, place, splice, unsorted_splice};
 pub use super::table::{read, read_for, write};
@@ -19,9 +19,9 @@ pub use super::tree::{Field, FieldRef, FieldRefs, Fields, Parts, Root};
 use super::{DynSignature, Error, Problem, Signature, Theory, Tree};
 use crate::analysis::{self, Report};
 pub use crate::{
-    __order_of_ops as order_of_ops, __partial_order as partial_order,
-    __serde_traits as serde_traits, __term_conversions as term_conversions,
-    __total_order as total_order, __tree_methods as tree_methods, __tree_traits as tree_traits,
+    __partial_order as partial_order, __serde_traits as serde_traits,
+    __term_conversions as term_conversions, __total_order as total_order,
+    __tree_methods as tree_methods, __tree_traits as tree_traits,
 };
 #[cfg(feature = "serde")]
 pub use serde;

@@ -33,7 +33,9 @@ enum Node {
     Typed(usize, usize),
     /// With each argument's binders and body.
     Op(String, Vec<(Vec<Name>, usize)>),
-    Integer(String, i128),
+    Integer(String, i64),
+    /// Any other integer, in decimal. Many formats have none wider, nor has serde's own buffer.
+    Wide(String, String),
     Text(String, String),
     /// A literal by its sort and its place among that sort's values.
     Value(String, usize),
@@ -165,7 +167,10 @@ impl<Y: Tree<Type = Y>, V: Values> Saver<'_, '_, Y, V> {
             Head::Literal(id) => {
                 let &Literal { sort, ref value } = flat.terms.literal(id);
                 match value {
-                    Value::Integer(number) => Node::Integer(sort_name(sort), *number),
+                    Value::Integer(number) => match i64::try_from(*number) {
+                        Ok(number) => Node::Integer(sort_name(sort), number),
+                        Err(_) => Node::Wide(sort_name(sort), number.to_string()),
+                    },
                     Value::Text(text) => Node::Text(sort_name(sort), text.to_string()),
                     Value::Other(value) => {
                         let place = self.listing.values.put(list_of(signature, sort), &**value);
@@ -284,7 +289,8 @@ impl<'a, S: Signature> Loader<'a, S> {
                 term(Parts::Typed(self.term(*inner)?, S::Type::clone(&*self.ty(*of)?)))
             }
             Node::Op(name, args) => {
-                let op = *self.ops.get(&**name).ok_or_else(|| no_operator(signature, name))?;
+                let unknown = || format!("`{}` has no operator `{name}`", signature.name);
+                let op = *self.ops.get(&**name).ok_or_else(unknown)?;
                 let declared = signature.ops[op.index()].args.iter().map(|arg| arg.binders.len());
                 if !declared.eq(args.iter().map(|(binders, _)| binders.len())) {
                     return misfit(name);
@@ -308,11 +314,19 @@ impl<'a, S: Signature> Loader<'a, S> {
                 ty(Parts::Node(signature, sort.0, Fields::new(&mut fields)))
             }
             Node::Unknown(number) => ty(Parts::Unknown(*number)),
-            Node::Integer(name, _) | Node::Text(name, _) | Node::Value(name, _) => {
+            Node::Integer(name, _)
+            | Node::Wide(name, _)
+            | Node::Text(name, _)
+            | Node::Value(name, _) => {
                 let sort = self.sort(name)?;
                 let value = match (node, kind(signature, sort)) {
-                    (Node::Integer(_, number), Some(LiteralKind::Integer { min, max })) => {
-                        (min..=max).contains(number).then_some(Value::Integer(*number))
+                    (_, Some(LiteralKind::Integer { min, max })) => {
+                        let number = match node {
+                            Node::Integer(_, number) => Some(i128::from(*number)),
+                            Node::Wide(_, digits) => digits.parse().ok(),
+                            _ => None,
+                        };
+                        number.filter(|it| (min..=max).contains(it)).map(Value::Integer)
                     }
                     (Node::Text(_, text), Some(LiteralKind::Text)) => {
                         Some(Value::Text(text.as_str().into()))
@@ -327,29 +341,6 @@ impl<'a, S: Signature> Loader<'a, S> {
             }
         })
     }
-}
-
-fn no_operator(signature: &SignatureData, name: &str) -> String {
-    format!("`{}` has no operator `{name}`", signature.name)
-}
-
-pub fn save_op<S: Signature + Default, T: Serializer>(
-    op: &S::Op,
-    to: T,
-) -> Result<T::Ok, T::Error> {
-    let signature = S::default();
-    let id = signature.op_id(op).expect("a generated operator is its signature's own");
-    to.serialize_str(&signature.data().ops[id.index()].name)
-}
-
-pub fn load_op<'de, S: Signature, D: Deserializer<'de>>(
-    signature: &S,
-    from: D,
-) -> Result<S::Op, D::Error> {
-    let (name, data) = (String::deserialize(from)?, signature.data());
-    let place = data.ops.iter().position(|op| op.name == name);
-    let place = place.ok_or_else(|| de::Error::custom(no_operator(data, &name)))?;
-    Ok(signature.op_at(OpId::new(place)))
 }
 
 impl Serialize for DynTerm {

@@ -36,13 +36,15 @@ pub trait Sort: Sized + 'static {
 /// is checked where the term is used, as for any tree.
 pub struct Sorted<T: Sort> {
     term: TermOf<T>,
+    /// Whether it may hold a name that another term has at another sort, which rustc cannot see.
+    pub(super) has_names: bool,
     sort: PhantomData<fn() -> T>,
 }
 
 impl<T: Sort> Sorted<T> {
     /// A literal, from the Rust value that it carries.
     pub fn literal(value: T::Value) -> Self {
-        trust(T::literal(value))
+        Sorted { has_names: false, ..trust(T::literal(value)) }
     }
 
     /// A variable of this sort.
@@ -81,7 +83,7 @@ impl<T: Sort> Deref for Sorted<T> {
 
 impl<T: Sort> Clone for Sorted<T> {
     fn clone(&self) -> Self {
-        trust(self.term.clone())
+        Sorted { term: self.term.clone(), ..*self }
     }
 }
 
@@ -112,8 +114,8 @@ impl<T: Sort> fmt::Debug for Sorted<T> {
 }
 
 /// What can stand where a term of the sort `T` is expected: such a term, a reference to one, or a
-/// Rust value that the sort carries. Where that is inherited and neither an integer nor a string,
-/// it needs [`Sorted::literal`].
+/// Rust value that the sort carries. One that is no integer, string, `bool` or `char` needs
+/// [`Sorted::literal`].
 #[diagnostic::on_unimplemented(
     message = "expected a term of the sort `{T}`, found `{Self}`",
     label = "this has another sort"
@@ -191,38 +193,42 @@ arities! {
 
 // The rest is what the generated constructors are made of.
 
-type Slot<T> = Option<Field<Var, Sub<TermOf<T>>>>;
+/// A field, and whether it has names.
+type Slot<T> = (Option<Field<Var, Sub<TermOf<T>>>>, bool);
 
 #[inline]
 fn trust<T: Sort>(term: TermOf<T>) -> Sorted<T> {
-    Sorted { term, sort: PhantomData }
+    Sorted { term, has_names: true, sort: PhantomData }
 }
 
 /// The variable of a binder, which no other binder can capture.
 pub fn bound<T: Sort>() -> Sorted<T> {
-    Sorted::var(Var::fresh("x"))
+    Sorted { has_names: false, ..Sorted::var(Var::fresh("x")) }
 }
 
 /// The field for a variable from [`bound`].
 pub fn binder<T: Sort>(bound: &Sorted<T>) -> Slot<T> {
     let Root::Var(var) = bound.disassemble() else { unreachable!("`bound` gives a variable") };
-    Some(Field::Binder(var.clone()))
+    (Some(Field::Binder(var.clone())), false)
 }
 
 /// The field for an argument or its body.
 #[inline]
 pub fn child<T: Sort>(term: impl IntoSorted<T>) -> Slot<T> {
-    Some(Field::Child(Sub::new(term.into_sorted().term)))
+    let Sorted { term, has_names, .. } = term.into_sorted();
+    (Some(Field::Child(Sub::new(term))), has_names)
 }
 
 /// The operator with this number, whose result has the sort `T`.
 #[inline]
-pub fn apply<T: Sort>(op: u32, fields: &mut [Slot<T>]) -> Sorted<T> {
-    let signature = T::Signature::default();
-    trust(Tree::assemble(Parts::Node(signature.data(), op, Fields::new(fields))))
+pub fn apply<T: Sort, const N: usize>(op: u32, slots: [Slot<T>; N]) -> Sorted<T> {
+    let (signature, has_names) = (T::Signature::default(), slots.iter().any(|slot| slot.1));
+    let mut fields = slots.map(|slot| slot.0);
+    let term = Tree::assemble(Parts::Node(signature.data(), op, Fields::new(&mut fields)));
+    Sorted { has_names, ..trust(term) }
 }
 
 /// States the sort in the term, for an operator whose arguments do not determine it.
 pub fn ascribe<T: Sort>(term: Sorted<T>) -> Sorted<T> {
-    trust(Tree::assemble(Parts::Typed(Sub::new(term.term), T::ty())))
+    Sorted { term: Tree::assemble(Parts::Typed(Sub::new(term.term), T::ty())), ..term }
 }

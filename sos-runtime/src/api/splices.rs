@@ -51,7 +51,10 @@ impl<T: Tree, V: Into<T>> Spliced<T, Unsorted> for V {
 impl<T: Tree, A: Sort<Signature: Signature<Term = T>>> Spliced<T, OfSort<A>> for Sorted<A> {
     #[inline]
     fn splice(self) -> Splice<T> {
-        Splice::Sorted(self.into_term())
+        match self.has_names {
+            true => Splice::Named(self.into_term()),
+            false => Splice::Sorted(self.into_term()),
+        }
     }
 }
 
@@ -59,7 +62,7 @@ impl<T: Tree, A: Sort<Signature: Signature<Term = T>>> Spliced<T, OfSort<A>> for
 impl<T: Tree, A: Sort<Signature: Signature<Term = T>>> Spliced<T, OfSort<A>> for &Sorted<A> {
     #[inline]
     fn splice(self) -> Splice<T> {
-        Splice::Sorted(T::clone(self))
+        Spliced::<T, OfSort<A>>::splice(Sorted::clone(self))
     }
 }
 
@@ -86,7 +89,7 @@ where
 /// For a place whose sort is too large to write as a Rust type.
 pub fn unsorted_splice<T: Tree, Known>(value: impl Spliced<T, Known>) -> Splice<T> {
     match value.splice() {
-        Splice::Sorted(term) => Splice::Term(term),
+        Splice::Sorted(term) | Splice::Named(term) => Splice::Term(term),
         splice => splice,
     }
 }

@@ -20,8 +20,10 @@ use sos_syntax::check::{Hole, Part, PartId, Template};
 /// The value of a splice.
 pub enum Splice<T: Tree> {
     Term(T),
-    /// A term whose sort rustc has checked against its place.
+    /// A term whose sort rustc has checked against its place, and that has no names to disagree.
     Sorted(T),
+    /// The same with names, which rustc does not see.
+    Named(T),
     Type(T::Type),
     /// It has been moved to its place.
     Spent,
@@ -51,7 +53,9 @@ impl<T: Tree> Prepared<T> {
     pub fn term(&self, splices: &mut [Splice<T>]) -> Result<T, Error> {
         let is_sorted = splices.iter().all(|splice| matches!(splice, Splice::Sorted(_)));
         match &self.direct {
-            Some(plan) if is_sorted || self.plainly_fit(splices) => {
+            Some(plan)
+                if is_sorted || self.plainly_fit(splices) || self.names_agree(splices)? =>
+            {
                 Ok(plan.term(PartId::new(plan.steps.len() - 1), splices))
             }
             _ => self.checked_term(splices),
@@ -61,11 +65,26 @@ impl<T: Tree> Prepared<T> {
     fn plainly_fit(&self, splices: &[Splice<T>]) -> bool {
         let mut check = PlainCheck::new(&self.signature, &self.template.names);
         splices.iter().zip(&self.template.holes).all(|both| match both {
-            (Splice::Term(term) | Splice::Sorted(term), &Hole::Term(Some(sort))) => {
-                check.has_sort(term, sort)
-            }
+            (
+                Splice::Term(term) | Splice::Sorted(term) | Splice::Named(term),
+                &Hole::Term(Some(sort)),
+            ) => check.has_sort(term, sort),
             _ => false,
         })
+    }
+
+    /// Whether all splices are sorted, or an error if they are and their names disagree. The
+    /// checker's own result would lack the sorts that their variables state.
+    #[inline(never)]
+    fn names_agree(&self, splices: &[Splice<T>]) -> Result<bool, Error> {
+        let copy = |splice: &Splice<T>| match splice {
+            Splice::Sorted(term) | Splice::Named(term) => Some(Splice::Term(term.clone())),
+            _ => None,
+        };
+        match splices.iter().map(copy).collect::<Option<Vec<_>>>() {
+            Some(mut copies) => self.checked_term(&mut copies).map(|_| true),
+            None => Ok(false),
+        }
     }
 
     #[inline(never)]
@@ -280,7 +299,7 @@ impl<T: Tree> Plan<T> {
 #[inline]
 fn take_term<T: Tree>(splice: &mut Splice<T>) -> T {
     match std::mem::replace(splice, Splice::Spent) {
-        Splice::Term(term) | Splice::Sorted(term) => term,
+        Splice::Term(term) | Splice::Sorted(term) | Splice::Named(term) => term,
         Splice::Type(_) | Splice::Spent => unreachable!("a term is spliced here, once"),
     }
 }

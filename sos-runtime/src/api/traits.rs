@@ -137,53 +137,20 @@ macro_rules! __total_order {
     };
 }
 
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __order_of_ops {
-    (PartialOrd, $signature:ident, $op:ident) => {
-        #[allow(clippy::non_canonical_partial_ord_impl)]
-        impl ::core::cmp::PartialOrd for $op {
-            fn partial_cmp(&self, __other: &Self) -> ::core::option::Option<::core::cmp::Ordering> {
-                ::core::option::Option::Some($crate::__private::order_ops(
-                    &$signature,
-                    self,
-                    __other,
-                ))
-            }
-        }
-    };
-    (Ord, $signature:ident, $op:ident) => {
-        impl ::core::cmp::Ord for $op {
-            fn cmp(&self, __other: &Self) -> ::core::cmp::Ordering {
-                $crate::__private::order_ops(&$signature, self, __other)
-            }
-        }
-    };
-}
-
-/// Without the feature, `#[derive(Serialize)]` on a signature is for its unit struct alone.
 #[cfg(not(feature = "serde"))]
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __serde_traits {
-    ($($ignored:tt)*) => {};
+    ($($ignored:tt)*) => {
+        ::core::compile_error!("this derive needs the feature `serde` of `sos-runtime`");
+    };
 }
 
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __serde_traits {
-    (Serialize, $signature:ident, $term:ident, $ty:ident, $op:ident, $values:ty) => {
-        $crate::__serde_traits!(@save $term, $values, save::<_, $values, _>);
-        $crate::__serde_traits!(@save $ty, (), save::<_, (), _>);
-        $crate::__serde_traits!(@save $op, (), save_op::<$signature, _>);
-    };
-    (Deserialize, $signature:ident, $term:ident, $ty:ident, $op:ident, $values:ty) => {
-        $crate::__serde_traits!(@load $signature, $term, $values, load_term::<_, $values, _>);
-        $crate::__serde_traits!(@load $signature, $ty, (), load_type);
-        $crate::__serde_traits!(@load $signature, $op, (), load_op);
-    };
-    (@save $name:ident, $values:ty, $($save:tt)*) => {
+    (save $name:ident, $values:ty) => {
         impl $crate::__private::serde::Serialize for $name
         where
             for<'__a> $values: $crate::__private::serde::Serialize,
@@ -192,11 +159,11 @@ macro_rules! __serde_traits {
             where
                 __S: $crate::__private::serde::Serializer,
             {
-                $crate::__private::$($save)*(self, __to)
+                $crate::__private::save::<_, $values, _>(self, __to)
             }
         }
     };
-    (@load $signature:ident, $name:ident, $values:ty, $($load:tt)*) => {
+    (load $signature:ident, $name:ident, $values:ty, $($load:tt)*) => {
         impl<'__de> $crate::__private::serde::Deserialize<'__de> for $name
         where
             $values: $crate::__private::serde::Deserialize<'__de>,

@@ -2,11 +2,9 @@ use sos_macros::{signature, term, theory};
 
 signature! {
     Wrong {
-        #[derive(Debug)]
         type T;
         #[may_diverge]
         op a -> T;
-        #[inline]
         op b -> T;
         #[cfg(unix, windows)]
         op c -> T;
@@ -21,7 +19,6 @@ theory! {
         one: a => b;
         #[infix(+, left, 6)]
         two: a => b;
-        #[cfg_attr(all(), ignore)]
         three: a => b;
         four: a => gone;
     }

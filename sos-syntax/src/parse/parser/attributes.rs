@@ -34,22 +34,23 @@ pub(super) struct Attributes {
     foreign: Vec<Attribute>,
 }
 
-impl Attributes {
-    /// Rust's attributes, provided that none of ours is left and that all are harmless.
-    pub(super) fn finish(self) -> Parse<Vec<Attribute>> {
-        // What is left out may have the attributes of a tool that is then present.
-        let mut kept = self.foreign.iter().filter(|_| !self.is_disabled);
-        match kept.find(|it| !HARMLESS.contains(&&*it.name)) {
-            Some(Attribute { name, span }) => {
-                Err(Diagnostic::new(*span, format!("`#[{name}]` means nothing here"))
-                    .with_help(ONLY_OURS))
-            }
-            None => self.finish_for_rust(),
-        }
+impl Attribute {
+    /// A warning for each attribute of a type, an operator or an axiom that a macro ignores.
+    pub fn warnings<'a>(all: impl Iterator<Item = &'a Attribute>) -> Vec<Diagnostic> {
+        let mut idle: Vec<_> = all.filter(|it| !HARMLESS.contains(&&*it.name)).collect();
+        // One before a list stands on each of its names.
+        idle.sort_by_key(|it| it.span.start);
+        idle.dedup_by_key(|it| it.span.start);
+        let warning = |Attribute { name, span }: &Attribute| {
+            Diagnostic::new(*span, format!("`#[{name}]` means nothing here")).with_help(ONLY_OURS)
+        };
+        idle.into_iter().map(warning).collect()
     }
+}
 
-    /// The same for a declaration's own attributes, which a macro hands to Rust to judge.
-    pub(super) fn finish_for_rust(self) -> Parse<Vec<Attribute>> {
+impl Attributes {
+    /// Rust's attributes, provided that none of ours is left.
+    pub(super) fn finish(self) -> Parse<Vec<Attribute>> {
         let misplaced = [
             (self.infix.map(|(_, span)| span), "`#[infix]` belongs on a type or an operator"),
             (self.may_diverge, "`#[may_diverge]` belongs on a `=>` rule"),

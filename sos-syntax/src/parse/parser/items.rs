@@ -81,7 +81,7 @@ impl Parser {
         visibility: Option<Span>,
     ) -> Parse<SignatureDecl> {
         let name = self.upper("a signature")?;
-        let header = Header { attributes: attributes.finish_for_rust()?, visibility, name };
+        let header = Header { attributes: attributes.finish()?, visibility, name };
         let extends = self.extends("a signature")?;
         let (mut types, mut ops) = (Vec::new(), Vec::new());
         self.block(|parser| {
@@ -198,7 +198,7 @@ impl Parser {
     ) -> Parse<TheoryDecl> {
         let not_confluent = attributes.not_confluent.take().is_some();
         let name = self.upper("a theory")?;
-        let header = Header { attributes: attributes.finish_for_rust()?, visibility, name };
+        let header = Header { attributes: attributes.finish()?, visibility, name };
         self.expect_word("for").map_err(|error| {
             error
                 .with_help("a theory names its signature first: `Name for Signature extends Other`")

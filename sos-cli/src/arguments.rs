@@ -104,7 +104,7 @@ pub struct Output {
     /// Print JSON Lines: one for each unifier, then one for the outcome
     #[arg(long)]
     pub json: bool,
-    /// Print unifiers with the file's names for binders and parameters, in place of x1 and z1
+    /// Print with the file's names for binders and parameters, in place of x1 and z1
     #[arg(long)]
     user_names: bool,
     /// Prove each unifier from the axioms; with --json, in the form that `sos verify` checks

@@ -248,9 +248,9 @@ impl Options {
         Options { trace: Some(max_nodes), ..self }
     }
 
-    /// Prints unifiers with the names that you wrote for binders, parameters and a
-    /// [`Solver`](crate::Solver)'s constants, in place of `x1` and `z1`. A name that could capture
-    /// or be misread is still replaced.
+    /// Prints unifiers, refutations, traces and proofs with the names that you wrote for binders,
+    /// parameters and a [`Solver`](crate::Solver)'s constants, in place of `x1` and `z1`. A name that
+    /// could capture or be misread is still replaced.
     pub fn with_user_names(self, user_names: bool) -> Self {
         Options { user_names: Some(user_names), ..self }
     }

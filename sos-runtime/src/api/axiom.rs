@@ -11,7 +11,8 @@ use sos_syntax::print::Printer;
 /// One axiom of a theory, from [`Theory::axioms`](crate::Theory::axioms).
 ///
 /// It holds for all values of its metavariables, and at all types: each `Unknown` in its types is
-/// one of its generics, with the same number throughout the axiom.
+/// one of its generics, with the same number throughout the axiom. Compare those numbers, as a type
+/// that is printed alone counts its unknowns from `?1`.
 ///
 /// ```
 /// use sos_runtime::File;

@@ -14,7 +14,7 @@ use crate::search;
 use crate::search::Search;
 use crate::{Options, Outcome, Statistics};
 use sos_kernel::{AnswerData, MetaId};
-use sos_syntax::print::PrintedUnifier;
+use sos_syntax::print::{PrintedUnifier, Printer};
 
 /// A lazy search for the unifiers of a [`Problem`].
 ///
@@ -64,13 +64,17 @@ impl<S: Signature> Unifiers<S> {
     /// The same as [`Unifiers::refutation`], explained in this notation.
     pub fn refutation_with(&self, notation: Notation) -> Option<Refutation> {
         let data = self.search.refutation()?;
-        Some(Refutation::new(&self.problem.printer(notation), self.problem.data(), data))
+        Some(Refutation::new(&self.printer(notation), self.problem.data(), data))
     }
 
     /// The states visited so far, if the search runs under [`Options::with_trace`].
     pub fn tree(&self, notation: Notation) -> Option<SearchTree<'_>> {
-        let printer = self.problem.printer(notation);
-        Some(SearchTree::new(printer, self.problem.data(), self.search.tree()?))
+        Some(SearchTree::new(self.printer(notation), self.problem.data(), self.search.tree()?))
+    }
+
+    fn printer(&self, notation: Notation) -> Printer<'_> {
+        let names = self.user_names.then(|| self.problem.user_names());
+        self.problem.printer(notation).named(names, self.problem.data())
     }
 }
 
@@ -99,7 +103,7 @@ pub struct Unifier<S: Signature> {
     pub(super) problem: Problem<S>,
     pub(super) answer: AnswerData,
     stamp: u64,
-    user_names: bool,
+    pub(super) user_names: bool,
 }
 
 impl<S: Signature> Unifier<S> {

@@ -13,7 +13,7 @@ use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Proof, Symbol};
 use sos_kernel::stack::{grow, reserve};
 use sos_kernel::{AxiomId, AxiomKind, ConstraintData, MetaDecl, ProblemData, TermId, TheoryData};
-use sos_syntax::print::Printer;
+use sos_syntax::print::{Printer, UserNames};
 
 /// A chain is cut after this many steps, or sooner if its terms have this many nodes in all.
 const MAX_LINKS: usize = 500;
@@ -39,8 +39,14 @@ struct Reader<'a> {
 /// One chain for each constraint, with the axiom of each step. The kernel must accept `proof`.
 ///
 /// Steps that only commute, reassociate and drop units are shown as one.
-pub fn render(theory: &Arc<TheoryData>, problem: &ProblemData, proof: &Proof) -> String {
+pub fn render(
+    theory: &Arc<TheoryData>,
+    problem: &ProblemData,
+    proof: &Proof,
+    user: Option<&UserNames>,
+) -> String {
     reserve(|| {
+        let printer = Printer::new(&theory.signature).named(user, problem);
         let options = Options::new();
         let (proofs, general) =
             (ProofBuilder::with(theory, &options, ()), StatedLaws::of(theory).general);
@@ -50,7 +56,7 @@ pub fn render(theory: &Arc<TheoryData>, problem: &ProblemData, proof: &Proof) ->
             let mut chains = problem.constraints.iter().zip(&proof.constraints);
             let metas = names(problem, proof);
             chains.try_fold(String::new(), |text, (goal, &root)| {
-                Ok(text + &reader.chain(goal, &metas, nodes[root.index()])?)
+                Ok(text + &reader.chain(&printer, goal, &metas, nodes[root.index()])?)
             })
         });
         chains.unwrap_or_else(|_| "(the proof is too large to show)\n".to_owned())
@@ -65,9 +71,9 @@ fn names(problem: &ProblemData, proof: &Proof) -> Vec<MetaDecl> {
         Some(_) => (names.next().unwrap_or_default(), TermId(0)),
         None => (String::new(), TermId::KIND),
     });
-    let declared = problem.metas.iter().map(|meta| (meta.name.clone(), meta.result));
     let decl = |(name, result)| MetaDecl { name, params: Vec::new(), result, rigid: false };
-    declared.chain(fresh).map(decl).collect()
+    let declared = |meta: &MetaDecl| MetaDecl { params: Vec::new(), ..meta.clone() };
+    problem.metas.iter().map(declared).chain(fresh.map(decl)).collect()
 }
 
 impl Reader<'_> {
@@ -169,7 +175,13 @@ impl Reader<'_> {
         kept
     }
 
-    fn chain(&mut self, goal: &ConstraintData, metas: &[MetaDecl], root: Id) -> Checked<String> {
+    fn chain(
+        &mut self,
+        printer: &Printer<'_>,
+        goal: &ConstraintData,
+        metas: &[MetaDecl],
+        root: Id,
+    ) -> Checked<String> {
         let (left, right) = self.ends(root);
         let size = |term: Id| self.proofs.table[term].size as usize;
         let limit = (MAX_NODES / size(left).max(size(right))).clamp(1, MAX_LINKS);
@@ -183,7 +195,7 @@ impl Reader<'_> {
         let theory = self.proofs.theory;
         let roots: Vec<Id> = [left].into_iter().chain(links.iter().map(|link| link.term)).collect();
         let (terms, roots) = export(&self.proofs.table, &roots);
-        let printed = Printer::new(&theory.signature).terms(&terms, metas, &goal.vars, &roots);
+        let printed = printer.terms(&terms, metas, &goal.vars, &roots);
         let mut text = format!("  {}", printed[0]);
         if links.is_empty() {
             text += "    is both sides";

@@ -29,7 +29,7 @@ fn fails(axioms: &[&str], body: &str) {
 fn chain(axioms: &[&str], body: &str, unifier: &str) -> String {
     let theory = theory(axioms);
     let problem = problem(&theory, body);
-    render(&theory, &problem, &proof(&theory, &problem, unifier).unwrap())
+    render(&theory, &problem, &proof(&theory, &problem, unifier).unwrap(), None)
 }
 
 /// The sum of `g(a)`, `g(g(a))`, ..., by their depths, nested to the right.
@@ -166,7 +166,7 @@ fn deep_terms_and_exponential_ones() {
     let run = move || {
         let (theory, body) = (theory(&["ab: a => b;"]), format!("{} =? {};", deep("a"), deep("b")));
         let problem = problem(&theory, &body);
-        render(&theory, &problem, &proof(&theory, &problem, "").unwrap()).lines().count()
+        render(&theory, &problem, &proof(&theory, &problem, "").unwrap(), None).lines().count()
     };
     assert!(
         std::thread::Builder::new().stack_size(128 << 10).spawn(run).unwrap().join().unwrap() >= 2

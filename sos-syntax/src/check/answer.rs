@@ -7,7 +7,7 @@ use super::inference::{Inference, Meta, Role, Undeclared};
 use super::output::dropped_id;
 use super::{Check, Checker, wrong_arity};
 use crate::parse::{AnswerDecl, Ast, BindingDecl, Diagnostic, Name, Node, Span};
-use crate::print::type_names;
+use crate::print::{constants_apart, type_names};
 use sos_kernel::stack::grow;
 use sos_kernel::{AnswerData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
@@ -137,6 +137,7 @@ impl Inference<'_> {
         let mut unknown = |id| named.get(&id).copied().unwrap_or_else(|| self.types.fresh());
         let unknowns: Vec<_> = variables.map(|(id, _)| (id, unknown(id))).collect();
         let unknown = |id: MetaId| unknowns[unknowns.partition_point(|&(at, _)| at < id.index())].1;
+        let names = constants_apart(self.checker.signature, problem.metas.iter());
         for (id, meta) in MetaId::all().zip(&problem.metas) {
             let mut import = |ty| self.types.arena.import(&problem.terms, ty, &unknown);
             let params = meta.params.iter().map(|&ty| import(ty)).collect();
@@ -144,7 +145,7 @@ impl Inference<'_> {
                 true => (TermId::KIND, Role::TypeVariable(unknown(id))),
                 false => (import(meta.result), Role::Term),
             };
-            let symbol = self.ast.find_symbol(&meta.name).filter(|_| !meta.is_type());
+            let symbol = self.ast.find_symbol(&names[id.index()]).filter(|_| !meta.is_type());
             self.meta_ids.extend(symbol.map(|symbol| (symbol, id.0)));
             let (name, origin) = (meta.name.clone(), Span::default());
             self.metas.push(Meta {

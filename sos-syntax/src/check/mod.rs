@@ -126,7 +126,10 @@ impl<'s> Checker<'s> {
     /// Reads an idempotent substitution `M[z] := t, N := u`, as the printer writes it.
     /// Metavariables that the problem does not declare are fresh.
     pub fn parse_answer(&self, problem: &ProblemData, text: &str) -> Check<AnswerData> {
-        let (ast, answer) = parse::parse_answer(lex(text)?).into_result()?;
+        let names: rustc_hash::FxHashSet<&str> = problem.metas.iter().map(|it| &*it.name).collect();
+        let mut tokens = lex(text)?;
+        tokens.join_numbered(|name| names.contains(name));
+        let (ast, answer) = parse::parse_answer(tokens).into_result()?;
         answer::check(self, &ast, problem, &answer)
     }
 }

@@ -83,6 +83,8 @@ impl Inference<'_> {
             }
             (Node::Name(name), _) => match checker.find_op(ast.text(name)) {
                 Some(op) => self.apply(op, args, span, expected, tasks),
+                // A solver's constant.
+                None if self.meta_ids.contains_key(&name) => self.meta(name, node, expected, tasks),
                 None => Err(self.unknown_name(name, node)),
             },
             (Node::Var(name), _) => Err(self.unknown_name(name, node)),

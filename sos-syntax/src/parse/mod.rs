@@ -22,6 +22,7 @@ pub use parser::parse_term_body;
 pub use parser::{Parsed, parse_file, parse_problem, parse_signature, parse_term, parse_theory};
 pub(crate) use parser::{parse_answer, parse_problem_body, parse_type};
 pub use tokens::Tokens;
+pub(crate) use tokens::composed;
 
 /// The most bytes that a text may have.
 pub const MAX_BYTES: usize = 64 << 20;
@@ -30,9 +31,10 @@ pub const MAX_DEPTH: u32 = 500_000;
 /// The number of errors after which parser and checker give up.
 pub const MAX_ERRORS: usize = 500;
 
-/// Whether `name` names a type or a metavariable, and not an operator or a variable.
+/// Whether `name` names a type or a metavariable, and not an operator or a variable. A solver's
+/// metavariables are `?1`, `?2` and so on.
 pub(crate) fn is_capitalized(name: &str) -> bool {
-    name.starts_with(char::is_uppercase)
+    name.starts_with(|first: char| first.is_uppercase() || first == '?')
 }
 
 /// Whether `name` is one identifier token.

@@ -1,5 +1,7 @@
 //! Rust's tokens, flat: a group is its two delimiters and what lies between them.
 
+use std::borrow::Cow;
+
 use unicode_normalization::UnicodeNormalization;
 
 use super::{Ast, Span, Symbol};
@@ -15,6 +17,11 @@ pub(super) enum Token {
     /// The source text of a literal.
     Literal(Symbol),
     End,
+}
+
+/// A name as the parser reads it.
+pub(crate) fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect() }
 }
 
 /// The parser's input, from [`lex`](super::lex) or from a macro.
@@ -37,12 +44,24 @@ impl Tokens {
     /// As in Rust, `r#` is no part of a name, and accents are composed.
     pub fn ident(&mut self, text: &str, span: Span) {
         let text = text.strip_prefix("r#").unwrap_or(text);
-        let symbol = if text.is_ascii() {
-            self.ast.symbol(text)
-        } else {
-            self.ast.symbol(&text.nfc().collect::<String>())
-        };
+        let symbol = self.ast.symbol(&composed(text));
         self.list.push((Token::Ident(symbol), span));
+    }
+
+    /// Makes one name of each `?` and the number right after it, if that name `is_known`.
+    pub(crate) fn join_numbered(&mut self, is_known: impl Fn(&str) -> bool) {
+        let Tokens { list, ast, .. } = self;
+        list.dedup_by(|next, mark| {
+            let (Token::Punct { mark: '?', .. }, Token::Literal(number)) = (mark.0, next.0) else {
+                return false;
+            };
+            let name = format!("?{}", ast.text(number));
+            let is_name = mark.1.end == next.1.start && is_known(&name);
+            if is_name {
+                *mark = (Token::Ident(ast.symbol(&name)), Span::new(mark.1.start, next.1.end));
+            }
+            is_name
+        });
     }
 
     /// One punctuation character or delimiter.

@@ -5,6 +5,7 @@ use std::fmt;
 use smallvec::SmallVec;
 
 use super::ascriptions::may_hide_types;
+use super::constants::constants_apart;
 use super::names::MetaNames;
 use super::writer::Writer;
 use super::{PrintedBinding, Printer, Types, UserNames};
@@ -76,11 +77,10 @@ impl Printer<'_> {
         answer: &AnswerData,
         user: Option<&UserNames>,
     ) -> PrintedUnifier {
-        let Some(names) = user else { return self.parts(problem, answer, None) };
-        // A solver's constants are among the metavariables.
-        let taken = || names.all().chain(problem.metas.iter().map(|meta| &*meta.name));
-        let (params, binders) = (self.params.avoiding(taken()), self.binders.avoiding(taken()));
-        Printer { params, binders, ..self.clone() }.parts(problem, answer, user)
+        match user {
+            Some(_) => self.clone().named(user, problem).parts(problem, answer, user),
+            None => self.parts(problem, answer, None),
+        }
     }
 
     /// A quick test that spares most answers the inference.
@@ -103,7 +103,9 @@ impl Printer<'_> {
     fn meta_names(&self, problem: &ProblemData, answer: &AnswerData) -> Option<Vec<String>> {
         let is_nameless = |meta: &MetaDecl| meta.name.is_empty() && !meta.is_type();
         let shows_types = self.types == Types::All;
-        (shows_types || problem.metas.iter().any(is_nameless)).then_some(())?;
+        let has_constants = self.user.is_some() && problem.metas.iter().any(|meta| meta.rigid);
+        (shows_types || has_constants || problem.metas.iter().any(is_nameless)).then_some(())?;
+        let apart = has_constants.then(|| constants_apart(self.signature, problem.metas.iter()));
         let (supply, mut places) = (MetaNames::of(&problem.metas).fresh, 0..);
         let own = problem.metas.iter().map(|meta| (&problem.terms, meta));
         let fresh = answer.fresh.iter().map(|meta| (&answer.terms, meta)).filter(|_| shows_types);
@@ -111,7 +113,7 @@ impl Printer<'_> {
         let name = |(id, (_, meta)): (usize, (_, &MetaDecl))| match meta.name.is_empty() {
             true if !meta.is_type() => supply.name(places.next().unwrap_or_default()),
             true if shows_types => format!("?{id}"),
-            _ => meta.name.clone(),
+            _ => apart.as_ref().and_then(|apart| apart.get(id)).unwrap_or(&meta.name).clone(),
         };
         let mut names: Vec<String> = metas.clone().enumerate().map(name).collect();
         if shows_types {
@@ -154,7 +156,7 @@ impl Printer<'_> {
             });
         }
         let bindings = bound().map(|(id, arity, value)| match user {
-            Some(names) => writer.user_binding((names, problem), id, value),
+            Some(names) => writer.user_binding((names, problem), [id, id], arity, value),
             None => writer.binding(id, arity, value),
         });
         let bindings = bindings.collect();

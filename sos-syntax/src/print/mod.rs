@@ -5,6 +5,7 @@
 mod answer;
 mod ascriptions;
 mod binding;
+mod constants;
 mod names;
 mod scene;
 mod sharing;
@@ -20,6 +21,7 @@ use rustc_hash::FxHashSet;
 pub use answer::PrintedUnifier;
 pub use ascriptions::{generalized, is_at_particular_types};
 pub use binding::PrintedBinding;
+pub(crate) use constants::constants_apart;
 pub(crate) use names::type_names;
 pub use supply::Supplies;
 pub use user_names::UserNames;
@@ -55,6 +57,7 @@ pub struct Printer<'s> {
     params: Supply,
     binders: Supply,
     verbatim: Option<&'s BinderNames>,
+    user: Option<(&'s UserNames, &'s ProblemData)>,
     op_names: OnceLock<FxHashSet<String>>,
 }
 
@@ -75,6 +78,7 @@ impl<'s> Printer<'s> {
             params: supplies.params,
             binders: supplies.binders,
             verbatim: None,
+            user: None,
             op_names: OnceLock::new(),
         }
     }
@@ -93,6 +97,15 @@ impl<'s> Printer<'s> {
     /// the parser would misread them.
     pub fn verbatim(self, binders: Option<&'s BinderNames>) -> Printer<'s> {
         Printer { verbatim: binders, ..self }
+    }
+
+    /// If there are `names`, the variables in terms and scenes of `problem` have them.
+    pub fn named(self, names: Option<&'s UserNames>, problem: &'s ProblemData) -> Printer<'s> {
+        let Some(names) = names else { return self };
+        // A solver's constants are among the metavariables.
+        let taken = || names.all().chain(problem.metas.iter().map(|meta| &*meta.name));
+        let (params, binders) = (self.params.avoiding(taken()), self.binders.avoiding(taken()));
+        Printer { params, binders, user: Some((names, problem)), ..self }
     }
 
     /// For debugging: in answers and scenes, each operator, literal and metavariable shows its types.
@@ -132,11 +145,23 @@ impl<'s> Printer<'s> {
         vars: &[(String, TermId)],
         roots: &[TermId],
     ) -> Vec<String> {
-        let names = MetaNames::of(metas);
+        let apart = self.user.map(|_| constants_apart(self.signature, metas.iter()));
+        let names = match &apart {
+            Some(apart) => MetaNames::new(apart.iter().map(|name| &**name).collect()),
+            None => MetaNames::of(metas),
+        };
         let mut writer = Writer::new(self, terms, &names, roots);
-        let context = self.context(vars.iter().map(|(name, _)| &**name));
-        let mut texts: Vec<String> =
-            roots.iter().map(|&root| writer.term(&context, root)).collect();
+        let vars = vars.iter().map(|(name, _)| &**name);
+        let mut texts: Vec<String> = match self.user {
+            Some(user) => {
+                let vars = user.0.distinct(vars, &self.binders);
+                roots.iter().map(|&root| writer.user_term(user, &vars, root, None)).collect()
+            }
+            None => {
+                let context = self.context(vars);
+                roots.iter().map(|&root| writer.term(&context, root)).collect()
+            }
+        };
         if let Some(last) = texts.last_mut() {
             answer::append_shared(last, &writer.shared_parts());
         }
@@ -242,10 +267,11 @@ impl<'s> Printer<'s> {
         let mut names = Vec::new();
         for name in vars {
             let ops = || self.signature.ops.iter().map(|op| op.name.clone()).collect();
+            let composed = crate::parse::composed(name);
             let readable = crate::parse::is_identifier(name)
                 && !crate::parse::is_capitalized(name)
-                && !self.op_names.get_or_init(ops).contains(name);
-            if readable && seen.insert(name) {
+                && !self.op_names.get_or_init(ops).contains(&*composed);
+            if readable && seen.insert(composed) {
                 names.push(name.to_owned());
             } else {
                 names.push(supply.name(used));

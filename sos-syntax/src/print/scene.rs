@@ -1,5 +1,6 @@
 //! States of the search, and refutations, as text.
 
+use super::constants::constants_apart;
 use super::names::{Context, MetaNames};
 use super::supply::Supply;
 use super::writer::Writer;
@@ -33,6 +34,34 @@ impl Printer<'_> {
         self.context(names.take(pair.depth as usize))
     }
 
+    /// The sides of `pair`, and the names of its variables.
+    fn sides(
+        &self,
+        writer: &mut Writer<'_>,
+        problem: &ProblemData,
+        scene: &Scene,
+        pair: &Pair,
+    ) -> ([String; 2], Context<'_>) {
+        let Some((user, goal)) = self.user.zip(problem.constraints.get(pair.origin)) else {
+            let context = self.pair_context(problem, pair);
+            return ([pair.left, pair.right].map(|side| writer.term(&context, side)), context);
+        };
+        let (names, depth) = (user.0, pair.depth as usize);
+        let inner = depth.saturating_sub(goal.vars.len());
+        let locate = |sides, term| {
+            names.locate((self.signature, &problem.terms), sides, (scene, term), inner)
+        };
+        let left = locate([goal.left, goal.right], pair.left);
+        let right = locate([goal.right, goal.left], pair.right);
+        // The sides may have different names for one variable. A rigid side shows more of them.
+        let path = if scene.terms.meta(pair.right).is_some() { &left.1 } else { &right.1 };
+        let given = goal.vars.iter().map(|(name, _)| &**name).chain(path.iter().map(|it| &**it));
+        let vars = names.distinct(given.chain(std::iter::repeat("")).take(depth), &self.binders);
+        let texts = [(pair.left, left.0), (pair.right, right.0)]
+            .map(|(side, origin)| writer.user_term(user, &vars, side, Some(origin)));
+        (texts, Context::Named { names: vars, supply: self.binders.clone(), used: 0 })
+    }
+
     /// Calls `print` with a writer for the scene.
     fn with_scene<T>(
         &self,
@@ -43,6 +72,16 @@ impl Printer<'_> {
         let printer =
             self.clone().abridged(if self.limit == usize::MAX { LONGEST } else { self.limit });
         let mut given = scene_names(problem, scene);
+        if self.user.is_some() {
+            let apart = constants_apart(self.signature, problem.metas.iter());
+            for (name, (id, _)) in given.iter_mut().zip(&scene.metas) {
+                if let Some(own) = apart.get(id.index()).filter(|own| !own.is_empty()) {
+                    name.clone_from(own);
+                }
+            }
+        } else if self.verbatim.is_some() {
+            given = constants_apart(self.signature, scene.metas.iter().map(|(_, meta)| meta));
+        }
         if self.types == Types::All {
             for (name, (id, _)) in given.iter_mut().zip(&scene.metas).filter(|it| it.0.is_empty()) {
                 *name = format!("?{}", id.0);
@@ -57,8 +96,7 @@ impl Printer<'_> {
     pub fn scene_pairs(&self, problem: &ProblemData, scene: &Scene) -> Vec<String> {
         self.with_scene(problem, scene, |writer| {
             let print = |pair: &Pair| {
-                let context = self.pair_context(problem, pair);
-                let [left, right] = [pair.left, pair.right].map(|side| writer.term(&context, side));
+                let ([left, right], _) = self.sides(writer, problem, scene, pair);
                 format!("{left} =? {right}")
             };
             scene.pairs.iter().map(print).collect()
@@ -69,8 +107,12 @@ impl Printer<'_> {
     pub fn scene_bindings(&self, problem: &ProblemData, scene: &Scene) -> Vec<PrintedBinding> {
         self.with_scene(problem, scene, |writer| {
             let print = |&(place, value): &(MetaId, _)| {
-                let (_, meta) = &scene.metas[place.index()];
-                (!meta.is_type()).then(|| writer.binding(place, meta.params.len(), value))
+                let (own, meta) = &scene.metas[place.index()];
+                let arity = meta.params.len();
+                (!meta.is_type()).then(|| match self.user {
+                    Some(user) => writer.user_binding(user, [place, *own], arity, value),
+                    None => writer.binding(place, arity, value),
+                })
             };
             scene.bindings.iter().filter_map(print).collect()
         })
@@ -81,10 +123,8 @@ impl Printer<'_> {
         let Some(pair) = scene.pairs.first() else {
             return "no rule applies".to_owned();
         };
-        let context = self.pair_context(problem, pair);
-        let [left, right] = self.with_scene(problem, scene, |writer| {
-            [pair.left, pair.right].map(|side| writer.term(&context, side))
-        });
+        let ([left, right], context) =
+            self.with_scene(problem, scene, |writer| self.sides(writer, problem, scene, pair));
         match cause {
             Cause::Clash => format!("`{left}` clashes with `{right}`"),
             Cause::Cycle => format!("`{left}` would have to contain itself to equal `{right}`"),

@@ -11,18 +11,22 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
+use super::constants::constants_apart;
 use super::sharing::shown;
 use super::supply::Supply;
 use super::verbatim::BinderNames;
-use crate::parse::{is_capitalized, is_identifier};
+use crate::parse::{composed, is_capitalized, is_identifier};
 use sos_kernel::{
-    AxiomData, Head, MetaId, OpId, ProblemData, SignatureData, TermId, Terms, TheoryData,
+    AxiomData, Head, MetaId, OpId, ProblemData, Scene, SignatureData, TermId, Terms, TheoryData,
 };
 
 /// Binders are compared by this many of their first nodes, the closest likeness first.
 const LIKENESS: [usize; 3] = [16, 3, 0];
 /// How many names are tried for a binder, and how many metavariables are followed to find it.
 const TRIES: usize = 8;
+
+/// How many nodes of a constraint are searched for the origin of a term.
+const SEARCHED: usize = 4096;
 
 type Name = Arc<str>;
 /// An operator, and the place of an argument that binds.
@@ -61,6 +65,30 @@ fn likeness(signature: &SignatureData, terms: &Terms, root: TermId, count: usize
     hasher.finish()
 }
 
+/// How many of its first nodes a written term shares with one of a scene.
+fn agreement(
+    signature: &SignatureData,
+    (written, origin): (&Terms, TermId),
+    (scene, term): (&Scene, TermId),
+) -> usize {
+    let (mut count, mut pending) = (0, SmallVec::<[_; 16]>::from_slice(&[(origin, term)]));
+    while let Some((origin, term)) = pending.pop().filter(|_| count < LIKENESS[0]) {
+        let agrees = match (written.head(origin), scene.terms.head(term)) {
+            (Head::Meta(own), Head::Meta(place)) => own == scene.metas[place.index()].0,
+            (Head::Literal(a), Head::Literal(b)) => written.literal(a) == scene.terms.literal(b),
+            (a, b) => a == b,
+        };
+        if agrees {
+            count += 1;
+            let args = [(written, origin), (&scene.terms, term)]
+                .map(|(terms, term)| shown(signature, terms, term).iter().copied());
+            let [own, other] = args;
+            pending.extend(own.zip(other).take(LIKENESS[0]));
+        }
+    }
+    count
+}
+
 fn add_spare(spare: &mut Vec<Name>, names: &[Name]) {
     for name in names {
         if spare.len() < TRIES && !spare.contains(name) {
@@ -74,8 +102,8 @@ impl UserNames {
     pub fn of(theory: &TheoryData, problem: &ProblemData) -> UserNames {
         let signature = &*theory.signature;
         let ops = signature.ops.iter().map(|op| &*op.name);
-        let taken: FxHashSet<&str> =
-            ops.chain(problem.metas.iter().map(|meta| &*meta.name)).chain(["_"]).collect();
+        let metas = constants_apart(signature, problem.metas.iter());
+        let taken: FxHashSet<&str> = ops.chain(metas.iter().map(|it| &**it)).chain(["_"]).collect();
         let quantified = problem.constraints.iter().flat_map(|goal| &goal.vars);
         let in_axioms = theory.axioms.iter().flat_map(|axiom| &axiom.binders);
         let bound =
@@ -83,6 +111,8 @@ impl UserNames {
         let mut usable: FxHashSet<Name> =
             quantified.map(|(name, _)| Name::from(&**name)).chain(bound).collect();
         usable.retain(|it| is_identifier(it) && !is_capitalized(it) && !taken.contains(&**it));
+        // The parser composes accents, which could make two names one.
+        usable.retain(|it| composed(it) == **it);
         let binders = problem.binders.iter().cloned().collect();
         let mut names = UserNames { usable, binders, ..UserNames::default() };
         names.survey(signature, problem);
@@ -125,6 +155,50 @@ impl UserNames {
     /// Every name that a canonical one must differ from.
     pub(super) fn all(&self) -> impl Iterator<Item = &str> {
         self.usable.iter().map(|name| &**name)
+    }
+
+    /// The `given` names of a context. One that is unusable or repeated gives way to one of `supply`.
+    pub(super) fn distinct<'n>(
+        &self,
+        given: impl Iterator<Item = &'n str>,
+        supply: &Supply,
+    ) -> Vec<String> {
+        let (mut seen, mut places) = (FxHashSet::default(), 0..);
+        let name = |name| match self.usable.contains(name) && seen.insert(name) {
+            true => str::to_owned(name),
+            false => supply.name(places.next().unwrap_or_default()),
+        };
+        given.map(name).collect()
+    }
+
+    /// The subterm of `sides` under at most `depth` binders that is most like `term`, with the names
+    /// of those binders. The deepest wins, and then the first.
+    pub(super) fn locate(
+        &self,
+        (signature, written): (&SignatureData, &Terms),
+        sides: [TermId; 2],
+        (scene, term): (&Scene, TermId),
+        depth: usize,
+    ) -> (TermId, Vec<Name>) {
+        let (mut path, mut best) = (Vec::new(), (None, sides[0], Vec::new()));
+        let mut pending = vec![(sides[1], 0), (sides[0], 0)];
+        for _ in 0..SEARCHED {
+            let Some((origin, level)) = pending.pop() else { break };
+            path.truncate(level);
+            if let Head::Bind(count) = written.head(origin) {
+                path.extend(self.binders.get(&origin).into_iter().flatten().cloned());
+                path.resize(level + count as usize, "".into());
+            }
+            let rating = Some((level, agreement(signature, (written, origin), (scene, term))));
+            if rating > best.0 {
+                best = (rating, origin, path[..level].to_vec());
+            }
+            if path.len() <= depth {
+                let args = shown(signature, written, origin).iter().take(SEARCHED).rev();
+                pending.extend(args.map(|&arg| (arg, path.len())));
+            }
+        }
+        (best.1, best.2)
     }
 
     /// Fills `params`, `alike` and `spare`.
@@ -242,6 +316,17 @@ impl<'a> Scope<'a> {
                 *param = name.to_string();
             }
         }
+        let origin = names.faces.get(&meta).copied();
+        Scope::under((names, signature, problem), (terms, value, origin), params, supply)
+    }
+
+    /// For a term whose loose variables are `params`, and which corresponds to `origin`.
+    pub(super) fn under(
+        (names, signature, problem): (&'a UserNames, &'a SignatureData, &'a ProblemData),
+        (terms, value, origin): (&'a Terms, TermId, Option<TermId>),
+        params: &[String],
+        supply: &'a Supply,
+    ) -> Scope<'a> {
         let stack: Vec<Name> = params.iter().map(|name| Name::from(&**name)).collect();
         Scope {
             names,
@@ -252,7 +337,7 @@ impl<'a> Scope<'a> {
             arity: params.len(),
             levels: stack.iter().cloned().zip(0..).collect(),
             stack,
-            origins: names.faces.get(&meta).map(|&face| (value, face)).into_iter().collect(),
+            origins: origin.map(|origin| (value, origin)).into_iter().collect(),
             slots: FxHashMap::default(),
         }
     }

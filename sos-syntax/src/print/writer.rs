@@ -156,20 +156,36 @@ impl<'a> Writer<'a> {
     }
 
     /// The same as [`Writer::binding`], with the names that `problem` was written with.
+    /// `own` is the metavariable's id there.
     pub(super) fn user_binding(
         &mut self,
         (names, problem): (&UserNames, &ProblemData),
-        id: MetaId,
+        [id, own]: [MetaId; 2],
+        arity: usize,
         value: TermId,
     ) -> PrintedBinding {
         let mut meta = String::new();
         self.write_meta(id, &mut meta);
-        let mut params = self.params(problem.metas[id.index()].params.len());
+        let mut params = self.params(arity);
         let Printer { signature, binders, .. } = self.printer;
         let scope =
-            Scope::new((names, signature, problem), (self.terms, id, value), &mut params, binders);
+            Scope::new((names, signature, problem), (self.terms, own, value), &mut params, binders);
         let body = self.term(&Context::User(Box::new(scope.into())), value);
         PrintedBinding { meta, params, body }
+    }
+
+    /// A term under `vars`, with the user's names. `origin` is the written term that it is most like.
+    pub(super) fn user_term(
+        &mut self,
+        (names, problem): (&UserNames, &ProblemData),
+        vars: &[String],
+        root: TermId,
+        origin: Option<TermId>,
+    ) -> String {
+        let supply = self.printer.binders.avoiding(vars.iter().map(|name| &**name));
+        let user = (names, self.printer.signature, problem);
+        let scope = Scope::under(user, (self.terms, root, origin), vars, &supply);
+        self.term(&Context::User(Box::new(scope.into())), root)
     }
 
     /// `M: [A, B]C`

@@ -34,6 +34,7 @@ use sos_kernel::stack::reserve;
 pub struct Proof<S: Signature> {
     problem: Problem<S>,
     proof: kernel::Proof,
+    user_names: bool,
 }
 
 fn unproved(reason: impl fmt::Display) -> Error {
@@ -52,7 +53,9 @@ impl<S: Signature> Unifier<S> {
     pub fn proof_with(&self, options: &Options) -> Result<Proof<S>, Error> {
         let theory = self.problem.theory();
         match prove(theory.systems(), theory.data(), self.problem.data(), &self.answer, options) {
-            Ok(proof) => Ok(Proof { problem: self.problem.clone(), proof }),
+            Ok(proof) => {
+                Ok(Proof { problem: self.problem.clone(), proof, user_names: self.user_names })
+            }
             Err(ProofError::Stopped(reason)) => Err(reason.into()),
             Err(error) => Err(unproved(error)),
         }
@@ -109,7 +112,11 @@ impl<S: Signature> Proof<S> {
             let saved = serde_json::from_str(text)
                 .map_err(|error| Error::invalid(format!("not JSON: {error}")))?;
             let proof = json::read(problem.theory().data(), problem.data(), &saved);
-            let proof = Proof { problem: problem.clone(), proof: proof.map_err(Error::invalid)? };
+            let proof = Proof {
+                problem: problem.clone(),
+                proof: proof.map_err(Error::invalid)?,
+                user_names: false,
+            };
             proof.check(problem).map(|()| proof)
         })
     }
@@ -119,6 +126,7 @@ impl<S: Signature> Proof<S> {
 impl<S: Signature> fmt::Display for Proof<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (theory, problem) = (self.problem.theory().data(), self.problem.data());
-        f.write_str(render(theory, problem, &self.proof).trim_end())
+        let names = self.user_names.then(|| self.problem.user_names());
+        f.write_str(render(theory, problem, &self.proof, names).trim_end())
     }
 }

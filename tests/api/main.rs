@@ -1,6 +1,7 @@
 //! The public API, as a program would use it.
 
 mod files;
+mod long_sums;
 mod reports;
 mod small_threads;
 mod solver;

@@ -6,7 +6,7 @@ use crate::theory::shapes::{OpLaws, StatedLaws};
 use sos_kernel::{AxiomData, AxiomId, AxiomKind, Head, TermId, TheoryData};
 
 /// A rule with a larger side is not examined.
-const MAX_SIDE: u32 = 1000;
+pub(super) const MAX_SIDE: u32 = 1000;
 
 pub(super) struct RuleSet<'a> {
     pub(super) theory: &'a Arc<TheoryData>,

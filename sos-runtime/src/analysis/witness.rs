@@ -7,6 +7,7 @@
 use rustc_hash::FxHashSet;
 use sos_kernel::MetaId;
 
+use super::rule_set::MAX_SIDE;
 use crate::proof::{Prover, reachable};
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Id, Symbol};
@@ -20,6 +21,10 @@ type Parameter = (MetaId, usize);
 /// Whether the canonical `end` holds an instance of `start` that no repetition erases.
 /// The first step from `start` must lie outside all metavariables.
 pub(super) fn repeats(prover: &mut Prover, start: Id, end: Id) -> Checked<bool> {
+    // Narrowing can double a shared term at each step, and a pattern is read as a tree.
+    if prover.table[start].size > MAX_SIDE {
+        return Ok(false);
+    }
     let parts = reachable(&prover.table, vec![end]);
     prover.table.spend(parts.len())?;
     for part in parts {

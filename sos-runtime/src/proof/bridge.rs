@@ -100,7 +100,8 @@ impl Bridge {
         budget.allow(proofs.table.fuel / rate as u64 + 1);
         budget.fuel = u64::MAX;
         let above = Calculus::new(&self.compiled.laws, &mut self.offers);
-        let mut view = self.store.view(&self.compiled.tables, above.recording(&mut self.records));
+        let above = above.recording(&mut self.records, proofs.sorts_as_rewriter);
+        let mut view = self.store.view(&self.compiled.tables, above);
         let before = view.work();
         let result = work(&mut view);
         if result.is_err() {

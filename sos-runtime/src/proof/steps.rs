@@ -184,6 +184,7 @@ impl Prover<'_> {
 
     /// A matcher whose one rule has `pattern` for both sides.
     fn matcher_for(&mut self, pattern: Id) -> Checked<Box<Bridge>> {
+        self.table.spend(self.table[pattern].size as usize)?;
         let ty = self.type_of(pattern)?.expect("it is no variable");
         let (terms, roots, metas) = export_with(&self.table, &[pattern, ty], &self.metas);
         let mut draft = Draft::verbatim(self.theory, &self.above.system.laws);

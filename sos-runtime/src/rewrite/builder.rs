@@ -10,13 +10,14 @@ use sos_kernel::proof::{Fresh, Id, Refusal, Symbol};
 use sos_kernel::stack::grow;
 use sos_kernel::{AxiomId, Head, LiteralId, MetaDecl, MetaId, TermId, Terms, TheoryData};
 
+use super::compare::last_leaf;
 use crate::options::Options;
 use crate::outcome::StopReason;
 use crate::store::Budget;
 use crate::theory::Direction;
 
 /// The units of work that one step of [`Options::with_max_steps`] pays for.
-const WORK_PER_STEP: u64 = 32;
+const WORK_PER_STEP: u64 = 256;
 /// About what a node takes, with its entries in the tables that remember results.
 const BYTES_PER_NODE: usize = 200;
 const SMALL_SIDE: u32 = 16;
@@ -301,6 +302,10 @@ impl<X: ?Sized> ProofBuilder<'_, X> {
             };
             (self.table[id].size.min(Terms::HUGE), root)
         };
+        let leaf = |id| key(last_leaf(id, |id: Id| self.table[id].children.last().copied())).1;
+        if leaf(a) != leaf(b) {
+            return leaf(a) < leaf(b);
+        }
         while a != b && key(a) == key(b) {
             let mut pairs = self.table[a].children.iter().zip(&self.table[b].children);
             let Some((&s, &t)) = pairs.find(|(s, t)| s != t) else { break };

@@ -28,6 +28,11 @@ struct Compared {
     known: FxHashMap<(TermId, TermId), Relation>,
 }
 
+/// The end of a short way down through last children. Sorted by it, `a` stands beside `inverse(a)`.
+pub(super) fn last_leaf<T: Copy>(term: T, last_child: impl Fn(T) -> Option<T>) -> T {
+    std::iter::successors(Some(term), |&term| last_child(term)).take(4).last().unwrap_or(term)
+}
+
 impl<'a, M: Modulo<'a>> View<'a, M> {
     /// Syntactic equality once the bindings are applied.
     pub(crate) fn same(&mut self, left: TermId, right: TermId) -> Res<bool> {
@@ -124,6 +129,12 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
     /// A total order on terms: by size, then by root, then by children.
     pub(crate) fn order(&mut self, left: TermId, right: TermId) -> Ordering {
         let terms = &*self.terms;
+        if self.above.sorts_by_leaves() {
+            let leaf = |term| terms.head(last_leaf(term, |term| terms.args(term).last().copied()));
+            if leaf(left) != leaf(right) {
+                return leaf(left).cmp(&leaf(right));
+            }
+        }
         let (mut order, mut large) = (Ordering::Equal, 0);
         let key = |term| (terms.size(term), terms.head(term));
         let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());

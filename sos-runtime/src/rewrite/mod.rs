@@ -28,6 +28,8 @@ pub(crate) trait Modulo<'a>: Sized {
     -> Res<bool>;
     /// Where the steps go, if they are wanted for a proof.
     fn records(&mut self) -> Option<&mut VecDeque<Record>>;
+    /// Whether operands that may cancel are kept together, as a proof pays to move each one.
+    fn sorts_by_leaves(&self) -> bool;
 }
 
 /// What the rewriter has done. Each record follows from earlier ones and the laws.

@@ -136,6 +136,10 @@ impl<'a> Modulo<'a> for Calculus<'a> {
     fn records(&mut self) -> Option<&mut VecDeque<Record>> {
         self.records.as_deref_mut()
     }
+
+    fn sorts_by_leaves(&self) -> bool {
+        self.sorts_by_leaves
+    }
 }
 
 /// What a law sees of the prover.

@@ -29,16 +29,21 @@ pub(crate) struct Calculus<'a> {
     laws: &'a Laws,
     offers: &'a mut Offers,
     records: Option<&'a mut VecDeque<Record>>,
+    sorts_by_leaves: bool,
 }
 
 impl<'a> Calculus<'a> {
     #[inline]
     pub(crate) fn new(laws: &'a Laws, offers: &'a mut Offers) -> Calculus<'a> {
-        Calculus { laws, offers, records: None }
+        Calculus { laws, offers, records: None, sorts_by_leaves: false }
     }
 
-    pub(crate) fn recording(self, records: &'a mut VecDeque<Record>) -> Calculus<'a> {
-        Calculus { records: Some(records), ..self }
+    pub(crate) fn recording(
+        self,
+        records: &'a mut VecDeque<Record>,
+        sorts_by_leaves: bool,
+    ) -> Calculus<'a> {
+        Calculus { records: Some(records), sorts_by_leaves, ..self }
     }
 }
 

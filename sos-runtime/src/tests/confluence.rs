@@ -217,3 +217,9 @@ fn many_rules_fit_the_bounds_and_huge_ones_are_trusted() {
     let huge = format!("huge: {}a{} => b;", "g(".repeat(100_000), ")".repeat(100_000));
     assert!(report(&[&huge]).starts_with("confluence: taken on trust (`huge` is too large"));
 }
+
+#[test]
+fn narrowing_that_doubles_a_sum_at_each_step_is_given_up() {
+    let report = report(&[COMM, ASSOC, "idle: g(g(X)) = g(X); halve: h(plus(X, X)) => h(X);"]);
+    assert!(report.starts_with("confluence: taken on trust"), "{report}");
+}

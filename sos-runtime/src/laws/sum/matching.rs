@@ -18,7 +18,8 @@ pub(super) fn matches(
     };
     // Operators first, then repeated slots: both leave few choices.
     let heads: Vec<Head> = parts.iter().map(|&part| view.terms.head(part)).collect();
-    parts.sort_by_key(|&part| {
+    view.spend(parts.len() * parts.len() / 256)?;
+    parts.sort_by_cached_key(|&part| {
         let head = view.terms.head(part);
         (
             view.theory.is_elastic(part),

@@ -2,11 +2,11 @@
 //!
 //! Each walk takes time linear in the shared size of its input.
 
-use crate::MetaId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Head, TermId, Terms};
+use crate::MetaId;
 use crate::stack::reserve;
 
 type Children = SmallVec<[TermId; 6]>;

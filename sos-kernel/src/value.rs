@@ -1,10 +1,11 @@
 //! The Rust values that literals carry.
 
-use crate::SortId;
 use std::any::Any;
 use std::fmt::Debug;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
+
+use crate::SortId;
 
 /// A constant that carries a value. Two literals are equal only if sort and value are.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

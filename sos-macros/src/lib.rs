@@ -48,7 +48,6 @@ mod splices;
 mod theory;
 
 use proc_macro::TokenStream;
-
 use relay::Kind;
 
 /// Declares the types and operators of a language.

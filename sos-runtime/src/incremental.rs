@@ -7,8 +7,7 @@ use sos_kernel::{
 };
 
 use crate::laws::Compiled;
-use crate::machine::Checkpoint;
-use crate::machine::Machine;
+use crate::machine::{Checkpoint, Machine};
 use crate::options::{Options, Strategy};
 use crate::outcome::StopReason;
 use crate::step::{Alternative, Choice, RuleView};

@@ -58,13 +58,12 @@ pub use analysis::Verdict;
 #[doc(hidden)]
 pub use api::private as __private;
 pub use api::{
-    Arguments, Binding, Cause, CheckReport, Constraint, Context, Diagnostic, DynArgument,
+    Arguments, Axiom, Binding, Cause, CheckReport, Constraint, Context, Diagnostic, DynArgument,
     DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File,
-    Handle, Meta, MetaHandle, Notation, Problem, ProblemBuilder, Proof, Refutation, Scope,
-    Signature, Snapshot, Solver, Sub, Substitution, Theory, Tree, TypeHandle, Unifier, Unifiers,
-    Var, View, trace,
+    Handle, IntoSorted, Meta, MetaHandle, Notation, Problem, ProblemBuilder, Proof, Refutation,
+    Scope, Signature, Snapshot, Solver, Sort, Sorted, SortedMeta, Sub, Substitution, Theory, Tree,
+    TypeHandle, Unifier, Unifiers, Var, View, trace,
 };
-pub use api::{Axiom, IntoSorted, Sort, Sorted, SortedMeta};
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};
 pub use sos_syntax::print::{PrintedBinding, PrintedUnifier};

@@ -1,10 +1,9 @@
 //! Terms whose sorts rustc checks. `ui/sorts.rs` has what it refuses.
 
 use insta::assert_snapshot;
+use lang_sorted::*;
 use sos_macros::{problem, signature, term, theory};
 use sos_runtime::{ErrorKind, Meta, Problem, Signature, Sort, Sorted, SortedMeta, Var};
-
-use lang_sorted::*;
 
 signature! {
     Lang extends sos::Stlc, sos::Naturals, sos::Products {

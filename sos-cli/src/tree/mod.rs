@@ -6,12 +6,12 @@ mod html;
 
 use std::collections::HashMap;
 
+pub use files::Drawings;
 use serde::Serialize;
 use sos_runtime::Notation;
 use sos_runtime::trace::{self, SearchTree};
 
 use crate::{Problem, count};
-pub use files::Drawings;
 
 /// The bytes of a term, and the lines of a problem, that a drawing shows.
 pub const LONGEST_TERM: usize = 400;

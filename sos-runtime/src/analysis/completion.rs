@@ -6,6 +6,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use sos_kernel::proof::table::{Checked, Table};
+use sos_kernel::proof::{Proof, Refusal};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, Completion, Head, TheoryData};
+
 use super::derived::Equation;
 use super::overlaps::{self, Overlap, fuel_for, laws_alone};
 use super::rule_set::RuleSet;
@@ -14,9 +18,6 @@ use crate::laws::Compiled;
 use crate::proof::Prover;
 use crate::theory::Direction;
 use crate::theory::shapes::StatedLaws;
-use sos_kernel::proof::table::{Checked, Table};
-use sos_kernel::proof::{Proof, Refusal};
-use sos_kernel::{AxiomData, AxiomId, AxiomKind, Completion, Head, TheoryData};
 
 /// Completion seldom ends once it has needed more work, more rules or larger rules than these.
 const FUEL: u64 = 1_000_000;

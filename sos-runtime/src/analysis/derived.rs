@@ -1,9 +1,10 @@
 //! Equations that follow from the axioms, with their proofs.
 
-use crate::proof::{Prover, Steps, export_with, extract, reachable};
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Fresh, Id, Proof, Symbol};
 use sos_kernel::{AxiomData, AxiomId, AxiomKind};
+
+use crate::proof::{Prover, Steps, export_with, extract, reachable};
 
 /// Ends the name of a rule that differs from the declared axiom that it descends from.
 const PRIME: char = '\'';

@@ -4,15 +4,15 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Fresh, Id, Symbol};
+use sos_kernel::{AxiomId, AxiomKind, Head};
 
 use super::overlaps::{self, Overlap, fuel_for, laws_alone};
 use super::rule_set::{RuleSet, is_small, nodes};
 use super::{Fault, print};
 use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
-use sos_kernel::proof::table::Checked;
-use sos_kernel::proof::{Fresh, Id, Symbol};
-use sos_kernel::{AxiomId, AxiomKind, Head};
 
 /// The work to join two terms.
 pub(super) const FUEL_PER_PAIR: u64 = 30_000;

@@ -5,6 +5,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Fresh, Id, Symbol};
+use sos_kernel::{AxiomId, AxiomKind, Head};
 
 use super::overlaps::{self, fuel_for, laws_alone};
 use super::rule_set::{RuleSet, has_unit, is_small};
@@ -12,9 +15,6 @@ use super::{Fault, options, print, self_application, witness};
 use crate::laws::Compiled;
 use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
-use sos_kernel::proof::table::Checked;
-use sos_kernel::proof::{Fresh, Id, Symbol};
-use sos_kernel::{AxiomId, AxiomKind, Head};
 
 /// The limits on unifying for one step of narrowing.
 const MAX_UNIFIERS: u64 = 6;

@@ -17,6 +17,12 @@ mod witness;
 use std::fmt;
 use std::sync::Arc;
 
+use sos_kernel::proof::Id;
+use sos_kernel::stack::reserve;
+use sos_kernel::{AxiomKind, TheoryData};
+pub use sos_syntax::load::Fault;
+use sos_syntax::print::Printer;
+
 use self::pairs::{Depth, Pairs};
 use self::rule_set::RuleSet;
 use crate::Options;
@@ -24,12 +30,6 @@ use crate::laws::Compiled;
 use crate::proof::{Prover, export_with};
 use crate::theory::Analysis;
 use crate::theory::shapes::{StatedLaws, orient};
-use sos_kernel::AxiomKind;
-use sos_kernel::TheoryData;
-use sos_kernel::proof::Id;
-use sos_kernel::stack::reserve;
-pub use sos_syntax::load::Fault;
-use sos_syntax::print::Printer;
 
 /// What the check found.
 #[derive(Clone, Debug, Default)]

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Fresh, Id, Symbol};
+use sos_kernel::stack::grow;
+use sos_kernel::{AnswerData, AxiomId, AxiomKind, ConstraintData, ProblemData, TermId, TheoryData};
+
 use super::rule_set::RuleSet;
 use crate::Options;
 use crate::laws::Compiled;
 use crate::proof::{Prover, export_with};
 use crate::search::Search;
 use crate::theory::Direction;
-use sos_kernel::proof::table::Checked;
-use sos_kernel::proof::{Fresh, Id, Symbol};
-use sos_kernel::stack::grow;
-use sos_kernel::{AnswerData, AxiomId, AxiomKind, ConstraintData, ProblemData, TermId, TheoryData};
 
 /// What unifying an overlap costs in the prover's fuel.
 const FUEL_PER_SEARCH: usize = 200;

@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use sos_kernel::AxiomId;
+use sos_kernel::proof::Symbol;
+use sos_kernel::proof::table::Checked;
+
 use super::forks::{self, FUEL_PER_PAIR, Fork, Joinability};
 use super::overlaps::{self, Extension, Overlap, fuel_for, laws_alone};
 use super::rule_set::{RuleSet, is_small};
@@ -10,9 +14,6 @@ use crate::laws::Compiled;
 use crate::proof::{Prover, Steps};
 use crate::theory::Direction;
 use crate::theory::shapes::OpLaws;
-use sos_kernel::AxiomId;
-use sos_kernel::proof::Symbol;
-use sos_kernel::proof::table::Checked;
 
 /// The prover's work for all pairs.
 const TOTAL_FUEL: u64 = 1_500_000;

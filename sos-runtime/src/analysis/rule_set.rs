@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::theory::shapes::{OpLaws, StatedLaws};
 use sos_kernel::{AxiomData, AxiomId, AxiomKind, Head, TermId, TheoryData};
+
+use crate::theory::shapes::{OpLaws, StatedLaws};
 
 /// A rule with a larger side is not examined.
 pub(super) const MAX_SIDE: u32 = 1000;

@@ -4,13 +4,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Symbol};
+use sos_kernel::{AxiomData, Head, OpId};
 
 use super::rule_set::{RuleSet, is_small, nodes};
 use crate::proof::{Prover, Steps, reachable};
 use crate::theory::Direction;
-use sos_kernel::proof::table::Checked;
-use sos_kernel::proof::{Id, Symbol};
-use sos_kernel::{AxiomData, Head, OpId};
 
 /// The terms that are followed from one start.
 const MAX_TERMS: usize = 12;

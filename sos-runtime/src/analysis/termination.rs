@@ -6,9 +6,10 @@
 
 use std::collections::BTreeMap;
 
-use super::rule_set::{RuleSet, has_unit, is_small};
 use sos_kernel::stack::grow;
 use sos_kernel::{AxiomData, Head, LiteralId, MetaId, TermId};
+
+use super::rule_set::{RuleSet, has_unit, is_small};
 
 /// The comparisons that the search for a path order may make, in all and for each rule.
 const BASE_FUEL: usize = 20_000;

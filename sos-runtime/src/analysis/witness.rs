@@ -6,11 +6,11 @@
 
 use rustc_hash::FxHashSet;
 use sos_kernel::MetaId;
+use sos_kernel::proof::table::{Checked, Table};
+use sos_kernel::proof::{Id, Symbol};
 
 use super::rule_set::MAX_SIDE;
 use crate::proof::{Prover, reachable};
-use sos_kernel::proof::table::{Checked, Table};
-use sos_kernel::proof::{Id, Symbol};
 
 /// The ways in which one subterm is tried as an instance.
 const MATCHES: usize = 4;

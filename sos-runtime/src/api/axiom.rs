@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use sos_kernel::{AxiomData, AxiomKind, MetaId, TermId};
+use sos_syntax::print::Printer;
+
 use super::flat::Atom;
 use super::raise::{self, Raise};
 use super::{Meta, Signature};
-use sos_kernel::{AxiomData, AxiomKind, MetaId, TermId};
-use sos_syntax::print::Printer;
 
 /// One axiom of a theory, from [`Theory::axioms`](crate::Theory::axioms).
 ///

@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-
 use sos_kernel::{Head, MetaId, TermId, Terms};
 use sos_syntax::print::BinderNames;
 

@@ -7,10 +7,10 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use rustc_hash::{FxHashSet, FxHasher};
+use sos_kernel::{Head, Literal, TermId, Terms, Value};
 
 use super::Tree;
 use super::flat::{Atom, Detail, Flat};
-use sos_kernel::{Head, Literal, TermId, Terms, Value};
 
 pub fn equal<T: Tree>(left: &T, right: &T) -> bool {
     let mut flat = Flat::new(Detail::Bare);

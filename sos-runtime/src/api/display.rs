@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use sos_kernel::{MetaDecl, TermId};
+use sos_syntax::print::{BinderNames, Printer};
+
 use super::Tree;
 use super::flat::{Atom, Detail, Flat};
 use super::names::Distinct;
 use super::tree::Root;
-use sos_kernel::{MetaDecl, TermId};
-use sos_syntax::print::{BinderNames, Printer};
 
 /// Prints a term or a type as the parser reads it, or with its own names if one of them asks.
 pub fn display<T: Tree>(tree: &T, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -4,10 +4,11 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::tree::{Field, Parts, Root};
-use super::{Meta, Signature, Sub, Tree, Var};
 use sos_kernel::{Literal, OpId, SignatureData, SortId, Value};
 use sos_syntax::carried::{LiteralKind, literal_kind};
+
+use super::tree::{Field, Parts, Root};
+use super::{Meta, Signature, Sub, Tree, Var};
 
 /// A signature from a [`File`](crate::File).
 #[derive(Clone)]

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use super::Diagnostic;
-use crate::StopReason;
 use sos_kernel::{self as ir, ProblemData, RefutationData};
 use sos_syntax::parse;
 use sos_syntax::print::Printer;
+
+use super::Diagnostic;
+use crate::StopReason;
 
 /// The error of every fallible operation. Its text is in the object language's words.
 #[derive(Clone)]

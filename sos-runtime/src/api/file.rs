@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use once_cell::sync::Lazy;
 use rustc_hash::FxHashMap;
+use sos_kernel::TheoryData;
+use sos_syntax::{load, parse};
 
 use super::{CheckReport, Diagnostic, DynSignature, Error, ErrorKind, Problem, Theory};
 use crate::analysis;
-use sos_kernel::TheoryData;
-use sos_syntax::{load, parse};
 
 /// The checked signatures, theories and problems of a `.sos` text.
 ///

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, MetaId, OpId, SignatureData, SortId, TermId, Terms};
 
 use super::names::Name;
 use super::tree::{Field, FieldRef, Root, require_small};
 use super::{Error, Meta, Sub, Tree, Var};
-use sos_kernel::stack::grow;
-use sos_kernel::{Head, MetaId, OpId, SignatureData, SortId, TermId, Terms};
 
 /// What a `Head::Meta` stands for in a tree.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

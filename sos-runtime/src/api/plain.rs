@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, OpDecl, SignatureData, SortId, TermId};
 
 use super::names::Name;
 use super::tree::{Field, FieldRef, Root, plain_sort};
 use super::{Tree, Var};
-use sos_kernel::stack::grow;
-use sos_kernel::{Head, OpDecl, SignatureData, SortId, TermId};
 
 /// A term with more nodes, which sharing can make of any size, or with more names is left to the
 /// type checker.

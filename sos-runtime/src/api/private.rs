@@ -5,6 +5,11 @@
 use std::sync::Arc;
 
 pub use once_cell::sync::Lazy;
+#[cfg(feature = "serde")]
+pub use serde;
+pub use sos_kernel::{Literal, OpId, SignatureData, SortId, TheoryData, Value};
+use sos_syntax::load::Fault;
+use sos_syntax::print::is_at_particular_types;
 
 pub use super::compare::{equal, hash, order};
 pub use super::display::{display, named_text};
@@ -23,11 +28,6 @@ pub use crate::{
     __term_conversions as term_conversions, __total_order as total_order,
     __tree_methods as tree_methods, __tree_traits as tree_traits,
 };
-#[cfg(feature = "serde")]
-pub use serde;
-pub use sos_kernel::{Literal, OpId, SignatureData, SortId, TheoryData, Value};
-use sos_syntax::load::Fault;
-use sos_syntax::print::is_at_particular_types;
 
 /// The Rust type that a signature's sort number `SORT` carries.
 pub trait Carries<const SORT: u32> {

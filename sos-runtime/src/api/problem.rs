@@ -5,14 +5,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
+use sos_kernel::{ConstraintData, MetaId, ProblemData, SignatureData, Terms};
+use sos_syntax::parse::Span;
+use sos_syntax::print::{Printer, Supplies, UserNames};
 
 use super::flat::Atom;
 use super::raise::{self, Raise};
 use super::typing::{CheckedProblem, Typing};
 use super::{Error, Meta, Notation, Signature, Theory, Tree, Var, diagnostic};
-use sos_kernel::{ConstraintData, MetaId, ProblemData, SignatureData, Terms};
-use sos_syntax::parse::Span;
-use sos_syntax::print::{Printer, Supplies, UserNames};
 
 /// Well-typed constraints to be solved together, modulo a theory. Clones share them.
 ///

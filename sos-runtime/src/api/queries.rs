@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use sos_kernel::{MetaId, OpenTerm};
+use sos_syntax::check::Checker;
+
 use super::binder_names::{Written, in_order};
 use super::raise::Raise;
 use super::typing::Typing;
 use super::{Error, Problem, Signature, Theory, Unifiers};
 use crate::{Options, StopReason, search};
-use sos_kernel::{MetaId, OpenTerm};
-use sos_syntax::check::Checker;
 
 /// Whether two terms are equal modulo a theory.
 #[derive(Clone, Debug, PartialEq, Eq)]

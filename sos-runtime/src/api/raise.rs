@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, MetaDecl, MetaId, SignatureData, TermId, Terms};
+use sos_syntax::print::BinderNames;
 
 use super::flat::Atom;
 use super::names::{Distinct, Name};
 use super::tree::{Field, FieldBuffer, Fields, Parts};
 use super::{Meta, Sub, Tree, Var};
-use sos_kernel::stack::grow;
-use sos_kernel::{Head, MetaDecl, MetaId, SignatureData, TermId, Terms};
-use sos_syntax::print::BinderNames;
 
 /// From this size on, a subterm is built once for each depth at which it occurs.
 const SHARED: u32 = 16;

@@ -9,14 +9,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, Literal, OpId, Payload, SignatureData, SortId, TermId, Value};
+use sos_syntax::carried::{LiteralKind, literal_kind};
 
 use super::flat::{Atom, Detail, Flat};
 use super::names::{self, stamp};
 use super::tree::{Field, FieldBuffer, Fields, Parts};
 use super::{DynSignature, DynTerm, DynType, Meta, Signature, Sub, Tree, Var};
-use sos_kernel::stack::grow;
-use sos_kernel::{Head, Literal, OpId, Payload, SignatureData, SortId, TermId, Value};
-use sos_syntax::carried::{LiteralKind, literal_kind};
 
 #[derive(Serialize, Deserialize)]
 struct Listing<V> {

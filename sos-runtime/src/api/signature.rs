@@ -4,13 +4,14 @@ use std::fmt;
 use std::hash::Hash;
 use std::sync::Arc;
 
+use sos_kernel::{OpId, SignatureData};
+use sos_syntax::check::Checker;
+use sos_syntax::parse;
+
 use super::flat::Atom;
 use super::template::Prepared;
 use super::typing::{Checked, Typing};
 use super::{Error, Meta, Tree, Var, raise};
-use sos_kernel::{OpId, SignatureData};
-use sos_syntax::check::Checker;
-use sos_syntax::parse;
 
 /// A language: its types, and its operators with their binders.
 ///

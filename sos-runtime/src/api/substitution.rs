@@ -3,11 +3,11 @@
 use std::fmt;
 
 use rustc_hash::FxHashMap;
+use sos_kernel::{Head, MetaId, Terms};
 
 use super::flat::{Atom, Detail, Flat};
 use super::raise::Raise;
 use super::{Error, Meta, Signature, Var};
-use sos_kernel::{Head, MetaId, Terms};
 
 /// The value of a metavariable: a term over its parameters.
 #[derive(Clone, Debug)]

@@ -7,9 +7,6 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-
-use crate::analysis::{Report, Verdict};
-use crate::theory::Analysis;
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Symbol};
 use sos_kernel::{
     Argument, Associativity, AxiomData, AxiomId, AxiomKind, Completion, ConstraintData, Head,
@@ -17,6 +14,9 @@ use sos_kernel::{
     TermId, Terms, TheoryData, Value,
 };
 use sos_syntax::check::{Hole, Part, PartId, Statement, Template};
+
+use crate::analysis::{Report, Verdict};
+use crate::theory::Analysis;
 
 /// The rest of a table.
 pub struct Reader<'a> {

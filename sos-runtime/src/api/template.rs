@@ -6,6 +6,9 @@ use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
 use rustc_hash::FxHashMap;
+use sos_kernel::stack::grow;
+use sos_kernel::{MetaId, SignatureData, Value};
+use sos_syntax::check::{Hole, Part, PartId, Template};
 
 use super::names::{Name, stamp};
 use super::plain::PlainCheck;
@@ -13,9 +16,6 @@ use super::raise::Raise;
 use super::tree::{Field, FieldBuffer, Fields, Parts};
 use super::typing::{CheckedProblem, Typing};
 use super::{Error, Meta, Sub, Tree, Var};
-use sos_kernel::stack::grow;
-use sos_kernel::{MetaId, SignatureData, Value};
-use sos_syntax::check::{Hole, Part, PartId, Template};
 
 /// The value of a splice.
 pub enum Splice<T: Tree> {

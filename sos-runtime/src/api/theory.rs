@@ -4,14 +4,14 @@ use std::fmt;
 use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
+use sos_kernel::TheoryData;
+use sos_syntax::print::Printer;
 
 use super::{Axiom, CheckReport, Signature};
 use crate::analysis::{self, Report};
 use crate::laws::Compiled;
 use crate::proof::Systems;
 use crate::theory::Analysis;
-use sos_kernel::TheoryData;
-use sos_syntax::print::Printer;
 
 /// A signature with its axioms. Clones share them.
 ///

@@ -29,13 +29,13 @@
 
 use std::fmt::{self, Write};
 
-use super::Cause;
-use crate::search;
-use crate::search::NodeData;
-use crate::search::TreeData;
-use crate::store::StepData;
 use sos_kernel::ProblemData;
 use sos_syntax::print::{PrintedBinding, Printer};
+
+use super::Cause;
+use crate::search;
+use crate::search::{NodeData, TreeData};
+use crate::store::StepData;
 
 /// The recorded states of a search, from [`Unifiers::tree`](crate::Unifiers::tree).
 #[derive(Clone, Debug)]

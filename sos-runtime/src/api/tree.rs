@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-
-use super::{Error, Meta, Var};
 use sos_kernel::stack::grow;
 use sos_kernel::{Literal, OpId, SignatureData, SortId};
+
+use super::{Error, Meta, Var};
 
 /// A child of a term or a type: a shared pointer that can be dropped at any depth.
 ///

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-
-use super::flat::{Atom, Flat};
-use super::names::Distinct;
-use super::{Error, Meta, Tree, Var, raise};
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaId, OpenTerm, ProblemData, SignatureData, TermId, Value};
 use sos_syntax::check::Checker;
 use sos_syntax::parse::{
     Ast, ConstraintDecl, MetaDecl, Name, Node, NodeId, ProblemDecl, Span, Symbol, TermDecl,
 };
+
+use super::flat::{Atom, Flat};
+use super::names::Distinct;
+use super::{Error, Meta, Tree, Var, raise};
 
 /// A checked term, with what its variables and metavariables were in the tree.
 pub(super) struct Checked<Y> {

@@ -3,6 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use sos_kernel::{AnswerData, MetaId};
+use sos_syntax::print::{PrintedUnifier, Printer};
+
 use super::flat::Atom;
 use super::names::{Distinct, Name, stamp};
 use super::raise::{self, Raise};
@@ -10,11 +13,8 @@ use super::trace::SearchTree;
 use super::{
     Binding, Constraint, Error, Meta, Notation, Problem, Refutation, Signature, Substitution,
 };
-use crate::search;
 use crate::search::Search;
-use crate::{Options, Outcome, Statistics};
-use sos_kernel::{AnswerData, MetaId};
-use sos_syntax::print::{PrintedUnifier, Printer};
+use crate::{Options, Outcome, Statistics, search};
 
 /// A lazy search for the unifiers of a [`Problem`].
 ///

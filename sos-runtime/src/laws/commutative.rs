@@ -1,7 +1,5 @@
 //! Commutativity alone: both orders, unless one is refuted or implied.
 
-use std::fmt::Debug;
-
 use sos_kernel::proof::Id;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::{Cause, OpId, TermId, Terms};

@@ -10,7 +10,6 @@ mod sum;
 mod unit;
 mod word;
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use sos_kernel::TheoryData;

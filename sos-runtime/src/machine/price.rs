@@ -1,7 +1,6 @@
 //! What a guess costs, and which ones the pragmatic strategy refuses.
 
-use super::Focus;
-use super::Machine;
+use super::{Focus, Machine};
 use crate::options::{Measure, Options, Strategy};
 use crate::outcome::StopReason;
 use crate::step::{Alternative, Choice, Price};

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use sos_kernel::{Cause, Scene};
 
-use super::Focus;
-use super::Machine;
+use super::{Focus, Machine};
 use crate::options::Options;
 use crate::rules::{self, Mode};
 use crate::step::{Choice, Price};

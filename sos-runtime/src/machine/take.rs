@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Focus;
-use super::Machine;
+use super::{Focus, Machine};
 use crate::rules::{self, Mode};
 use crate::step::{Alternative, Choice, Position};
 use crate::store::{Goal, GoalId, Halt, Res};

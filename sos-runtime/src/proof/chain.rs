@@ -4,16 +4,16 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-
-use super::export::export;
-use crate::options::Options;
-use crate::rewrite::ProofBuilder;
-use crate::theory::{Direction, StatedLaws};
 use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Proof, Symbol};
 use sos_kernel::stack::{grow, reserve};
 use sos_kernel::{AxiomId, AxiomKind, ConstraintData, MetaDecl, ProblemData, TermId, TheoryData};
 use sos_syntax::print::{Printer, UserNames};
+
+use super::export::export;
+use crate::options::Options;
+use crate::rewrite::ProofBuilder;
+use crate::theory::{Direction, StatedLaws};
 
 /// A chain is cut after this many steps, or sooner if its terms have this many nodes in all.
 const MAX_LINKS: usize = 500;

@@ -1,12 +1,12 @@
 //! Replaces each step by a derived rule with steps by the declared axioms.
 
 use rustc_hash::FxHashMap;
-
-use super::prover::Prover;
 use sos_kernel::Completion;
 use sos_kernel::proof::table::{Checked, Ids};
 use sos_kernel::proof::{Fresh, Id, Proof, Symbol};
 use sos_kernel::stack::grow;
+
+use super::prover::Prover;
 
 impl Prover<'_> {
     pub(super) fn unfold(

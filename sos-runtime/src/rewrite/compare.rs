@@ -1,7 +1,6 @@
 //! Equality and order, where they need no guess.
 
 use std::cmp::Ordering;
-use std::fmt::Debug;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;

@@ -1,7 +1,5 @@
 //! Matches a rule's left side, reducing only the subterms that it looks at.
 
-use std::fmt::Debug;
-
 use smallvec::SmallVec;
 use sos_kernel::{Head, MetaId, TermId};
 

@@ -9,7 +9,6 @@ mod rigid;
 mod unfolding;
 
 use std::collections::VecDeque;
-use std::fmt::Debug;
 
 use sos_kernel::{Head, MetaId, OpId, TermId};
 

@@ -1,7 +1,5 @@
 //! What no instance of a term can lose.
 
-use std::fmt::Debug;
-
 use rustc_hash::FxHashSet;
 use sos_kernel::{Head, MetaId, OpId, TermId};
 

@@ -3,14 +3,14 @@
 //! Only a 128-bit hash of the renamed answer is kept, so that a million answers take little room.
 //! A merge loses a unifier, so the hash covers all that tells answers apart, their types included.
 
+use std::hash::Hash;
+
 use sos_kernel::{
     AnswerData, Head, LiteralId, MetaDecl, MetaId, ProblemData, TermId, Terms, Value,
 };
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use crate::theory::{OpInfo, Tables};
-use std::hash::Hash;
-
-use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fingerprint {

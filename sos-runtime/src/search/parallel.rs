@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustc_hash::FxHashMap;
 use sos_kernel::stack::reserve;
@@ -14,7 +15,6 @@ use super::Search;
 use super::cursor::{Allowance, Cursor, Report, Visit};
 use super::queue::{Queue, StateId, UNQUEUED};
 use crate::options::Options;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Fewer states than this do not pay for starting threads.
 const SMALLEST_BATCH: usize = 24;

@@ -8,8 +8,7 @@ use sos_kernel::proof::table::Checked;
 use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::{Head, MetaId, OpId, TermId};
 
-use super::Calculus;
-use super::{RuleView, SiteId, Step};
+use super::{Calculus, RuleView, SiteId, Step};
 use crate::rewrite::{Matcher, Modulo, ProofBuilder, Proved, Record, Task};
 use crate::store::{Context, Goal, Res, Root};
 use crate::theory::{Rule, Tables};

@@ -1,5 +1,6 @@
 //! The first-order oracle: it follows free operators, and binds unknowns without parameters.
 
+use std::hash::BuildHasher;
 use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -7,11 +8,8 @@ use sos_kernel::first_order::{self, Bindings, Merge, Pair, Unsolved};
 use sos_kernel::{Head, MetaId, TermId, Terms};
 
 use super::goals::Goal;
-use super::{Res, View};
+use super::{Res, State, View};
 use crate::theory::{Confluent, Tables};
-use std::hash::BuildHasher;
-
-use super::State;
 
 /// The pairs of types that are compared before they are remembered, as they may be shared.
 const FEW_TYPES: usize = 64;

@@ -5,8 +5,7 @@ use std::ops::Range;
 use sos_kernel::{MetaId, TermId};
 
 use super::types::Context;
-use super::{State, Undo};
-use super::{Store, UNSET, View};
+use super::{State, Store, UNSET, Undo, View};
 
 sos_kernel::id! {
     /// A goal that has been parked. Later ones have greater ids.

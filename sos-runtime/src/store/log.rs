@@ -2,10 +2,9 @@
 
 use sos_kernel::{AxiomId, MetaId, Pair, Scene, TermId};
 
-use super::Undo;
-use super::View;
 use super::export::Exporter;
 use super::goals::Goal;
+use super::{Undo, View};
 
 /// The steps, and the bindings of one step, that are kept at most.
 const MOST_STEPS: usize = 200;

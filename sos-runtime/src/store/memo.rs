@@ -2,8 +2,7 @@
 
 use sos_kernel::{MetaId, TermId};
 
-use super::Undo;
-use super::{UNSET, View};
+use super::{UNSET, Undo, View};
 
 /// What is known about the root of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

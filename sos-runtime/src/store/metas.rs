@@ -3,13 +3,10 @@
 use rustc_hash::FxHashMap;
 use sos_kernel::{Head, MetaId, TermId, Terms};
 
-use super::goals::NO_WATCH;
-use super::goals::WatchId;
+use super::goals::{NO_WATCH, WatchId};
 use super::memo::Root;
-use super::occurs::MentionId;
-use super::occurs::NO_MENTION;
-use super::{Args, Res, Store, UNSET, View};
-use super::{State, Undo};
+use super::occurs::{MentionId, NO_MENTION};
+use super::{Args, Res, State, Store, UNSET, Undo, View};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Meta {

@@ -7,8 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use sos_kernel::{MetaId, TermId, Terms};
 
-use super::UNSET;
-use super::{State, Undo};
+use super::{State, UNSET, Undo};
 
 sos_kernel::id! {
     pub(super) struct MentionId;

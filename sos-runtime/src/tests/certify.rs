@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::Options;
-use crate::laws::Compiled;
-use crate::search::Search;
 use sos_kernel::{AnswerData, ConstraintData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
 use super::random::Case;
+use crate::Options;
+use crate::laws::Compiled;
+use crate::search::Search;
 
 /// Whether a unifier is an instance of one of some others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,10 +1,9 @@
 //! What the check of `=>` refuses, and what it claims.
 
-use super::load;
-use crate::analysis::{check, is_convergent};
 use sos_kernel::AxiomId;
 
-use super::{ASSOC, BETA, COMM, ETA, GROUP, SIGNATURE, XOR, theory};
+use super::{ASSOC, BETA, COMM, ETA, GROUP, SIGNATURE, XOR, load, theory};
+use crate::analysis::{check, is_convergent};
 
 /// The faults, or else the summary.
 fn report(axioms: &[&str]) -> String {

@@ -1,9 +1,9 @@
 //! The kernel refuses altered proofs, unifiers and problems, and survives hostile ones.
 
-use super::random::{Rng, seeds};
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Refusal, Symbol, check};
 use sos_kernel::{AxiomId, MetaId, OpId, SortId, TheoryData};
 
+use super::random::{Rng, seeds};
 use super::{ASSOC, BETA, COMM, XOR, problem, proof, theory};
 
 const GOAL: &str = "exists M: [I]Fun<I, I>; forall y z: I. app(M[y], plus(z, a)) =? plus(y, z);";

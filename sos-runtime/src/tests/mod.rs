@@ -12,13 +12,14 @@ mod trusted;
 
 use std::sync::Arc;
 
-use crate::Options;
-use crate::proof::{ProofError, Systems};
 use sos_kernel::proof::Proof;
 use sos_kernel::{ProblemData, TheoryData};
 use sos_syntax::check::Checker;
 use sos_syntax::load::File;
 use sos_syntax::parse::Diagnostic;
+
+use crate::Options;
+use crate::proof::{ProofError, Systems};
 
 const SIGNATURE: &str = "signature S {
     type I, J, Void, Fun<A, B>, Prod<A, B>, List<A>;

@@ -4,6 +4,9 @@ use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use sos_kernel::AnswerData;
+use sos_syntax::print::Printer;
+
 use super::certify::{Coverage, coverage};
 use super::prove;
 use super::random::{Case, Family, case, seeds};
@@ -11,8 +14,6 @@ use crate::laws::Compiled;
 use crate::search::Search;
 use crate::search::widen::normalizes_alike;
 use crate::{Options, Outcome, Strategy};
-use sos_kernel::AnswerData;
-use sos_syntax::print::Printer;
 
 /// The most ground solutions of one problem that are compared with its unifiers.
 const MAX_SOLUTIONS: usize = 12;

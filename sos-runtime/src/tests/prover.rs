@@ -1,11 +1,10 @@
 //! The prover finds proofs for given unifiers, and none for what does not unify.
 
-use super::prove;
-use crate::proof::{ProofError, render};
-use crate::{Cancel, Options, StopReason};
 use sos_syntax::check::Checker;
 
-use super::{ASSOC, BETA, COMM, ETA, GROUP, XOR, problem, proof, theory};
+use super::{ASSOC, BETA, COMM, ETA, GROUP, XOR, problem, proof, prove, theory};
+use crate::proof::{ProofError, render};
+use crate::{Cancel, Options, StopReason};
 
 const UNTYPED: &str = "#[may_diverge] beta: ap(lam(x. M[x]), N) => M[N];";
 const OMEGA: &str = "ap(lam(x. ap(x, x)), lam(x. ap(x, x)))";

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::load;
-use crate::analysis::{Fault, Verdict, check, is_convergent};
 use fastrand::Rng;
 use sos_kernel::{AxiomKind, Head, MetaId, OpId, TermId, Terms, TheoryData};
 use sos_syntax::check::Checker;
+
+use super::load;
+use crate::analysis::{Fault, Verdict, check, is_convergent};
 
 const SIGNATURE: &str = "signature S { type I; op a, b, e -> I; op g, h(I) -> I; op f, p, u(I, I) -> I; op l(I.I) -> I; }";
 const COMM: &str = "comm: p(X, Y) = p(Y, X);";

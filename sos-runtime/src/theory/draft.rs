@@ -1,6 +1,5 @@
 //! Sorts the axioms into rules and general equations, and lets the laws take theirs.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -8,11 +7,10 @@ use sos_kernel::{
     AxiomData, AxiomId, AxiomKind, Completion, Head, MetaDecl, OpDecl, OpId, TermId, Terms,
     TheoryData,
 };
-
-use super::{OpInfo, OpLaws, Properties, Rule, RuleId, SHARED_VARS, Slot, Tables, Template};
 use sos_syntax::print::is_at_particular_types;
 
 use super::shapes::{StatedLaws, orient};
+use super::{OpInfo, OpLaws, Properties, Rule, RuleId, SHARED_VARS, Slot, Tables, Template};
 
 /// What has been proved of a theory's general equations. The default claims nothing.
 #[derive(Clone, Debug, Default)]

@@ -3,8 +3,6 @@
 //! Only this module can make their values. A shortcut takes one as an argument, so it cannot be
 //! called outside its class.
 
-use std::fmt::Debug;
-
 use sos_kernel::OpId;
 
 use super::{OpInfo, Tables};

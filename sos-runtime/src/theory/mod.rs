@@ -7,7 +7,6 @@ mod frames;
 pub mod shapes;
 mod templates;
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use sos_kernel::{AxiomId, Completion, Head, OpDecl, OpId, TermId, Terms, TheoryData};

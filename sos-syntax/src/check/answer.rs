@@ -2,14 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use sos_kernel::stack::grow;
+use sos_kernel::{AnswerData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
 use super::inference::{Inference, Meta, Role, Undeclared};
 use super::output::dropped_id;
 use super::{Check, Checker, wrong_arity};
 use crate::parse::{AnswerDecl, Ast, BindingDecl, Diagnostic, Name, Node, Span};
 use crate::print::{constants_apart, type_names};
-use sos_kernel::stack::grow;
-use sos_kernel::{AnswerData, Head, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
 pub(super) fn check(
     checker: &Checker<'_>,

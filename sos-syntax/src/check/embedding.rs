@@ -1,7 +1,6 @@
 //! One signature inside another. Declarations correspond by name, and must agree.
 
 use rustc_hash::FxHashMap;
-
 use sos_kernel::{Head, Literal, OpDecl, OpId, SignatureData, SortDecl, SortId, TermId, Terms};
 
 /// The numbers that a signature's sorts and operators have in one that extends it.

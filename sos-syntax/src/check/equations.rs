@@ -3,10 +3,11 @@
 //! An occurs check at each binding would be quadratic on deep terms. So classes are merged without
 //! one, as in Huet's algorithm, and one search for cycles follows.
 
+use sos_kernel::{TermId, Terms};
+
 use super::types::Types;
 use crate::classes::Classes;
 use crate::parse::Span;
-use sos_kernel::{TermId, Terms};
 
 /// The subterm at `span` has the type `found`, where `expected` is needed.
 #[derive(Clone, Copy)]

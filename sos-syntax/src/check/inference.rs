@@ -1,12 +1,12 @@
 //! The state of checking one axiom, problem, term or substitution.
 
 use rustc_hash::FxHashMap;
+use sos_kernel::{OpId, SortId, TermId, Value};
 
 use super::equations::Equation;
 use super::types::Types;
 use super::{Check, Checker, duplicate};
 use crate::parse::{self, Ast, Name, NodeId, Span, Symbol};
-use sos_kernel::{OpId, SortId, TermId, Value};
 
 /// What to do with a metavariable that is not declared.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
+use sos_kernel::{Associativity, Infix};
+
 use super::Check;
 use crate::parse::{Ast, Diagnostic, Node, NodeId, Span};
-use sos_kernel::{Associativity, Infix};
 
 /// A term or a type: a node as parsed, or part of a chain.
 #[derive(Clone, Copy)]

@@ -1,11 +1,12 @@
 //! Gives each literal its sort.
 
+use sos_kernel::{Head, Literal, SortDecl, SortId, TermId, Value};
+
 use super::Check;
 use super::inference::{Code, Inference, PendingLiteral};
 use crate::carried::{LiteralKind, literal_kind};
 use crate::classes::Classes;
 use crate::parse::{Diagnostic, Node, NodeId};
-use sos_kernel::{Head, Literal, SortDecl, SortId, TermId, Value};
 
 fn kind_of(sort: &SortDecl) -> Option<LiteralKind> {
     sort.carries.as_deref().map(literal_kind)

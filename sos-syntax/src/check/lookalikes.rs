@@ -1,9 +1,9 @@
 //! Finds metavariables that were probably meant as operators, such as `Zero` for `zero`.
 
 use rustc_hash::FxHashMap;
+use sos_kernel::{AxiomData, Head, OpDecl, SignatureData, TheoryData};
 
 use crate::parse::{Ast, AxiomDecl, Diagnostic, MAX_ERRORS, Node, TheoryDecl};
-use sos_kernel::{AxiomData, Head, OpDecl, SignatureData, TheoryData};
 
 /// A warning on the first use of each such metavariable in the theory's own axioms.
 pub fn warnings(ast: &Ast, declared: &TheoryDecl, theory: &TheoryData) -> Vec<Diagnostic> {

@@ -19,18 +19,17 @@ mod types;
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
-
+use inference::{Inference, Undeclared};
 pub use lookalikes::warnings;
+use rustc_hash::FxHashMap;
 pub use signature::signature;
+use sos_kernel::{
+    AnswerData, ConstraintData, OpId, OpenTerm, ProblemData, SignatureData, SortId, TermId, Terms,
+};
 pub use template::{Hole, Part, PartId, Statement, Template, spliced_terms};
 pub use theory::theory;
 
 use crate::parse::{self, Ast, Diagnostic, Name, NodeId, ProblemDecl, Span, TermDecl, lex};
-use inference::{Inference, Undeclared};
-use sos_kernel::{
-    AnswerData, ConstraintData, OpId, OpenTerm, ProblemData, SignatureData, SortId, TermId, Terms,
-};
 
 type Check<T> = Result<T, Diagnostic>;
 

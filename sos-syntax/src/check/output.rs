@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
+use sos_kernel::{Head, Literal, MetaDecl, MetaId, TermId, Terms};
 
 use super::Check;
 use super::equations::{self, Equation, Failure, Fault};
@@ -11,7 +12,6 @@ use super::types::Arena;
 use crate::classes::Classes;
 use crate::parse::{Diagnostic, Symbol};
 use crate::print::Printer;
-use sos_kernel::{Head, Literal, MetaDecl, MetaId, TermId, Terms};
 
 /// An arena and a table: the kept metavariables, then a type variable for each open type.
 pub(super) struct Output<'a> {

@@ -1,12 +1,12 @@
 //! Checks a signature, and merges it with those that it extends.
 
 use rustc_hash::FxHashMap;
+use sos_kernel::{Argument, Infix, MetaId, OpDecl, SignatureData, SortDecl, SortId, TermId};
 
 use super::embedding::{Embedding, same_op, same_sort};
 use super::types::Types;
 use super::{Check, Checker, duplicate};
 use crate::parse::{self, Ast, Diagnostic, MAX_ERRORS, Name, SignatureDecl, Span};
-use sos_kernel::{Argument, Infix, MetaId, OpDecl, SignatureData, SortDecl, SortId, TermId};
 
 /// `parents` has one entry for each path after `extends`. Their declarations come first, in order.
 pub fn signature(

@@ -6,12 +6,12 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, Literal, MetaDecl, OpId, OpenTerm, ProblemData, SortId, TermId, Terms};
 
 use super::Checker;
 use super::infix::{Chains, Tree};
 use crate::parse::{self, Ast, Name, Node, NodeId, ProblemDecl, Symbol, TermDecl};
-use sos_kernel::stack::grow;
-use sos_kernel::{Head, Literal, MetaDecl, OpId, OpenTerm, ProblemData, SortId, TermId, Terms};
 
 const CHECKED: &str = "the checker has accepted this";
 

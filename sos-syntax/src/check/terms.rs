@@ -4,12 +4,12 @@
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use sos_kernel::{MetaId, OpDecl, OpId, TermId};
 
 use super::inference::{Code, Inference, Meta, Role, Undeclared};
 use super::infix::{Chains, Tree};
 use super::{Check, count, wrong_arity};
 use crate::parse::{Diagnostic, Name, Node, NodeId, Span, Symbol};
-use sos_kernel::{MetaId, OpDecl, OpId, TermId};
 
 #[derive(Clone, Copy)]
 enum Task {

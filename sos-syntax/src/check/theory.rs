@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use sos_kernel::{AxiomData, AxiomKind, Head, SignatureData, TermId, Terms, TheoryData};
 
 use super::embedding::Embedding;
 use super::inference::{Code, Inference, Undeclared};
 use super::lookalikes::Lookalikes;
 use super::{Check, Checker, duplicate};
 use crate::parse::{Ast, AxiomDecl, Diagnostic, MAX_ERRORS, Span, TheoryDecl};
-use sos_kernel::{AxiomData, AxiomKind, Head, SignatureData, TermId, Terms, TheoryData};
 
 const WRITE_AN_EQUATION: &str = "write `=` for an equation";
 

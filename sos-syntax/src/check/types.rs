@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, MetaId, SortId, TermId, Terms};
 
 use super::infix::{Chains, Tree};
 use super::{Check, Checker, duplicate, wrong_arity};
 use crate::carried::help_for_rust_type;
 use crate::parse::{Ast, Diagnostic, Name, Node, NodeId, Span, Symbol};
-use sos_kernel::stack::grow;
-use sos_kernel::{Head, MetaId, SortId, TermId, Terms};
 
 type Children = SmallVec<[TermId; 4]>;
 

@@ -6,19 +6,18 @@ mod resolve;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 pub use decode::{decode, decode_verbatim};
+pub use fault::Fault;
+use resolve::Table;
+pub use resolve::ready_made;
+use rustc_hash::FxHashMap;
+use sos_kernel::{AxiomId, ProblemData, SignatureData, TheoryData};
 
 use crate::check::{self, Checker, duplicate};
 use crate::parse::{
     self, Ast, Diagnostic, FileDecl, MAX_ERRORS, Parsed, ProblemDecl, SignatureDecl, Span,
     TheoryDecl,
 };
-pub use fault::Fault;
-use resolve::Table;
-pub use resolve::ready_made;
-use sos_kernel::{AxiomId, ProblemData, SignatureData, TheoryData};
 
 /// The checked contents of a file, each kind in the order of the source.
 #[derive(Clone, Debug, Default)]

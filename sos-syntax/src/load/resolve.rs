@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
+use sos_kernel::SignatureData;
 
 use super::File;
 use crate::check::duplicate;
 use crate::parse::{Ast, Diagnostic, MAX_ERRORS, Name, Path, Span, Symbol};
-use sos_kernel::SignatureData;
 
 pub(super) static LIBRARY: LazyLock<File> = LazyLock::new(|| {
     let mut library = super::load(include_str!("../library.sos"), &mut |_| Vec::new())

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use sos_kernel::{Literal, OpId, SortId};
 
 use super::Span;
-use sos_kernel::{Literal, OpId, SortId};
 
 /// A name, or the text of a literal, in one [`Ast`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,7 +1,8 @@
 //! Declarations as written. Their terms and types are nodes of an [`Ast`](super::Ast).
 
-use super::{NodeId, Span, Symbol};
 use sos_kernel::{AxiomKind, Infix};
+
+use super::{NodeId, Span, Symbol};
 
 /// An identifier at one place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -18,8 +18,9 @@ pub use declarations::{
 };
 pub use diagnostic::{Diagnostic, Span, nearest};
 pub use lexer::lex;
-pub use parser::parse_term_body;
-pub use parser::{Parsed, parse_file, parse_problem, parse_signature, parse_term, parse_theory};
+pub use parser::{
+    Parsed, parse_file, parse_problem, parse_signature, parse_term, parse_term_body, parse_theory,
+};
 pub(crate) use parser::{parse_answer, parse_problem_body, parse_type};
 pub use tokens::Tokens;
 pub(crate) use tokens::composed;

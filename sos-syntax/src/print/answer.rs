@@ -3,13 +3,13 @@
 use std::fmt;
 
 use smallvec::SmallVec;
+use sos_kernel::{AnswerData, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
 use super::ascriptions::may_hide_types;
 use super::constants::constants_apart;
 use super::names::MetaNames;
 use super::writer::Writer;
 use super::{PrintedBinding, Printer, Types, UserNames};
-use sos_kernel::{AnswerData, MetaDecl, MetaId, ProblemData, TermId, Terms};
 
 /// The parts of a unifier as text. It displays as `bindings if remaining where shared`.
 #[derive(Clone, Debug, PartialEq, Eq)]

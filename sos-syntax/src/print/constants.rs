@@ -1,9 +1,9 @@
 //! The names of a solver's constants, which any text may be.
 
 use rustc_hash::FxHashSet;
+use sos_kernel::{MetaDecl, SignatureData};
 
 use crate::parse::{composed, is_identifier};
-use sos_kernel::{MetaDecl, SignatureData};
 
 /// The names of `metas`, where a constant that would be misread, as an operator or otherwise, has
 /// a new one.

@@ -16,23 +16,21 @@ mod writer;
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashSet;
-
 pub use answer::PrintedUnifier;
 pub use ascriptions::{generalized, is_at_particular_types};
 pub use binding::PrintedBinding;
 pub(crate) use constants::constants_apart;
 pub(crate) use names::type_names;
-pub use supply::Supplies;
-pub use user_names::UserNames;
-pub use verbatim::BinderNames;
-
 use names::{Context, MetaNames};
+use rustc_hash::FxHashSet;
 use sos_kernel::{
     AxiomData, AxiomKind, ConstraintData, MetaDecl, MetaId, OpenTerm, ProblemData, SignatureData,
     TermId, Terms,
 };
+pub use supply::Supplies;
 use supply::Supply;
+pub use user_names::UserNames;
+pub use verbatim::BinderNames;
 use verbatim::Verbatim;
 use writer::Writer;
 

@@ -2,10 +2,11 @@
 
 use std::cell::RefCell;
 
+use sos_kernel::{MetaDecl, MetaId, SignatureData};
+
 use super::supply::{Supply, write_number};
 use super::user_names::Scope;
 use super::verbatim::Verbatim;
-use sos_kernel::{MetaDecl, MetaId, SignatureData};
 
 /// The names of a table of metavariables. Those past its end, or with an empty name, have none.
 #[derive(Clone, Debug)]

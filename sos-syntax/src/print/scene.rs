@@ -1,11 +1,12 @@
 //! States of the search, and refutations, as text.
 
+use sos_kernel::{Cause, MetaId, Pair, ProblemData, Scene};
+
 use super::constants::constants_apart;
 use super::names::{Context, MetaNames};
 use super::supply::Supply;
 use super::writer::Writer;
 use super::{PrintedBinding, Printer, Types};
-use sos_kernel::{Cause, MetaId, Pair, ProblemData, Scene};
 
 /// A scene is there to be read, so each of its terms is cut after this many bytes,
 /// unless the printer has a limit of its own.

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-
 use sos_kernel::{Head, SignatureData, TermId, Terms};
 
 /// Naming must make the text at least this many times shorter.

@@ -10,15 +10,15 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use smallvec::SmallVec;
+use sos_kernel::{
+    AxiomData, Head, MetaId, OpId, ProblemData, Scene, SignatureData, TermId, Terms, TheoryData,
+};
 
 use super::constants::constants_apart;
 use super::sharing::shown;
 use super::supply::Supply;
 use super::verbatim::BinderNames;
 use crate::parse::{composed, is_capitalized, is_identifier};
-use sos_kernel::{
-    AxiomData, Head, MetaId, OpId, ProblemData, Scene, SignatureData, TermId, Terms, TheoryData,
-};
 
 /// Binders are compared by this many of their first nodes, the closest likeness first.
 const LIKENESS: [usize; 3] = [16, 3, 0];

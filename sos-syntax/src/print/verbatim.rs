@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-
 use sos_kernel::TermId;
 
 /// The names of the variables of `Head::Bind` nodes.

@@ -3,6 +3,9 @@
 use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sos_kernel::{
+    Associativity, ConstraintData, Head, Infix, MetaDecl, MetaId, ProblemData, TermId, Terms, Value,
+};
 
 use super::ascriptions::{APART, Place, Reader};
 use super::names::{Context, MetaNames, type_names};
@@ -10,9 +13,6 @@ use super::sharing::{Sharing, shown};
 use super::supply::Supply;
 use super::user_names::{Scope, UserNames};
 use super::{PrintedBinding, Printer, Types};
-use sos_kernel::{
-    Associativity, ConstraintData, Head, Infix, MetaDecl, MetaId, ProblemData, TermId, Terms, Value,
-};
 
 /// A type is never abbreviated, so one of exponential size is cut at this many bytes.
 const LONGEST_TYPE: usize = 16 << 20;

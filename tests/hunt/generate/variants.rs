@@ -1,9 +1,8 @@
 //! Changes to a theory or a problem that keep its unifiers.
 
-use super::Random;
 use super::fragments::Fragment;
 use super::terms::Generator;
-use super::theories;
+use super::{Random, theories};
 use crate::reference::rewrite::Rewriter;
 use crate::reference::term::metas_of;
 use crate::reference::theory::{Axiom, Kind, Problem, Theory};

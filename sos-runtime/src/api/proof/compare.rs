@@ -1,7 +1,6 @@
 //! Whether a proof is about a given unifier.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-
 use sos_kernel::proof::{Proof, Symbol};
 use sos_kernel::{AnswerData, Head, MetaId, OpId, ProblemData, SortId};
 

@@ -7,12 +7,13 @@ mod json;
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Error, ErrorKind, Problem, Signature, Unifier};
-use crate::Options;
-use crate::proof::{ProofError, prove, render};
 use sos_kernel::proof as kernel;
 #[cfg(feature = "serde")]
 use sos_kernel::stack::reserve;
+
+use super::{Error, ErrorKind, Problem, Signature, Unifier};
+use crate::Options;
+use crate::proof::{ProofError, prove, render};
 
 /// A derivation in second-order equational logic that a unifier solves its problem. The kernel has
 /// accepted every value of this type.

@@ -1,9 +1,10 @@
 //! Applies operators and metavariables to well-typed arguments.
 
+use sos_kernel::{Head, OpId, TermId};
+
 use super::checks::wrong_count;
 use super::{Children, Handle, MetaHandle, Solver};
 use crate::{Error, Signature};
-use sos_kernel::{Head, OpId, TermId};
 
 impl<S: Signature> Solver<S> {
     #[inline]

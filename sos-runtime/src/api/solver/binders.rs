@@ -1,10 +1,10 @@
 //! Makes and binds variables, and moves terms between scopes.
 
 use smallvec::SmallVec;
+use sos_kernel::{Head, TermId};
 
 use super::{Children, Handle, Scope, Solver, TypeHandle};
 use crate::{Error, Signature, Var};
-use sos_kernel::{Head, TermId};
 
 impl<S: Signature> Solver<S> {
     /// `scope` with one more variable, and that variable as a term.

@@ -1,9 +1,10 @@
 //! What the solver requires of the handles that it is given.
 
+use sos_kernel::TermId;
+
 use super::{Handle, Scope, Solver};
 use crate::api::raise;
 use crate::{Error, Signature};
-use sos_kernel::TermId;
 
 #[cold]
 pub(super) fn wrong_count(name: &str, noun: &str, takes: usize, given: usize) -> Error {

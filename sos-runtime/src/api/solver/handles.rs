@@ -6,9 +6,9 @@
 use std::ops::Deref;
 
 use smallvec::SmallVec;
+use sos_kernel::{MetaId, TermId};
 
 use crate::{Signature, Var};
-use sos_kernel::{MetaId, TermId};
 
 /// A well-typed term in a [`Solver`](crate::Solver), or an operator's argument with its binders.
 ///

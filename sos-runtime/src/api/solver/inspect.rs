@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use sos_kernel::{ConstraintData, Head, MetaId, OpId, ProblemData, RefutationData, TermId};
+use sos_syntax::print::Printer;
 
 use super::{Arguments, Handle, MetaHandle, Solver, TypeHandle, View};
 use crate::api::flat::Atom;
@@ -11,8 +13,6 @@ use crate::api::names::{Distinct, Meta, Name};
 use crate::api::raise::{self, Raise};
 use crate::api::tree::Parts;
 use crate::{Binding, Constraint, Error, Refutation, Signature, Tree, Var};
-use sos_kernel::{ConstraintData, Head, MetaId, OpId, ProblemData, RefutationData, TermId};
-use sos_syntax::print::Printer;
 
 impl<S: Signature> Solver<S> {
     /// What metavariable `id` is in a tree. One without a name is `?id`, stamped with its epoch.

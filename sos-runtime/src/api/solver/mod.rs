@@ -14,10 +14,13 @@ mod user_names;
 use std::fmt;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-
 pub use handles::{Arguments, Handle, MetaHandle, Scope, Snapshot, TypeHandle, View};
+use rustc_hash::FxHashMap;
+use scopes::Scopes;
+use smallvec::SmallVec;
+use sos_kernel::{MetaId, TermId};
+use table::Table;
+use user_names::UserNames;
 
 use super::flat::Atom;
 use super::names::stamp;
@@ -25,10 +28,6 @@ use super::problem::Posed;
 use super::{Error, ErrorKind, Problem, Signature, Theory, Unifier};
 use crate::incremental::Incremental;
 use crate::{Options, StopReason};
-use scopes::Scopes;
-use sos_kernel::{MetaId, TermId};
-use table::Table;
-use user_names::UserNames;
 
 type Children = SmallVec<[TermId; 8]>;
 

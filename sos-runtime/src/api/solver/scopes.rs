@@ -1,7 +1,8 @@
 //! The tree of the scopes that a solver has made.
 
-use crate::Var;
 use sos_kernel::TermId;
+
+use crate::Var;
 
 /// Scope 0 is empty, and each other adds one variable to its parent.
 #[derive(Debug, Default)]

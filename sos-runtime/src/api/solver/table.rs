@@ -1,8 +1,9 @@
 //! The nodes that a solver makes once for its signature.
 
+use sos_kernel::{Head, OpId, SignatureData, SortId, TermId};
+
 use crate::Var;
 use crate::incremental::Incremental;
-use sos_kernel::{Head, OpId, SignatureData, SortId, TermId};
 
 /// The signature's types in the store, with one node for each sort without arguments.
 pub(super) struct Table {

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
+use sos_kernel::stack::grow;
+use sos_kernel::{Head, MetaId, TermId};
 
 use super::{Children, Handle, MetaHandle, Scope, Solver, TypeHandle, stale};
 use crate::api::flat::{Atom, Flat};
 use crate::api::tree::plain_sort;
 use crate::{Error, Meta, Signature, Var};
-use sos_kernel::stack::grow;
-use sos_kernel::{Head, MetaId, TermId};
 
 type Handles = SmallVec<[Handle; 4]>;
 

@@ -1,9 +1,10 @@
 //! Makes metavariables, unknown types and constants.
 
+use sos_kernel::{Head, TermId};
+
 use super::{Children, Handle, MetaHandle, Scope, Solver, TypeHandle};
 use crate::api::flat::Atom;
 use crate::{Error, Signature, Var};
-use sos_kernel::{Head, TermId};
 
 impl<S: Signature> Solver<S> {
     /// A type that later constraints will determine.

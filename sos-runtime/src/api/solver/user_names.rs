@@ -5,11 +5,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use sos_kernel::{Head, MetaId, TermId, Terms};
+use sos_syntax::print::BinderNames;
+
 use super::{Handle, Solver};
 use crate::api::binder_names::Written;
 use crate::{Signature, Var};
-use sos_kernel::{Head, MetaId, TermId, Terms};
-use sos_syntax::print::BinderNames;
 
 #[derive(Default)]
 pub(super) struct UserNames {

@@ -5,7 +5,6 @@
 //! equation is kept apart from the ordinary goals, as what remains of the sum may rewrite again.
 
 use std::collections::BTreeMap;
-use std::fmt::Debug;
 
 use sos_kernel::{Cause, Head, MetaId, OpId, TermId};
 

@@ -4,8 +4,6 @@ mod axioms;
 mod combination;
 mod elimination;
 
-use std::fmt::Debug;
-
 use sos_kernel::{OpId, TermId};
 
 pub(super) use self::axioms::recognize;

@@ -5,8 +5,6 @@
 //! metavariable at least once unless there is a unit. The sets are enumerated lazily, one basis
 //! vector to a guess.
 
-use std::fmt::Debug;
-
 use smallvec::SmallVec;
 use sos_kernel::{AnswerData, Cause, Head, MetaDecl, MetaId, OpId, TermId, Terms};
 

@@ -3,8 +3,6 @@
 //! The basis solves one equation at a time, and most of its solutions fail in the next. Here rigid
 //! operands find their partners first. The equations that remain are solved together, by counting.
 
-use std::fmt::Debug;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use sos_kernel::{Cause, MetaId, OpId, TermId};
 

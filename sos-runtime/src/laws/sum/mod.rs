@@ -7,8 +7,6 @@ mod goals;
 mod matching;
 mod narrowing;
 
-use std::fmt::Debug;
-
 use sos_kernel::proof::Id;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::{MetaId, OpId, TermId};

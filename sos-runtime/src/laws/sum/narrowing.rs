@@ -1,7 +1,5 @@
 //! Rules on sums.
 
-use std::fmt::Debug;
-
 use sos_kernel::{MetaId, OpId};
 
 use super::Plus;

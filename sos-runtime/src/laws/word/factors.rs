@@ -1,6 +1,5 @@
 //! Rules on words, which rewrite one factor.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use sos_kernel::{Cause, OpId, TermId};

@@ -5,8 +5,6 @@ mod levi;
 mod matching;
 mod nielsen;
 
-use std::fmt::Debug;
-
 use sos_kernel::proof::Id;
 use sos_kernel::proof::table::Checked;
 use sos_kernel::{MetaId, OpId, TermId};

@@ -1,9 +1,8 @@
 //! Random theories: unions of fragments with operators of their own, and random axioms.
 
+use super::{Language, Meta, Rng, Term};
 use crate::analysis::is_convergent;
 use crate::tests::load;
-
-use super::{Language, Meta, Rng, Term};
 
 /// A kind of theory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

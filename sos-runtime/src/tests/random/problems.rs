@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 
-use crate::File;
-use crate::Options;
-use crate::search::normalize;
-use crate::tests::load;
 use sos_kernel::{AnswerData, ProblemData, TheoryData};
 use sos_syntax::check::Checker;
 use sos_syntax::print::Printer;
 
 use super::language::product;
 use super::{Family, Language, Meta, Rng, Term};
+use crate::search::normalize;
+use crate::tests::load;
+use crate::{File, Options};
 
 /// The most values for one metavariable, and the most substitutions, in a brute-force search.
 const MAX_VALUES: usize = 150;

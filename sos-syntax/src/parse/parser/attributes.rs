@@ -1,10 +1,11 @@
 //! Attributes and visibility.
 
+use sos_kernel::{Associativity, Infix};
+
 use super::terms::{check_symbol, is_symbol_mark};
 use super::{Origin, Parse, Parser};
 use crate::parse::tokens::Token;
 use crate::parse::{Attribute, Diagnostic, Span, literal};
-use sos_kernel::{Associativity, Infix};
 
 const OURS: [&str; 3] = ["infix", "may_diverge", "not_confluent"];
 /// Rust's attributes, and its tools' namespaces, that cannot change a meaning.

@@ -1,5 +1,7 @@
 //! Files, signatures and theories.
 
+use sos_kernel::AxiomKind;
+
 use super::attributes::Attributes;
 use super::{Parse, Parser};
 use crate::parse::tokens::Token;
@@ -7,7 +9,6 @@ use crate::parse::{
     ArgDecl, AxiomDecl, Diagnostic, FileDecl, Header, Name, OpDecl, Path, SignatureDecl, Span,
     TheoryDecl, TypeDecl,
 };
-use sos_kernel::AxiomKind;
 
 /// Operators that are declared together each get a copy of their type.
 const MAX_COPIED_TOKENS: usize = 10_000_000;

@@ -1,10 +1,11 @@
 //! Terms and types.
 
+use sos_kernel::stack::grow;
+
 use super::{Origin, Parse, Parser};
 use crate::carried::help_for_rust_type;
 use crate::parse::tokens::Token;
 use crate::parse::{Diagnostic, MAX_DEPTH, Node, NodeId, Span, Symbol, is_capitalized, literal};
-use sos_kernel::stack::grow;
 
 /// The symbols that end a term.
 const RESERVED: [&str; 5] = ["=", "=>", "=?", ":", ":="];

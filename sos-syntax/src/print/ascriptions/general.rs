@@ -1,10 +1,10 @@
 //! Gives the parameters of an answer's fresh metavariables their most general types.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sos_kernel::{AnswerData, Head, MetaDecl, MetaId, ProblemData, SignatureData, TermId, Terms};
 
 use super::{Reader, Types};
 use crate::print::sharing::shown;
-use sos_kernel::{AnswerData, Head, MetaDecl, MetaId, ProblemData, SignatureData, TermId, Terms};
 
 /// The answer with a new type variable for each type that only such a parameter would need
 /// written out, if there is one. The result need not be a unifier.

@@ -8,11 +8,11 @@ mod general;
 pub use general::generalized;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use sos_kernel::{AxiomData, Head, Literal, MetaDecl, MetaId, SignatureData, TermId, Terms, Value};
 
 use super::sharing::{Sharing, shown};
 use crate::carried::{LiteralKind, literal_kind};
 use crate::classes::Classes;
-use sos_kernel::{AxiomData, Head, Literal, MetaDecl, MetaId, SignatureData, TermId, Terms, Value};
 
 /// The number of a printed term, and of a node in it, counted in the order of writing.
 pub(super) type Place = (u32, u32);

@@ -14,7 +14,13 @@ impl Machine {
     pub(crate) fn propagate(&mut self) -> Res {
         let mut decomposed = Decomposed::new(self.theory(), &self.store.terms);
         while let Some(goal) = self.store.next_goal() {
-            if let Mode::Shortcuts(confluent) = self.path.mode {
+            let mut view = self.view();
+            // No axiom is about types, and the rules are written for terms.
+            if view.is_type(goal.left) {
+                if !view.unify_types(goal.left, goal.right) {
+                    return view.fail(Cause::Clash, goal);
+                }
+            } else if let Mode::Shortcuts(confluent) = self.path.mode {
                 if let Some(goal) = self.view().first_order(goal, confluent, &mut decomposed)? {
                     self.simplify(confluent, goal, &mut decomposed)?;
                 }

@@ -83,6 +83,13 @@ impl<'a, X> View<'a, X> {
         }
     }
 
+    pub(crate) fn is_type(&self, term: TermId) -> bool {
+        match self.terms.head(term) {
+            Head::Meta(meta) => self.meta(meta).result == TermId::KIND,
+            head => matches!(head, Head::Sort(_)),
+        }
+    }
+
     pub(crate) fn fresh_type(&mut self) -> TermId {
         let meta = self.state.fresh(&[], TermId::KIND);
         self.terms.add(Head::Meta(meta), &[])

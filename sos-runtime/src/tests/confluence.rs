@@ -222,3 +222,11 @@ fn narrowing_that_doubles_a_sum_at_each_step_is_given_up() {
     let report = report(&[COMM, ASSOC, "idle: g(g(X)) = g(X); halve: h(plus(X, X)) => h(X);"]);
     assert!(report.starts_with("confluence: taken on trust"), "{report}");
 }
+
+#[test]
+fn the_types_of_an_overlap_are_unified_where_the_laws_need_the_papers_rules() {
+    let monoid = "c: times(X, Y) = times(Y, X); u: times(X, zero) = X;
+        a: times(times(X, Y), Z) = times(X, times(Y, Z));";
+    let report = report(&[ASSOC, "unit: plus(zero, X) = X;", monoid, BETA, ETA]);
+    assert!(report.starts_with("confluence: taken on trust"), "{report}");
+}

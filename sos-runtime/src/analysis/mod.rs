@@ -11,6 +11,7 @@ mod overlaps;
 mod pairs;
 mod rule_set;
 mod self_application;
+mod stages;
 mod termination;
 mod witness;
 
@@ -77,16 +78,19 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// Tries to give the general equations of a theory the strength of rules.
+/// Tries to give the general equations of a theory the strength of laws and rules.
 pub fn analyse(theory: &Arc<TheoryData>) -> Analysis {
-    reserve(|| {
-        let oriented = Analysis { orients: orients_well(theory), completion: None };
-        if Compiled::new(theory, &oriented).tables.is_exact() {
-            return oriented;
-        }
-        completion::complete(theory)
-            .map_or(oriented, |done| Analysis { orients: false, completion: Some(Arc::new(done)) })
-    })
+    reserve(|| stages::analyse(theory, as_rules))
+}
+
+/// The same for a theory that has no family.
+fn as_rules(theory: &Arc<TheoryData>) -> Analysis {
+    let oriented = Analysis { orients: orients_well(theory), completion: None };
+    if Compiled::new(theory, &oriented).tables.is_exact() {
+        return oriented;
+    }
+    completion::complete(theory)
+        .map_or(oriented, |done| Analysis { orients: false, completion: Some(Arc::new(done)) })
 }
 
 /// Analyses a theory, and reads it for the solver.

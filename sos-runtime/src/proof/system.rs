@@ -6,13 +6,14 @@ use sos_kernel::{AxiomData, AxiomId, AxiomKind, TheoryData};
 
 use crate::laws::Compiled;
 use crate::theory::shapes::orient;
-use crate::theory::{Direction, Draft, OpLaws, Rule, StatedLaws};
+use crate::theory::{Direction, Draft, Families, OpLaws, Rule, StatedLaws};
 
 /// Rules modulo laws. Each table is made when it is first needed.
 #[derive(Debug)]
 pub struct System {
     pub(super) theory: Arc<TheoryData>,
     pub(super) laws: Vec<OpLaws>,
+    families: Families,
     pub(super) has_laws: bool,
     /// Some rule looks into a sum, and so takes it apart in the order of the rewriter.
     pub(super) matches_sums: bool,
@@ -25,10 +26,12 @@ pub struct System {
 
 impl System {
     /// The `=>` rules, and each general equation as a detour both ways. With `orients`, one that
-    /// has a direction is a rule that way.
+    /// has a direction is a rule that way, and laws take the place of the families.
     pub(crate) fn of(theory: &Arc<TheoryData>, orients: bool) -> System {
-        let StatedLaws { ops, general } = StatedLaws::of(theory);
-        let is_rule = |&axiom: &AxiomId| theory.axioms[axiom].kind != AxiomKind::Equation;
+        let families = if orients { Families::of(theory) } else { Families::default() };
+        let rest = families.rest(theory);
+        let StatedLaws { ops, general } = StatedLaws::of(&rest);
+        let is_rule = |&axiom: &AxiomId| rest.axioms[axiom].kind != AxiomKind::Equation;
         let mut rules: Vec<_> =
             AxiomId::below(theory.axioms.len()).filter(is_rule).map(Direction::forward).collect();
         let mut detours = Vec::new();
@@ -41,7 +44,8 @@ impl System {
         }
         // The order in which the solver tries them.
         rules.sort_by_key(|rule| rule.axiom);
-        System::new(theory, ops, rules, detours)
+        let system = System::new(theory, ops, rules, detours);
+        System { has_laws: system.has_laws || !families.operators.is_empty(), families, ..system }
     }
 
     pub(super) fn new(
@@ -61,6 +65,7 @@ impl System {
         System {
             theory: Arc::clone(theory),
             laws,
+            families: Families::default(),
             has_laws,
             matches_sums,
             rules,
@@ -87,6 +92,7 @@ impl System {
 
     fn draft(&self) -> Draft {
         let mut draft = Draft::verbatim(&self.theory, &self.laws);
+        draft.families = self.families.clone();
         draft.rules = self.import(&mut draft, &self.rules);
         draft
     }

@@ -10,7 +10,9 @@ use sos_kernel::{
 use sos_syntax::print::is_at_particular_types;
 
 use super::shapes::{StatedLaws, orient};
-use super::{OpInfo, OpLaws, Properties, Rule, RuleId, SHARED_VARS, Slot, Tables, Template};
+use super::{
+    Families, OpInfo, OpLaws, Properties, Rule, RuleId, SHARED_VARS, Slot, Tables, Template,
+};
 
 /// What has been proved of a theory's general equations. The default claims nothing.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +28,7 @@ pub(crate) struct Draft {
     pub(crate) tables: Tables,
     /// For each operator, the structural axioms that are stated of it.
     pub(crate) stated: Vec<OpLaws>,
+    pub(crate) families: Families,
     /// Each declared axiom, as it is written.
     pub(crate) declared: Vec<Rule>,
     /// The axioms that have a direction, and that no law has taken.
@@ -43,6 +46,8 @@ impl Draft {
         let is_particular = |it| is_at_particular_types(&declared.signature, it);
         tables.tells_types_apart = declared.axioms.iter().any(is_particular);
         let (declared, theory) = (tables.read_mutations(declared), Arc::clone(&tables.data));
+        let families = Families::of(&theory);
+        let theory = families.rest(&theory);
         let StatedLaws { ops: stated, general } = StatedLaws::of(&theory);
         tables.has_laws = stated.iter().any(|laws| *laws != OpLaws::default());
         let mut rules = Vec::new();
@@ -59,6 +64,7 @@ impl Draft {
         Draft {
             tables,
             stated,
+            families,
             declared,
             rules,
             collapsing: Vec::new(),
@@ -70,10 +76,11 @@ impl Draft {
     /// A draft with these laws, and with no rule so far.
     pub(crate) fn verbatim(theory: &Arc<TheoryData>, stated: &[OpLaws]) -> Draft {
         let tables = Tables { verbatim: true, ..Tables::new(theory, None) };
-        let (declared, rules, collapsing, general) = Default::default();
+        let (families, declared, rules, collapsing, general) = Default::default();
         Draft {
             tables,
             stated: stated.to_vec(),
+            families,
             declared,
             rules,
             collapsing,

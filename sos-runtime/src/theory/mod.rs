@@ -3,6 +3,7 @@
 mod draft;
 mod evidence;
 mod extensionality;
+pub(crate) mod families;
 mod frames;
 pub mod shapes;
 mod templates;
@@ -14,6 +15,7 @@ use sos_kernel::{AxiomId, Completion, Head, OpDecl, OpId, TermId, Terms, TheoryD
 pub use self::draft::Analysis;
 pub(crate) use self::draft::Draft;
 pub(crate) use self::evidence::{Confluent, Finite, Permutative, Syntactic, Terminating};
+pub(crate) use self::families::Families;
 pub(crate) use self::shapes::{Direction, OpLaws, Stated, StatedLaws};
 use crate::outcome::StopReason;
 

@@ -1,0 +1,32 @@
+//! Families: axioms that a law takes as a whole, because they are no convergent rules.
+//!
+//! The solver, the prover and the analysis all see the theory without them, and the law in their place.
+
+use std::borrow::Cow;
+
+use sos_kernel::{AxiomId, AxiomKind, OpId, TheoryData};
+
+/// The families of one theory. No two share an operator.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Families {
+    /// The operators that get a law, without constants.
+    pub(crate) operators: Vec<OpId>,
+    /// The axioms that those laws stand for.
+    pub(crate) axioms: Vec<AxiomId>,
+}
+
+impl Families {
+    pub(crate) fn of(_theory: &TheoryData) -> Families {
+        Families::default()
+    }
+
+    /// The theory without their axioms. The others keep their numbers.
+    pub(crate) fn rest<'t>(&self, theory: &'t TheoryData) -> Cow<'t, TheoryData> {
+        let mut rest = Cow::Borrowed(theory);
+        for &number in &self.axioms {
+            let axiom = &mut rest.to_mut().axioms[number.index()];
+            (axiom.kind, axiom.right) = (AxiomKind::Equation, axiom.left);
+        }
+        rest
+    }
+}

@@ -3,6 +3,7 @@
 //! A fault is a counterexample. Without one, the report says what a theorem gives and what is
 //! taken on trust. All work is bounded by counts, never by time.
 
+mod boolean;
 mod completion;
 mod derived;
 mod forks;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use sos_kernel::{AxiomData, AxiomKind, Completion, TheoryData};
 
+use super::boolean;
 use crate::theory::shapes::orient;
 use crate::theory::{Analysis, Families, StatedLaws};
 
@@ -11,7 +12,7 @@ use crate::theory::{Analysis, Families, StatedLaws};
 type Stage = fn(&Arc<TheoryData>) -> Option<Completion>;
 
 /// The stages before the families are read.
-const LEMMAS: &[Stage] = &[];
+const LEMMAS: &[Stage] = &[boolean::lemmas];
 
 /// `as_rules` analyses what the families leave.
 pub(super) fn analyse(

@@ -3,6 +3,7 @@
 //! To add one, write its module and put its `recognize` in [`LAWS`].
 
 mod associative;
+mod boolean;
 mod commutative;
 mod group;
 mod shared;
@@ -22,11 +23,18 @@ use crate::theory::{Analysis, Draft, Rule, Tables};
 type Recognizer = fn(&mut Draft, &mut Laws);
 
 /// The laws of the solver.
-const LAWS: &[Recognizer] =
-    &[commutative::recognize, word::recognize, sum::recognize, group::recognize, unit::recognize];
+const LAWS: &[Recognizer] = &[
+    commutative::recognize,
+    word::recognize,
+    sum::recognize,
+    group::recognize,
+    unit::recognize,
+    boolean::recognize,
+];
 
 /// Those with proof steps of their own. The prover and the analysis follow the axioms of the others.
-const PROVING: &[Recognizer] = &[commutative::recognize, word::recognize, sum::recognize];
+const PROVING: &[Recognizer] =
+    &[commutative::recognize, word::recognize, sum::recognize, boolean::recognize];
 
 /// A theory with everything that the solver derives from it.
 #[derive(Debug)]

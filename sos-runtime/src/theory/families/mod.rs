@@ -2,6 +2,8 @@
 //!
 //! The solver, the prover and the analysis all see the theory without them, and the law in their place.
 
+pub(crate) mod boolean;
+
 use std::borrow::Cow;
 
 use sos_kernel::{AxiomId, AxiomKind, OpId, TheoryData};
@@ -13,11 +15,17 @@ pub(crate) struct Families {
     pub(crate) operators: Vec<OpId>,
     /// The axioms that those laws stand for.
     pub(crate) axioms: Vec<AxiomId>,
+    pub(crate) algebras: Vec<boolean::Algebra>,
 }
 
 impl Families {
-    pub(crate) fn of(_theory: &TheoryData) -> Families {
-        Families::default()
+    pub(crate) fn of(theory: &TheoryData) -> Families {
+        let mut found = Families { algebras: boolean::read(theory), ..Families::default() };
+        for algebra in &found.algebras {
+            found.operators.extend(&algebra.operators);
+            found.axioms.extend(&algebra.axioms);
+        }
+        found
     }
 
     /// The theory without their axioms. The others keep their numbers.

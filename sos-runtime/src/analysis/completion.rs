@@ -8,16 +8,17 @@ use std::sync::Arc;
 
 use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Proof, Refusal};
-use sos_kernel::{AxiomData, AxiomId, AxiomKind, Completion, Head, TheoryData};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, Head, TheoryData};
 
 use super::derived::Equation;
+use super::direction::{Choice, Director};
 use super::overlaps::{self, Overlap, fuel_for, laws_alone};
-use super::rule_set::RuleSet;
-use super::{is_convergent, options, termination};
+use super::revision::Revision;
+use super::rule_set::{RuleSet, operators};
+use super::{joins_all_pairs, options, skeleton};
 use crate::laws::Compiled;
 use crate::proof::Prover;
-use crate::theory::Direction;
-use crate::theory::shapes::StatedLaws;
+use crate::theory::{Direction, OpLaws};
 
 /// Completion seldom ends once it has needed more work, more rules or larger rules than these.
 const FUEL: u64 = 1_000_000;
@@ -27,26 +28,55 @@ const MAX_GROWTH: u32 = 12;
 const MAX_AXIOMS: usize = 100;
 const MAX_UNIFIERS: u64 = 32;
 const MAX_STEPS: u64 = 500;
+/// The runs that choose their own order. Each reverses one more choice.
+const FREE_RUNS: usize = 3;
 
-/// A convergent form of the theory, if one of a few path orders gives it quickly.
-pub(crate) fn complete(declared: &Arc<TheoryData>) -> Option<Completion> {
+/// A convergent form of the theory, if one of a few runs gives it within `fuel`.
+pub(super) fn complete(declared: &Arc<TheoryData>, fuel: &mut u64) -> Option<Revision> {
     let set = RuleSet::of(declared);
     let is_fit = |axiom: &AxiomData| {
-        axiom.kind != AxiomKind::DivergingRule && termination::has_skeleton(&set, axiom)
+        axiom.kind != AxiomKind::DivergingRule && skeleton::sides(&set, axiom).is_some()
     };
-    if declared.not_confluent
-        || declared.axioms.len() > MAX_AXIOMS
-        || !declared.axioms.iter().all(is_fit)
-    {
+    if declared.axioms.len() > MAX_AXIOMS || !declared.axioms.iter().all(is_fit) {
         return None;
     }
-    precedences(declared).into_iter().find_map(|precedence| {
-        let mut completer = Completer::new(declared, precedence);
-        completer.run().ok()?;
-        let theory = completer.theory;
-        (covers(declared, &theory).ok()? && is_convergent(&theory))
-            .then_some(Completion { theory, derivations: completer.derivations })
-    })
+    let mut run = |plan: Plan| {
+        let mut completer = Completer::new(&set, plan, FUEL.min(*fuel));
+        let (before, ends) = (completer.table.fuel, completer.run().is_ok());
+        *fuel -= before.saturating_sub(completer.table.fuel);
+        let Completer { rules, director, .. } = completer;
+        // The director has kept one order in which all the rules decrease.
+        let is_done = ends
+            && covers(&set, &rules.theory, plan.may_turn) == Ok(true)
+            && joins_all_pairs(&RuleSet::of(&rules.theory));
+        if is_done { Ok(rules) } else { Err(director.suspect()) }
+    };
+    let turns = set.axioms().any(|rule| matches_sum(&set, rule));
+    for may_turn in [false, true].into_iter().take(1 + usize::from(turns)) {
+        let mut reversed = Vec::new();
+        for _ in 0..FREE_RUNS {
+            match run(Plan { precedence: None, reversed: &reversed, may_turn }) {
+                Ok(rules) => return Some(rules),
+                Err(Some(choice)) => reversed.push(choice),
+                Err(None) => break,
+            }
+        }
+    }
+    let plan = |precedence| Plan { precedence: Some(precedence), reversed: &[], may_turn: false };
+    precedences(declared).iter().find_map(|precedence| run(plan(precedence)).ok())
+}
+
+/// How one run gives the equations their directions.
+#[derive(Clone, Copy)]
+struct Plan<'a> {
+    precedence: Option<&'a [usize]>,
+    reversed: &'a [Choice],
+    /// A `=>` rule on sums may run the other way, as Lankford's for groups fit no path order.
+    may_turn: bool,
+}
+
+fn matches_sum(set: &RuleSet, rule: &AxiomData) -> bool {
+    set.matches_on(rule, |laws| laws.commutativity.and(laws.associativity).is_some())
 }
 
 /// Orders of the operators that the axioms use, lowest first. Constants are below the others, and
@@ -78,14 +108,16 @@ fn precedences(theory: &TheoryData) -> Vec<Vec<usize>> {
 }
 
 /// Whether the rules join each declared axiom, and rewrite whatever a declared rule does.
-fn covers(declared: &TheoryData, completed: &Arc<TheoryData>) -> Checked<bool> {
+fn covers(declared: &RuleSet, completed: &Arc<TheoryData>, may_turn: bool) -> Checked<bool> {
     let mut prover = Prover::new(completed, options());
     prover.table.fuel = FUEL;
-    for (number, axiom) in AxiomId::all().zip(&declared.axioms) {
-        let Equation { left, right, .. } = Equation::of(&mut prover, number, axiom)?;
+    for (number, axiom) in AxiomId::all().zip(&declared.theory.axioms) {
+        let Equation { left, right, is_directed, .. } = Equation::of(&mut prover, number, axiom)?;
         let normal = prover.normal_form(left)?;
-        let is_turned = axiom.kind == AxiomKind::Rule && normal == prover.canonical(left)?.to;
-        if is_turned || normal != prover.normal_form(right)? {
+        let is_turned = is_directed && normal == prover.canonical(left)?.to;
+        if is_turned && !(may_turn && matches_sum(declared, axiom))
+            || normal != prover.normal_form(right)?
+        {
             return Ok(false);
         }
     }
@@ -107,10 +139,10 @@ impl Pending {
 }
 
 struct Completer<'a> {
-    declared: &'a TheoryData,
-    theory: Arc<TheoryData>,
-    derivations: Vec<Proof>,
-    precedence: Vec<usize>,
+    declared: &'a RuleSet<'a>,
+    may_turn: bool,
+    rules: Revision,
+    director: Director,
     /// Holds the terms and proofs of `pending`, and the fuel.
     table: Table,
     pending: Pending,
@@ -118,90 +150,85 @@ struct Completer<'a> {
 
 impl<'a> Completer<'a> {
     /// Keeps commutativity, and associativity beside it, as no order gives them a direction.
-    fn new(declared: &'a TheoryData, precedence: Vec<usize>) -> Self {
-        let laws = StatedLaws::of(declared).ops;
-        let commutative = laws.iter().filter(|laws| laws.commutativity.is_some());
-        let kept: Vec<AxiomId> = commutative
-            .flat_map(|laws| [laws.commutativity, laws.associativity])
-            .flatten()
-            .collect();
-        let mut theory = declared.clone();
-        for (number, axiom) in AxiomId::all().zip(&mut theory.axioms) {
-            if !kept.contains(&number) {
-                empty(axiom);
-            }
-        }
-        let mut table = Table::default();
-        table.fuel = FUEL;
-        let (derivations, pending) = Default::default();
-        Completer { declared, theory: Arc::new(theory), derivations, precedence, table, pending }
+    fn new(declared: &'a RuleSet<'a>, plan: Plan, fuel: u64) -> Self {
+        let keep = |&OpLaws { commutativity, associativity, .. }: &OpLaws| OpLaws {
+            commutativity,
+            associativity: commutativity.and(associativity),
+            ..OpLaws::default()
+        };
+        let laws: Vec<OpLaws> = declared.laws.ops.iter().map(keep).collect();
+        let kept: Vec<AxiomId> =
+            laws.iter().flat_map(|it| [it.commutativity, it.associativity]).flatten().collect();
+        let mut rules = Revision::of(declared.theory);
+        let all = AxiomId::below(declared.theory.axioms.len());
+        all.filter(|number| !kept.contains(number)).for_each(|number| rules.remove(number));
+        let director = Director::new(declared.theory, &laws, plan.precedence, plan.reversed);
+        let (mut table, pending) = (Table::default(), Pending::default());
+        table.fuel = fuel;
+        Completer { declared, may_turn: plan.may_turn, rules, director, table, pending }
     }
 
     /// Lends the table to a prover with the current rules.
-    fn rewriting<T>(&mut self, f: impl FnOnce(&mut Prover, &mut Pending) -> T) -> T {
-        let mut prover = Prover::new(&self.theory, options());
+    fn rewriting<T>(&mut self, f: impl FnOnce(&mut Prover, &mut Pending, &mut Director) -> T) -> T {
+        let mut prover = Prover::new(&self.rules.theory, options());
         prover.table = std::mem::take(&mut self.table);
-        let result = f(&mut prover, &mut self.pending);
+        let result = f(&mut prover, &mut self.pending, &mut self.director);
         self.table = prover.table;
         result
     }
 
     fn run(&mut self) -> Checked<()> {
-        let (declared, precedence) = (self.declared, self.precedence.clone());
-        let mut largest = 0;
-        self.rewriting(|prover, pending| {
-            for (number, axiom) in AxiomId::all().zip(&declared.axioms) {
-                let equation = Equation::of(prover, number, axiom)?;
+        let (declared, may_turn, mut largest) = (self.declared, self.may_turn, 0);
+        self.rewriting(|prover, pending, _| {
+            for (number, axiom) in AxiomId::all().zip(&declared.theory.axioms) {
+                let mut equation = Equation::of(prover, number, axiom)?;
+                equation.is_directed &= !(may_turn && matches_sum(declared, axiom));
                 largest = largest.max(equation.size(&prover.table));
                 pending.push(&prover.table, equation);
             }
             Ok(())
         })?;
-        let laws = laws_alone(&RuleSet::of(&self.theory), true);
-        while let Some((rule, derivation)) =
-            self.rewriting(|prover, pending| next_rule(prover, pending, &precedence))?
-        {
+        let laws = laws_alone(&RuleSet::of(&self.rules.theory), true);
+        while let Some((rule, derivation)) = self.rewriting(next_rule)? {
             let size = rule.terms.size(rule.left) + rule.terms.size(rule.right);
             if size > largest + MAX_GROWTH
-                || self.derivations.len() >= declared.axioms.len() + MAX_DERIVED
+                || self.rules.derivations.len() >= declared.theory.axioms.len() + MAX_DERIVED
             {
+                self.director.blame(operators(&rule, &[rule.left, rule.right]));
                 return Err(Refusal::TooLarge);
             }
-            let newest = AxiomId::new(self.theory.axioms.len());
-            Arc::make_mut(&mut self.theory).axioms.push(rule);
-            self.derivations.push(derivation);
-            for axiom in self.rewriting(|prover, pending| retire(prover, pending, newest))? {
-                empty(&mut Arc::make_mut(&mut self.theory).axioms[axiom.index()]);
+            let newest = self.rules.add(rule, derivation);
+            for axiom in self.rewriting(|prover, pending, _| retire(prover, pending, newest))? {
+                self.rules.remove(axiom);
+                self.director.retire(axiom);
             }
-            self.rewriting(|prover, pending| superpose(prover, pending, newest, &laws))?;
+            self.rewriting(|prover, pending, _| superpose(prover, pending, newest, &laws))?;
         }
         Ok(())
     }
-}
-
-fn empty(axiom: &mut AxiomData) {
-    (axiom.kind, axiom.right) = (AxiomKind::Equation, axiom.left);
 }
 
 /// The smallest equation that is not joinable, as a rule. One without a direction is an error.
 fn next_rule(
     prover: &mut Prover,
     pending: &mut Pending,
-    precedence: &[usize],
+    director: &mut Director,
 ) -> Checked<Option<(AxiomData, Proof)>> {
     let set = RuleSet::of(prover.theory);
     let mut undirected = Vec::new();
     while let Some((_, equation)) = pending.equations.pop_first() {
         let Some(equation) = equation.normalized(prover)? else { continue };
-        for candidate in [equation.clone(), equation.clone().turned(prover)?] {
-            let (rule, derivation) = candidate.into_rule(prover)?;
-            if rule.is_rule(rule.left, rule.right)
-                && termination::decreases(&set, precedence, &rule)
-            {
-                // The new rule may join them.
-                undirected.into_iter().for_each(|later| pending.push(&prover.table, later));
-                return Ok(Some((rule, derivation)));
-            }
+        let forward = equation.clone().into_rule(prover)?;
+        let (reversed, work) = director.direct(&set, &forward.0, equation.is_directed);
+        prover.table.spend(work)?;
+        if let Some(reversed) = reversed {
+            // The new rule may join them.
+            undirected.into_iter().for_each(|later| pending.push(&prover.table, later));
+            let rule = if reversed { equation.turned(prover)?.into_rule(prover)? } else { forward };
+            return Ok(Some(rule));
+        }
+        if undirected.is_empty() {
+            director.blame(operators(&forward.0, &[forward.0.left, forward.0.right]));
         }
         undirected.push(equation);
     }
@@ -213,10 +240,11 @@ fn retire(prover: &mut Prover, pending: &mut Pending, newest: AxiomId) -> Checke
     let (theory, mut retired) = (prover.theory, Vec::new());
     prover.restrict(|axiom| axiom == newest, true);
     for axiom in RuleSet::of(theory).rules.into_iter().filter(|&axiom| axiom != newest) {
-        let equation = Equation::of(prover, axiom, &theory.axioms[axiom])?;
+        let mut equation = Equation::of(prover, axiom, &theory.axioms[axiom])?;
         for side in [equation.left, equation.right] {
             if prover.normal_form(side)? != prover.canonical(side)?.to {
                 retired.push(axiom);
+                equation.is_directed = side != equation.left;
                 pending.push(&prover.table, equation);
                 break;
             }

@@ -17,6 +17,8 @@ pub(super) struct Equation {
     pub(super) left: Id,
     pub(super) right: Id,
     proof: Id,
+    /// Its left side is that of a `=>` rule.
+    pub(super) is_directed: bool,
 }
 
 fn primed(name: &str) -> String {
@@ -34,7 +36,8 @@ impl Equation {
         let sides = prover.table.import(&axiom.terms, &[axiom.left, axiom.right])?;
         let proof = prover.table.add(Symbol::Axiom(number), &own)?;
         let (name, metas) = (axiom.name.clone(), prover.metas.clone());
-        Ok(Equation { name, metas, left: sides[0], right: sides[1], proof })
+        let is_directed = axiom.kind != AxiomKind::Equation;
+        Ok(Equation { name, metas, left: sides[0], right: sides[1], proof, is_directed })
     }
 
     /// Equates two results of one step from `peak`, of which the first is by the rule `outer`.
@@ -52,7 +55,14 @@ impl Equation {
         let back = prover.symmetry(first)?;
         let proof = prover.transitivity(back, second)?;
         let name = primed(&prover.theory.axioms[outer].name);
-        Ok(Some(Equation { name, metas: prover.metas.clone(), left, right, proof }))
+        Ok(Some(Equation {
+            name,
+            metas: prover.metas.clone(),
+            left,
+            right,
+            proof,
+            is_directed: false,
+        }))
     }
 
     pub(super) fn size(&self, table: &Table) -> u32 {
@@ -61,7 +71,7 @@ impl Equation {
 
     pub(super) fn turned(self, prover: &mut Prover) -> Checked<Self> {
         let proof = prover.symmetry(self.proof)?;
-        Ok(Equation { left: self.right, right: self.left, proof, ..self })
+        Ok(Equation { left: self.right, right: self.left, proof, is_directed: false, ..self })
     }
 
     /// With both sides in normal form, unless they then agree.
@@ -75,8 +85,8 @@ impl Equation {
         let back = prover.symmetry(left.proof)?;
         let rest = prover.transitivity(self.proof, right.proof)?;
         let proof = prover.transitivity(back, rest)?;
-        let is_changed = left.to != prover.canonical(self.left)?.to
-            || right.to != prover.canonical(self.right)?.to;
+        let keeps_left = left.to == prover.canonical(self.left)?.to;
+        let is_changed = !keeps_left || right.to != prover.canonical(self.right)?.to;
         let name = if is_changed { primed(&self.name) } else { self.name };
         Ok(Some(Equation {
             name,
@@ -84,6 +94,7 @@ impl Equation {
             left: left.to,
             right: right.to,
             proof,
+            is_directed: self.is_directed && keeps_left,
         }))
     }
 

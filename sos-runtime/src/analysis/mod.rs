@@ -5,13 +5,21 @@
 
 mod boolean;
 mod completion;
+mod definitions;
 mod derived;
+mod direction;
 mod forks;
+mod layers;
+mod lemmas;
 mod loops;
 mod overlaps;
 mod pairs;
+mod parts;
+mod path_order;
+mod revision;
 mod rule_set;
 mod self_application;
+mod skeleton;
 mod stages;
 mod termination;
 mod witness;
@@ -19,9 +27,9 @@ mod witness;
 use std::fmt;
 use std::sync::Arc;
 
+use sos_kernel::TheoryData;
 use sos_kernel::proof::Id;
 use sos_kernel::stack::reserve;
-use sos_kernel::{AxiomKind, TheoryData};
 pub use sos_syntax::load::Fault;
 use sos_syntax::print::Printer;
 
@@ -31,7 +39,6 @@ use crate::Options;
 use crate::laws::Compiled;
 use crate::proof::{Prover, export_with};
 use crate::theory::Analysis;
-use crate::theory::shapes::{StatedLaws, orient};
 
 /// What the check found.
 #[derive(Clone, Debug, Default)]
@@ -81,17 +88,7 @@ impl fmt::Display for Verdict {
 
 /// Tries to give the general equations of a theory the strength of laws and rules.
 pub fn analyse(theory: &Arc<TheoryData>) -> Analysis {
-    reserve(|| stages::analyse(theory, as_rules))
-}
-
-/// The same for a theory that has no family.
-fn as_rules(theory: &Arc<TheoryData>) -> Analysis {
-    let oriented = Analysis { orients: orients_well(theory), completion: None };
-    if Compiled::new(theory, &oriented).tables.is_exact() {
-        return oriented;
-    }
-    completion::complete(theory)
-        .map_or(oriented, |done| Analysis { orients: false, completion: Some(Arc::new(done)) })
+    reserve(|| stages::analyse(theory))
 }
 
 /// Analyses a theory, and reads it for the solver.
@@ -99,19 +96,9 @@ pub fn compile(theory: Arc<TheoryData>) -> Arc<Compiled> {
     Arc::new(Compiled::new(&theory, &analyse(&theory)))
 }
 
-/// Whether the theory has general equations, and is provably convergent once they are oriented.
-fn orients_well(theory: &TheoryData) -> bool {
-    let general = StatedLaws::of(theory).general;
-    if general.is_empty() || theory.not_confluent {
-        return false;
-    }
-    let mut oriented = theory.clone();
-    for number in general {
-        let axiom = &mut oriented.axioms[number.index()];
-        let Some((left, right, _)) = orient(axiom) else { return false };
-        (axiom.left, axiom.right, axiom.kind) = (left, right, AxiomKind::Rule);
-    }
-    is_convergent(&Arc::new(oriented))
+/// Whether the laws and the `=>` rules are the whole theory, as it is written.
+fn is_exact(theory: &Arc<TheoryData>) -> bool {
+    Compiled::new(theory, &Analysis::default()).tables.is_exact()
 }
 
 /// Looks for rules that loop and for critical pairs with two normal forms.
@@ -150,10 +137,13 @@ pub fn check(theory: &Arc<TheoryData>) -> Report {
 /// Whether the `=>` rules are proved confluent and terminating modulo the laws, whatever the
 /// theory's attributes say. A general equation makes it false.
 pub fn is_convergent(theory: &Arc<TheoryData>) -> bool {
-    let (set, mut faults) = (RuleSet::of(theory), Vec::new());
-    termination::order(&set).is_ok()
-        && pairs::examine(&set, &mut faults, Depth::FirstDoubt).doubt.is_none()
-        && faults.is_empty()
+    let set = RuleSet::of(theory);
+    termination::order(&set).is_ok() && joins_all_pairs(&set)
+}
+
+fn joins_all_pairs(set: &RuleSet) -> bool {
+    let mut faults = Vec::new();
+    pairs::examine(set, &mut faults, Depth::FirstDoubt).doubt.is_none() && faults.is_empty()
 }
 
 fn confluence(set: &RuleSet, pairs: &Pairs, termination: &Verdict) -> Verdict {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sos_kernel::{AxiomData, AxiomId, AxiomKind, Head, TermId, TheoryData};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, Head, OpId, TermId, TheoryData};
 
 use crate::theory::shapes::{OpLaws, StatedLaws};
 
@@ -24,6 +24,26 @@ pub(super) fn nodes(axiom: &AxiomData, root: TermId) -> Vec<TermId> {
         next += 1;
     }
     nodes
+}
+
+/// The operators in some terms of an axiom, in order and each once.
+pub(super) fn operators(axiom: &AxiomData, roots: &[TermId]) -> Vec<OpId> {
+    let parts = axiom.terms.reachable(roots).into_iter();
+    let mut ops: Vec<OpId> = parts.filter_map(|part| axiom.terms.op(part)).collect();
+    ops.sort_unstable();
+    ops.dedup();
+    ops
+}
+
+/// Whether a small term holds no metavariable twice. Types may repeat.
+pub(super) fn is_linear(axiom: &AxiomData, root: TermId) -> bool {
+    let mut seen = vec![false; axiom.metas.len()];
+    nodes(axiom, root).into_iter().all(|node| match axiom.terms.head(node) {
+        Head::Meta(meta) if !axiom.metas[meta.index()].is_type() => {
+            !std::mem::replace(&mut seen[meta.index()], true)
+        }
+        _ => true,
+    })
 }
 
 pub(super) fn is_small(axiom: &AxiomData) -> bool {
@@ -94,17 +114,10 @@ impl<'a> RuleSet<'a> {
     /// until after a step by a rule, so the rules can be judged without the laws.
     /// There must be no [`RuleSet::obstacle`].
     pub(super) fn is_independent_of_laws(&self) -> bool {
-        let is_linear = |rule: &AxiomData| {
-            let mut seen = vec![false; rule.metas.len()];
-            nodes(rule, rule.left).into_iter().all(|node| match rule.terms.head(node) {
-                Head::Meta(meta) if !rule.metas[meta.index()].is_type() => {
-                    !std::mem::replace(&mut seen[meta.index()], true)
-                }
-                _ => true,
-            })
-        };
         let has_laws = |laws: &OpLaws| *laws != OpLaws::default();
         !self.laws.ops.iter().any(has_unit)
-            && self.axioms().all(|rule| is_linear(rule) && !self.matches_on(rule, has_laws))
+            && self
+                .axioms()
+                .all(|rule| is_linear(rule, rule.left) && !self.matches_on(rule, has_laws))
     }
 }

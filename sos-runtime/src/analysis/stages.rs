@@ -1,12 +1,13 @@
-//! Puts the analysis together: lemmas that show a family, the families, and rules for the rest.
+//! Puts the analysis together: definitions, lemmas, the families, and rules for the rest.
 
 use std::sync::Arc;
 
-use sos_kernel::{AxiomData, AxiomKind, Completion, TheoryData};
+use sos_kernel::{Completion, TheoryData};
 
-use super::boolean;
-use crate::theory::shapes::orient;
-use crate::theory::{Analysis, Families, StatedLaws};
+use super::definitions::{self, Definition};
+use super::revision::Revision;
+use super::{boolean, is_exact, lemmas, parts};
+use crate::theory::{Analysis, Families};
 
 /// Adds axioms that follow from those of a theory, or gives `None` if it has none to add.
 type Stage = fn(&Arc<TheoryData>) -> Option<Completion>;
@@ -14,44 +15,70 @@ type Stage = fn(&Arc<TheoryData>) -> Option<Completion>;
 /// The stages before the families are read.
 const LEMMAS: &[Stage] = &[boolean::lemmas];
 
-/// `as_rules` analyses what the families leave.
-pub(super) fn analyse(
-    declared: &Arc<TheoryData>,
-    as_rules: fn(&Arc<TheoryData>) -> Analysis,
-) -> Analysis {
-    let mut known = Completion { theory: Arc::clone(declared), derivations: Vec::new() };
+/// The work of all the completions for one theory.
+const FUEL: u64 = 5_000_000;
+/// The ways in which the axioms are read as definitions.
+const READINGS: usize = 3;
+
+pub(super) fn analyse(declared: &Arc<TheoryData>) -> Analysis {
+    let mut known = Revision::of(declared);
+    add_lemmas(&mut known);
+    if !declared.not_confluent
+        && let Some(exact) = exact_form(&known)
+    {
+        known = exact;
+        lemmas::drop_subsumed(&mut known);
+    }
+    let Revision { theory, derivations } = known;
+    let is_changed = !Arc::ptr_eq(&theory, declared);
+    let completion = is_changed.then(|| Arc::new(Completion { theory, derivations }));
+    Analysis { completion, ..Analysis::default() }
+}
+
+fn add_lemmas(revision: &mut Revision) {
     for stage in LEMMAS {
-        if let Some(Completion { theory, derivations }) = stage(&known.theory) {
-            known.theory = theory;
-            known.derivations.extend(derivations);
+        if let Some(more) = stage(&revision.theory) {
+            revision.extend(more);
         }
     }
-    let families = Families::of(&known.theory);
-    let rest = match families.axioms.is_empty() {
-        true => Arc::clone(&known.theory),
-        false => Arc::new(families.rest(&known.theory).into_owned()),
-    };
-    let Analysis { mut orients, completion } = as_rules(&rest);
-    // Critical pairs that were computed without a law say nothing of rules that match modulo it.
-    let is_apart = |theory: &TheoryData| {
-        let matches_family = |axiom: &AxiomData| {
-            let is_empty = axiom.kind == AxiomKind::Equation && axiom.left == axiom.right;
-            let left = orient(axiom).filter(|_| !is_empty).map(|sides| sides.0);
-            let mut parts = axiom.terms.reachable(left.as_slice()).into_iter();
-            parts.any(|it| axiom.terms.op(it).is_some_and(|op| families.operators.contains(&op)))
-        };
-        families.operators.is_empty() || !theory.axioms.iter().any(matches_family)
-    };
-    if let Some(done) = completion.filter(|done| is_apart(&done.theory)) {
-        let mut theory = TheoryData::clone(&done.theory);
-        for &number in &families.axioms {
-            theory.axioms[number.index()] = known.theory.axioms[number].clone();
-        }
-        known.theory = Arc::new(theory);
-        known.derivations.extend(done.derivations.iter().cloned());
-    } else {
-        orients &= StatedLaws::of(&rest).general.is_empty() || is_apart(&rest);
+}
+
+/// The same equalities, from confluent rules and laws alone.
+fn exact_form(known: &Revision) -> Option<Revision> {
+    if is_exact(&known.theory) {
+        return Some(known.clone());
     }
-    let is_changed = !Arc::ptr_eq(&known.theory, declared);
-    Analysis { orients, completion: is_changed.then(|| Arc::new(known)) }
+    let (mut banned, mut fuel) = (Families::of(&known.theory).operators, FUEL);
+    for _ in 0..READINGS {
+        let definitions = definitions::find(&known.theory, &banned);
+        if let Some(exact) = with_definitions(known, &definitions, &mut fuel) {
+            return Some(exact);
+        }
+        // Unfolding those may have hidden what the other axioms say.
+        let before = banned.len();
+        banned.extend(definitions.iter().filter(|it| it.is_used).map(|it| it.op));
+        if banned.len() == before {
+            break;
+        }
+    }
+    None
+}
+
+fn with_definitions(
+    known: &Revision,
+    definitions: &[Definition],
+    fuel: &mut u64,
+) -> Option<Revision> {
+    let mut core = known.clone();
+    if !definitions.is_empty() {
+        definitions::unfold(&mut core, definitions).ok()?;
+        add_lemmas(&mut core);
+    }
+    lemmas::drop_joined(&mut core);
+    let mut finish = |core: &Revision| {
+        let mut done = parts::as_rules(core, fuel)?;
+        definitions::restore(&mut done, &known.theory, definitions).ok()?;
+        is_exact(&done.theory).then_some(done)
+    };
+    finish(&core).or_else(|| lemmas::drop_provable(&mut core).then(|| finish(&core))?)
 }

@@ -61,7 +61,7 @@ impl Prover<'_> {
         self.graft(root, &values, 0, &mut FxHashMap::default())
     }
 
-    /// Metavariable substitution in a proof whose metavariables have variables for parameters.
+    /// Metavariable substitution in a proof.
     fn graft(
         &mut self,
         proof: Id,
@@ -81,11 +81,34 @@ impl Prover<'_> {
         let result = if let Symbol::Meta(meta) = symbol
             && let Some(value) = values[meta.index()]
         {
-            self.table.instantiate(value, &children, depth)?
+            match children.iter().all(|&child| self.table[child].is_term) {
+                true => self.table.instantiate(value, &children, depth)?,
+                false => self.plug(value, &children, depth, 0)?,
+            }
         } else {
             self.table.add(symbol, &children)?
         };
         seen.insert((proof, depth), result);
         Ok(result)
+    }
+
+    /// `Table::instantiate` with proofs for arguments, for a part of a value under `depth` binders.
+    fn plug(&mut self, part: Id, args: &[Id], outer: u32, depth: u32) -> Checked<Id> {
+        if self.table[part].loose <= depth {
+            return Ok(part);
+        }
+        let (symbol, mut children) =
+            (self.table[part].symbol.clone(), self.table[part].children.clone());
+        if let Symbol::Var(index) = symbol {
+            return match args.iter().rev().nth((index - depth) as usize) {
+                Some(&arg) => self.shift(arg, depth, 0, &mut FxHashMap::default()),
+                None => self.table.add(Symbol::Var(index - args.len() as u32 + outer), &[]),
+            };
+        }
+        let depth = depth + self.binders(&symbol, 0);
+        for child in &mut children {
+            *child = grow(|| self.plug(*child, args, outer, depth))?;
+        }
+        self.table.add(symbol, &children)
     }
 }

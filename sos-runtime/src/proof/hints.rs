@@ -59,7 +59,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Moves a proof under more binders.
-    fn shift(
+    pub(super) fn shift(
         &mut self,
         proof: Id,
         by: u32,

@@ -57,6 +57,25 @@ impl<'a> Prover<'a> {
         Prover::with(theory, options, Knowledge::of(Arc::new(System::of(theory, false))))
     }
 
+    /// A prover that uses all the axioms, as the proof of a unifier does.
+    pub(crate) fn by_axioms(theory: &'a Arc<TheoryData>, options: &'a Options) -> Self {
+        Prover::with(theory, options, Knowledge::of(Arc::new(System::of(theory, true))))
+    }
+
+    /// A prover that rewrites by `rules`, and knows no law.
+    pub(crate) fn by_rules(
+        theory: &'a Arc<TheoryData>,
+        options: &'a Options,
+        rules: Vec<Direction>,
+    ) -> Self {
+        let free = vec![OpLaws::default(); theory.signature.ops.len()];
+        Prover::with(
+            theory,
+            options,
+            Knowledge::of(Arc::new(System::new(theory, free, rules, vec![]))),
+        )
+    }
+
     /// Keeps only some rules. Without `units`, treats those as ordinary constants.
     pub(crate) fn restrict(&mut self, keep: impl Fn(AxiomId) -> bool, units: bool) {
         let System { laws, rules, detours, .. } = &*self.above.system;

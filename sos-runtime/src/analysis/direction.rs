@@ -1,0 +1,179 @@
+//! Which way an equation should run. These are guesses: an order then proves that the rules end.
+
+use std::cmp::Reverse;
+
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, OpId, TermId, TheoryData};
+
+use super::path_order::PathOrder;
+use super::revision::present;
+use super::rule_set::{RuleSet, is_linear, is_small, nodes};
+use super::skeleton::{self, Sides};
+use crate::theory::OpLaws;
+
+/// The comparisons that may be made for one direction of one equation.
+const FUEL: usize = 4_000;
+
+/// What the axioms suggest about each operator.
+pub(super) struct Roles {
+    /// It is at the root of a left side, or commutative, and so no plain constructor.
+    is_function: Vec<bool>,
+    commutes: Vec<bool>,
+}
+
+/// Whether an axiom that can run in one direction only is reversed.
+fn forced(axiom: &AxiomData) -> Option<bool> {
+    let AxiomData { terms, left, right, .. } = axiom;
+    if axiom.kind != AxiomKind::Equation || !is_small(axiom) {
+        return Some(false);
+    }
+    let runs = |from, to| {
+        axiom.is_rule(from, to) && terms.reachable(&[to]).iter().all(|&it| !terms.equal(it, from))
+    };
+    let (forward, backward) = (runs(*left, *right), runs(*right, *left));
+    (forward != backward).then_some(backward)
+}
+
+impl Roles {
+    pub(super) fn of(theory: &TheoryData, laws: &[OpLaws]) -> Roles {
+        let commutes: Vec<bool> = laws.iter().map(|it| it.commutativity.is_some()).collect();
+        let mut roles = Roles { is_function: commutes.clone(), commutes };
+        for (_, axiom) in present(theory) {
+            if let Some(reversed) = forced(axiom) {
+                roles.note(axiom, reversed);
+            }
+        }
+        roles
+    }
+
+    fn note(&mut self, axiom: &AxiomData, reversed: bool) {
+        if let Some(op) = axiom.terms.op(if reversed { axiom.right } else { axiom.left }) {
+            self.is_function[op.index()] = true;
+        }
+    }
+
+    /// The side of an axiom that looks more like the left side of a rule.
+    pub(super) fn left_side(&self, axiom: &AxiomData) -> TermId {
+        let reversed = forced(axiom).unwrap_or_else(|| self.prefers_reversed(axiom));
+        if reversed { axiom.right } else { axiom.left }
+    }
+
+    fn prefers_reversed(&self, axiom: &AxiomData) -> bool {
+        self.rank(axiom, axiom.right, axiom.left) < self.rank(axiom, axiom.left, axiom.right)
+    }
+
+    /// Lower for a side that is more like a clause of a functional program.
+    fn rank(&self, axiom: &AxiomData, side: TermId, other: TermId) -> impl Ord + use<> {
+        let terms = &axiom.terms;
+        let ops = |side| Vec::from_iter(nodes(axiom, side).iter().filter_map(|&it| terms.op(it)));
+        let (own, others, root) = (ops(side), ops(other), terms.op(side));
+        let uses = |ops: &[OpId]| ops.iter().filter(|&&op| Some(op) == root).count();
+        let below = |marks: &[bool]| own.iter().skip(1).filter(|op| marks[op.index()]).count();
+        let distributes = root != terms.op(other) && uses(&others) > uses(&own);
+        let is_ground = axiom.metas.iter().all(|meta| meta.is_type());
+        let shape = (!is_ground).then(|| {
+            let is_constructor = root.is_none_or(|op| !self.is_function[op.index()]);
+            let inner = (below(&self.commutes), below(&self.is_function));
+            (!is_linear(axiom, side), !distributes, is_constructor, inner)
+        });
+        let sizes = Vec::from_iter(terms.args(side).iter().map(|&arg| terms.size(arg)));
+        (shape, Reverse(own.len()), Reverse(sizes))
+    }
+}
+
+/// The roots of an equation that could have run either way.
+pub(super) type Choice = [Option<OpId>; 2];
+
+/// Gives the equations of a completion their directions, and keeps an order that agrees with all.
+pub(super) struct Director {
+    roles: Roles,
+    /// What is decided from the start, and what the rules have made of that.
+    start: PathOrder,
+    order: PathOrder,
+    rules: Vec<(AxiomId, Sides)>,
+    /// The choices that go against the first guess, and the others that have been made.
+    reversed: Vec<Choice>,
+    choices: Vec<Choice>,
+    /// The operators of the equation at which the run is likely to fail.
+    blamed: Vec<OpId>,
+}
+
+impl Director {
+    pub(super) fn new(
+        theory: &TheoryData,
+        laws: &[OpLaws],
+        precedence: Option<&[usize]>,
+        reversed: &[Choice],
+    ) -> Director {
+        let mut start = PathOrder::new(laws, 0);
+        precedence.into_iter().for_each(|precedence| start.fix(precedence));
+        let (roles, order, reversed) = (Roles::of(theory, laws), start.clone(), reversed.to_vec());
+        let (rules, choices, blamed) = Default::default();
+        Director { roles, start, order, rules, reversed, choices, blamed }
+    }
+
+    /// Whether an equation is reversed as the next rule of `set`, if it has a direction at all;
+    /// and the work that it took to find out.
+    pub(super) fn direct(
+        &mut self,
+        set: &RuleSet,
+        axiom: &AxiomData,
+        is_directed: bool,
+    ) -> (Option<bool>, usize) {
+        let Some(sides) = skeleton::sides(set, axiom) else { return (None, 0) };
+        let forward = self.start.prepare(&sides);
+        let both = [forward.clone(), (forward.1, forward.0)];
+        let mut work = 0;
+        let mut ways = Vec::from_iter([false, true].into_iter().filter(|&reversed| {
+            let is_rule = match reversed {
+                false => axiom.is_rule(axiom.left, axiom.right),
+                true => !is_directed && axiom.is_rule(axiom.right, axiom.left),
+            };
+            is_rule && solve(&self.start, &[&both[usize::from(reversed)]], &mut work).is_some()
+        }));
+        let mut choice = [axiom.left, axiom.right].map(|side| axiom.terms.op(side));
+        choice.sort_unstable();
+        let is_reversed = self.reversed.contains(&choice);
+        if ways.len() == 2 && self.roles.prefers_reversed(axiom) != is_reversed {
+            ways.reverse();
+        }
+        for &reversed in &ways {
+            let rule = &both[usize::from(reversed)];
+            let all =
+                || Vec::from_iter([rule].into_iter().chain(self.rules.iter().map(|it| &it.1)));
+            let order = solve(&self.order, &[rule], &mut work);
+            if let Some(order) = order.or_else(|| solve(&self.start, &all(), &mut work)) {
+                self.order = order;
+                self.rules.push((AxiomId::new(set.theory.axioms.len()), rule.clone()));
+                self.roles.note(axiom, reversed);
+                if ways.len() == 2 && !is_reversed && !self.choices.contains(&choice) {
+                    self.choices.push(choice);
+                }
+                return (Some(reversed), work);
+            }
+        }
+        (None, work)
+    }
+
+    pub(super) fn retire(&mut self, axiom: AxiomId) {
+        self.rules.retain(|rule| rule.0 != axiom);
+    }
+
+    pub(super) fn blame(&mut self, ops: Vec<OpId>) {
+        self.blamed = ops;
+    }
+
+    /// The choice that has most likely made the run fail.
+    pub(super) fn suspect(&self) -> Option<Choice> {
+        let guilt = |it: &Choice| it.iter().flatten().filter(|op| self.blamed.contains(op)).count();
+        self.choices.iter().copied().max_by_key(guilt)
+    }
+}
+
+/// An extension of `order` in which `rules` decrease.
+fn solve(order: &PathOrder, rules: &[&Sides], work: &mut usize) -> Option<PathOrder> {
+    let mut order = order.clone();
+    order.fuel = FUEL;
+    let result = order.orient_all(rules);
+    *work += FUEL - order.fuel;
+    result.ok().map(|()| order)
+}

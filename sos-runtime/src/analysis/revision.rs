@@ -1,0 +1,98 @@
+//! A theory on its way to an exact form, with the proof of each axiom that it has gained.
+
+use std::sync::Arc;
+
+use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Proof, Symbol};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, Completion, TheoryData};
+
+use super::derived::Equation;
+use super::options;
+use crate::proof::Prover;
+use crate::theory::Direction;
+
+/// The fields are those of a [`Completion`].
+#[derive(Clone)]
+pub(super) struct Revision {
+    pub(super) theory: Arc<TheoryData>,
+    pub(super) derivations: Vec<Proof>,
+}
+
+pub(super) fn is_removed(axiom: &AxiomData) -> bool {
+    axiom.kind == AxiomKind::Equation && axiom.left == axiom.right
+}
+
+/// The axioms that have not been removed.
+pub(super) fn present(theory: &TheoryData) -> impl Iterator<Item = (AxiomId, &AxiomData)> + Clone {
+    let all = theory.axioms.iter().enumerate().map(|(place, axiom)| (AxiomId::new(place), axiom));
+    all.filter(|(_, axiom)| !is_removed(axiom))
+}
+
+/// The theory of some axioms alone, which get new numbers in that order.
+pub(super) fn select(theory: &TheoryData, numbers: &[AxiomId]) -> Arc<TheoryData> {
+    Arc::new(TheoryData {
+        name: theory.name.clone(),
+        signature: Arc::clone(&theory.signature),
+        axioms: numbers.iter().map(|&number| theory.axioms[number].clone()).collect(),
+        not_confluent: false,
+    })
+}
+
+impl Revision {
+    pub(super) fn of(theory: &Arc<TheoryData>) -> Revision {
+        Revision { theory: Arc::clone(theory), derivations: Vec::new() }
+    }
+
+    pub(super) fn axiom(&mut self, number: AxiomId) -> &mut AxiomData {
+        &mut Arc::make_mut(&mut self.theory).axioms[number.index()]
+    }
+
+    pub(super) fn remove(&mut self, number: AxiomId) {
+        let axiom = self.axiom(number);
+        (axiom.kind, axiom.right) = (AxiomKind::Equation, axiom.left);
+    }
+
+    pub(super) fn add(&mut self, axiom: AxiomData, derivation: Proof) -> AxiomId {
+        Arc::make_mut(&mut self.theory).axioms.push(axiom);
+        self.derivations.push(derivation);
+        AxiomId::new(self.theory.axioms.len() - 1)
+    }
+
+    /// Makes an axiom a rule in this direction.
+    pub(super) fn direct(&mut self, Direction { axiom, reversed }: Direction) -> Checked<()> {
+        if !reversed {
+            self.axiom(axiom).kind = AxiomKind::Rule;
+            return Ok(());
+        }
+        let mut prover = Prover::by_rules(&self.theory, options(), Vec::new());
+        let equation = Equation::of(&mut prover, axiom, &self.theory.axioms[axiom])?;
+        let (rule, derivation) = equation.turned(&mut prover)?.into_rule(&mut prover)?;
+        drop(prover);
+        self.remove(axiom);
+        self.add(rule, derivation);
+        Ok(())
+    }
+
+    /// Takes over what a stage has made of the whole theory.
+    pub(super) fn extend(&mut self, Completion { theory, derivations }: Completion) {
+        self.theory = theory;
+        self.derivations.extend(derivations);
+    }
+
+    /// Takes over a revision of the axioms that were [selected](select) by these `numbers`.
+    /// Gives the numbers of all its axioms here.
+    pub(super) fn splice(&mut self, numbers: &[AxiomId], part: Revision) -> Vec<AxiomId> {
+        let mut axioms = Arc::unwrap_or_clone(part.theory).axioms.into_iter();
+        numbers.iter().zip(axioms.by_ref()).for_each(|(&number, new)| *self.axiom(number) = new);
+        let mut numbers = numbers.to_vec();
+        for (axiom, mut derivation) in axioms.zip(part.derivations) {
+            for node in &mut derivation.nodes {
+                if let Symbol::Axiom(used) = &mut node.symbol {
+                    *used = numbers[used.index()];
+                }
+            }
+            numbers.push(self.add(axiom, derivation));
+        }
+        numbers
+    }
+}

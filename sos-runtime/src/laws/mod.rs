@@ -6,7 +6,11 @@ mod associative;
 mod boolean;
 mod commutative;
 mod group;
+mod index;
+mod row;
+mod set;
 mod shared;
+mod shuffle;
 mod sum;
 mod unit;
 mod word;
@@ -30,11 +34,21 @@ const LAWS: &[Recognizer] = &[
     group::recognize,
     unit::recognize,
     boolean::recognize,
+    set::recognize,
+    row::recognize,
+    shuffle::recognize,
 ];
 
 /// Those with proof steps of their own. The prover and the analysis follow the axioms of the others.
-const PROVING: &[Recognizer] =
-    &[commutative::recognize, word::recognize, sum::recognize, boolean::recognize];
+const PROVING: &[Recognizer] = &[
+    commutative::recognize,
+    word::recognize,
+    sum::recognize,
+    boolean::recognize,
+    set::recognize,
+    row::recognize,
+    shuffle::recognize,
+];
 
 /// A theory with everything that the solver derives from it.
 #[derive(Debug)]

@@ -116,7 +116,9 @@ impl<'a> Prover<'a> {
 
     /// Whether `arg` continues the list of operands that `term` stands for.
     pub(crate) fn is_nested(&self, term: Id, arg: Id) -> bool {
-        self.law(term).is_some_and(|law| law.associative) && self.is_like(term, arg)
+        let family = |term| self.info(term)?.family;
+        (self.law(term).is_some_and(|law| law.associative) && self.is_like(term, arg))
+            || family(term).is_some_and(|own| Some(own) == family(arg))
     }
 
     /// Whether instances of the term can have any root.

@@ -1,12 +1,16 @@
-//! The assumption that no rule applies to a sum or a word.
+//! The assumption that no rule applies at the root of a term.
 //!
-//! It is local, as for a free operator: it speaks of one node over the normal forms of its two
+//! For a sum or a word it is local, as for a free operator: it speaks of one node over the normal forms of its two
 //! arguments. A part of an irreducible sum is irreducible, since rules are extended to apply to parts.
 
 use sos_kernel::{OpId, TermId};
 
-use super::Modulo;
-use crate::store::{Root, View};
+use super::{Match, Matcher, Modulo};
+use crate::store::{Res, Root, View};
+use crate::theory::Terminating;
+
+/// The latest assumptions, which are looked at before a guess. To miss a broken one loses nothing.
+const LATEST: usize = 48;
 
 impl<'a, M: Modulo<'a>> View<'a, M> {
     /// Whether `term` is a sum or a word with rules, none of which applies on this branch.
@@ -22,6 +26,32 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         if !self.is_rigid(node) {
             self.assume(node, root);
         }
+    }
+
+    /// Gives a copy, whose arguments are equal up to renaming, the frozen root of `term`.
+    pub(crate) fn inherit(&mut self, copy: TermId, term: TermId) {
+        let is_local = |op| !self.theory.op(op).is_associative() && self.theory.op(op).matched > 0;
+        if self.memo(term).root == Root::Frozen && self.terms.op(term).is_some_and(is_local) {
+            self.assume(copy, Root::Frozen);
+        }
+    }
+
+    /// Whether bindings have made a redex of a term that the branch took for irreducible. Its
+    /// unifiers are then on the branch that narrowed the term.
+    pub(crate) fn has_redex_in_normal_form(&mut self, _: Terminating) -> Res<bool> {
+        let (theory, count, mut matcher) =
+            (self.theory, self.assumed_normal().len(), Matcher::default());
+        for index in (count.saturating_sub(LATEST)..count).rev() {
+            let term = self.assumed_normal()[index];
+            let op = self.terms.op(term).filter(|&op| !theory.op(op).is_associative());
+            for rule in op.into_iter().flat_map(|op| theory.rules_at(op)) {
+                let found = self.match_rule(rule, term, &mut matcher)?;
+                if found == Match::Yes && !matcher.is_provisional {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Notes that the branch has taken a sum of normal operands for an operand's value.

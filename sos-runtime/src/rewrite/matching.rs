@@ -183,7 +183,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         let (form, has_head) = (self.form(term), self.terms.head(term) == head);
         if let Some(info) = self.theory.info(head)
             && info.law.is_some()
-            && (has_head || info.unit.is_some())
+            && (has_head || info.unit.is_some() || info.never_collapses)
         {
             matcher.is_provisional |= matches!(form, Form::Stuck(_)) && !self.keeps_args(term);
             matcher.modulo.push((pattern, term, depth));

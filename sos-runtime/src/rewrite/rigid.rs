@@ -17,11 +17,21 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
     /// Whether no instance of a head normal form loses any of its arguments. The structural laws
     /// erase nothing, so this also holds where a sum may still collapse.
     pub(crate) fn keeps_args(&self, term: TermId) -> bool {
-        let has_laws_only =
-            |op| self.theory.op(op).matched == 0 && self.theory.op(op).unit.is_some();
+        let has_laws_only = |op| {
+            let info = self.theory.op(op);
+            info.is_regular || (info.matched == 0 && info.unit.is_some())
+        };
         self.is_rigid(term)
             || self.is_irreducible(term)
             || self.terms.op(term).is_some_and(has_laws_only)
+    }
+
+    /// Whether every instance of a head normal form is larger than those of its arguments.
+    pub(crate) fn guards_args(&self, term: TermId) -> bool {
+        match self.theory.info(self.terms.head(term)).filter(|info| info.is_regular) {
+            Some(info) => info.never_collapses,
+            None => self.is_rigid(term),
+        }
     }
 
     /// Whether `test` holds for a subterm that no instance can erase. It gets the subterm's head
@@ -44,7 +54,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             }
             if self.keeps_args(part) {
                 let (depth, guarded) =
-                    (depth + self.terms.open(part).0, guarded || self.is_rigid(part));
+                    (depth + self.terms.open(part).0, guarded || self.guards_args(part));
                 pending.extend(
                     self.terms.args(part)[self.generics(part)..]
                         .iter()

@@ -7,6 +7,7 @@ mod bindings;
 mod decompose;
 mod flex_flex;
 mod flex_rigid;
+mod inversion;
 mod narrow;
 mod paper;
 mod pattern;

@@ -7,10 +7,11 @@ use smallvec::SmallVec;
 use sos_kernel::{Cause, Head, TermId};
 
 use super::decompose::expand_meta;
+use super::inversion::invert;
 use crate::rewrite::{Form, Matcher, Relation};
 use crate::step::{Choice, Price, RuleView, SiteId, Step, Stuck, Wake};
 use crate::store::{Args, Context, Goal, Priority, Res, Root, UNSET, if_fuelled};
-use crate::theory::{Confluent, Rule, RuleId};
+use crate::theory::{Confluent, OpInfo, Rule, RuleId, Terminating};
 
 /// The rules that may apply to some instance of a term.
 struct Candidates {
@@ -39,6 +40,9 @@ pub(super) fn simplify_stuck(view: &mut RuleView, confluent: Confluent, goal: Go
         view.note("delete", goal);
         return Ok(Step::Done);
     }
+    if invert(view, confluent, goal)? {
+        return Ok(Step::Done);
+    }
     narrow_at(view, confluent, goal, None)
 }
 
@@ -49,7 +53,36 @@ pub(super) fn narrow_at(
     goal: Goal,
     child: Option<usize>,
 ) -> Res<Step> {
-    let (mut path, mut term) = (Path::new(), goal.left);
+    narrow_below(view, goal, (Path::new(), goal.left), child)
+}
+
+/// Offers the ways to move the subterm at `site`.
+pub(super) fn narrow_site(
+    view: &mut RuleView,
+    _: Confluent,
+    goal: Goal,
+    site: SiteId,
+) -> Res<Step> {
+    narrow_below(view, goal, view.path(site), None)
+}
+
+/// The class in which a rule is only applied to normal arguments.
+fn innermost(view: &RuleView) -> Option<Terminating> {
+    view.theory.terminating().filter(|_| view.theory.is_exact())
+}
+
+fn narrow_below(
+    view: &mut RuleView,
+    goal: Goal,
+    (mut path, mut term): (Path, TermId),
+    child: Option<usize>,
+) -> Res<Step> {
+    if let Some(terminating) = innermost(view)
+        && view.has_redex_in_normal_form(terminating)?
+    {
+        return view.fail(Cause::NoRule, goal);
+    }
+    let is_whole = path.is_empty() && child.is_none();
     let mut step =
         child.map(|position| (position, view.terms.arg(term, position))).or(view.principal(term));
     // A destructor moves only if what it takes apart does.
@@ -97,7 +130,7 @@ pub(super) fn narrow_at(
         return view.fail(Cause::Clash, goal);
     }
     match view.form(goal.left) {
-        Form::Stuck(Some(meta)) if view.is_rigid(goal.right) && child.is_none() => {
+        Form::Stuck(Some(meta)) if view.is_rigid(goal.right) && is_whole => {
             Ok(Step::wait_for(goal, Wake::On(meta)))
         }
         _ => Ok(Step::wait(goal, Priority::Open)),
@@ -177,6 +210,9 @@ pub(super) fn freeze_site(view: &mut RuleView, goal: Goal, site: SiteId) -> Res 
         Some(law) => law.freeze(view, term)?,
         None => view.freeze(term),
     }
+    if view.theory.info(view.terms.head(term)).is_some_and(has_local_rules) {
+        view.assume_normal(term);
+    }
     view.push(goal);
     Ok(())
 }
@@ -196,6 +232,35 @@ pub(super) fn unblock(view: &mut RuleView, goal: Goal, term: TermId, rule: RuleI
     view.push(goal);
     view.push_all(conditions);
     Ok(())
+}
+
+/// Whether its rules look at one node, and nothing else changes that root.
+fn has_local_rules(info: &OpInfo) -> bool {
+    info.matched > 0 && !info.is_associative() && info.principal.is_none()
+}
+
+/// The first step at a root can wait until the arguments are normal. So no rule applies to the
+/// operators that a left side has below its root, and they are never narrowed in turn.
+fn freeze_arguments(
+    view: &mut RuleView,
+    _: Terminating,
+    rule: &Rule,
+    pattern: TermId,
+    instance: TermId,
+) {
+    let mut pending = SmallVec::<[_; 8]>::from_slice(&[(pattern, instance)]);
+    while let Some((pattern, instance)) = pending.pop() {
+        if pattern == instance || view.terms.meta(pattern).is_some() {
+            continue;
+        }
+        let info = view.theory.info(view.terms.head(pattern));
+        if pattern != rule.left && info.is_some_and(has_local_rules) {
+            view.assume(instance, Root::Frozen);
+            view.assume_normal(instance);
+        }
+        let parts = view.terms.args(pattern).iter().zip(view.terms.args(instance));
+        pending.extend(parts.map(|(&pattern, &instance)| (pattern, instance)));
+    }
 }
 
 /// The slots and the goals that make `term` an instance of a rule's left side.
@@ -256,6 +321,9 @@ fn overlap(
             }
         }
         let instance = view.expand(pattern, &slots, binders);
+        if let Some(terminating) = innermost(view) {
+            freeze_arguments(view, terminating, rule, pattern, instance);
+        }
         if pattern == rule.left {
             // The first step at this root: before it, the two differ by commutativity alone.
             term = view.terms.add(view.terms.head(term), &Args::from_slice(view.terms.args(term)));

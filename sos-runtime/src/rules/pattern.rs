@@ -130,7 +130,7 @@ fn invert_form(
                 Head::Op(op) => view.theory.finite(op).is_some(),
                 _ => view.theory.terminating().is_some(),
             };
-        let guarded = above.guarded || view.is_rigid(term);
+        let guarded = above.guarded || view.guards_args(term);
         let mut args = Args::from_slice(view.terms.args(term));
         for position in view.generics(term)..args.len() {
             let (count, body) = view.terms.open(args[position]);
@@ -144,7 +144,9 @@ fn invert_form(
         return Ok(if args[..] == *view.terms.args(term) {
             term
         } else {
-            view.terms.add(head, &args)
+            let copy = view.terms.add(head, &args);
+            view.inherit(copy, term);
+            copy
         });
     }
     if let Some(value) = view.clean_value(&inversion.pattern, term, above.binders) {

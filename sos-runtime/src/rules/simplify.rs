@@ -5,7 +5,7 @@ use sos_kernel::{Cause, Head, MetaId, TermId};
 use super::decompose::{decompose, expand_meta, flatten_params};
 use super::flex_flex::{Holes, flex_flex};
 use super::flex_rigid::flex_rigid;
-use super::narrow::{narrow_at, simplify_stuck};
+use super::narrow::{narrow_at, narrow_site, simplify_stuck};
 use super::pattern::{Elimination, eliminate, eliminate_as_it_stands};
 use crate::rewrite::{Form, Relation};
 use crate::step::{Choice, Price, Reply, RuleView, Step};
@@ -108,7 +108,8 @@ fn simplify_flex(
             None => simplify_stuck(view, confluent, goal.swapped()),
         };
     }
-    if elimination == Elimination::Partial {
+    let is_regular = view.theory.info(view.terms.head(goal.right)).is_some_and(|it| it.is_regular);
+    if elimination == Elimination::Partial && !is_regular {
         view.offer(Choice::Abstract, Price::OPERATOR);
         // Abstraction would move the cycle into a sum, where no redex closes it.
         if view.theory.diverges_under_laws() && view.occurs(meta, goal.right) {
@@ -137,6 +138,9 @@ fn modulo(view: &mut RuleView, confluent: Confluent, goal: Goal) -> Res<Option<S
             Reply::Pass => {}
             Reply::Step(step) => return Ok(Some(step)),
             Reply::Narrow(goal, child) => return narrow_at(view, confluent, goal, child).map(Some),
+            Reply::NarrowAt(goal, site) => {
+                return narrow_site(view, confluent, goal, site).map(Some);
+            }
         }
     }
     Ok(None)

@@ -57,10 +57,14 @@ pub(crate) trait Subsets: Debug + Send + Sync {
 
     /// Whether each subset solves a problem of this goal alone, over the first `metas`
     /// metavariables, and no such answer is an instance of another.
-    fn is_elementary(&self, view: &RuleView, metas: usize) -> bool;
+    fn is_elementary(&self, _view: &RuleView, _metas: usize) -> bool {
+        false
+    }
 
     /// The unifier of an elementary problem, in place of [`Subsets::finish`].
-    fn answer(&self, view: &RuleView) -> AnswerData;
+    fn answer(&self, _view: &RuleView) -> AnswerData {
+        unreachable!("it is not elementary")
+    }
 }
 
 /// A guess spelled out in advance: what it binds and freezes, and the goals that replace its own.

@@ -91,6 +91,8 @@ pub(crate) enum Reply {
     Step(Step),
     /// This goal replaces it, and its left side, or that side's child at this position, must move first.
     Narrow(Goal, Option<usize>),
+    /// The same for a stuck subterm that stands under no binder.
+    NarrowAt(Goal, SiteId),
 }
 
 /// A subterm of the left side of a goal, which waits for a binding.

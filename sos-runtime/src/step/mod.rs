@@ -19,8 +19,9 @@ pub(crate) use self::alternative::{Alternative, Choice, GuessId, Price, SiteId};
 pub(crate) use self::guess::{Guess, Position, Subsets, Transition};
 pub(crate) use self::law::{Justifier, Law, Lawful, Laws, Reply, Stuck};
 pub(crate) use self::offers::{Offers, OffersMark};
+use crate::options::Options;
 use crate::rewrite::Record;
-use crate::store::{Goal, Priority, View};
+use crate::store::{Goal, Priority, Res, Store, View};
 
 /// A [`View`] that can also rewrite, ask the laws, and offer alternatives.
 pub(crate) type RuleView<'a> = View<'a, Calculus<'a>>;
@@ -44,6 +45,19 @@ impl<'a> Calculus<'a> {
         sorts_by_leaves: bool,
     ) -> Calculus<'a> {
         Calculus { records: Some(records), sorts_by_leaves, ..self }
+    }
+}
+
+impl RuleView<'_> {
+    /// Runs `work` in a store of its own, so that it leaves no trace and costs no step.
+    pub(crate) fn apart<T>(
+        &self,
+        steps: u64,
+        work: impl FnOnce(&mut RuleView) -> Res<T>,
+    ) -> Option<T> {
+        let (mut store, mut offers) = (Store::new(self.theory, &Options::new()), Offers::default());
+        store.budget().allow(steps);
+        work(&mut store.view(self.theory, Calculus::new(self.above.laws, &mut offers))).ok()
     }
 }
 

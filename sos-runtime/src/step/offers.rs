@@ -216,6 +216,7 @@ impl RuleView<'_> {
             if let Some(op) = self.terms.op(parent).filter(|_| self.is_irreducible(parent)) {
                 self.assume_irreducible(op, side);
             }
+            self.inherit(side, parent);
         }
         goal.child(side, goal.right)
     }

@@ -8,7 +8,7 @@ mod frames;
 pub mod shapes;
 mod templates;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use sos_kernel::{AxiomId, Completion, Head, OpDecl, OpId, TermId, Terms, TheoryData};
 
@@ -100,6 +100,12 @@ pub(crate) struct OpInfo {
     pub(crate) generics: usize,
     /// `None` for a free operator.
     pub(crate) law: Option<Properties>,
+    /// The first operator of its family, if nested uses of those are read as one list.
+    pub(crate) family: Option<OpId>,
+    /// Its law may change the root, but every instance keeps all that is in the arguments.
+    pub(crate) is_regular: bool,
+    /// Nor is any instance equal to one of the arguments.
+    pub(crate) never_collapses: bool,
     /// The unit of a word or a sum.
     pub(crate) unit: Option<OpId>,
     /// The unit holds on one side only, so it stays an operand, and a match must be confirmed.
@@ -119,6 +125,8 @@ pub(crate) struct OpInfo {
     pub(crate) immutable: bool,
     /// The extension that it is the constructor of.
     pub(crate) constructs: Option<ExtensionId>,
+    /// The ways to undo it, once a search has asked.
+    pub(crate) inverses: OnceLock<Vec<Inverse>>,
     /// The argument that it takes apart, if it is a destructor of an extension.
     pub(crate) principal: Option<usize>,
 }
@@ -187,6 +195,20 @@ pub(crate) struct Frame {
     /// Counts the type arguments too.
     pub(crate) position: usize,
     pub(crate) wants: Vec<Head>,
+}
+
+/// Undoes an operator of one or two arguments in one of them, given the other.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Inverse {
+    /// The argument that it gives back. It counts the type arguments too.
+    pub(crate) position: usize,
+    pub(crate) op: OpId,
+    /// It takes the result second, and the other argument first.
+    pub(crate) is_swapped: bool,
+    /// What it applies to the other argument.
+    pub(crate) wrapper: Option<OpId>,
+    /// The operator undoes it in turn, and so reaches every value.
+    pub(crate) is_onto: bool,
 }
 
 /// A sort whose every value equals its constructor over its destructors.

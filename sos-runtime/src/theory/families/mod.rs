@@ -3,10 +3,15 @@
 //! The solver, the prover and the analysis all see the theory without them, and the law in their place.
 
 pub(crate) mod boolean;
+pub(crate) mod rows;
+pub(crate) mod sets;
+pub(crate) mod shuffles;
 
 use std::borrow::Cow;
 
-use sos_kernel::{AxiomId, AxiomKind, OpId, TheoryData};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, OpId, TermId, TheoryData};
+
+use super::shapes::{AxiomShape, StatedLaws, orient};
 
 /// The families of one theory. No two share an operator.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +21,19 @@ pub(crate) struct Families {
     /// The axioms that those laws stand for.
     pub(crate) axioms: Vec<AxiomId>,
     pub(crate) algebras: Vec<boolean::Algebra>,
+    pub(crate) sets: Vec<sets::Sets>,
+    pub(crate) rows: Vec<rows::Rows>,
+    pub(crate) shuffles: Vec<shuffles::Shuffles>,
+}
+
+fn shape(theory: &TheoryData, number: AxiomId) -> AxiomShape<'_> {
+    AxiomShape { signature: &theory.signature, axiom: &theory.axioms[number] }
+}
+
+/// The side that an axiom rewrites, if it has a direction.
+fn left_side(axiom: &AxiomData) -> Option<TermId> {
+    let is_empty = axiom.kind == AxiomKind::Equation && axiom.terms.equal(axiom.left, axiom.right);
+    if is_empty { None } else { orient(axiom).map(|sides| sides.0) }
 }
 
 impl Families {
@@ -24,6 +42,23 @@ impl Families {
         for algebra in &found.algebras {
             found.operators.extend(&algebra.operators);
             found.axioms.extend(&algebra.axioms);
+        }
+        let laws = StatedLaws::of(theory);
+        found.sets = sets::read(theory, &laws, &found.operators);
+        for sets in &found.sets {
+            found.operators.extend(sets.operators());
+            found.axioms.extend(&sets.axioms);
+        }
+        found.rows = rows::read(theory, &laws);
+        found.rows.retain(|rows| rows.tails.keys().all(|op| !found.operators.contains(op)));
+        for rows in &found.rows {
+            found.operators.extend(rows.tails.keys());
+            found.axioms.extend(&rows.axioms);
+        }
+        found.shuffles = shuffles::read(theory, &laws, &found.operators);
+        for shuffles in &found.shuffles {
+            found.operators.push(shuffles.op);
+            found.axioms.extend(&shuffles.axioms);
         }
         found
     }

@@ -114,8 +114,9 @@ impl Campaign {
         current: &AtomicU64,
         tally: &mut Tally,
     ) -> Option<Report> {
-        let (batch, enumerator) =
-            (&Batch::new(seeds.start / BATCH, self.effort), &mut Enumerator::default());
+        let number = seeds.start / BATCH;
+        self.features.iter().all(|wanted| Batch::may_have(number, wanted)).then_some(())?;
+        let (batch, enumerator) = (&Batch::new(number, self.effort), &mut Enumerator::default());
         self.features.iter().all(|wanted| batch.features.contains(&&**wanted)).then_some(())?;
         let finding = seeds.find_map(|seed| {
             current.store(seed, Relaxed);

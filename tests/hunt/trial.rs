@@ -6,7 +6,7 @@ use crate::finding::Finding;
 use crate::generate::small::{self, Enumerator};
 use crate::generate::terms::Generator;
 use crate::generate::variants::Variant;
-use crate::generate::{Random, features, planted, theories};
+use crate::generate::{Random, features, further, planted, theories};
 use crate::judge::{Case, Coverage, Fault, Judge, caught, is_large, is_slow};
 use crate::product::{Limits, Run, Solver};
 use crate::reference::matching::Binding;
@@ -22,6 +22,7 @@ pub const BATCH: u64 = 64;
 const TWINS_EVERY: u64 = 32;
 
 /// The streams of random numbers. Those of the variants follow.
+const PLAN: u64 = 0;
 const THEORY: u64 = 1;
 const PROBLEM: u64 = 2;
 const TESTS: u64 = 3;
@@ -37,10 +38,20 @@ pub struct Batch {
 }
 
 impl Batch {
+    /// Whether the theory of a batch can have a feature. This is far cheaper than to make it.
+    pub fn may_have(number: u64, feature: &str) -> bool {
+        let plan = further::plan(&mut Random::new(number, PLAN));
+        match feature {
+            "named or permuting" => !plan.is_empty(),
+            _ => plan.contains(&feature) || further::FEATURES.iter().all(|it| it.0 != feature),
+        }
+    }
+
     pub fn new(number: u64, effort: u16) -> Batch {
         let style = Style::default();
         let accepts = |theory: &_| Solver::new(theory, style).is_some();
-        let theory = theories::theory(&mut Random::new(number, THEORY), &accepts);
+        let plan = further::plan(&mut Random::new(number, PLAN));
+        let theory = theories::theory(&mut Random::new(number, THEORY), &plan, &accepts);
         let judge = Judge::new(theory, style).expect("it was accepted");
         let features = features::of_theory(&judge.theory, &judge.rewriter);
         let shapes = theories::shapes(&judge.rewriter);
@@ -74,9 +85,13 @@ impl Batch {
         }
         loop {
             generator.shape_rate = generator.random.one_of(&[20, 50, 80]);
-            let (problem, witness) = match generator.random.percent(80) {
-                true => planted::problem(&mut generator, &self.judge.rewriter).unzip(),
-                false => (small::problem(&mut generator), None),
+            let repeating = if self.features.contains(&"named or permuting") { 45 } else { 10 };
+            let (problem, witness) = match generator.random.below(100) {
+                roll if roll < repeating => {
+                    planted::repeating(&mut generator, &self.judge.rewriter).unzip()
+                }
+                ..80 => planted::problem(&mut generator, &self.judge.rewriter).unzip(),
+                _ => (small::problem(&mut generator), None),
             };
             if let Some(problem) = problem {
                 return Case { problem, limits, witness };
@@ -121,6 +136,10 @@ impl Trial<'_> {
         } else {
             self.stopped(&mut random, case, &run)?;
         }
+        if !run.answers.is_empty() && random.percent(10) {
+            self.tally.note("soundness", "asked for a proof");
+            self.suspect("proof", Fault::Unproved, judge, &Case { witness: None, ..case.clone() })?;
+        }
         if random.percent(30) {
             self.metamorphic(&mut random, case, &run, witnesses)?;
         }
@@ -131,7 +150,7 @@ impl Trial<'_> {
     fn stopped(&mut self, random: &mut Random, case: &Case, run: &Run) -> Verdict {
         let judge = &self.batch.judge;
         // Laws bring most of the guesses that are free.
-        let rate = if judge.rewriter.laws().0.is_empty() { 10 } else { 40 };
+        let rate = if judge.rewriter.laws().is_empty() { 10 } else { 40 };
         if run.outcome != "max-steps" || !random.percent(rate) {
             return Ok(());
         }

@@ -1,6 +1,6 @@
 //! Names for what a theory and a problem use, to show what a run covered.
 
-use crate::reference::rewrite::Rewriter;
+use crate::reference::rewrite::{Rewriter, defines};
 use crate::reference::term::{Head, Term, type_vars_of};
 use crate::reference::theory::{Axiom, Kind, Problem, Theory};
 use crate::reference::types::Type;
@@ -31,7 +31,8 @@ pub fn of_theory(theory: &Theory, rewriter: &Rewriter) -> Vec<&'static str> {
     let is_defined =
         |term: &Term| term.has_metas && !is_lawful(term) && any(&|it| it.left.head == term.head);
     let is_beta = |term: &Term| term.meta().is_some() && term.args.iter().any(|it| it.has_metas);
-    present([
+    let is_row = |swap: &Axiom| swap.left.head == swap.right.head;
+    let mut features = present([
         ("C", has_law((false, true))),
         ("A", has_law((true, false))),
         ("AC", has_law((true, true))),
@@ -67,7 +68,17 @@ pub fn of_theory(theory: &Theory, rewriter: &Rewriter) -> Vec<&'static str> {
         ("ground rule", any(&|it| !it.left.has_metas)),
         ("diverging rule", rewriter.has(Kind::Diverging)),
         ("plain equation", rewriter.has(Kind::Equation)),
-    ])
+        ("rows", laws.1.swaps.iter().any(is_row)),
+        ("commuting operators", !laws.1.swaps.iter().all(is_row)),
+        ("permuted variables", !laws.1.shuffles.is_empty()),
+        ("named or permuting", !rewriter.named.is_empty() || laws.1.axioms().next().is_some()),
+        ("definition", any(&defines)),
+        ("lemma", !rewriter.lemmas.is_empty()),
+    ]);
+    for named in &rewriter.named {
+        features.extend((!features.contains(&named.name)).then_some(named.name));
+    }
+    features
 }
 
 pub fn of_problem(problem: &Problem) -> Vec<&'static str> {
@@ -75,7 +86,16 @@ pub fn of_problem(problem: &Problem) -> Vec<&'static str> {
     let has_arg =
         |test: fn(&Term) -> bool| any(&|it| it.meta().is_some() && it.args.iter().any(test));
     let occurrences: usize = problem.sides().map(|side| side.occurrences().len()).sum();
+    let is_around = |term: &Term| {
+        let is_inside = |meta| {
+            term.args.iter().any(|arg| {
+                arg.op().is_some() && arg.head != term.head && arg.occurrences().contains(&meta)
+            })
+        };
+        term.args.iter().filter_map(Term::meta).any(is_inside)
+    };
     present([
+        ("unknown inside and beside", any(&is_around)),
         ("several constraints", problem.constraints.len() > 1),
         ("repeated unknown", occurrences > problem.metas.len()),
         ("unknown with parameters", has_arg(|_| true)),

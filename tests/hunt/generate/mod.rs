@@ -1,7 +1,9 @@
 //! Random theories and problems. A seed fixes them.
 
+mod consequences;
 pub mod features;
 mod fragments;
+pub mod further;
 pub mod planted;
 pub mod small;
 pub mod steps;

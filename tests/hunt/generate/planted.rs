@@ -4,7 +4,7 @@ use super::steps::{scramble, step};
 use super::terms::Generator;
 use crate::reference::matching::Binding;
 use crate::reference::rewrite::Rewriter;
-use crate::reference::term::{Head, Position, Term, Values};
+use crate::reference::term::{Head, Position, Term, Values, type_vars_of};
 use crate::reference::theory::{Constraint, Problem};
 use crate::reference::types::{Arity, Type, lookup};
 
@@ -41,6 +41,68 @@ pub fn twins(generator: &mut Generator, rewriter: &Rewriter) -> Option<(Problem,
     let mut sides = [left, planter.express(meta, &arity, &at)?];
     planter.generator.random.shuffle(&mut sides);
     Some((Problem::new(vec![Constraint { scope, sides }]), planter.values))
+}
+
+/// One constraint in which unknowns repeat, often both inside an operator and beside it.
+pub fn repeating(generator: &mut Generator, rewriter: &Rewriter) -> Option<(Problem, Values)> {
+    let (scope, shape) = (scope(generator), generator.random.pick(generator.shapes)?);
+    let mut types = Vec::new();
+    generator.close(type_vars_of([shape]), &mut types);
+    let (ty, mut values) = (shape.ty.apply(&types), Values::new());
+    for meta in 0..generator.random.one_of(&[1, 1, 2, 2, 3]) {
+        let ty =
+            if meta == 0 || generator.random.percent(70) { ty.clone() } else { generator.ty() };
+        let size = generator.random.one_of(&[1, 1, 2, 3, 4]);
+        values.push((meta, generator.term(&ty, &scope, size).filter(|it| it.size <= 7)?));
+    }
+    // The unknowns get their parameters last, so that until then they act as constants.
+    let bare =
+        |(meta, value): &(usize, Term)| (*meta, Arity { params: vec![], result: value.ty.clone() });
+    (generator.metas, generator.meta_rate) = (values.iter().map(bare).collect(), 70);
+    let start = repeated(generator, shape, &ty, &scope);
+    generator.meta_rate = 40;
+    let side = |generator: &mut Generator| {
+        let mut side = start.clone()?;
+        let rate = generator.random.one_of(&[0, 30, 60, 100]);
+        for at in side.positions(&scope).iter().filter(|at| at.term.meta().is_some()) {
+            let value = at.term.substitute_under(&values, at.scope.len() - scope.len());
+            side =
+                if generator.random.percent(rate) { side.replace(&at.path, value) } else { side };
+        }
+        let mut planter = Planter::new(generator, rewriter, Cuts::Variables, false);
+        let [stepped, normal] = planter.equal_terms(side, &scope)?;
+        Some(if planter.percent(30) { stepped } else { normal })
+    };
+    let sides = [side(generator), side(generator)];
+    (generator.metas, generator.meta_rate) = (Vec::new(), 0);
+    let mut applied = Values::new();
+    for (meta, value) in &values {
+        let is_closed = value.loose == 0 && generator.random.percent(50);
+        let args = if is_closed { Vec::new() } else { Term::vars(&scope) };
+        applied.push((*meta, Term::new(Head::Meta(*meta), value.ty.clone(), args)));
+    }
+    let [left, right] = sides.map(|side| Some(side?.substitute(&applied)));
+    let (left, right) = left.zip(right).filter(|(left, right)| left != right)?;
+    let problem = Problem::new(vec![Constraint { scope, sides: [left, right] }]);
+    values.retain(|(meta, _)| lookup(&problem.metas, *meta).is_some());
+    (!values.is_empty()).then_some((problem, values))
+}
+
+/// An instance of a shape, in which one leaf may become an operator over the first unknown.
+fn repeated(generator: &mut Generator, shape: &Term, ty: &Type, scope: &[Type]) -> Option<Term> {
+    let size = generator.random.between(3, 8);
+    let term = generator.instance(shape, Some(ty), scope, size)?;
+    let mut leaves = term.positions(scope);
+    leaves.retain(|at| at.term.size == 1 && generator.random.percent(50));
+    let Some(at) = generator.random.pick(&leaves) else { return Some(term) };
+    let rate = std::mem::take(&mut generator.shape_rate);
+    let inner = (0..4).find_map(|_| {
+        let inner = generator.term(&at.term.ty, &at.scope, 2)?;
+        let is_free = !shape.any(&|it| it.head == inner.head);
+        (is_free && inner.args.iter().any(|arg| arg.meta() == Some(0))).then_some(inner)
+    });
+    generator.shape_rate = rate;
+    Some(inner.map_or(term.clone(), |inner| term.replace(&at.path, inner)))
 }
 
 pub fn scope(generator: &mut Generator) -> Vec<Type> {
@@ -197,7 +259,7 @@ impl<'a, 'g> Planter<'a, 'g> {
             if generator.random.percent(25) {
                 *side = self.rewriter.laws().canonical(side);
             }
-            *side = scramble(generator, self.rewriter, side);
+            *side = scramble(generator.random, self.rewriter.laws(), side);
         }
         sides.iter().all(|side| side.size <= LARGEST_SIDE).then_some(sides)
     }

@@ -1,6 +1,8 @@
 //! Random steps by the axioms, in either direction.
 
+use super::Random;
 use super::terms::Generator;
+use crate::reference::laws::Laws;
 use crate::reference::matching::Binding;
 use crate::reference::rewrite::{Rewriter, extended};
 use crate::reference::term::{Head, Position, Term, metas_of, type_vars_of};
@@ -100,22 +102,24 @@ fn invent(
     Some(())
 }
 
-/// The same term modulo commutativity and associativity, in a random order and grouping.
-pub fn scramble(generator: &mut Generator, rewriter: &Rewriter, term: &Term) -> Term {
-    let Some(law) = rewriter.laws().at(term) else {
-        return term.map_args(|arg| scramble(generator, rewriter, arg));
+/// The same term modulo the laws, in a random order and grouping.
+pub fn scramble(random: &mut Random, laws: &Laws, term: &Term) -> Term {
+    let Some(law) = laws.at(term) else {
+        let forms = laws.1.forms(term);
+        let term = if forms.len() > 1 { &random.one_of(&forms) } else { term };
+        return term.map_args(|arg| scramble(random, laws, arg));
     };
     let mut operands = term.args.clone();
     while let Some(place) = operands.iter().position(|it| law.associative && it.head == term.head) {
         let inner = operands[place].args.clone();
         operands.splice(place..=place, inner);
     }
-    operands = operands.iter().map(|operand| scramble(generator, rewriter, operand)).collect();
+    operands = operands.iter().map(|operand| scramble(random, laws, operand)).collect();
     if law.commutative {
-        generator.random.shuffle(&mut operands);
+        random.shuffle(&mut operands);
     }
     while operands.len() > 1 {
-        let place = generator.random.below(operands.len() - 1);
+        let place = random.below(operands.len() - 1);
         operands[place] = law.join(&term.ty, &operands[place..place + 2]);
         operands.remove(place + 1);
     }

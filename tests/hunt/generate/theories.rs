@@ -1,8 +1,9 @@
 //! Random theories: laws, well-known fragments and random rules, mixed.
 
-use super::Random;
 use super::fragments::{self, Fragment};
+use super::steps::scramble;
 use super::terms::Generator;
+use super::{Random, consequences, further};
 use crate::reference::laws::Laws;
 use crate::reference::rewrite::{Rewriter, extended};
 use crate::reference::term::{Head, Term, metas_of, ops_of, type_vars_of};
@@ -11,18 +12,20 @@ use crate::reference::types::Type;
 use crate::reference::vocabulary::Op;
 use crate::reference::{parse, promise};
 
-/// A theory that `accepts` admits, and whose promise a brief test did not refute.
-pub fn theory(random: &mut Random, accepts: &dyn Fn(&Theory) -> bool) -> Theory {
+/// A theory that `accepts` admits, and whose promise a brief test did not refute. It has the
+/// features of `plan`, unless two of them need the same operator.
+pub fn theory(random: &mut Random, plan: &[&str], accepts: &dyn Fn(&Theory) -> bool) -> Theory {
     let mut tests = Random::new(random.below(1 << 30) as u64, 0);
     let mut is_fit = |theory: &Theory| keeps_promise(&mut tests, theory, 12) && accepts(theory);
     let mut theory = loop {
-        let theory = composed(random);
+        let theory = composed(random, plan);
         if is_fit(&theory) {
             break theory;
         }
     };
     let kind = if random.percent(8) { Kind::Equation } else { Kind::Rule };
-    let mut wanted = vec![kind; random.one_of(&[0, 0, 1, 1, 1, 2, 2, 3])];
+    let counts: &[_] = if plan.is_empty() { &[0, 0, 1, 1, 1, 2, 2, 3] } else { &[0, 0, 0, 1, 2] };
+    let mut wanted = vec![kind; random.one_of(counts)];
     wanted.extend(random.percent(10).then_some(Kind::Diverging));
     wanted.extend(random.percent(4).then_some(Kind::Equation));
     for kind in wanted {
@@ -39,18 +42,27 @@ pub fn theory(random: &mut Random, accepts: &dyn Fn(&Theory) -> bool) -> Theory 
             }
         }
     }
+    let rate = if plan.is_empty() { 5 } else { 20 };
+    while random.percent(rate) {
+        consequences::define(random, &mut theory);
+    }
+    while random.percent(rate) {
+        let lemma = consequences::lemma(random, &theory);
+        theory.axioms.extend(lemma.filter(|lemma| !theory.axioms.contains(lemma)));
+    }
+    let rate = random.one_of(&[0, 0, 30, 70]);
+    theory.axioms.iter_mut().for_each(|axiom| axiom.is_turned = random.percent(rate));
     random.shuffle(&mut theory.ops);
     random.shuffle(&mut theory.axioms);
     // The check is bounded, so it may meet a counterexample in one order only.
-    if accepts(&theory) { theory } else { self::theory(random, accepts) }
+    if accepts(&theory) { theory } else { self::theory(random, plan, accepts) }
 }
 
 pub fn add(theory: &mut Theory, fragment: &Fragment) {
     let items = |text: &str| -> Vec<String> {
         text.split(';').filter(|item| !item.trim().is_empty()).map(str::to_owned).collect()
     };
-    for text in items(&fragment.axioms) {
-        let axiom = parse::axiom(&text).unwrap_or_else(|| panic!("no axiom: {text}"));
+    for axiom in parse::axioms(&fragment.axioms) {
         if !theory.axioms.contains(&axiom) {
             theory.axioms.push(axiom);
         }
@@ -64,11 +76,31 @@ pub fn add(theory: &mut Theory, fragment: &Fragment) {
     }
 }
 
-fn composed(random: &mut Random) -> Theory {
+/// Swaps some arguments of commutative operators in the axioms that are no laws.
+fn commute(random: &mut Random, theory: &mut Theory) {
+    let (mut laws, others) = Laws::separate(&theory.axioms);
+    laws.0.iter_mut().for_each(|law| law.associative = false);
+    laws.1 = Default::default();
+    for axiom in theory.axioms.iter_mut().filter(|axiom| others.contains(axiom)) {
+        axiom.left = scramble(random, &laws, &axiom.left);
+        axiom.right = scramble(random, &laws, &axiom.right);
+    }
+}
+
+fn composed(random: &mut Random, plan: &[&str]) -> Theory {
     let mut theory = Theory { types: vec![Type::S; 2], ..Theory::default() };
     let ops = random.one_of(&["a b f", "a b f g", "a b f h", "a b f h", "a b c f g h", "a f g"]);
     add(&mut theory, &Fragment { ops, ..Fragment::default() });
+    for feature in plan {
+        if let Some(fragment) = further::fragment(random, feature, &theory) {
+            add(&mut theory, &fragment);
+        }
+    }
+    if !plan.is_empty() && random.percent(50) {
+        commute(random, &mut theory);
+    }
     let (lawful, data) = match random.below(20) {
+        _ if !plan.is_empty() && random.percent(55) => (0, 0),
         0..4 => (0, 0),
         4..10 => (1, 0),
         10..14 => (2, 0),
@@ -88,6 +120,10 @@ fn composed(random: &mut Random) -> Theory {
     (0..data).for_each(|_| add(&mut theory, &fragments::data(random)));
     for _ in 0..random.one_of(&[0, 0, 0, 1, 1, 2]) {
         add(&mut theory, &fragments::other(random));
+    }
+    // A row of fields of any type needs a second type to show that.
+    if theory.ops.iter().any(|op| op.role() == "tag") {
+        add(&mut theory, &Fragment { ops: "s t", types: "T", ..Fragment::default() });
     }
     // One type inside another.
     for ty in theory.types.clone() {
@@ -164,7 +200,7 @@ fn random_axiom(random: &mut Random, theory: &Theory, kind: Kind) -> Option<Axio
     generator.shape_rate = 0;
     (generator.repeat_rate, generator.meta_rate, generator.theory) = (None, 60, theory);
     let size = generator.random.one_of(&[1, 1, 1, 2, 3, left.size]);
-    let axiom = Axiom { kind, right: generator.term(&left.ty, &[], size)?, left };
+    let axiom = Axiom::new(kind, left.clone(), generator.term(&left.ty, &[], size)?);
     let [left, right] = axiom.sides().map(|side| laws.canonical(side));
     let is_smaller = (right.size, &right) < (left.size, &left) && !axiom.copies();
     let is_determined = type_vars_of([&left]).len() == type_vars_of(axiom.sides()).len();
@@ -212,7 +248,7 @@ fn diverging(random: &mut Random, theory: &mut Theory) -> Option<Axiom> {
     let hole = random.pick(&holes)?;
     let call = if random.percent(50) { left.map_args(|_| hole.term.clone()) } else { left.clone() };
     theory.ops.extend(left.op());
-    Some(Axiom { kind: Kind::Diverging, right: context.replace(&hole.path, call), left })
+    Some(Axiom::new(Kind::Diverging, left, context.replace(&hole.path, call)))
 }
 
 /// The left sides of the axioms that are no laws, also inside sums, and the sums.
@@ -224,15 +260,18 @@ pub fn shapes(rewriter: &Rewriter) -> Vec<Term> {
     });
     let ops = laws.0.iter().map(|law| law.op);
     let mut shapes: Vec<_> = lefts.chain(ops.map(general)).collect();
+    shapes.extend(laws.1.axioms().map(|axiom| axiom.left.clone()));
     // A constant is a leaf anyway, and as a shape it would cut terms short.
     shapes.retain(|shape| !shape.args.is_empty());
     shapes
 }
 
-/// The theory without its plain equations.
+/// The laws of a theory, and its loose rules.
 pub fn rules_of(theory: &Theory) -> Theory {
-    let (mut rules, plain) = (theory.clone(), Laws::separate(&theory.axioms).1);
-    rules.axioms.retain(|axiom| axiom.kind != Kind::Equation || !plain.contains(axiom));
+    let (mut rules, Rewriter { axioms, loose, .. }) = (theory.clone(), Rewriter::new(theory));
+    rules
+        .axioms
+        .retain(|it| !axioms.contains(it) || (it.kind != Kind::Equation && loose.contains(it)));
     rules
 }
 
@@ -240,7 +279,7 @@ pub fn rules_of(theory: &Theory) -> Theory {
 pub fn keeps_promise(random: &mut Random, theory: &Theory, count: usize) -> bool {
     let rewriter = Rewriter::new(&rules_of(theory));
     if rewriter.axioms.is_empty() {
-        return true;
+        return promise::is_testable(&Rewriter::new(theory));
     }
     let mut parts = shapes(&rewriter);
     parts.extend(rewriter.axioms.iter().map(|rule| rule.left.clone()));

@@ -2,7 +2,7 @@
 
 use super::fragments::Fragment;
 use super::terms::Generator;
-use super::{Random, theories};
+use super::{Random, consequences, theories};
 use crate::reference::rewrite::Rewriter;
 use crate::reference::term::metas_of;
 use crate::reference::theory::{Axiom, Kind, Problem, Theory};
@@ -14,6 +14,8 @@ pub enum Variant {
     Reordered,
     UnrelatedAxiom,
     Lemma,
+    Consequence,
+    Definition,
     Equations,
     Swapped,
     IdleUnknown,
@@ -23,10 +25,22 @@ pub enum Variant {
 
 impl Variant {
     /// So many of the first variants change the text of the theory.
-    pub const CHANGING: usize = 5;
-    pub const ALL: [Variant; 9] = {
+    pub const CHANGING: usize = 7;
+    pub const ALL: [Variant; 11] = {
         use Variant::*;
-        [Renamed, Reordered, UnrelatedAxiom, Lemma, Equations, Swapped, IdleUnknown, Minimal, Paper]
+        [
+            Renamed,
+            Reordered,
+            UnrelatedAxiom,
+            Lemma,
+            Consequence,
+            Definition,
+            Equations,
+            Swapped,
+            IdleUnknown,
+            Minimal,
+            Paper,
+        ]
     };
 
     pub fn theory(self, random: &mut Random, theory: &Theory) -> Theory {
@@ -35,6 +49,7 @@ impl Variant {
             Variant::Reordered => {
                 random.shuffle(&mut changed.ops);
                 changed.axioms.reverse();
+                changed.axioms.iter_mut().for_each(|axiom| axiom.is_turned = random.percent(50));
             }
             Variant::UnrelatedAxiom => {
                 let axioms = random.one_of(&[
@@ -49,6 +64,8 @@ impl Variant {
                 theories::add(&mut changed, &fragment);
             }
             Variant::Lemma => changed.axioms.extend((0..5).find_map(|_| lemma(random, theory))),
+            Variant::Consequence => changed.axioms.extend(consequences::lemma(random, theory)),
+            Variant::Definition => _ = consequences::define(random, &mut changed),
             _ => {}
         }
         changed

@@ -30,6 +30,8 @@ pub enum Fault {
     Stranded,
     /// An answer does not unify.
     Unsound,
+    /// Within its limits, the prover gives up on an answer, or the kernel refuses the proof.
+    Unproved,
     /// The search goes ever deeper at one cost, and never reaches a tiny unifier.
     Unfair,
     Memory,
@@ -94,6 +96,7 @@ impl Judge {
                 let answer = self.solver.style.unifier(problem, &run.answers[number]);
                 Some(format!("the answer {answer} does not unify"))
             }
+            Fault::Unproved => self.solver.unproved(problem, *limits),
             Fault::Unfair => self.starvation(case, &run),
             Fault::Memory => is_large(&run)
                 .then(|| format!("{} bytes for {} steps", statistics.memory, statistics.steps)),
@@ -102,7 +105,7 @@ impl Judge {
                 (is_slow(&run) && again())
                     .then(|| format!("{:?} for {} steps", statistics.elapsed, statistics.steps))
             }
-            Fault::Panic => caught(|| self.solver.proves(problem, *limits, 0)).err(),
+            Fault::Panic => caught(|| self.solver.unproved(problem, *limits)).err(),
         }
     }
 

@@ -4,7 +4,9 @@ pub mod tree;
 
 use std::time::Duration;
 
-use sos_runtime::{DynSignature, File, Notation, Options, Statistics, Strategy, Unifier};
+use sos_runtime::{
+    DynSignature, ErrorKind, File, Notation, Options, Statistics, Strategy, Unifier,
+};
 
 use crate::reference::parse;
 use crate::reference::print::Style;
@@ -113,5 +115,14 @@ impl Solver {
         let options = limits.options().with_proofs(true);
         let unifier = self.pose(problem).and_then(|it| it.unifiers_with(options).nth(number));
         unifier.is_some_and(|it| it.proof_with(&Limits::new(2000, 1).options()).is_ok())
+    }
+
+    /// Why one of the first answers has no proof, for another reason than a limit.
+    pub fn unproved(&self, problem: &Problem, limits: Limits) -> Option<String> {
+        let search = self.pose(problem)?.unifiers_with(limits.options().with_proofs(true));
+        search.take(3).find_map(|unifier| {
+            let error = unifier.proof_with(&Limits::new(2000, 1).options()).err()?;
+            (error.kind() == ErrorKind::Unproved).then(|| format!("{unifier}: {error}"))
+        })
     }
 }

@@ -1,6 +1,7 @@
-//! Commutativity, associativity and two-sided units, and canonical forms modulo them.
+//! Commutativity, associativity, two-sided units and permutations, and canonical forms modulo them.
 
-use super::term::{Head, Term, type_vars_of};
+use super::permutations::Permutations;
+use super::term::{Head, Term, ops_of, type_vars_of};
 use super::theory::{Axiom, Kind};
 use super::types::Type;
 use super::vocabulary::Op;
@@ -41,7 +42,7 @@ fn shape(axiom: &Axiom) -> Option<(Op, Shape)> {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Laws(pub Vec<Law>);
+pub struct Laws(pub Vec<Law>, pub Permutations);
 
 impl Laws {
     /// The laws among some axioms, and the other axioms.
@@ -66,7 +67,8 @@ impl Laws {
                 Shape::Unit(unit, _) => laws.of(op).is_some_and(|law| law.unit == Some(unit)),
                 _ => true,
             });
-            if !is_law {
+            let is_free = || ops_of([&axiom.left]).iter().all(|&op| laws.of(op).is_none());
+            if !(is_law || is_free() && laws.1.take(axiom)) {
                 others.push(axiom.clone());
             }
         }
@@ -81,8 +83,12 @@ impl Laws {
         self.of(term.op()?)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty() && self.1.axioms().next().is_none()
+    }
+
     pub fn canonical(&self, term: &Term) -> Term {
-        if self.0.is_empty() {
+        if self.is_empty() {
             return term.clone();
         }
         self.canonical_root(term.map_args(|arg| self.canonical(arg)))
@@ -90,7 +96,7 @@ impl Laws {
 
     /// The canonical form of a term whose arguments are canonical.
     pub fn canonical_root(&self, term: Term) -> Term {
-        let Some(law) = self.at(&term) else { return term };
+        let Some(law) = self.at(&term) else { return self.1.canonical_root(term) };
         let mut operands = term.args.clone();
         if law.associative {
             operands = operands.iter().flat_map(|arg| law.operands(arg)).collect();

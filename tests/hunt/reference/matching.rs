@@ -67,7 +67,8 @@ impl Matcher {
     ) -> bool {
         let law = self.laws.at(pattern);
         let may_collapse = law.is_some_and(|law| law.unit.is_some());
-        if pattern.head != term.head && pattern.meta().is_none() && !may_collapse {
+        let moves = self.laws.1.moves(pattern) && self.laws.1.moves(term);
+        if pattern.head != term.head && pattern.meta().is_none() && !may_collapse && !moves {
             return false;
         }
         let known = binding.types.len();
@@ -79,6 +80,11 @@ impl Matcher {
                     let splits = self.splits(law, &pattern.args[0], term, depth, binding);
                     splits.iter().any(|split| self.all(&pattern.args, split, depth, binding, then))
                 }
+                _ if moves => self.laws.1.forms(term).iter().any(|form| {
+                    self.spend(term.size)
+                        && form.head == pattern.head
+                        && self.all(&pattern.args, &form.args, depth, binding, then)
+                }),
                 _ => self.all(&pattern.args, &term.args, depth + pattern.binds(), binding, then),
             };
         binding.types.truncate(known);

@@ -33,7 +33,13 @@ pub fn axiom(text: &str) -> Option<Axiom> {
     let kinds = [("=>", Kind::Rule), ("~>", Kind::Diverging), ("=", Kind::Equation)];
     let (_, kind) = kinds.into_iter().find(|(arrow, _)| parser.eat(arrow))?;
     let right = parser.term_of(&left.ty)?;
-    Some(Axiom { kind, left, right }.map(|side| parser.resolve_term(side)))
+    Some(Axiom::new(kind, left, right).map(|side| parser.resolve_term(side)))
+}
+
+/// Axioms between semicolons, which must be well formed.
+pub fn axioms(text: &str) -> Vec<Axiom> {
+    let items = text.split(';').filter(|item| !item.trim().is_empty());
+    items.map(|item| axiom(item).unwrap_or_else(|| panic!("no axiom: {item}"))).collect()
 }
 
 /// The value of each of the problem's metavariables, unless the text leaves a type open.

@@ -42,7 +42,7 @@ impl Style {
     }
 
     fn op(self, op: Op) -> String {
-        [if self.renamed && !op.is_literal() { "_" } else { "" }, op.declaration().name].concat()
+        [if self.renamed && !op.is_literal() { "_" } else { "" }, &op.declaration().name].concat()
     }
 
     fn term(self, term: &Term, depth: usize, generics: &[usize]) -> String {
@@ -78,7 +78,11 @@ impl Style {
         let metas = metas_of(axiom.sides());
         let head = list("<", generics.iter().map(|var| format!("A{var}")), ">")
             + &list("(", metas.iter().map(|meta| self.declare(meta, &generics)), ")");
-        let [left, right] = axiom.sides().map(|side| self.term(side, 0, &generics));
+        let mut sides = axiom.sides().map(|side| self.term(side, 0, &generics));
+        if axiom.is_turned && arrow == "=" {
+            sides.reverse();
+        }
+        let [left, right] = sides;
         format!("    {mark}ax{number}{head}: {left} {arrow} {right};\n")
     }
 

@@ -11,8 +11,8 @@ const MOST_REDUCTS: [usize; 2] = [100, 10];
 
 /// Whether the axioms stay clear of the mixtures in which a broken promise is hard to see.
 pub fn is_testable(rewriter: &Rewriter) -> bool {
-    let of = |kind| rewriter.axioms.iter().filter(move |axiom| axiom.kind == kind);
-    let rules: Vec<&Axiom> = of(Kind::Rule).chain(of(Kind::Diverging)).collect();
+    let of = |kind| rewriter.loose.iter().filter(move |axiom| axiom.kind == kind);
+    let rules: Vec<_> = rewriter.axioms.iter().filter(|it| it.kind != Kind::Equation).collect();
     let rule_ops = ops_of(rules.iter().flat_map(|rule| rule.sides()));
     // Rules terminate modulo equations that have other operators, and neither copy nor erase.
     let is_apart = |equation: &Axiom| {
@@ -23,10 +23,11 @@ pub fn is_testable(rewriter: &Rewriter) -> bool {
     };
     // A diverging rule commutes with left-linear rules that it does not overlap. Beside others
     // it may not, as Huet's and Klop's counterexamples show.
-    let is_left_linear = rules.iter().all(|rule| rule.left.is_linear());
+    let is_left_linear = rewriter.named.is_empty() && rules.iter().all(|it| it.left.is_linear());
     let commutes = |diverging: &Axiom| {
         let others = rules.iter().filter(|&&rule| rule != diverging);
-        let inspected = ops_of(others.map(|rule| &rule.left));
+        let mut inspected = ops_of(others.map(|rule| &rule.left));
+        inspected.extend(rewriter.named.iter().flat_map(|named| &named.ops));
         let is_unseen = |side: &Term| ops_of([side]).iter().all(|op| !inspected.contains(op));
         let binds = diverging.left.any(&|term| term.head == Head::Bind);
         is_unseen(&diverging.left) && (is_left_linear || (!binds && is_unseen(&diverging.right)))
@@ -38,8 +39,20 @@ pub fn is_testable(rewriter: &Rewriter) -> bool {
         rewriter.reducts(&unit).is_some_and(|reducts| reducts.is_empty())
             || (rewriter.has(Kind::Equation) && !rule_ops.contains(&unit.op().expect("a constant")))
     });
+    // A named theory is convergent by itself, and stays so beside rules that do not look into it.
+    // Nor does the reference extend a rule to a part of a row.
+    let permuted = rewriter.laws().1.ops();
+    let stays_out = |rule: &Axiom| {
+        let is_inside =
+            |it: &Term| rule.left.head == it.head || rewriter.laws().at(&rule.left).is_some();
+        let moves = |it: &Term| it.op().is_some_and(|op| permuted.contains(&op)) && is_inside(it);
+        !rewriter.is_reserved(&rule.left) && !rule.left.any(&moves)
+    };
     rules.is_empty()
-        || (units_stay && of(Kind::Equation).all(is_apart) && of(Kind::Diverging).all(commutes))
+        || (units_stay
+            && of(Kind::Rule).all(stays_out)
+            && of(Kind::Equation).all(is_apart)
+            && of(Kind::Diverging).all(commutes))
 }
 
 /// Whether some orders of rewriting give `term` two normal forms, or go on against the promise.

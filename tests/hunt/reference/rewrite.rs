@@ -1,9 +1,11 @@
 //! Rewriting modulo the laws, and equality.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use super::laws::Laws;
 use super::matching::{Binding, Matcher};
+use super::named::{self, Named};
 use super::term::{Head, Term, Values};
 use super::theory::{Axiom, Kind, Problem, Theory};
 
@@ -17,6 +19,11 @@ pub struct Rewriter {
     pub matcher: Matcher,
     /// The axioms that are no laws.
     pub axioms: Vec<Axiom>,
+    pub named: Vec<Rc<Named>>,
+    /// The axioms that follow from the others.
+    pub lemmas: Vec<Axiom>,
+    /// The axioms that are no laws, no part of a named theory, no definitions and no lemmas.
+    pub loose: Vec<Axiom>,
     /// The steps that are taken until none is left.
     reducing: Vec<Axiom>,
     /// The steps that are only searched through.
@@ -45,32 +52,68 @@ pub fn extended(laws: &Laws, rule: &Axiom) -> Vec<Axiom> {
     rules
 }
 
+/// Whether an axiom is the definition of an operator that is kept for one.
+pub fn defines(Axiom { left, right, .. }: &Axiom) -> bool {
+    let is_general = left.is_linear() && left.args.iter().all(|arg| arg.meta().is_some());
+    let is_recursive = || right.any(&|it| it.head == left.head);
+    left.op().is_some_and(|op| op.is_defined()) && is_general && !is_recursive()
+}
+
 impl Rewriter {
     pub fn new(theory: &Theory) -> Rewriter {
         let (laws, axioms) = Laws::separate(&theory.axioms);
-        let (mut reducing, mut wandering) = (Vec::new(), Vec::new());
-        for axiom in &axioms {
-            let reversed = axiom.reversed();
-            let ways =
-                if axiom.kind == Kind::Equation { &[axiom, &reversed][..] } else { &[axiom] };
-            for way in ways.iter().filter(|way| !way.reversed().erases()) {
-                let shrinks = way.right.size < way.left.size && !way.copies();
-                match way.kind {
-                    Kind::Rule => reducing.extend(extended(&laws, way)),
-                    Kind::Equation if shrinks => reducing.extend(extended(&laws, way)),
-                    _ => wandering.extend(extended(&laws, way)),
-                }
+        let (named, taken) = named::find(&laws, &theory.axioms);
+        let rules = named.iter().flat_map(|named| &named.rules);
+        let mut reducing: Vec<_> = rules.flat_map(|rule| extended(&laws, rule)).collect();
+        reducing.retain(|rule| rule.left != rule.right);
+        let (matcher, [lemmas, loose, wandering]) = (Matcher::new(laws), Default::default());
+        let mut rewriter = Rewriter { matcher, axioms, named, lemmas, loose, reducing, wandering };
+        let mut others = rewriter.axioms.clone();
+        others.retain(|axiom| !taken.contains(axiom));
+        let is_doubted = |axiom: &Axiom| {
+            !defines(axiom) && (axiom.kind == Kind::Equation || rewriter.is_reserved(&axiom.left))
+        };
+        let (doubted, trusted): (Vec<_>, Vec<_>) = others.into_iter().partition(is_doubted);
+        for axiom in trusted {
+            match defines(&axiom) {
+                true => rewriter.reducing.extend(extended(rewriter.laws(), &axiom)),
+                false => rewriter.add(axiom),
             }
         }
-        Rewriter { matcher: Matcher::new(laws), axioms, reducing, wandering }
+        let follows = |axiom: &Axiom| rewriter.equal(axiom.sides(), 0) == Some(true);
+        let (lemmas, loose): (_, Vec<_>) = doubted.into_iter().partition(follows);
+        loose.into_iter().for_each(|axiom| rewriter.add(axiom));
+        Rewriter { lemmas, ..rewriter }
+    }
+
+    fn add(&mut self, axiom: Axiom) {
+        let reversed = axiom.reversed();
+        let ways = if axiom.kind == Kind::Equation { &[&axiom, &reversed][..] } else { &[&axiom] };
+        for way in ways.iter().filter(|way| !way.reversed().erases()) {
+            let shrinks = way.right.size < way.left.size && !way.copies();
+            let steps = extended(self.laws(), way);
+            match way.kind {
+                Kind::Rule => self.reducing.extend(steps),
+                Kind::Equation if shrinks => self.reducing.extend(steps),
+                _ => self.wandering.extend(steps),
+            }
+        }
+        self.loose.push(axiom);
+    }
+
+    /// Whether a term holds an operator of a named theory or of a definition.
+    pub fn is_reserved(&self, term: &Term) -> bool {
+        let is_named = |op| self.named.iter().any(|named| named.ops.contains(&op));
+        term.any(&|it| it.op().is_some_and(|op| op.is_defined() || is_named(op)))
     }
 
     pub fn laws(&self) -> &Laws {
         &self.matcher.laws
     }
 
+    /// Whether a loose axiom is of this kind.
     pub fn has(&self, kind: Kind) -> bool {
-        self.axioms.iter().any(|axiom| axiom.kind == kind)
+        self.loose.iter().any(|axiom| axiom.kind == kind)
     }
 
     /// Offers each result of a step at the root that changes the term, until one is accepted.
@@ -122,7 +165,15 @@ impl Rewriter {
     }
 
     fn innermost(&self, term: &Term) -> Option<Term> {
-        let term = self.laws().canonical_root(term.try_map_args(|arg| self.innermost(arg))?);
+        let mut algebras = self.named.iter().filter_map(|named| named.algebra.as_ref());
+        let term = match algebras.find(|algebra| algebra.owns(term)) {
+            Some(algebra) => {
+                let term = algebra.map_atoms(term, &mut |atom| self.innermost(atom))?;
+                let normal = algebra.normal(&term).filter(|it| self.matcher.spend(it.size))?;
+                self.laws().canonical(&normal)
+            }
+            None => self.laws().canonical_root(term.try_map_args(|arg| self.innermost(arg))?),
+        };
         let mut next = None;
         self.root_steps(&self.reducing, &term, &mut |result| next.replace(result).is_none());
         self.matcher.spend(1).then_some(())?;

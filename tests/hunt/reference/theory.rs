@@ -16,15 +16,21 @@ pub struct Axiom {
     pub kind: Kind,
     pub left: Term,
     pub right: Term,
+    /// Whether, as an equation, it is printed from right to left.
+    pub is_turned: bool,
 }
 
 impl Axiom {
+    pub fn new(kind: Kind, left: Term, right: Term) -> Axiom {
+        Axiom { kind, left, right, is_turned: false }
+    }
+
     pub fn sides(&self) -> [&Term; 2] {
         [&self.left, &self.right]
     }
 
     pub fn map(&self, map: impl Fn(&Term) -> Term) -> Axiom {
-        Axiom { kind: self.kind, left: map(&self.left), right: map(&self.right) }
+        Axiom { left: map(&self.left), right: map(&self.right), ..*self }
     }
 
     pub fn with_types(&self, types: &Types) -> Axiom {
@@ -32,7 +38,7 @@ impl Axiom {
     }
 
     pub fn reversed(&self) -> Axiom {
-        Axiom { kind: self.kind, left: self.right.clone(), right: self.left.clone() }
+        Axiom { left: self.right.clone(), right: self.left.clone(), ..*self }
     }
 
     /// Whether some metavariable occurs more often on the right.

@@ -1,5 +1,6 @@
 //! Every operator that a theory may declare.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::parse;
@@ -41,13 +42,75 @@ const DECLARATIONS: &[(&str, &str)] = &[
     ("single", "<A>(A) -> List<A>"),
     ("append", "<A>(List<A>, List<A>) -> List<A>"),
     ("len", "<A>(List<A>) -> S"),
+    ("def0", " -> S"),
+    ("def1", "(S) -> S"),
+    ("def2", "(S, S) -> S"),
 ];
+
+/// Operators that exist on each carrier. `@` is the carrier, and `#` the type of its elements.
+const CARRIED: &[(&str, &str)] = &[
+    ("bot top zero unit ident ok base nought stop", " -> @"),
+    ("succ not over flip flop pk message first second next twice rev red green blue", "(@) -> @"),
+    ("join or and xor times dot ldiv rdiv exp em scale plus cat duo", "(@, @) -> @"),
+    ("enc dec aenc adec sign tuple", "(@, @) -> @"),
+    ("verify tri", "(@, @, @) -> @"),
+    ("quad", "(@, @, #, #) -> @"),
+    ("ext with drop link", "(#, @) -> @"),
+    ("snoc pow", "(@, #) -> @"),
+    ("field entry", "(S, #, @) -> @"),
+    ("put", "(@, S, #) -> @"),
+    ("mid", "(S, @, #) -> @"),
+    ("tag", "(B, @) -> @"),
+];
+
+/// A type on which a named theory lives.
+#[derive(Debug)]
+pub struct Carrier {
+    suffix: &'static str,
+    ty: &'static str,
+    element: &'static str,
+    /// The operators that lead into it and out of it, and the types to generate terms at.
+    pub ops: &'static str,
+    pub types: &'static str,
+}
+
+pub static CARRIERS: [Carrier; 3] = [
+    Carrier { suffix: "", ty: "S", element: "S", ops: "", types: "" },
+    Carrier { suffix: "_t", ty: "T", element: "S", ops: "up down s t", types: "T; T" },
+    Carrier {
+        suffix: "_l",
+        ty: "List<A>",
+        element: "A",
+        ops: "single len nil",
+        types: "List<S>; List<S>",
+    },
+];
+
+impl Carrier {
+    /// Puts this carrier's operators into a text.
+    pub fn cast(&self, text: &str) -> String {
+        let pieces = text.split_inclusive(|it: char| !it.is_alphanumeric()).map(|piece| {
+            let word = piece.trim_end_matches(|it: char| !it.is_alphanumeric());
+            let is_carried = Op::find(word).is_some_and(Op::is_carried);
+            [word, if is_carried { self.suffix } else { "" }, &piece[word.len()..]].concat()
+        });
+        pieces.collect()
+    }
+
+    fn declaration(&self, text: &str) -> String {
+        let text = text.replace('@', self.ty).replace('#', self.element);
+        let generics: Vec<_> = ["A", "B"].into_iter().filter(|it| text.contains(it)).collect();
+        if generics.is_empty() { text } else { format!("<{}>{text}", generics.join(", ")) }
+    }
+}
 
 #[derive(Debug)]
 pub struct Declaration {
-    pub name: &'static str,
+    pub name: String,
+    /// For an operator of a carrier, its name without the carrier's suffix.
+    role: Option<&'static str>,
     /// What follows the name in a signature.
-    pub text: &'static str,
+    pub text: String,
     pub generics: usize,
     pub args: Vec<Arity>,
     pub result: Type,
@@ -56,16 +119,27 @@ pub struct Declaration {
 }
 
 static VOCABULARY: LazyLock<Vec<Declaration>> = LazyLock::new(|| {
-    let declare = |name, text| {
-        let (generics, args, result) = parse::declaration(text).expect("a declaration");
+    let declare = |name, role, text: String| {
+        let (generics, args, result) = parse::declaration(&text).expect("a declaration");
         let mut fixed = Vec::new();
         args.iter().for_each(|arg| arg.result.collect_vars(&mut fixed));
-        Declaration { name, text, generics, args, result, needs_ascription: fixed.len() < generics }
+        let needs_ascription = fixed.len() < generics;
+        Declaration { name, role, text, generics, args, result, needs_ascription }
     };
-    let group = |&(names, text): &(&'static str, &'static str)| {
-        names.split(' ').map(move |name| declare(name, text))
+    let each = |table: &'static [(&'static str, &'static str)]| {
+        table.iter().flat_map(|&(names, text)| names.split(' ').map(move |name| (name, text)))
     };
-    DECLARATIONS.iter().flat_map(group).collect()
+    let plain = each(DECLARATIONS).map(|(name, text)| declare(name.into(), None, text.into()));
+    let carried = CARRIERS.iter().flat_map(|on| {
+        each(CARRIED).map(move |(role, text)| {
+            declare([role, on.suffix].concat(), Some(role), on.declaration(text))
+        })
+    });
+    plain.chain(carried).collect()
+});
+
+static BY_NAME: LazyLock<HashMap<&str, Op>> = LazyLock::new(|| {
+    VOCABULARY.iter().enumerate().map(|(number, it)| (&*it.name, Op(number))).collect()
 });
 
 /// An operator. A literal is a constant that needs no declaration.
@@ -74,7 +148,7 @@ pub struct Op(usize);
 
 impl Op {
     pub fn find(name: &str) -> Option<Op> {
-        VOCABULARY.iter().position(|declaration| declaration.name == name).map(Op)
+        BY_NAME.get(name).copied()
     }
 
     pub fn named(name: &str) -> Op {
@@ -83,6 +157,20 @@ impl Op {
 
     pub fn declaration(self) -> &'static Declaration {
         &VOCABULARY[self.0]
+    }
+
+    pub fn is_carried(self) -> bool {
+        self.declaration().role.is_some()
+    }
+
+    /// Its name, whatever the carrier.
+    pub fn role(self) -> &'static str {
+        self.declaration().role.unwrap_or(&self.declaration().name)
+    }
+
+    /// Whether it is kept for definitions.
+    pub fn is_defined(self) -> bool {
+        self.role().starts_with("def")
     }
 
     pub fn is_literal(self) -> bool {

@@ -3,14 +3,15 @@
 //! A goal says that one function of its atoms is zero. Boole's elimination solves that for a
 //! pattern in any Boolean algebra. The other steps need the algebra to be free over its rigid atoms.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use sos_kernel::{Cause, TermId};
+use sos_kernel::{Cause, TermId, Terms};
 
 use super::Boolean;
 use super::diagram::{Diagrams, Node, ONE, ZERO};
-use crate::rewrite::{Form, Relation};
+use crate::rewrite::Relation;
 use crate::step::{Reply, RuleView, Step};
-use crate::store::{Goal, Res, Root};
+use crate::store::{Goal, Res};
 
 /// Among more unknowns than this, none is sought that the equation determines.
 const FEW_UNKNOWNS: usize = 32;
@@ -27,6 +28,8 @@ pub(super) struct Equation<'v, 'a> {
     pub(super) support: Vec<usize>,
     /// Every instance is a function of finitely many rigid atoms, between which no law holds.
     pub(super) is_free: bool,
+    /// The new unknown for each pattern that is still to be solved for.
+    successors: FxHashMap<usize, TermId>,
 }
 
 pub(super) fn solve(view: &mut RuleView, law: &Boolean, goal: Goal, model: TermId) -> Res<Reply> {
@@ -36,8 +39,9 @@ pub(super) fn solve(view: &mut RuleView, law: &Boolean, goal: Goal, model: TermI
     let given = diagrams.xor(sides[0], sides[1])?;
     let is_free =
         finite.is_some() || diagrams.atoms.iter().all(|&it| !diagrams.view.has_unknowns(it));
+    let (support, successors) = Default::default();
     let mut equation =
-        Equation { diagrams, goal, ty, function: given, support: Vec::new(), is_free };
+        Equation { diagrams, goal, ty, function: given, support, is_free, successors };
     equation.diagrams.view.note("cancel", goal);
     loop {
         match equation.function {
@@ -49,7 +53,7 @@ pub(super) fn solve(view: &mut RuleView, law: &Boolean, goal: Goal, model: TermI
             break;
         }
     }
-    if equation.split()? || equation.interpolate()? || equation.purify()? {
+    if equation.split()? || equation.interpolate()? || equation.purify()? || equation.isolate()? {
         return Ok(Reply::Step(Step::Done));
     }
     if equation.function != given {
@@ -77,7 +81,7 @@ impl Equation<'_, '_> {
         Ok(self.goal.child(self.diagrams.write(function)?, self.diagrams.write(ZERO)?))
     }
 
-    fn push(&mut self, function: Node) -> Res {
+    pub(super) fn push(&mut self, function: Node) -> Res {
         let goal = self.zero_goal(function)?;
         self.diagrams.view.push(goal);
         Ok(())
@@ -88,8 +92,8 @@ impl Equation<'_, '_> {
     /// `f(X) = 0` says `f(0) ≤ X ≤ f(1)'`. So `X` is `f(0) + H·f(1)'`, and `f(0)·f(1) = 0` remains.
     /// Every unifier is an instance, with its own value of `X` for `H`.
     fn eliminate(&mut self) -> Res<bool> {
-        let Equation { diagrams, support, function, goal, .. } = self;
-        let is_inert = |terms: &sos_kernel::Terms, it| {
+        let Equation { diagrams, support, function, goal, successors, .. } = self;
+        let is_inert = |terms: &Terms, it| {
             terms.loose(it) == 0 && (terms.arity(it) == 0 || !terms.has_metas(it))
         };
         let mut awkward = support.clone();
@@ -116,9 +120,15 @@ impl Equation<'_, '_> {
         }
         let Some((atom, pattern, high, low, is_determined)) = chosen else { return Ok(false) };
         if !is_determined {
-            let new = diagrams.view.successor(pattern.meta, false);
-            let new = diagrams.view.at_args_of(new, diagrams.atoms[atom]);
-            diagrams.replace_atom(atom, new);
+            // They are made in the order of the old ones, which the answer then keeps.
+            for &other in support.iter().rev() {
+                let (view, term) = (&mut *diagrams.view, diagrams.atoms[other]);
+                if let Some(meta) = view.flex(term).filter(|_| !successors.contains_key(&other)) {
+                    let value = view.successor(meta, false);
+                    successors.insert(other, view.at_args_of(value, term));
+                }
+            }
+            diagrams.replace_atom(atom, successors[&atom]);
         }
         let (upper, own) = (diagrams.choose(high, low, ONE)?, diagrams.atom(atom));
         let value = diagrams.choose(own, upper, low)?;
@@ -210,124 +220,5 @@ impl Equation<'_, '_> {
         self.push(self.function)?;
         self.diagrams.view.push_all(goals);
         Ok(true)
-    }
-
-    /// Separates the atoms that alone have some variable, for scopes that are not nested.
-    ///
-    /// The function is a sum of products `a·b`, with those atoms in `a` only. By Craig's theorem
-    /// `a·b = 0` just if `a ≤ Z` and `Z·b = 0`, for some `Z` over the variables that both have.
-    /// Each new goal has fewer variables.
-    fn interpolate(&mut self) -> Res<bool> {
-        let support = self.support.clone();
-        let vars: Vec<Vars> = support.iter().map(|&atom| self.vars(atom)).collect();
-        let within = |a: &Vars, b: &Vars| a.iter().all(|var| b.contains(var));
-        for (scope, &atom) in vars.iter().zip(&support) {
-            if !self.is_free || scope.is_empty() || self.diagrams.view.is_rigid(self.term(atom)) {
-                continue;
-            }
-            self.diagrams.view.spend(vars.len())?;
-            let outside: Vec<&Vars> = vars.iter().filter(|own| !within(own, scope)).collect();
-            let mut shared = scope.clone();
-            shared.retain(|var| outside.iter().any(|own| own.contains(var)));
-            if outside.is_empty() || shared.len() == scope.len() {
-                continue;
-            }
-            let private = vars.iter().zip(&support);
-            let private = private.filter(|(own, _)| within(own, scope) && !within(own, &shared));
-            let products = self.products(private.map(|(_, &atom)| atom))?;
-            let (diagrams, mut inner, mut outer) = (&mut self.diagrams, ZERO, ZERO);
-            for (mut rest, own) in products {
-                if rest != ONE {
-                    let new = diagrams.view.fresh_over(self.goal.context, &shared, &[], self.ty);
-                    let bound = diagrams.add_atom(new);
-                    let part = diagrams.and(bound, rest)?;
-                    (outer, rest) = (diagrams.or(outer, part)?, diagrams.not(bound)?);
-                }
-                let part = diagrams.and(own, rest)?;
-                inner = diagrams.or(inner, part)?;
-            }
-            self.push(outer)?;
-            return self.push(inner).map(|()| true);
-        }
-        Ok(false)
-    }
-
-    /// Each function but zero that values for these atoms leave, and the condition that they do.
-    fn products(&mut self, atoms: impl Iterator<Item = usize>) -> Res<Vec<(Node, Node)>> {
-        let (diagrams, mut products) = (&mut self.diagrams, vec![(self.function, ONE)]);
-        for atom in atoms {
-            let mut next = std::collections::BTreeMap::new();
-            for (rest, condition) in products {
-                diagrams.view.hold(next.len())?;
-                let (high, low) = diagrams.cases(rest, atom)?;
-                for (rest, yes, no) in [(high, ONE, ZERO), (low, ZERO, ONE)] {
-                    let (literal, known) =
-                        (diagrams.node(atom, yes, no), next.entry(rest).or_insert(ZERO));
-                    let case = diagrams.and(condition, literal)?;
-                    *known = diagrams.or(*known, case)?;
-                }
-            }
-            products = next.into_iter().filter(|product| product.0 != ZERO).collect();
-        }
-        Ok(products)
-    }
-
-    /// Names a term of the algebra inside a rigid atom, which may or may not lose an unknown of the
-    /// equation. The atom then has the new unknown for good, and the equation says what that is.
-    fn purify(&mut self) -> Res<bool> {
-        let (rigid, open) = self.by_form();
-        let flex = open.iter().filter_map(|&atom| self.diagrams.view.flex(self.term(atom)));
-        let metas: Vec<_> = flex.collect();
-        for atom in rigid {
-            let Some((pure, name, inner)) = self.extract(self.term(atom), &metas)? else {
-                continue;
-            };
-            let diagrams = &mut self.diagrams;
-            diagrams.replace_atom(atom, pure);
-            // The term is read as a function again with the new goal.
-            let (name, inner) = (diagrams.add_atom(name), diagrams.add_atom(inner));
-            let difference = diagrams.xor(name, inner)?;
-            let function = diagrams.or(self.function, difference)?;
-            return self.push(function).map(|()| true);
-        }
-        Ok(false)
-    }
-
-    /// The rigid `term` with a new unknown for one such part, that unknown, and the part.
-    fn extract(
-        &mut self,
-        term: TermId,
-        metas: &[sos_kernel::MetaId],
-    ) -> Res<Option<(TermId, TermId, TermId)>> {
-        for position in self.diagrams.view.generics(term)..self.diagrams.view.terms.arity(term) {
-            let Diagrams { view, law, .. } = &mut self.diagrams;
-            let arg = view.whnf(view.terms.arg(term, position))?;
-            view.spend(metas.len())?;
-            if view.terms.open(arg).0 > 0 || !metas.iter().any(|&meta| view.occurs(meta, arg)) {
-                continue;
-            }
-            let ty = view.type_of(self.goal.context, arg);
-            let found = if matches!(view.form(arg), Form::Stuck(_))
-                && law.member(view.terms.op(arg)).is_some()
-                && view.same(ty, self.ty)?
-            {
-                let vars = view.free_vars(arg);
-                let name = view.fresh_over(self.goal.context, &vars, &[], ty);
-                Some((name, name, arg))
-            } else if view.keeps_args(arg) {
-                sos_kernel::stack::grow(|| self.extract(arg, metas))?
-            } else {
-                None
-            };
-            if let Some((part, name, inner)) = found {
-                let view = &mut *self.diagrams.view;
-                let (pure, root) = (view.with_arg(term, position, part), view.memo(term).root);
-                if matches!(root, Root::Frozen | Root::Irreducible) {
-                    view.assume(pure, root);
-                }
-                return Ok(Some((pure, name, inner)));
-            }
-        }
-        Ok(None)
     }
 }

@@ -5,6 +5,7 @@ mod elimination;
 mod guesses;
 mod proofs;
 mod reading;
+mod separation;
 mod writing;
 
 use std::sync::{Arc, OnceLock};

@@ -10,7 +10,7 @@ use crate::store::{Res, Root};
 use crate::theory::families::boolean::Member;
 
 /// A diagram with this many tests is written as it stands, without a search for factors.
-const LARGE: usize = 64;
+const LARGE: usize = 24;
 
 /// An operator over simpler functions.
 type Shape = (OpId, SmallVec<[Node; 2]>);
@@ -68,63 +68,81 @@ impl Diagrams<'_, '_> {
         Ok(self.tests_of(node, LARGE)?.len())
     }
 
-    fn shape(&mut self, node: Node, Test { atom, high, low }: Test) -> Res<Shape> {
+    /// The atom to take out first, with its cases: one that has a constant case, or the one
+    /// with the smallest cases. Of equals it is the last, so that `p & q` keeps its order.
+    fn pivot(&mut self, node: Node, last: Test) -> Res<Test> {
+        let rank = |it: Test| if it.high.min(it.low) > ONE { 2 } else { it.high.min(it.low).0 };
+        if rank(last) == 0 || self.size(node)? == LARGE {
+            return Ok(last);
+        }
+        let mut best = ((u32::MAX, 0), last);
+        for atom in self.support(node)? {
+            let (high, low) = self.cases(node, atom)?;
+            let test = Test { atom, high, low };
+            let cost = if rank(test) < 2 { 0 } else { self.size(high)? + self.size(low)? };
+            best = if (rank(test), cost) < best.0 { ((rank(test), cost), test) } else { best };
+        }
+        Ok(best.1)
+    }
+
+    /// Each part has fewer atoms, or as many and a constant case, which is then taken out.
+    fn shape(&mut self, node: Node, last: Test) -> Res<Shape> {
         let (law, roles) = (self.law, self.law.algebra.roles);
+        let test @ Test { atom, high, low } = self.pivot(node, last)?;
         let (yes, no) = (self.node(atom, ONE, ZERO), self.node(atom, ZERO, ONE));
         let or = law.with_table(2, Member::OR);
+        let in_order = |rest, literal| match atom == last.atom {
+            true => smallvec![rest, literal],
+            false => smallvec![literal, rest],
+        };
         match (high, low, or) {
             (ZERO, ONE, _) => {
-                let not = law.with_table(1, Member::NOT);
-                return Ok(not.map_or((roles.plus, smallvec![yes, ONE]), |op| (op, smallvec![yes])));
+                let not = law.with_table(1, Member::NOT).map(|op| (op, smallvec![yes]));
+                return Ok(not.unwrap_or((roles.plus, smallvec![yes, ONE])));
             }
-            (_, ZERO, _) => return Ok((roles.times, smallvec![high, yes])),
-            (ZERO, ..) => return Ok((roles.times, smallvec![low, no])),
-            (ONE, _, Some(or)) => return Ok((or, smallvec![low, yes])),
-            (_, ONE, Some(or)) => return Ok((or, smallvec![high, no])),
+            (_, ZERO, _) => return Ok((roles.times, in_order(high, yes))),
+            (ZERO, ..) => return Ok((roles.times, in_order(low, no))),
+            (ONE, _, Some(or)) => return Ok((or, in_order(low, yes))),
+            (_, ONE, Some(or)) => return Ok((or, in_order(high, no))),
             _ => {}
         }
         for (table, rest) in [(Member::XOR, low), (Member::IFF, high)] {
             if let Some(op) = law.with_table(2, table)
                 && self.not(low)? == high
             {
-                return Ok((op, smallvec![rest, yes]));
+                return Ok((op, in_order(rest, yes)));
             }
         }
-        let size = self.size(node)?;
-        if size < LARGE {
-            if let Some(shape) = self.factored(node, size, [high, low], or)? {
+        if self.size(node)? < LARGE {
+            if let Some(shape) = self.factored(node, test, or)? {
                 return Ok(shape);
             }
-            if let Some(xor) = law.with_table(2, Member::XOR) {
+            if let Some(xor) = law.with_table(2, Member::XOR).filter(|_| or.is_none()) {
                 let change = self.xor(high, low)?;
-                let is_small = self.size(change)? <= self.size(high)?.max(self.size(low)?);
-                if is_small && (or.is_none() || self.size(change)? < self.size(high)?) {
-                    return Ok((xor, smallvec![low, self.node(atom, change, ZERO)]));
+                if self.size(change)? <= self.size(high)?.max(self.size(low)?) {
+                    return Ok((xor, smallvec![low, self.and(yes, change)?]));
                 }
             }
         }
-        Ok((roles.plus, smallvec![self.node(atom, ZERO, low), self.node(atom, high, ZERO)]))
+        Ok((roles.plus, smallvec![self.and(no, low)?, self.and(yes, high)?]))
     }
 
-    /// What both cases of the last atom share, beside a rest that is simpler than the whole.
-    fn factored(
-        &mut self,
-        node: Node,
-        size: usize,
-        cases: [Node; 2],
-        or: Option<OpId>,
-    ) -> Res<Option<Shape>> {
-        let (both, either) = (self.and(cases[0], cases[1])?, self.or(cases[0], cases[1])?);
-        let ways =
-            [(or, both, self.not(both)?), (Some(self.law.algebra.roles.times), either, either)];
-        // If one case implies the other, the rest is a literal beside a function of earlier atoms.
-        let is_monotone = or.is_some() && cases.contains(&both);
+    /// What both cases of an atom share, beside a rest that is simpler than the whole.
+    fn factored(&mut self, node: Node, test: Test, or: Option<OpId>) -> Res<Option<Shape>> {
+        let (both, either) = (self.and(test.high, test.low)?, self.or(test.high, test.low)?);
+        let times = self.law.algebra.roles.times;
+        let (atom, atoms) = (self.atom(test.atom), self.support(node)?.len());
+        // If one case implies the other, the rest has a constant case.
+        let is_monotone = or.is_some() && [test.high, test.low].contains(&both);
         let mut best: Option<(usize, Shape)> = None;
-        for (op, shared, care) in ways {
+        for (op, shared, care) in [(or, both, self.not(both)?), (Some(times), either, either)] {
             let Some(op) = op.filter(|_| shared > ONE) else { continue };
-            let rest = self.simplify(node, care)?;
+            let (high, low) = (self.simplify(test.high, care)?, self.simplify(test.low, care)?);
+            let rest = self.choose(atom, high, low)?;
             let cost = self.size(shared)? + self.size(rest)?;
-            if (is_monotone || cost <= size) && best.as_ref().is_none_or(|best| cost < best.0) {
+            let is_simpler = (is_monotone && high.min(low) <= ONE)
+                || (cost <= self.size(node)? && self.support(rest)?.len() < atoms);
+            if is_simpler && best.as_ref().is_none_or(|best| cost < best.0) {
                 best = Some((cost, (op, smallvec![shared, rest])));
             }
         }

@@ -83,6 +83,11 @@ impl<X> View<'_, X> {
         self.state.normal_forms.push(term);
     }
 
+    /// Whether the branch assumes anything beside its goals.
+    pub(crate) fn has_assumptions(&self) -> bool {
+        self.state.registers.assumes || !self.state.normal_forms.is_empty()
+    }
+
     pub(crate) fn assumed_normal(&self) -> &[TermId] {
         &self.state.normal_forms
     }

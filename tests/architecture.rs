@@ -20,7 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["outcome"],
     &["options"],
     &["theory"],
-    &["store"],
+    &["store", "model"],
     &["rewrite"],
     &["step"],
     &["laws", "rules"],

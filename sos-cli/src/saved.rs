@@ -23,7 +23,7 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
         file.problems().iter().filter_map(|it| Some((it.name()?, it))).collect();
     let name = source::display_name(answers);
     let mut input = reader(answers)?;
-    let (mut verified, mut refused, mut is_blank) = (0u64, 0u64, true);
+    let (mut verified, mut models, mut refused, mut is_blank) = (0u64, 0u64, 0u64, true);
     let mut bytes = Vec::new();
     for number in 1u64.. {
         bytes.clear();
@@ -43,6 +43,7 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
             verify::line(text, |name| problems.get(name).copied())
         }) {
             Ok(Line::Verified) => verified += 1,
+            Ok(Line::Refutes) => models += 1,
             Ok(Line::Skipped) => {}
             Err(fault) => {
                 refused += 1;
@@ -53,15 +54,16 @@ pub fn run(path: &Path, answers: &Path) -> Result<Status, Reported> {
     if is_blank {
         return Err(fail(format!("`{name}` is empty; `sos solve --json --proof` writes answers")));
     }
+    let held = match (verified, models) {
+        (_, 0) => count(verified, "unifier"),
+        (0, _) => count(models, "model"),
+        _ => format!("{} and {}", count(verified, "unifier"), count(models, "model")),
+    };
     Console::run(|console| {
-        console.print(&match (verified, refused) {
+        console.print(&match (verified + models, refused) {
             (0, 0) => format!("{name} holds no unifier, so nothing was verified\n"),
-            (_, 0) => format!("{} verified\n", count(verified, "unifier")),
-            _ => format!(
-                "{} verified, {} refused\n",
-                count(verified, "unifier"),
-                count(refused, "line")
-            ),
+            (_, 0) => format!("{held} verified\n"),
+            _ => format!("{held} verified, {} refused\n", count(refused, "line")),
         });
         Ok(if refused == 0 { Status::Success } else { Status::Refuted })
     })

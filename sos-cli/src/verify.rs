@@ -4,17 +4,20 @@ use std::collections::HashMap;
 
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
-use sos_runtime::{DynSignature, Problem, Proof};
+use sos_runtime::{DynSignature, Model, Problem, Proof};
 
 /// What a line that holds turned out to be.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Line {
     Verified,
+    /// It has a model in which its problem has no solution.
+    Refutes,
     /// It is blank or gives an outcome, which no proof backs.
     Skipped,
 }
 
 /// Checks that the kernel accepts the line's proof, and that the proof is about the printed unifier.
+/// On an outcome line, it checks the model.
 pub fn line<'a>(
     line: &str,
     find: impl Fn(&str) -> Option<&'a Problem<DynSignature>>,
@@ -38,7 +41,12 @@ pub fn line<'a>(
     let problem =
         find(name).ok_or_else(|| format!("the file has no problem `{}`", name.escape_debug()))?;
     match (field("unifier")?, fields.get("proof")) {
-        (None, None) if field("outcome")?.is_some_and(|it| it.is_string()) => Ok(Line::Skipped),
+        (None, None) if field("outcome")?.is_some_and(|it| it.is_string()) => {
+            let refutation = field("refutation")?.unwrap_or_default();
+            let Some(model) = refutation.get("model") else { return Ok(Line::Skipped) };
+            Model::load(problem, &model.to_string()).map_err(|error| error.to_string())?;
+            Ok(Line::Refutes)
+        }
         (None, _) => Err("the line holds no unifier".to_owned()),
         (_, None) => {
             Err("the unifier has no proof; save it with `sos solve --json --proof`".to_owned())

@@ -1,4 +1,4 @@
-//! The terms and declarations of sos, and the checker of its proofs.
+//! The terms and declarations of sos, and the checkers of its proofs and models.
 //!
 //! This crate is all that a proof asks you to trust, beside the parser that reads the axioms.
 //! It is a part of `sos-runtime`, which pins its version. Depend on that crate: the items here may
@@ -9,6 +9,7 @@ mod completion;
 mod declarations;
 pub mod first_order;
 mod ids;
+pub mod model;
 pub mod proof;
 mod scene;
 pub mod stack;

@@ -25,6 +25,8 @@ pub enum Cause {
     Escape(u32),
     /// No rule of the procedure applies.
     NoRule,
+    /// The state that it belongs to has no solution in a model of the axioms.
+    Model,
 }
 
 /// Terms taken from one state of the solver, with their own table of metavariables.

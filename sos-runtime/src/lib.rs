@@ -34,6 +34,7 @@
 //! | Snapshot the answers | [`Problem::report`] |
 //! | Use an answer | [`Unifier`], [`Substitution`], [`Notation`] |
 //! | Make, save, load and verify a proof | [`Proof`] |
+//! | See why there is no unifier, or why a search stopped | [`Refutation`], [`Model`], [`Obstacle`] |
 //! | See how an answer was found | [`trace`] |
 //! | Add constraints as you go, and backtrack | [`Solver`] |
 
@@ -42,6 +43,7 @@ mod api;
 mod incremental;
 mod laws;
 mod machine;
+mod model;
 mod options;
 mod outcome;
 mod proof;
@@ -60,9 +62,9 @@ pub use api::private as __private;
 pub use api::{
     Arguments, Axiom, Binding, Cause, CheckReport, Constraint, Context, Diagnostic, DynArgument,
     DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File,
-    Handle, IntoSorted, Meta, MetaHandle, Notation, Problem, ProblemBuilder, Proof, Refutation,
-    Scope, Signature, Snapshot, Solver, Sort, Sorted, SortedMeta, Sub, Substitution, Theory, Tree,
-    TypeHandle, Unifier, Unifiers, Var, View, trace,
+    Handle, IntoSorted, Meta, MetaHandle, Model, Notation, Obstacle, Problem, ProblemBuilder,
+    Proof, Refutation, Scope, Signature, Snapshot, Solver, Sort, Sorted, SortedMeta, Sub,
+    Substitution, Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View, trace,
 };
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};

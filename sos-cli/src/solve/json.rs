@@ -58,6 +58,8 @@ struct OutcomeLine<'a> {
     help: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     refutation: Option<RefutationObject<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    obstacle: Option<ObstacleObject<'a>>,
 }
 
 #[derive(Serialize)]
@@ -66,6 +68,22 @@ struct RefutationObject<'a> {
     line: usize,
     cause: &'static str,
     message: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<Box<RawValue>>,
+}
+
+#[derive(Serialize)]
+struct ObstacleObject<'a> {
+    constraint: usize,
+    line: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    axiom: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    message: Option<&'a str>,
+}
+
+fn raw(saved: String) -> Box<RawValue> {
+    RawValue::from_string(saved).expect("the library saves JSON")
 }
 
 fn line(object: &impl Serialize) -> String {
@@ -77,7 +95,6 @@ fn line(object: &impl Serialize) -> String {
 
 pub(super) fn unifier(problem: &Problem, found: &Found<'_>, out: &mut String) {
     let proof = found.proof.as_ref().map(Result::as_ref);
-    let raw = |text| RawValue::from_string(text).expect("a saved proof is JSON");
     *out = line(&UnifierLine {
         problem: problem.name().unwrap_or_default(),
         unifier: found.unifier.bindings(),
@@ -105,11 +122,18 @@ pub(super) fn ending(problem: &Problem, ending: &Ending) -> String {
         memory: ending.statistics.memory,
         rule: reason.and_then(|reason| reason.rule()),
         help: reason.and_then(remedy),
-        refutation: ending.refutation.as_ref().map(|(refutation, line)| RefutationObject {
+        refutation: ending.refutation.as_ref().map(|(line, refutation)| RefutationObject {
             constraint: refutation.constraint() + 1,
             line: *line,
             cause: refutation.cause().code(),
             message: refutation.explanation(),
+            model: refutation.model().map(|model| raw(model.save())),
+        }),
+        obstacle: ending.obstacle.as_ref().map(|(line, obstacle)| ObstacleObject {
+            constraint: obstacle.constraint() + 1,
+            line: *line,
+            axiom: obstacle.axiom(),
+            message: obstacle.explanation(),
         }),
     })
 }

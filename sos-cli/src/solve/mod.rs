@@ -153,12 +153,12 @@ impl Session<'_> {
     fn ending(&self, problem: &Problem, search: &Unifiers<DynSignature>) -> Ending {
         let outcome = search.outcome().cloned().expect("the search has ended");
         let refutation = search.refutation_with(self.notation).filter(|_| outcome.is_complete());
-        let refutation = refutation.map(|refutation| {
-            let span = problem.constraint_span(refutation.constraint()).unwrap_or_default();
-            (refutation, self.source.line(span.start))
-        });
+        let line =
+            |number| self.source.line(problem.constraint_span(number).unwrap_or_default().start);
+        let refutation = refutation.map(|it| (line(it.constraint()), it));
+        let obstacle = search.obstacle().map(|it| (line(it.constraint()), it));
         let minimal = self.arguments.minimal.then(|| search.is_minimal());
-        Ending { outcome, minimal, statistics: search.statistics(), refutation }
+        Ending { outcome, minimal, statistics: search.statistics(), refutation, obstacle }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use sos_runtime::trace::Node;
 use sos_runtime::{
-    DynSignature, Outcome, PrintedUnifier, Proof, Refutation, Statistics, StopReason,
+    DynSignature, Obstacle, Outcome, PrintedUnifier, Proof, Refutation, Statistics, StopReason,
 };
 
 /// A unifier, with what was asked for beside it.
@@ -20,7 +20,9 @@ pub(super) struct Ending {
     pub minimal: Option<bool>,
     pub statistics: Statistics,
     /// With the line of its constraint.
-    pub refutation: Option<(Refutation, usize)>,
+    pub refutation: Option<(usize, Refutation)>,
+    /// The same for a search that has stopped.
+    pub obstacle: Option<(usize, Obstacle)>,
 }
 
 /// What would let a stopped search go on.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use sos_runtime::Outcome;
+use sos_runtime::{Outcome, StopReason};
 
 use super::results::{Ending, Found, remedy};
 use crate::{Problem, count};
@@ -34,7 +34,7 @@ pub(super) fn summary(ending: &Ending) -> String {
         (count(ending.statistics.unifiers, "unifier"), count(ending.statistics.steps, "step"));
     match (&ending.outcome, &ending.refutation) {
         (Outcome::Stopped(reason), _) => format!("stopped after {unifiers} and {steps}: {reason}"),
-        (_, Some((refutation, line))) => {
+        (_, Some((line, refutation))) => {
             let (constraint, message) = (refutation.constraint() + 1, refutation.explanation());
             format!("no unifier: in constraint {constraint} (line {line}), {message}")
         }
@@ -49,6 +49,14 @@ pub(super) fn ending(ending: &Ending) -> String {
     let mut lines = format!("  {}\n", summary(ending));
     if ending.minimal == Some(false) {
         lines += "  the set may not be minimal: it is undecided whether one unifier is an instance of another\n";
+    }
+    // A search that has given all that was asked of it needs no excuse.
+    if let Some((line, obstacle)) = &ending.obstacle
+        && ending.outcome != Outcome::Stopped(StopReason::MaxUnifiers)
+    {
+        _ = write!(lines, "  constraint {} (line {line}) kept it going", obstacle.constraint() + 1);
+        lines.extend(obstacle.explanation().map(|explanation| format!("; {explanation}")));
+        lines.push('\n');
     }
     if let Outcome::Stopped(reason) = &ending.outcome
         && let Some(remedy) = remedy(reason)

@@ -6,7 +6,7 @@ use sos_kernel::{self as ir, ProblemData, RefutationData};
 use sos_syntax::parse;
 use sos_syntax::print::Printer;
 
-use super::Diagnostic;
+use super::{Diagnostic, Model};
 use crate::StopReason;
 
 /// The error of every fallible operation. Its text is in the object language's words.
@@ -122,12 +122,13 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {}
 
-/// Why a problem fails before any guess is made.
+/// Why a problem has no unifier: it fails before any guess is made, or in a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Refutation {
     constraint: usize,
     cause: Cause,
     explanation: String,
+    model: Option<Model>,
 }
 
 /// Why two terms cannot be made equal.
@@ -142,6 +143,8 @@ pub enum Cause {
     Escape,
     /// No rule of the procedure applies.
     NoRule,
+    /// No values make them equal in a model of the axioms.
+    Model,
 }
 
 impl Cause {
@@ -151,16 +154,18 @@ impl Cause {
             ir::Cause::Cycle => Cause::Cycle,
             ir::Cause::Escape(_) => Cause::Escape,
             ir::Cause::NoRule => Cause::NoRule,
+            ir::Cause::Model => Cause::Model,
         }
     }
 
-    /// Its name in JSON output: `clash`, `cycle`, `escape` or `no-rule`.
+    /// Its name in JSON output: `clash`, `cycle`, `escape`, `no-rule` or `model`.
     pub fn code(self) -> &'static str {
         match self {
             Cause::Clash => "clash",
             Cause::Cycle => "cycle",
             Cause::Escape => "escape",
             Cause::NoRule => "no-rule",
+            Cause::Model => "model",
         }
     }
 }
@@ -172,7 +177,22 @@ impl Refutation {
         data: &RefutationData,
     ) -> Refutation {
         let explanation = printer.cause(problem, data.cause, &data.pair);
-        Refutation { constraint: data.constraint, cause: Cause::of(data.cause), explanation }
+        let (constraint, cause) = (data.constraint, Cause::of(data.cause));
+        Refutation { constraint, cause, explanation, model: None }
+    }
+
+    pub(super) fn in_model(
+        constraint: usize,
+        explanation: String,
+        model: Option<Model>,
+    ) -> Refutation {
+        Refutation { constraint, cause: Cause::Model, explanation, model }
+    }
+
+    /// For [`Cause::Model`], the model, if the kernel has accepted it. It does not accept one that
+    /// leaves out the rules that the problem cannot reach.
+    pub fn model(&self) -> Option<&Model> {
+        self.model.as_ref()
     }
 
     /// The constraint that fails, counted from 0 in the order in which they were added.

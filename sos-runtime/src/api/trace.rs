@@ -81,7 +81,7 @@ pub enum Status {
     Branch(usize),
     /// It gave the unifier with this number, counted from 0.
     Unifier(u64),
-    /// It gave a unifier that repeats another or is an instance of one.
+    /// Its unifiers repeat others or are instances of them.
     Redundant,
     /// It has no unifier. [`Node::failure`] says why in words.
     DeadEnd(Cause),

@@ -11,7 +11,8 @@ use super::names::{Distinct, Name, stamp};
 use super::raise::{self, Raise};
 use super::trace::SearchTree;
 use super::{
-    Binding, Constraint, Error, Meta, Notation, Problem, Refutation, Signature, Substitution,
+    Binding, Constraint, Error, Meta, Notation, Obstacle, Problem, Refutation, Signature,
+    Substitution, model,
 };
 use crate::search::Search;
 use crate::{Options, Outcome, Statistics, search};
@@ -56,15 +57,23 @@ impl<S: Signature> Unifiers<S> {
         self.search.statistics()
     }
 
-    /// Why there is no unifier, if the search has ended and needed no guess to show it.
+    /// Why there is no unifier, if the search has ended, and needed no guess to show it or a model
+    /// shows it.
     pub fn refutation(&self) -> Option<Refutation> {
         self.refutation_with(Notation::new())
     }
 
     /// The same as [`Unifiers::refutation`], explained in this notation.
     pub fn refutation_with(&self, notation: Notation) -> Option<Refutation> {
-        let data = self.search.refutation()?;
+        let Some(data) = self.search.refutation() else {
+            return model::refutation(&self.problem, self.search.pruned_to_nothing()?);
+        };
         Some(Refutation::new(&self.printer(notation), self.problem.data(), data))
+    }
+
+    /// What kept the search going, if it has stopped with states left to visit.
+    pub fn obstacle(&self) -> Option<Obstacle> {
+        self.search.obstacle().map(|(constraint, axiom)| Obstacle::new(constraint, axiom))
     }
 
     /// The states visited so far, if the search runs under [`Options::with_trace`].

@@ -5,6 +5,7 @@
 mod answer;
 mod price;
 mod propagate;
+mod reading;
 mod select;
 mod take;
 
@@ -85,6 +86,8 @@ pub(crate) struct Machine {
     own_metas: usize,
     /// The credit after a guess with a price.
     full_credit: u32,
+    /// The user's constraint behind the goal that was last simplified or selected.
+    origin: u32,
 }
 
 impl Machine {
@@ -115,6 +118,7 @@ impl Machine {
             strategy: options.strategy,
             own_metas: 0,
             full_credit: 0,
+            origin: 0,
         }
     }
 
@@ -151,6 +155,10 @@ impl Machine {
     #[inline]
     pub(crate) fn alternatives(&self, range: Range<u32>) -> &[Alternative] {
         self.offers.get(range)
+    }
+
+    pub(crate) fn origin(&self) -> u32 {
+        self.origin
     }
 
     pub(crate) fn is_elementary(&self) -> bool {

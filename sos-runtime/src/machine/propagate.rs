@@ -14,6 +14,7 @@ impl Machine {
     pub(crate) fn propagate(&mut self) -> Res {
         let mut decomposed = Decomposed::new(self.theory(), &self.store.terms);
         while let Some(goal) = self.store.next_goal() {
+            self.origin = goal.origin;
             let mut view = self.view();
             // No axiom is about types, and the rules are written for terms.
             if view.is_type(goal.left) {

@@ -78,7 +78,7 @@ impl Machine {
     }
 
     /// The goal of the guess in progress.
-    fn focused_goal(&self) -> Option<Goal> {
+    pub(super) fn focused_goal(&self) -> Option<Goal> {
         match self.path.focus {
             Focus::None => None,
             Focus::Spine(spine) => Some(spine.goal),
@@ -89,6 +89,7 @@ impl Machine {
     /// The alternatives of the guess in progress, if there is one.
     pub(crate) fn focused(&mut self) -> Res<Option<Branch>> {
         let Some(goal) = self.focused_goal() else { return Ok(None) };
+        self.origin = goal.origin;
         let (focus, (mut view, _, subsets)) = (self.path.focus, self.parts());
         match (focus, subsets.last()) {
             (Focus::Subset(_), Some(subsets)) => {
@@ -140,6 +141,7 @@ impl Machine {
         }
         self.view().spend(looked_at)?;
         Ok(best.filter(|best| !(preunify && best.0 == Priority::Flexible)).map(|(_, _, goal)| {
+            self.origin = self.store.parked(goal).goal.origin;
             Branch { goal: Some(goal), alternatives: self.store.parked(goal).alternatives.clone() }
         }))
     }

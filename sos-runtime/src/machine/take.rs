@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use sos_kernel::AxiomId;
+
 use super::{Focus, Machine};
 use crate::rules::{self, Mode};
 use crate::step::{Alternative, Choice, Position};
@@ -88,10 +90,10 @@ impl Machine {
         Ok(Focus::None)
     }
 
-    #[cold]
-    fn note(&mut self, choice: Choice, goal: Option<Goal>) {
+    /// The axiom that a guess uses.
+    pub(crate) fn axiom_of(&self, choice: Choice) -> Option<AxiomId> {
         let theory = self.theory();
-        let axiom = match choice {
+        match choice {
             Choice::Mutate { mutation, .. } => Some(theory.mutations[mutation.index()].axiom),
             Choice::Narrow { rule, .. }
             | Choice::Unblock { rule, .. }
@@ -100,7 +102,12 @@ impl Machine {
                 self.offers.guess(guess).uses().map(|rule| theory.rule(rule).axiom)
             }
             _ => None,
-        };
+        }
+    }
+
+    #[cold]
+    fn note(&mut self, choice: Choice, goal: Option<Goal>) {
+        let axiom = self.axiom_of(choice);
         let rule = match choice {
             Choice::Paper => "paper",
             Choice::Guide => "guide",

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use smallvec::SmallVec;
-use sos_kernel::{AnswerData, AxiomId, ProblemData};
+use sos_kernel::{AnswerData, AxiomId, Cause, OpId, ProblemData};
 
 use super::fingerprint::{Fingerprint, fingerprint};
 use super::queue::{Child, Queue, ROOT, StateId};
@@ -32,6 +32,10 @@ pub(super) enum Visit {
     Answer(Box<Found>),
     /// The children, and why one was left out.
     Branch(SmallVec<[Child; 4]>, Option<StopReason>),
+    /// It would branch, but has no unifier for this cause, or else none that is new.
+    Dropped(Option<Cause>),
+    /// It branches, but its children are held back.
+    Suspended,
     Halted(StopReason),
 }
 
@@ -58,6 +62,19 @@ struct Ancestor {
     node: StateId,
     checkpoint: Checkpoint,
     branch: Branch,
+    /// The choice that led to it, and the user's constraint that it branches on.
+    choice: u32,
+    origin: u32,
+}
+
+/// What one state on a path has branched on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Guessed {
+    pub(super) origin: u32,
+    /// The axiom that the path used there.
+    pub(super) axiom: Option<AxiomId>,
+    /// The operators at the roots of its goal.
+    pub(super) roots: [Option<OpId>; 2],
 }
 
 #[derive(Debug)]
@@ -142,9 +159,45 @@ impl Cursor {
         }
         let branch = machine.settle(options)?;
         if let Some(branch) = branch.clone() {
-            self.ancestors.push(Ancestor { node, checkpoint: machine.checkpoint(), branch });
+            let (checkpoint, origin) = (machine.checkpoint(), machine.origin());
+            self.ancestors.push(Ancestor { node, checkpoint, branch, choice, origin });
         }
         Ok(branch)
+    }
+
+    /// Puts the machine in a state that is known to branch, unless the time runs out.
+    pub(super) fn enter(
+        &mut self,
+        queue: &Queue,
+        node: StateId,
+        options: &Options,
+        allowance: Allowance,
+    ) -> Option<()> {
+        let entry = queue.node(node);
+        if self.ancestors.last().is_none_or(|last| last.node != node) {
+            self.approach(queue, node, options, allowance).ok()?;
+            self.descend(node, entry.depth, entry.choice, options).ok()?;
+        }
+        self.machine.rollback(&self.ancestors.last()?.checkpoint);
+        self.machine.store.budget().memory = allowance.memory;
+        Some(())
+    }
+
+    /// The last `count` guesses above `depth`.
+    pub(super) fn guesses(&self, depth: usize, count: usize) -> Vec<Guessed> {
+        let (machine, above) = (&self.machine, &self.ancestors[..depth.min(self.ancestors.len())]);
+        let guess = |(place, ancestor): (usize, &Ancestor)| {
+            let alternatives = machine.alternatives(ancestor.branch.alternatives.clone());
+            let taken = above.get(place + 1).map(|next| alternatives[next.choice as usize].choice);
+            let goal = ancestor.branch.goal.map(|goal| machine.store.parked(goal).goal);
+            let sides = [goal.map(|goal| goal.left), goal.map(|goal| goal.right)];
+            Guessed {
+                origin: ancestor.origin,
+                axiom: taken.and_then(|choice| machine.axiom_of(choice)),
+                roots: sides.map(|side| machine.store.terms.op(side?)),
+            }
+        };
+        above.iter().enumerate().rev().take(count).map(guess).collect()
     }
 
     pub(super) fn visit(

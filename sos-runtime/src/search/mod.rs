@@ -2,11 +2,17 @@
 
 mod cursor;
 mod fingerprint;
+mod leaves;
 mod minimal;
+mod models;
+mod obstacle;
 mod parallel;
+mod probe;
 mod profile;
+mod pruning;
 mod queries;
 mod queue;
+mod repeats;
 mod trace;
 pub(crate) mod widen;
 
@@ -14,15 +20,19 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
+use sos_kernel::model::Model;
 use sos_kernel::stack::reserve;
 use sos_kernel::{AnswerData, AxiomId, ProblemData, RefutationData};
 
 use self::cursor::{Allowance, Cursor, Found, Visit};
 use self::fingerprint::Fingerprint;
 use self::minimal::Kept;
+use self::obstacle::Blockage;
+pub use self::obstacle::Hindrance;
 use self::parallel::Workers;
+use self::pruning::Pruner;
 pub use self::queries::{equal, normalize, subsumes};
-use self::queue::{Queue, ROOT};
+use self::queue::{Queue, ROOT, StateId};
 use self::trace::Tracer;
 pub use self::trace::{NodeData, Status, TreeData};
 use crate::laws::Compiled;
@@ -47,6 +57,7 @@ pub struct Search {
     cursor: Cursor,
     queue: Queue,
     workers: Workers,
+    pruner: Pruner,
     tracer: Option<Tracer>,
     /// The fingerprints of the answers so far.
     seen: FxHashSet<u128>,
@@ -62,6 +73,11 @@ pub struct Search {
     deferred_rule: Option<String>,
     /// An answer was the identity, of which every unifier is an instance.
     is_covered: bool,
+    has_answer: bool,
+    /// The last state that was visited, and whether a limit cut that visit.
+    last: Option<StateId>,
+    was_halted: bool,
+    blockage: Option<Blockage>,
     /// Why some path was not followed.
     cut: Option<StopReason>,
     /// How the walk over the tree ended. Answers may still be waiting in `kept`.
@@ -89,6 +105,11 @@ impl Search {
             out_of_fuel: None,
             deferred_rule: None,
             is_covered: false,
+            has_answer: false,
+            last: None,
+            was_halted: false,
+            blockage: None,
+            pruner: Pruner::new(&theory.tables, &options),
             outcome: None,
             refutation: None,
             statistics: Statistics::default(),
@@ -117,6 +138,12 @@ impl Search {
         self.refutation.as_ref()
     }
 
+    /// If only pruning has shown that there is no unifier: the model that did it alone, if any.
+    pub fn pruned_to_nothing(&self) -> Option<Option<&Model>> {
+        let is_empty = self.outcome == Some(Outcome::Complete) && !self.has_answer;
+        (is_empty && self.pruner.has_pruned).then_some(self.pruner.models.refuting.as_ref())
+    }
+
     pub fn tree(&self) -> Option<&TreeData> {
         self.tracer.as_ref().map(Tracer::tree)
     }
@@ -127,7 +154,8 @@ impl Search {
 
     /// The bytes held outside the machine.
     fn held(&self) -> usize {
-        self.queue.bytes() + self.seen.capacity() * 2 * size_of::<u128>() + self.kept.bytes()
+        let seen = self.seen.capacity() * 2 * size_of::<u128>();
+        self.queue.bytes() + seen + self.kept.bytes() + self.pruner.bytes()
     }
 
     fn steps_left(&self) -> u64 {
@@ -145,7 +173,7 @@ impl Search {
     fn find(&mut self, streams: bool) -> Result<Found, Outcome> {
         let mut visits = 0u32;
         loop {
-            if self.is_covered {
+            if self.is_covered || self.pruner.models.refuting.is_some() {
                 return Err(Outcome::Complete);
             }
             if self.queue.is_exhausted() {
@@ -192,7 +220,8 @@ impl Search {
                 progress.0(&self.statistics());
             }
         }
-        if !self.queue.node(node).optional && !matches!(report.visit, Visit::Halted(_)) {
+        (self.last, self.was_halted) = (Some(node), matches!(report.visit, Visit::Halted(_)));
+        if !self.queue.node(node).optional && !self.was_halted {
             self.out_of_fuel = report.out_of_fuel.filter(|_| self.queue.is_exhausted());
         }
         let mut visit = match report.visit {
@@ -206,6 +235,9 @@ impl Search {
             }
             Visit::Branch(..) if report.memory > allowance.memory => {
                 Visit::Halted(StopReason::MaxMemory)
+            }
+            visit @ Visit::Branch(..) if self.statistics.steps >= self.pruner.next_look => {
+                self.prune(node, visit, allowance)
             }
             visit => visit,
         };
@@ -224,6 +256,9 @@ impl Search {
         let leaf = self.tracer.as_mut().and_then(|tracer| {
             tracer.record(&self.queue, node, cost, &visit, &self.options, allowance)
         });
+        if matches!(visit, Visit::Answer(_) | Visit::Redundant | Visit::Dropped(None)) {
+            self.note_fruit(node);
+        }
         match visit {
             // Only this state is too large.
             Visit::Halted(reason) if *reason.limit() == StopReason::MaxMemory => {
@@ -240,6 +275,10 @@ impl Search {
                     && found.answer.bindings.iter().all(Option::is_none)
                     && !self.theory.tables.data().not_confluent;
                 found.answer.leaf = leaf;
+                self.has_answer = true;
+                if !self.options.minimal && !found.is_incomparable {
+                    self.remember(&found.answer);
+                }
                 return Ok(Some(*found));
             }
             Visit::Branch(children, cut) => {
@@ -249,7 +288,7 @@ impl Search {
             Visit::DeadEnd if node == ROOT => {
                 self.refutation = Some(self.cursor.machine.view().refutation())
             }
-            Visit::DeadEnd | Visit::Redundant => {}
+            Visit::DeadEnd | Visit::Redundant | Visit::Dropped(_) | Visit::Suspended => {}
         }
         Ok(None)
     }
@@ -279,7 +318,11 @@ impl Search {
                 }
                 Ok(found) => self.keep(found.answer),
                 Err(outcome) => {
-                    self.ending = Some(self.blame(outcome));
+                    let outcome = self.blame(outcome);
+                    if let Outcome::Stopped(reason) = &outcome {
+                        self.blockage = self.find_blockage(reason);
+                    }
+                    self.ending = Some(outcome);
                     self.kept.close();
                 }
             }

@@ -35,6 +35,13 @@ pub(super) struct Workers {
     current: VecDeque<Report>,
 }
 
+impl Workers {
+    /// The state just visited gets no children, so the reports that follow its own are out of turn.
+    pub(super) fn forget_descendants(&mut self) {
+        self.current.clear();
+    }
+}
+
 impl Search {
     /// The report on the state just taken from the queue, if the threads have it.
     #[inline]

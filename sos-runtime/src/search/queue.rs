@@ -123,6 +123,15 @@ impl Queue {
         replayed
     }
 
+    /// The first proper ancestor of the state taken last that took this many steps to reach.
+    pub(super) fn ancestor_after(&self, steps: u64) -> Option<StateId> {
+        let mut taken = 0;
+        self.path.split_last()?.1.iter().copied().find(|&node| {
+            taken += u64::from(self.node(node).steps);
+            taken > steps && node != ROOT
+        })
+    }
+
     /// The next state and its cost, once the search has made `steps` steps.
     pub(super) fn pop(&mut self, steps: u64) -> Option<(StateId, u64)> {
         if self.current.is_empty() {
@@ -136,6 +145,17 @@ impl Queue {
         let node = self.current.pop()?;
         self.required -= u64::from(!self.node(node).optional);
         Some((node, self.cost))
+    }
+
+    /// Queues children that were held back. They come after the states of the current cost.
+    pub(super) fn push_late_children(
+        &mut self,
+        parent: StateId,
+        mut children: impl AsMut<[Child]>,
+    ) {
+        let least = self.cost.saturating_add(1);
+        children.as_mut().iter_mut().for_each(|child| child.cost = child.cost.max(least));
+        self.push_children(parent, children.as_mut());
     }
 
     pub(super) fn push_children(&mut self, parent: StateId, children: &[Child]) {

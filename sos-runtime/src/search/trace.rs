@@ -34,7 +34,7 @@ pub enum Status {
     Branch(u32),
     /// It gave the unifier with this number, counted from 0.
     Unifier(u64),
-    /// It gave a unifier that repeats another or is an instance of one.
+    /// Its unifiers repeat others or are instances of them.
     Redundant,
     DeadEnd(Cause),
     /// A limit cut it.
@@ -84,7 +84,7 @@ impl Tracer {
     ) -> Option<u32> {
         if self.tree.nodes.len() >= self.max_nodes.max(1) && !matches!(visit, Visit::Answer(_)) {
             self.tree.omitted += 1;
-            if matches!(visit, Visit::Branch(..)) {
+            if matches!(visit, Visit::Branch(..) | Visit::Suspended) {
                 self.costs.insert(node, cost);
             }
             return None;
@@ -112,6 +112,9 @@ impl Tracer {
             }
             if own == node && matches!(visit, Visit::Branch(children, _) if children.is_empty()) {
                 data.status = Status::Cut;
+            }
+            if let (true, &Visit::Dropped(cause)) = (own == node, visit) {
+                data.status = cause.map_or(Status::Redundant, Status::DeadEnd);
             }
             self.places.insert(own, self.tree.nodes.len() as u32);
             self.tree.nodes.push(data);

@@ -135,6 +135,7 @@ impl Printer<'_> {
                 format!("the variable `{variable}` of `{right}` is out of scope for `{left}`")
             }
             Cause::NoRule => format!("no rule applies to `{left} =? {right}`"),
+            Cause::Model => "the constraints have no solution in a model of the axioms".to_owned(),
         }
     }
 }

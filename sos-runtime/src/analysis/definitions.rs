@@ -168,7 +168,12 @@ fn is_case(
     let clauses = |op: OpId| usage[op.index()].clauses.iter().filter(|it| it.0 != number);
     let is_table = usage[root.index()].axioms.iter().all(|&it| is_ground(&theory.axioms[it]));
     let may_apply = |&(other, left): &(AxiomId, TermId)| {
-        may_match(laws, (&theory.axioms[other], left), (axiom, body))
+        let clause = &theory.axioms[other];
+        let mut pairs = clause.terms.args(left).iter().zip(axiom.terms.args(body));
+        laws[root.index()].commutativity.is_some()
+            || pairs.all(|(&a, &b)| {
+                axiom.terms.meta(b).is_some() || may_match(laws, (clause, a), (axiom, b))
+            })
     };
     !theory.signature.ops[root.index()].args.is_empty()
         && laws[root.index()].associativity.is_none()

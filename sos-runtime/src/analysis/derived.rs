@@ -65,6 +65,14 @@ impl Equation {
         }))
     }
 
+    /// Another equation over the prover's metavariables, if it finds a proof.
+    pub(super) fn consequence(&self, prover: &mut Prover, sides: [Id; 2]) -> Checked<Option<Self>> {
+        let ([left, right], name) = (sides, primed(&self.name));
+        let proof = prover.equate(left, right)?;
+        let metas = prover.metas.clone();
+        Ok(proof.map(|proof| Equation { name, metas, left, right, proof, is_directed: false }))
+    }
+
     pub(super) fn size(&self, table: &Table) -> u32 {
         table[self.left].size.saturating_add(table[self.right].size)
     }

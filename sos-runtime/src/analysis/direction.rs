@@ -73,7 +73,9 @@ impl Roles {
         let shape = (!is_ground).then(|| {
             let is_constructor = root.is_none_or(|op| !self.is_function[op.index()]);
             let inner = (below(&self.commutes), below(&self.is_function));
-            (!is_linear(axiom, side), !distributes, is_constructor, inner)
+            let abbreviates =
+                own.len() == 1 && terms.op(other).is_some_and(|it| self.commutes[it.index()]);
+            (!is_linear(axiom, side), !distributes, !abbreviates, is_constructor, inner)
         });
         let sizes = Vec::from_iter(terms.args(side).iter().map(|&arg| terms.size(arg)));
         (shape, Reverse(own.len()), Reverse(sizes))

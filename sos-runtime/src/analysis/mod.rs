@@ -9,6 +9,7 @@ mod definitions;
 mod derived;
 mod direction;
 mod forks;
+mod hidden_laws;
 mod layers;
 mod lemmas;
 mod loops;

@@ -6,7 +6,7 @@ use sos_kernel::{Completion, TheoryData};
 
 use super::definitions::{self, Definition};
 use super::revision::Revision;
-use super::{boolean, is_exact, lemmas, parts};
+use super::{boolean, hidden_laws, is_exact, lemmas, parts};
 use crate::theory::{Analysis, Families};
 
 /// Adds axioms that follow from those of a theory, or gives `None` if it has none to add.
@@ -32,7 +32,7 @@ pub(super) fn analyse(declared: &Arc<TheoryData>) -> Analysis {
     let Revision { theory, derivations } = known;
     let is_changed = !Arc::ptr_eq(&theory, declared);
     let completion = is_changed.then(|| Arc::new(Completion { theory, derivations }));
-    Analysis { completion, ..Analysis::default() }
+    Analysis { completion }
 }
 
 fn add_lemmas(revision: &mut Revision) {
@@ -75,6 +75,9 @@ fn with_definitions(
         add_lemmas(&mut core);
     }
     lemmas::drop_joined(&mut core);
+    if hidden_laws::add(&mut core) {
+        lemmas::drop_joined(&mut core);
+    }
     let mut finish = |core: &Revision| {
         let mut done = parts::as_rules(core, fuel)?;
         definitions::restore(&mut done, &known.theory, definitions).ok()?;

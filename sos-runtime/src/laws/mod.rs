@@ -44,6 +44,7 @@ const PROVING: &[Recognizer] = &[
     commutative::recognize,
     word::recognize,
     sum::recognize,
+    group::recognize_for_proofs,
     boolean::recognize,
     set::recognize,
     row::recognize,

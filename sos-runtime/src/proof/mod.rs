@@ -81,7 +81,7 @@ pub fn prove(
             Some(completion) => (&completion.theory, &systems.completed),
             None => (theory, &systems.declared),
         };
-        let system = system.get_or_init(|| Arc::new(System::of(rules, true)));
+        let system = system.get_or_init(|| Arc::new(System::for_unifiers(rules)));
         let mut prover = Prover::with(rules, options, Knowledge::of(Arc::clone(system)));
         prover.sorts_as_rewriter = system.matches_sums;
         let proof = match build(&mut prover, problem, answer) {

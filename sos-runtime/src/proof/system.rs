@@ -17,6 +17,8 @@ pub struct System {
     pub(super) has_laws: bool,
     /// Some rule looks into a sum, and so takes it apart in the order of the rewriter.
     pub(super) matches_sums: bool,
+    /// Groups have proof steps of their own, in place of their rules.
+    takes_groups: bool,
     pub(super) rules: Vec<Direction>,
     /// The other readings of general equations, which only a search uses.
     pub(super) detours: Vec<Direction>,
@@ -48,6 +50,12 @@ impl System {
         System { has_laws: system.has_laws || !families.operators.is_empty(), families, ..system }
     }
 
+    /// The system for the proofs of unifiers. A detour cannot match modulo a group.
+    pub(super) fn for_unifiers(theory: &Arc<TheoryData>) -> System {
+        let system = System::of(theory, true);
+        System { takes_groups: system.detours.is_empty(), ..system }
+    }
+
     pub(super) fn new(
         theory: &Arc<TheoryData>,
         laws: Vec<OpLaws>,
@@ -68,6 +76,7 @@ impl System {
             families: Families::default(),
             has_laws,
             matches_sums,
+            takes_groups: false,
             rules,
             detours,
             matching,
@@ -93,6 +102,7 @@ impl System {
     fn draft(&self) -> Draft {
         let mut draft = Draft::verbatim(&self.theory, &self.laws);
         draft.families = self.families.clone();
+        draft.takes_groups = self.takes_groups;
         draft.rules = self.import(&mut draft, &self.rules);
         draft
     }

@@ -24,7 +24,7 @@ pub(crate) type Task = (TermId, TermId, u32);
 pub(crate) struct Matcher {
     pub(crate) slots: Args,
     /// The parts whose roots have laws. They need backtracking, so they come last.
-    modulo: SmallVec<[Task; 2]>,
+    pub(crate) modulo: SmallVec<[Task; 2]>,
     blocks: u32,
     /// The one metavariable that the match waits for.
     pub(crate) blocker: Option<MetaId>,

@@ -17,8 +17,6 @@ use super::{
 /// What has been proved of a theory's general equations. The default claims nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
-    /// As rules, in the direction of [`orient`](super::shapes::orient), they are convergent.
-    pub orients: bool,
     /// Rules that say the same, if the theory needs them.
     pub completion: Option<Arc<Completion>>,
 }
@@ -37,7 +35,8 @@ pub(crate) struct Draft {
     pub(crate) collapsing: Vec<Rule>,
     /// The equations that no law has taken.
     pub(crate) general: Vec<AxiomId>,
-    orients: bool,
+    /// In a verbatim draft, a group may take the place of its rules.
+    pub(crate) takes_groups: bool,
 }
 
 impl Draft {
@@ -69,7 +68,7 @@ impl Draft {
             rules,
             collapsing: Vec::new(),
             general,
-            orients: analysis.orients,
+            takes_groups: false,
         }
     }
 
@@ -85,7 +84,7 @@ impl Draft {
             rules,
             collapsing,
             general,
-            orients: true,
+            takes_groups: false,
         }
     }
 
@@ -102,13 +101,13 @@ impl Draft {
 
     /// `extend` gives the variants of a rule that make it coherent with the laws.
     pub(crate) fn finish(self, mut extend: impl FnMut(&mut Tables, Rule) -> Vec<Rule>) -> Tables {
-        let Draft { mut tables, mut rules, collapsing, general, orients, .. } = self;
+        let Draft { mut tables, mut rules, collapsing, general, .. } = self;
         if tables.verbatim {
             // Its user draws no conclusion from normal forms that differ.
             tables.exact = true;
             tables.diverges = rules.iter().any(|rule| rule.diverges);
         } else {
-            tables.exact &= !tables.data.not_confluent && (general.is_empty() || orients);
+            tables.exact &= !tables.data.not_confluent && general.is_empty();
             tables.find_extensions(&mut rules);
         }
         // A rule with a plain left side is cheaper to try, and needs less of its arguments.

@@ -14,4 +14,4 @@ pub(super) use self::narrowing::{Persistence, extended, freeze, refute, slots_fo
 pub(super) use self::operands::{
     canonical, collapse, join_irreducible, join_normal, normal_operands, operands,
 };
-pub(super) use self::proofs::justify;
+pub(super) use self::proofs::{Merging, associate, justify, justify_by};

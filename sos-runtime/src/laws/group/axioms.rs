@@ -2,70 +2,122 @@
 
 use std::collections::BTreeMap;
 
-use sos_kernel::{Head, MetaId, OpId, TermId};
+use sos_kernel::{AxiomId, Head, MetaId, OpId, TermId};
 
 use super::Group;
-use crate::step::Laws;
+use super::proofs::{Inverses, ProvingGroup};
+use crate::step::{Law, Laws};
 use crate::theory::{Draft, OpLaws, Properties, Rule, Stated, Tables};
 
-/// Replaces a group's rules by built-in arithmetic. This loses nothing if the rules include
-/// the group's axioms, all hold in the group, and no other rule matches on its operators.
+/// Replaces a group's rules by built-in arithmetic.
 pub(in crate::laws) fn recognize(draft: &mut Draft, laws: &mut Laws) {
     for plus in OpId::below(laws.len()) {
-        let Draft { tables, stated, rules, .. } = draft;
-        if !tables
-            .op(plus)
-            .law
-            .is_some_and(|law| law.commutative && law.associative && law.permutative)
-        {
-            continue;
-        }
-        let Some(group) = group_axioms(tables, plus, &stated[plus.index()], rules) else {
-            continue;
-        };
-        let members = [Some(plus), group.inverse].into_iter().flatten();
-        let is_involved = |rule: &Rule| {
-            members.clone().any(|op| tables.mentions(rule.left, op))
-                || tables.base.head(rule.left) == Head::Op(group.zero)
-        };
-        let holds = |rule: &Rule| {
-            let left = linear_form(tables, group, rule.left);
-            left.is_some() && left == linear_form(tables, group, rule.right)
-        };
-        // A guide must be able to confirm by its rules what the arithmetic finds: that takes
-        // one rule each for the inverse of zero, of an inverse and of a sum.
-        let computes_inverse = group.inverse.is_none_or(|inverse| {
-            rules.iter().filter(|r| tables.base.head(r.left) == Head::Op(inverse)).count() >= 3
-        });
-        if computes_inverse && rules.iter().filter(|rule| is_involved(rule)).all(holds) {
-            rules.retain(|rule| !is_involved(rule));
-            for op in members {
-                draft.describe(
-                    op,
-                    Properties {
-                        commutative: op == plus,
-                        associative: op == plus,
-                        permutative: false,
-                    },
-                );
-                laws[op.index()] = Some(Box::new(group));
-            }
+        if let Some(Found { group, .. }) = find(draft, plus) {
+            install(draft, laws, group, group);
         }
     }
 }
 
-/// Looks for `X + 0 = X`, and for `X + X = 0` or `X + inverse(X) = 0`.
-fn group_axioms(tables: &Tables, plus: OpId, laws: &OpLaws, rules: &[Rule]) -> Option<Group> {
-    let own = rules.iter().filter(|rule| tables.base.head(rule.left) == Head::Op(plus));
-    let shapes = own.map(|rule| tables.as_written(rule));
-    let zero = laws.unit().or_else(|| {
-        shapes.clone().find_map(|(shape, left, right)| match shape.law(left, right)? {
-            (_, Stated::LeftUnit(zero) | Stated::RightUnit(zero)) => Some(zero),
+/// The same for the prover, if the rules have each step that it takes.
+pub(in crate::laws) fn recognize_for_proofs(draft: &mut Draft, laws: &mut Laws) {
+    for plus in OpId::below(if draft.takes_groups { laws.len() } else { 0 }) {
+        let Some(Found { group, stated, cancellation }) = find(draft, plus) else { continue };
+        let inverses = inverses(&draft.tables, group, &draft.rules);
+        if inverses.is_some() == group.inverse.is_some() {
+            install(draft, laws, group, ProvingGroup { group, stated, cancellation, inverses });
+            members(group).for_each(|op| draft.tables.ops[op.index()].family = Some(plus));
+        }
+    }
+}
+
+struct Found {
+    group: Group,
+    /// With the unit, even if that is a rule.
+    stated: OpLaws,
+    cancellation: AxiomId,
+}
+
+fn members(group: Group) -> impl Iterator<Item = OpId> {
+    [group.plus].into_iter().chain(group.inverse)
+}
+
+fn is_involved(tables: &Tables, group: Group, rule: &Rule) -> bool {
+    members(group).any(|op| tables.mentions(rule.left, op))
+        || tables.base.head(rule.left) == Head::Op(group.zero)
+}
+
+/// Arithmetic loses nothing if the rules include the group's axioms, all hold in the group, and no
+/// other rule matches on its operators.
+fn find(Draft { tables, stated, rules, .. }: &Draft, plus: OpId) -> Option<Found> {
+    tables.op(plus).law.filter(|law| law.commutative && law.associative && law.permutative)?;
+    let found = group_axioms(tables, plus, stated[plus.index()], rules)?;
+    let group = found.group;
+    let holds = |rule: &Rule| {
+        let left = linear_form(tables, group, rule.left);
+        left.is_some() && left == linear_form(tables, group, rule.right)
+    };
+    // A guide must be able to confirm by its rules what the arithmetic finds: that takes
+    // one rule each for the inverse of zero, of an inverse and of a sum.
+    let computes_inverse = group.inverse.is_none_or(|inverse| {
+        rules.iter().filter(|r| tables.base.head(r.left) == Head::Op(inverse)).count() >= 3
+    });
+    let all_hold = || rules.iter().filter(|rule| is_involved(tables, group, rule)).all(holds);
+    (computes_inverse && all_hold()).then_some(found)
+}
+
+fn install(draft: &mut Draft, laws: &mut Laws, group: Group, law: impl Law + Copy + 'static) {
+    draft.rules.retain(|rule| !is_involved(&draft.tables, group, rule));
+    for op in members(group) {
+        let is_sum = op == group.plus;
+        draft.describe(
+            op,
+            Properties { commutative: is_sum, associative: is_sum, permutative: false },
+        );
+        laws[op.index()] = Some(Box::new(law));
+    }
+}
+
+/// Looks for the inverse of zero, of an inverse and of a sum, among rules that hold in the group.
+fn inverses(tables: &Tables, group: Group, rules: &[Rule]) -> Option<Inverses> {
+    let (mut of_zero, mut of_inverse, mut of_sum) = (None, None, None);
+    for rule in rules.iter().filter(|rule| is_involved(tables, group, rule)) {
+        let (shape, left, right) = tables.as_written(rule);
+        let negated = |term| match shape.op(term)? {
+            (op, &[arg]) if Some(op) == group.inverse && shape.is_generic(term) => Some(arg),
             _ => None,
-        })
-    })?;
+        };
+        let negated_unknown = |term| shape.unknown(negated(term)?);
+        for (from, to) in [(left, right), (right, left)] {
+            let Some(arg) = negated(from) else { continue };
+            if shape.constant(arg).and(shape.constant(to)).is_some() {
+                of_zero = Some(rule.axiom);
+            } else if negated_unknown(arg).and(shape.unknown(to)).is_some() {
+                of_inverse = Some(rule.axiom);
+            } else if let Some(((x, y), (a, b))) = shape.binary(arg, arg).zip(shape.binary(arg, to))
+                && shape.unknown(x).zip(shape.unknown(y)).is_some_and(|(x, y)| x != y)
+                && negated_unknown(a).and(negated_unknown(b)).is_some()
+            {
+                of_sum = Some(rule.axiom);
+            }
+        }
+    }
+    Some(Inverses { of_zero: of_zero?, of_inverse: of_inverse?, of_sum: of_sum? })
+}
+
+/// Looks for `X + 0 = X`, and for `X + X = 0` or `X + inverse(X) = 0`.
+fn group_axioms(tables: &Tables, plus: OpId, mut stated: OpLaws, rules: &[Rule]) -> Option<Found> {
+    let own = rules.iter().filter(|rule| tables.base.head(rule.left) == Head::Op(plus));
+    let mut shapes = own.map(|rule| (rule.axiom, tables.as_written(rule)));
+    for (axiom, (shape, left, right)) in shapes.clone() {
+        match shape.law(left, right).filter(|_| stated.unit().is_none()) {
+            Some((_, Stated::LeftUnit(zero))) => stated.left_unit = Some((axiom, zero)),
+            Some((_, Stated::RightUnit(zero))) => stated.right_unit = Some((axiom, zero)),
+            _ => {}
+        }
+    }
+    let zero = stated.unit()?;
     let same_generics = |op| tables.op(op).generics == tables.op(plus).generics;
-    shapes.clone().find_map(|(shape, left, right)| {
+    shapes.find_map(|(cancellation, (shape, left, right))| {
         let (a, b) = shape.binary(left, left)?;
         let (x, other) = if shape.unknown(a).is_some() { (a, b) } else { (b, a) };
         let x = shape.unknown(x)?;
@@ -75,7 +127,7 @@ fn group_axioms(tables: &Tables, plus: OpId, laws: &OpLaws, rules: &[Rule]) -> O
             _ => return None,
         };
         let cancels = shape.is_generic(left) && shape.constant(right) == Some(zero);
-        cancels.then_some(Group { plus, zero, inverse })
+        cancels.then_some(Found { group: Group { plus, zero, inverse }, stated, cancellation })
     })
 }
 

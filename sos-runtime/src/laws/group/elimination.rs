@@ -6,8 +6,8 @@
 
 use sos_kernel::{Cause, Head, MetaId, TermId};
 
-use super::Group;
 use super::combination::{Combination, combination, combine, weighted_sum, zero};
+use super::{Group, renamings};
 use crate::laws::shared::projections;
 use crate::rewrite::{Form, Relation};
 use crate::step::{Law, Price, Reply, RuleView, Step, Transition};
@@ -69,6 +69,9 @@ pub(super) fn solve(view: &mut RuleView, goal: Goal, group: Group, model: TermId
         return Ok(Reply::Narrow(goal.child(sum, zero), Some(view.generics(sum))));
     }
     if !is_free || !offer_cancellations(view, &equation)? {
+        if is_free && renamings::separate(view, goal, group, model, atoms)? {
+            return Ok(Reply::Step(Step::Done));
+        }
         offer_guesses(view, &equation)?;
     }
     if !view.has_offers() {

@@ -3,10 +3,12 @@
 mod axioms;
 mod combination;
 mod elimination;
+mod proofs;
+mod renamings;
 
 use sos_kernel::{OpId, TermId};
 
-pub(super) use self::axioms::recognize;
+pub(super) use self::axioms::{recognize, recognize_for_proofs};
 use self::combination::{combination, combine};
 use super::shared::with_normal_types;
 use crate::rewrite::{Matcher, Task};

@@ -9,13 +9,18 @@ use smallvec::SmallVec;
 use sos_kernel::{AnswerData, Cause, Head, MetaDecl, MetaId, OpId, TermId, Terms};
 
 use super::Plus;
+use super::bounds::{from_other_goals, is_within};
 use super::diophantine::{Vector, basis};
 use crate::laws::associative::{
     Operands, cancel_sorted, is_countable, join_normal, normal_operands,
 };
+use crate::laws::index::Index;
 use crate::rewrite::Relation;
 use crate::step::{Guess, Position, Price, RuleView, Subsets};
 use crate::store::{Args, Goal, Res};
+
+/// With fewer atoms, an index does not pay.
+const MANY_COLUMNS: usize = 24;
 
 /// Solves a goal by the basis. `model` is a side with the sum at its root.
 #[derive(Debug)]
@@ -117,7 +122,12 @@ fn system(
     columns: Vec<(Column, i64)>,
 ) -> Res<Box<dyn Subsets>> {
     let (mut columns, coefficients): (Vec<Column>, Vec<i64>) = columns.into_iter().unzip();
-    let mut basis = basis(view, &coefficients, |view, vector, column| {
+    let is_alone = view.waiting().len() == 0;
+    let bounds = match is_alone {
+        true => Vec::new(),
+        false => from_other_goals(view, op, &Vec::from_iter(columns.iter().map(|it| it.atom)))?,
+    };
+    let admits = |view: &mut RuleView, vector: &Vector, column: u32| {
         let new = columns[column as usize];
         let repeats = most_repeats.filter(|_| new.is_normal);
         let most = if new.is_rigid { Some(1) } else { repeats };
@@ -127,8 +137,15 @@ fn system(
                 return Ok(false);
             }
         }
-        Ok(true)
-    })?;
+        Ok(bounds.iter().all(|(unknown, most)| is_within(vector, column, *unknown as u32, most)))
+    };
+    let mut basis = match columns.len() >= MANY_COLUMNS
+        && columns.iter().all(|it| it.is_normal)
+        && coefficients.iter().all(|it| it.abs() == 1)
+    {
+        true => pairs(view, &columns, &coefficients, admits)?,
+        false => basis(view, &coefficients, admits)?,
+    };
     // The vectors that compete for a rigid atom are decided one after the other.
     basis.sort_by_key(|vector| {
         vector
@@ -147,7 +164,7 @@ fn system(
     if columns.iter().any(|column| column.last_chance.is_none() && (column.is_rigid || !has_unit)) {
         return view.fail(Cause::Clash, goal);
     }
-    let mut is_last = view.waiting().len() == 0 && columns.iter().all(|it| it.is_normal);
+    let mut is_last = is_alone && columns.iter().all(|it| it.is_normal);
     for column in &columns {
         is_last &= view.pattern(column.atom).is_some() || !view.has_unknowns(column.atom);
     }
@@ -156,6 +173,29 @@ fn system(
         size_of::<System>() + size_of_val(&columns[..]) + size_of_val(&basis[..]) + entries,
     );
     Ok(Box::new(System { goal, op, model, columns, basis, chosen: Vec::new(), is_last }))
+}
+
+/// The basis where no atom is repeated: a pair for each two atoms that can share a summand.
+/// The columns of one side come first.
+fn pairs(
+    view: &mut RuleView,
+    columns: &[Column],
+    coefficients: &[i64],
+    mut admits: impl FnMut(&mut RuleView, &Vector, u32) -> Res<bool>,
+) -> Res<Vec<Vector>> {
+    let start = coefficients.partition_point(|&coefficient| coefficient > 0);
+    let others = Vec::from_iter(columns[start..].iter().map(|column| [column.atom]));
+    let (index, mut basis) = (Index::of(view, &others)?, Vec::new());
+    for (own, column) in (0..).zip(&columns[..start]) {
+        for other in index.candidates(view, &[column.atom])? {
+            view.hold(basis.len())?;
+            let other = start as u32 + other;
+            if admits(view, &Vector::from_slice(&[(own, 1)]), other)? {
+                basis.push(Vector::from_slice(&[(own, 1), (other, 1)]));
+            }
+        }
+    }
+    Ok(basis)
 }
 
 /// Whether two atoms can have a summand in common. A rigid atom is its own only summand.

@@ -1,16 +1,15 @@
 //! Whether sums match at all, for a search that needs only one unifier.
 //!
-//! The basis solves one equation at a time, and most of its solutions fail in the next. Here rigid
-//! operands find their partners first. The equations that remain are solved together, by counting.
+//! The basis solves one equation at a time, and most of its solutions fail in the next. Here the
+//! equations that remain once the rigid operands have partners are solved together, by counting.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sos_kernel::{Cause, MetaId, OpId, TermId};
 
 use super::Plus;
 use super::basis::{Basis, cancel};
-use crate::laws::associative::{Operands, rejoin};
-use crate::rewrite::Relation;
-use crate::step::{Guess, Price, RuleView, Step, Subsets, Transition};
+use crate::laws::associative::Operands;
+use crate::step::{Guess, Price, RuleView, Step, Subsets};
 use crate::store::{Goal, Priority, Res};
 use crate::theory::Finite;
 
@@ -40,30 +39,16 @@ fn minus(counts: &Counts, column: &Counts) -> Option<Counts> {
 #[derive(Debug)]
 struct Count(Basis);
 
-/// Offers the ways to solve a goal, if it has a side without unknowns.
+/// Offers to solve a goal, if it has a side without unknowns and one without rigid operands.
 pub(super) fn offer(
     view: &mut RuleView,
     _: Finite,
     plus: Plus,
     operands: &Operands,
-) -> Res<Option<Step>> {
-    let Some([pattern, subject]) = as_matching(view, operands) else { return Ok(None) };
-    let goal = operands.goal;
-    let Some(index) = pattern.iter().position(|&part| view.is_rigid(part)) else {
-        view.offer_guess(Count(Basis { plus, model: operands.model }), Price::FREE);
-        return Ok(Some(Step::wait_wide(goal, Priority::Open, subject.len())));
-    };
-    let without = |list: &[TermId], index: usize| [&list[..index], &list[index + 1..]].concat();
-    let has_room = subject.len() > 1 || view.theory.op(operands.op).unit.is_some();
-    for (place, &atom) in subject.iter().enumerate().filter(|_| has_room) {
-        let is_new = place == 0 || !view.equal(subject[place - 1], atom);
-        if is_new && view.compare(pattern[index], atom)? != Relation::Apart {
-            let rest = rejoin(view, operands, &without(pattern, index), &without(subject, place));
-            let goals = [goal.child(pattern[index], atom), rest];
-            view.offer_guess(Transition::new("decompose", goals), Price::FREE);
-        }
-    }
-    Ok(Some(Step::wait(goal, Priority::Open)))
+) -> Option<Step> {
+    let [_, subject] = as_matching(view, operands)?;
+    view.offer_guess(Count(Basis { plus, model: operands.model }), Price::FREE);
+    Some(Step::wait_wide(operands.goal, Priority::Open, subject.len()))
 }
 
 /// The side with several operands and unknowns, and the side without unknowns.

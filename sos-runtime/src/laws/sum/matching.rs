@@ -1,11 +1,15 @@
-//! Matching modulo AC and ACU, by backtracking.
+//! Matching modulo AC and ACU, by backtracking: operators first, then what is known, then what is shared.
 
 use sos_kernel::{Head, OpId, TermId};
 
+use super::bounds::count_in;
 use crate::laws::associative::{Whole, least_operands, normal_operands, whole};
 use crate::rewrite::{Matcher, Task};
 use crate::step::RuleView;
 use crate::store::{Res, UNSET};
+
+/// The parts of a shorter sum are quicker to try than to rule out.
+const MANY: usize = 6;
 
 pub(super) fn matches(
     view: &mut RuleView,
@@ -16,6 +20,21 @@ pub(super) fn matches(
     let Some((whole, [mut parts, operands])) = whole(view, op, task, matcher)? else {
         return Ok(false);
     };
+    if operands.len() >= MANY {
+        if !has_enough(view, whole, &parts, &operands) {
+            return Ok(false);
+        }
+        // A sum with one open slot has no choice, and may fill a slot of this one.
+        if open_slots(view, op, task.0, matcher) > 1
+            && let Some(place) = matcher.modulo.iter().position(|other| {
+                view.terms.op(other.0) == Some(op) && open_slots(view, op, other.0, matcher) <= 1
+            })
+        {
+            let other = std::mem::replace(&mut matcher.modulo[place], task);
+            matcher.modulo.push(other);
+            return view.deeper(|view| view.match_modulo(matcher));
+        }
+    }
     // Operators first, then repeated slots: both leave few choices.
     let heads: Vec<Head> = parts.iter().map(|&part| view.terms.head(part)).collect();
     view.spend(parts.len() * parts.len() / 256)?;
@@ -28,6 +47,57 @@ pub(super) fn matches(
         )
     });
     match_sum(view, whole, &parts, &operands, matcher)
+}
+
+/// Whether there is an operand with the root of each part that has one.
+fn has_enough(view: &RuleView, whole: Whole, parts: &[TermId], operands: &[TermId]) -> bool {
+    let count =
+        |list: &[TermId], head| list.iter().filter(|&&it| view.terms.head(it) == head).count();
+    let mut heads = parts.iter().map(|&part| view.terms.head(part));
+    operands.len() >= least_operands(view, whole, parts)
+        && (!operands.iter().all(|&operand| view.is_rigid(operand))
+            || heads.all(|head| {
+                !matches!(head, Head::Op(_))
+                    || view.theory.has_law(head)
+                    || count(parts, head) <= count(operands, head)
+            }))
+}
+
+fn is_filled(view: &RuleView, part: TermId, matcher: &Matcher) -> bool {
+    view.terms.meta(part).is_some_and(|slot| matcher.slots[slot.index()] != UNSET)
+}
+
+/// The distinct parts of a sum in a left side that can still take any number of operands.
+fn open_slots(view: &RuleView, op: OpId, pattern: TermId, matcher: &Matcher) -> usize {
+    let mut parts = view.theory.parts(op, pattern);
+    parts.retain(|&part| view.theory.is_elastic(part) && !is_filled(view, part, matcher));
+    parts.sort_unstable_by_key(|&part| view.terms.head(part));
+    parts.dedup_by_key(|part| view.terms.head(*part));
+    parts.len()
+}
+
+/// Lowers what a slot may take of each run to what the sums that are still to be matched have.
+fn share(
+    view: &mut RuleView,
+    whole: Whole,
+    slot: TermId,
+    (runs, supply): (&[&[TermId]], &mut [usize]),
+    matcher: &Matcher,
+) -> Res {
+    for &(pattern, term, depth) in &matcher.modulo {
+        if view.terms.op(pattern) != Some(whole.op) || depth != whole.depth {
+            continue;
+        }
+        let parts = view.theory.parts(whole.op, pattern);
+        let times = parts.into_iter().filter(|&part| view.equal(part, slot)).count();
+        if times > 0 {
+            let operands = normal_operands(view, whole.op, term)?;
+            for (run, supply) in runs.iter().zip(&mut *supply) {
+                *supply = (count_in(view, &operands, run[0]) / times).min(*supply);
+            }
+        }
+    }
+    Ok(())
 }
 
 fn match_sum(
@@ -61,6 +131,13 @@ fn match_sum(
         }
         return Ok(false);
     }
+    if !is_filled(view, part, matcher)
+        && let Some(place) = rest.iter().position(|&other| is_filled(view, other, matcher))
+    {
+        let mut parts = parts.to_vec();
+        parts[..=place + 1].rotate_right(1);
+        return match_sum(view, whole, &parts, operands, matcher);
+    }
     let slot = view.terms.meta(part);
     if slot.is_some_and(|slot| matcher.slots[slot.index()] != UNSET) {
         let value = view.expand(part, &matcher.slots, whole.depth);
@@ -81,6 +158,9 @@ fn match_sum(
     for run in &runs {
         let fits = slot.is_none() || view.slot_value(part, run[0], whole.depth).is_some();
         supply.push(if fits { run.len() / times } else { 0 });
+    }
+    if slot.is_some() && operands.len() >= MANY {
+        share(view, whole, part, (&runs, &mut supply), matcher)?;
     }
     let takes_all = times == parts.len();
     let mut counts = if takes_all { supply.clone() } else { vec![0; runs.len()] };

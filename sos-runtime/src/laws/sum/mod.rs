@@ -1,11 +1,13 @@
 //! Sums: an operator that is associative and commutative, with or without a unit.
 
 mod basis;
+mod bounds;
 mod counting;
 mod diophantine;
 mod goals;
 mod matching;
 mod narrowing;
+mod pairing;
 
 use sos_kernel::proof::Id;
 use sos_kernel::proof::table::Checked;
@@ -101,11 +103,16 @@ impl Law for Sum {
         if let Some(reply) = associative::simplify(view, &mut operands)? {
             return Ok(reply);
         }
-        let counts = view.wants_one() && view.theory.op(plus.op).matched == 0;
-        if let Some(finite) = view.theory.finite(plus.op).filter(|_| counts)
-            && let Some(step) = counting::offer(view, finite, plus, &operands)?
-        {
-            return Ok(Reply::Step(step));
+        let has_no_rules = view.theory.op(plus.op).matched == 0;
+        if let Some(finite) = view.theory.finite(plus.op).filter(|_| has_no_rules) {
+            if let Some(step) = pairing::offer(view, finite, &operands)? {
+                return Ok(Reply::Step(step));
+            }
+            if view.wants_one()
+                && let Some(step) = counting::offer(view, finite, plus, &operands)
+            {
+                return Ok(Reply::Step(step));
+            }
         }
         goals::offer(view, plus, &operands).map(Reply::Step)
     }

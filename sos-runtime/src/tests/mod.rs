@@ -1,6 +1,7 @@
 //! Tests that need more than the public API: the prover, the kernel on altered proofs, the check of
 //! `=>`, and the solver as the kernel judges it.
 
+mod boolean;
 mod certify;
 mod confluence;
 mod kernel;

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use sos_kernel::{Cause, TermId, Terms};
+use sos_kernel::{Cause, MetaId, TermId, Terms};
 
 use super::Boolean;
 use super::diagram::{Diagrams, Node, ONE, ZERO};
@@ -30,6 +30,8 @@ pub(super) struct Equation<'v, 'a> {
     pub(super) is_free: bool,
     /// The new unknown for each pattern that is still to be solved for.
     successors: FxHashMap<usize, TermId>,
+    /// The values found so far. They are bound at the end, so that a refutation shows none.
+    values: Vec<(MetaId, TermId)>,
 }
 
 pub(super) fn solve(view: &mut RuleView, law: &Boolean, goal: Goal, model: TermId) -> Res<Reply> {
@@ -39,13 +41,13 @@ pub(super) fn solve(view: &mut RuleView, law: &Boolean, goal: Goal, model: TermI
     let given = diagrams.xor(sides[0], sides[1])?;
     let is_free =
         finite.is_some() || diagrams.atoms.iter().all(|&it| !diagrams.view.has_unknowns(it));
-    let (support, successors) = Default::default();
+    let (support, successors, values) = Default::default();
     let mut equation =
-        Equation { diagrams, goal, ty, function: given, support, is_free, successors };
+        Equation { diagrams, goal, ty, function: given, support, is_free, successors, values };
     equation.diagrams.view.note("cancel", goal);
     loop {
         match equation.function {
-            ZERO => return Ok(Reply::Step(Step::Done)),
+            ZERO => break,
             ONE => return equation.diagrams.view.fail(Cause::Clash, goal),
             function => equation.support = equation.diagrams.support(function)?,
         }
@@ -53,7 +55,16 @@ pub(super) fn solve(view: &mut RuleView, law: &Boolean, goal: Goal, model: TermI
             break;
         }
     }
-    if equation.split()? || equation.interpolate()? || equation.purify()? || equation.isolate()? {
+    for (meta, value) in std::mem::take(&mut equation.values) {
+        equation.diagrams.view.note("eliminate*", goal);
+        equation.diagrams.view.bind(meta, value);
+    }
+    if equation.function == ZERO
+        || equation.split()?
+        || equation.interpolate()?
+        || equation.purify()?
+        || equation.isolate()?
+    {
         return Ok(Reply::Step(Step::Done));
     }
     if equation.function != given {
@@ -92,7 +103,7 @@ impl Equation<'_, '_> {
     /// `f(X) = 0` says `f(0) ≤ X ≤ f(1)'`. So `X` is `f(0) + H·f(1)'`, and `f(0)·f(1) = 0` remains.
     /// Every unifier is an instance, with its own value of `X` for `H`.
     fn eliminate(&mut self) -> Res<bool> {
-        let Equation { diagrams, support, function, goal, successors, .. } = self;
+        let Equation { diagrams, support, function, successors, values, .. } = self;
         let is_inert = |terms: &Terms, it| {
             terms.loose(it) == 0 && (terms.arity(it) == 0 || !terms.has_metas(it))
         };
@@ -132,11 +143,13 @@ impl Equation<'_, '_> {
         }
         let (upper, own) = (diagrams.choose(high, low, ONE)?, diagrams.atom(atom));
         let value = diagrams.choose(own, upper, low)?;
+        *function = diagrams.and(high, low)?;
+        // The other unknowns will make the rest zero, so the value matters only there.
+        let care = diagrams.not(*function)?;
+        let value = diagrams.simplify(value, care)?;
         let value = diagrams.write(value)?;
         let value = diagrams.view.rename(&pattern, value, 0).expect("it can hold each atom");
-        diagrams.view.note("eliminate*", *goal);
-        diagrams.view.bind(pattern.meta, value);
-        *function = diagrams.and(high, low)?;
+        values.push((pattern.meta, value));
         Ok(true)
     }
 

@@ -88,7 +88,12 @@ impl Equation<'_, '_> {
             }
             self.offer_absent(&[atom], rigid, Price::FREE)?;
             for scope in scopes {
-                let new = self.diagrams.view.fresh_over(self.goal.context, &scope, &[], self.ty);
+                // The atom keeps its root, so that the rest does not take it for an unknown.
+                let view = &mut *self.diagrams.view;
+                let over = view.fresh_over(self.goal.context, &scope, &[], self.ty);
+                let params = view.flex(over).map(|meta| view.params(meta)).unwrap_or_default();
+                let root = view.imitation(self.diagrams.atoms[atom], &params);
+                let new = view.at_args_of(root, over);
                 let node = self.diagrams.add_atom(new);
                 self.offer_equal(atom, new, node, Price::FREE)?;
             }

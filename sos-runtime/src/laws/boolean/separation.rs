@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaId, TermId};
 
-use super::diagram::{Diagrams, Node, ONE, ZERO};
+use super::diagram::{Node, ONE, ZERO};
 use super::elimination::{Equation, Vars};
 use crate::rewrite::Form;
 use crate::store::{Args, Res, Root};
@@ -71,7 +71,7 @@ impl Equation<'_, '_> {
         Ok(products)
     }
 
-    /// Names a term of the algebra inside a rigid atom, which may or may not lose an unknown of the
+    /// Names a stuck term of this type inside a rigid atom, which may or may not lose an unknown of the
     /// equation. The atom then has the new unknown for good, and the equation says what that is.
     pub(super) fn purify(&mut self) -> Res<bool> {
         let (rigid, open) = self.by_form();
@@ -83,7 +83,7 @@ impl Equation<'_, '_> {
             };
             let diagrams = &mut self.diagrams;
             diagrams.replace_atom(atom, pure);
-            // The term is read as a function again with the new goal.
+            // The new goal reads the part as a function of its own atoms.
             let (name, inner) = (diagrams.add_atom(name), diagrams.add_atom(inner));
             let difference = diagrams.xor(name, inner)?;
             let function = diagrams.or(self.function, difference)?;
@@ -95,17 +95,14 @@ impl Equation<'_, '_> {
     /// The rigid `term` with a new unknown for one such part, that unknown, and the part.
     fn extract(&mut self, term: TermId, metas: &[MetaId]) -> Res<Option<(TermId, TermId, TermId)>> {
         for position in self.diagrams.view.generics(term)..self.diagrams.view.terms.arity(term) {
-            let Diagrams { view, law, .. } = &mut self.diagrams;
+            let view = &mut *self.diagrams.view;
             let arg = view.whnf(view.terms.arg(term, position))?;
             view.spend(metas.len())?;
             if view.terms.open(arg).0 > 0 || !metas.iter().any(|&meta| view.occurs(meta, arg)) {
                 continue;
             }
             let ty = view.type_of(self.goal.context, arg);
-            let found = if matches!(view.form(arg), Form::Stuck(_))
-                && law.member(view.terms.op(arg)).is_some()
-                && view.same(ty, self.ty)?
-            {
+            let found = if matches!(view.form(arg), Form::Stuck(_)) && view.same(ty, self.ty)? {
                 let vars = view.free_vars(arg);
                 let name = view.fresh_over(self.goal.context, &vars, &[], ty);
                 Some((name, name, arg))

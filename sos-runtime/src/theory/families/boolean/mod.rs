@@ -173,6 +173,11 @@ impl Reader<'_> {
         if self.derivations == MOST_DERIVATIONS || !own.iter().all(|it| it.holds(&members)) {
             return None;
         }
+        // Each way to the laws of the complement starts from an axiom in which that cancels.
+        let cancels = |not| own.iter().any(|it| it.ops.contains(&not) && it.erases());
+        if !roles.is_ring && !roles.unary.is_some_and(cancels) {
+            return None;
+        }
         let operators = members.iter().filter(|it| it.arity > 0).map(|it| it.op).collect();
         let axioms = own.iter().map(|it| it.number).collect();
         let algebra = Algebra { operators, axioms, roles, members, definitions };

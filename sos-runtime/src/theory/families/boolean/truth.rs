@@ -106,6 +106,15 @@ impl<'t> Identity<'t> {
         self.ops.iter().all(|&op| members.iter().any(|member| member.op == op))
     }
 
+    /// Whether a variable stands on one side only.
+    pub(super) fn erases(&self) -> bool {
+        let terms = &self.axiom.terms;
+        [self.axiom.left, self.axiom.right].into_iter().any(|side| {
+            let parts = terms.reachable(&[side]);
+            self.variables.iter().any(|&it| parts.iter().all(|&part| terms.meta(part) != Some(it)))
+        })
+    }
+
     /// The arguments, without the types.
     pub(super) fn args(&self, term: TermId) -> &'t [TermId] {
         &self.axiom.terms.args(term)[self.types.len()..]

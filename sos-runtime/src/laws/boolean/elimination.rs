@@ -141,12 +141,15 @@ impl Equation<'_, '_> {
             }
             diagrams.replace_atom(atom, successors[&atom]);
         }
-        let (upper, own) = (diagrams.choose(high, low, ONE)?, diagrams.atom(atom));
-        let value = diagrams.choose(own, upper, low)?;
         *function = diagrams.and(high, low)?;
-        // The other unknowns will make the rest zero, so the value matters only there.
+        // The other unknowns will make the rest zero, so the bounds matter only there.
         let care = diagrams.not(*function)?;
-        let value = diagrams.simplify(value, care)?;
+        let mut value = diagrams.simplify(low, care)?;
+        if !is_determined {
+            let (excluded, own) = (diagrams.simplify(high, care)?, diagrams.atom(atom));
+            let upper = diagrams.not(excluded)?;
+            value = diagrams.choose(own, upper, value)?;
+        }
         let value = diagrams.write(value)?;
         let value = diagrams.view.rename(&pattern, value, 0).expect("it can hold each atom");
         values.push((pattern.meta, value));

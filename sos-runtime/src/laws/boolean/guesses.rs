@@ -4,15 +4,37 @@
 
 use sos_kernel::{Cause, TermId};
 
-use super::diagram::{Node, ZERO};
+use super::Boolean;
+use super::diagram::{Diagrams, Node, ZERO};
 use super::elimination::Equation;
 use crate::laws::shared::projections;
 use crate::rewrite::Form;
-use crate::step::{Price, Reply, Step, Transition};
-use crate::store::{Priority, Res};
+use crate::step::{Price, Reply, RuleView, Step, Transition};
+use crate::store::{Context, Goal, Priority, Res};
 
 /// A guessed value is a function of at most this many parameters.
 const MOST_PARAMETERS: usize = 3;
+
+/// For a stuck term inside another law's goal: the likely guesses, that it does not depend on one
+/// of its atoms, and the paper's rules for the rest.
+pub(super) fn offer_losses(
+    view: &mut RuleView,
+    law: &Boolean,
+    goal: Goal,
+    term: TermId,
+    context: Context,
+) -> Res {
+    let (mut diagrams, nodes) = Diagrams::read(view, law, term, &[term])?;
+    for atom in diagrams.support(nodes[0])? {
+        if diagrams.view.has_unknowns(diagrams.atoms[atom]) {
+            let (high, low) = diagrams.cases(nodes[0], atom)?;
+            let same = Goal::new(diagrams.write(high)?, diagrams.write(low)?, context, goal.origin);
+            diagrams.view.offer_guess(Transition::new("cancel", [same, goal]), Price::OPERATOR);
+        }
+    }
+    view.offer_fallback();
+    Ok(())
+}
 
 impl Equation<'_, '_> {
     pub(super) fn guess(&mut self) -> Res<Reply> {

@@ -17,7 +17,7 @@ use sos_kernel::{OpId, TermId};
 use self::diagram::Diagrams;
 use crate::rewrite::{Matcher, Proved, Task};
 use crate::step::{Justifier, Law, Laws, Reply, RuleView};
-use crate::store::{Goal, Res, Root};
+use crate::store::{Context, Goal, Res, Root};
 use crate::theory::families::boolean::{Algebra, Lemmas, Member};
 use crate::theory::{Draft, Properties, Rule};
 
@@ -96,5 +96,9 @@ impl Law for Arc<Boolean> {
 
     fn unify(&self, view: &mut RuleView, goal: Goal, side: TermId) -> Res<Reply> {
         elimination::solve(view, self, goal, side)
+    }
+
+    fn settle(&self, view: &mut RuleView, goal: Goal, term: TermId, context: Context) -> Res {
+        guesses::offer_losses(view, self, goal, term, context)
     }
 }

@@ -8,7 +8,17 @@ use sos_kernel::{Head, MetaId, TermId};
 use super::diagram::{Node, ONE, ZERO};
 use super::elimination::{Equation, Vars};
 use crate::rewrite::Form;
-use crate::store::{Args, Res, Root};
+use crate::store::{Args, Context, Res, Root};
+
+/// A term in which a new unknown stands for a part.
+struct Named {
+    pure: TermId,
+    name: TermId,
+    part: TermId,
+    /// That of the name and the part, which has this many variables more than the term's.
+    context: Context,
+    binders: u32,
+}
 
 impl Equation<'_, '_> {
     /// Separates the atoms that alone have some variable, for scopes that are not nested.
@@ -78,46 +88,54 @@ impl Equation<'_, '_> {
         let flex = open.iter().filter_map(|&atom| self.diagrams.view.flex(self.term(atom)));
         let metas: Vec<_> = flex.collect();
         for atom in rigid {
-            let Some((pure, name, inner)) = self.extract(self.term(atom), &metas)? else {
+            let Some(found) = self.extract(self.term(atom), self.goal.context, &metas)? else {
                 continue;
             };
             let diagrams = &mut self.diagrams;
-            diagrams.replace_atom(atom, pure);
+            diagrams.replace_atom(atom, found.pure);
+            // The equation moves under the binders of the part.
+            for &other in &self.support {
+                diagrams.atoms[other] = diagrams.view.shift(diagrams.atoms[other], found.binders);
+            }
+            self.goal.context = found.context;
             // The new goal reads the part as a function of its own atoms.
-            let (name, inner) = (diagrams.add_atom(name), diagrams.add_atom(inner));
-            let difference = diagrams.xor(name, inner)?;
+            let (name, part) = (diagrams.add_atom(found.name), diagrams.add_atom(found.part));
+            let difference = diagrams.xor(name, part)?;
             let function = diagrams.or(self.function, difference)?;
             return self.push(function).map(|()| true);
         }
         Ok(false)
     }
 
-    /// The rigid `term` with a new unknown for one such part, that unknown, and the part.
-    fn extract(&mut self, term: TermId, metas: &[MetaId]) -> Res<Option<(TermId, TermId, TermId)>> {
+    /// The first such part of a rigid term that has one of the `metas`.
+    fn extract(&mut self, term: TermId, outer: Context, metas: &[MetaId]) -> Res<Option<Named>> {
         for position in self.diagrams.view.generics(term)..self.diagrams.view.terms.arity(term) {
             let view = &mut *self.diagrams.view;
-            let arg = view.whnf(view.terms.arg(term, position))?;
+            let (binders, body) = view.terms.open(view.terms.arg(term, position));
+            let part = view.whnf(body)?;
             view.spend(metas.len())?;
-            if view.terms.open(arg).0 > 0 || !metas.iter().any(|&meta| view.occurs(meta, arg)) {
+            if !metas.iter().any(|&meta| view.occurs(meta, part)) {
                 continue;
             }
-            let ty = view.type_of(self.goal.context, arg);
-            let found = if matches!(view.form(arg), Form::Stuck(_)) && view.same(ty, self.ty)? {
-                let vars = view.free_vars(arg);
-                let name = view.fresh_over(self.goal.context, &vars, &[], ty);
-                Some((name, name, arg))
-            } else if view.keeps_args(arg) {
-                grow(|| self.extract(arg, metas))?
+            let context = view.context_of_arg(outer, term, position);
+            let ty = view.type_of(context, part);
+            let found = if matches!(view.form(part), Form::Stuck(_)) && view.same(ty, self.ty)? {
+                let vars = view.free_vars(part);
+                let name = view.fresh_over(context, &vars, &[], ty);
+                Some(Named { pure: name, name, part, context, binders: 0 })
+            } else if view.keeps_args(part) {
+                grow(|| self.extract(part, context, metas))?
             } else {
                 None
             };
-            if let Some((part, name, inner)) = found {
+            if let Some(found) = found {
                 let view = &mut *self.diagrams.view;
-                let (pure, root) = (view.with_arg(term, position, part), view.memo(term).root);
+                let arg = view.terms.bind(binders, found.pure);
+                let (pure, root) = (view.with_arg(term, position, arg), view.memo(term).root);
                 if matches!(root, Root::Frozen | Root::Irreducible) {
                     view.assume(pure, root);
                 }
-                return Ok(Some((pure, name, inner)));
+                return Ok(Some(Named { pure, binders: found.binders + binders, ..found }));
             }
         }
         Ok(None)

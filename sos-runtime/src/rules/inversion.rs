@@ -24,6 +24,10 @@ pub(super) fn invert(view: &mut RuleView, _: Confluent, goal: Goal) -> Res<bool>
         view.push(simpler);
         return Ok(true);
     }
+    // An inverse is a new term to narrow, so once narrowing has begun it could go on for ever.
+    if !view.assumed_normal().is_empty() {
+        return Ok(false);
+    }
     Ok(isolate(view, goal)? || isolate(view, goal.swapped())?)
 }
 

@@ -1,5 +1,6 @@
 //! The one interface to the structural laws.
 
+use std::any::Any;
 use std::collections::VecDeque;
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -18,7 +19,7 @@ use crate::theory::{Rule, Tables};
 /// A law sees the operands of its operator as atoms, and leaves goals about them to the other
 /// rules. That is how laws combine with each other, with binders and with rewriting. The evidence
 /// that it supports comes from its [`Properties`](crate::theory::Properties).
-pub(crate) trait Law: Debug + Send + Sync {
+pub(crate) trait Law: Any + Debug + Send + Sync {
     /// The variants of a rule at its operator that together apply to every equal term.
     fn extend(&mut self, _tables: &mut Tables, rule: Rule) -> Vec<Rule> {
         vec![rule]

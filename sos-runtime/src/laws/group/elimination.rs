@@ -7,7 +7,7 @@
 use sos_kernel::{Cause, Head, MetaId, TermId};
 
 use super::combination::{Combination, combination, combine, weighted_sum, zero};
-use super::{Group, renamings};
+use super::{Group, nested, renamings};
 use crate::laws::shared::projections;
 use crate::rewrite::{Form, Relation};
 use crate::step::{Law, Price, Reply, RuleView, Step, Transition};
@@ -67,6 +67,17 @@ pub(super) fn solve(view: &mut RuleView, goal: Goal, group: Group, model: TermId
         let (rest, zero) = (combine(view, group, model, &rest)?, zero(view, group, model));
         let sum = view.join(group.plus, model, &[atoms[stuck].0, rest]);
         return Ok(Reply::Narrow(goal.child(sum, zero), Some(view.generics(sum))));
+    }
+    let is_nested = |view: &mut RuleView, at: usize| {
+        view.flex(atoms[at].0).is_some() && !stands_alone(view, atoms, at)
+    };
+    if let Some(terminating) = view.theory.terminating()
+        && (0..atoms.len()).any(|at| is_nested(view, at))
+    {
+        let whole = zero_goal(view, &equation, atoms)?;
+        if let Some(reply) = nested::solve(view, terminating, whole)? {
+            return Ok(reply);
+        }
     }
     if !is_free || !offer_cancellations(view, &equation)? {
         if is_free && renamings::separate(view, goal, group, model, atoms)? {

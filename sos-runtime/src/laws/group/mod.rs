@@ -3,6 +3,7 @@
 mod axioms;
 mod combination;
 mod elimination;
+mod nested;
 mod proofs;
 mod renamings;
 

@@ -149,9 +149,6 @@ impl Nesting {
 /// One step on `goal`, a canonical sum against zero. `None` if the argument does not reach it.
 pub(super) fn solve(view: &mut RuleView, _: Terminating, goal: Goal) -> Res<Option<Reply>> {
     let Some(mut nesting) = Nesting::of(view, goal)? else { return Ok(None) };
-    if nesting.sums.len() + nesting.stuck.len() < 2 {
-        return Ok(None);
-    }
     nesting.bound(view)?;
     let Some(sum) = nesting.sums.iter().rfind(|sum| !nesting.loose(view, sum).is_empty()) else {
         return offer_pairs(view, goal, &nesting).map(Some);

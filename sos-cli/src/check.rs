@@ -15,6 +15,9 @@ pub fn run(path: &Path) -> Result<Status, Reported> {
             for line in theory.check_report().to_string().lines() {
                 console.print(&format!("  {line}\n"));
             }
+            for part in theory.recognized() {
+                console.print(&format!("  recognised {part}\n"));
+            }
         }
         console.print(&format!(
             "{} is well formed: {}, {}, {}\n",

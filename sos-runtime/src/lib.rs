@@ -27,6 +27,7 @@
 //! | --- | --- |
 //! | Declare a language | `signature!` and `theory!`, or [`File`] |
 //! | Show errors, and what is known of the rules | [`Diagnostic`], [`CheckReport`] |
+//! | See what was recognised in a theory | [`recognition`] |
 //! | Build and take apart terms | The generated enums or [`DynTerm`], with [`Var`], [`Meta`], [`Tree`] |
 //! | Check a term | [`Signature::type_of`], [`Signature::infer`] |
 //! | Normalise, compare, match | [`Theory`] |
@@ -64,7 +65,7 @@ pub use api::{
     DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File,
     Handle, IntoSorted, Meta, MetaHandle, Model, Notation, Obstacle, Problem, ProblemBuilder,
     Proof, Refutation, Scope, Signature, Snapshot, Solver, Sort, Sorted, SortedMeta, Sub,
-    Substitution, Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View, trace,
+    Substitution, Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View, recognition, trace,
 };
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};

@@ -20,6 +20,7 @@ mod problem;
 mod proof;
 mod queries;
 mod raise;
+pub mod recognition;
 mod report;
 #[cfg(feature = "serde")]
 mod serial;

@@ -7,6 +7,7 @@ use once_cell::sync::OnceCell;
 use sos_kernel::TheoryData;
 use sos_syntax::print::Printer;
 
+use super::recognition::{self, Part};
 use super::{Axiom, CheckReport, Signature};
 use crate::analysis::{self, Report};
 use crate::laws::Compiled;
@@ -93,6 +94,11 @@ impl<S: Signature> Theory<S> {
     /// The names of its axioms, the inherited ones first.
     pub fn axiom_names(&self) -> impl ExactSizeIterator<Item = &str> {
         self.data().axioms.iter().map(|axiom| &*axiom.name)
+    }
+
+    /// The laws and rules that the solver has found in its axioms, each with its guarantee.
+    pub fn recognized(&self) -> Vec<Part> {
+        recognition::parts(&self.compiled().tables)
     }
 
     /// What is established of the confluence and the termination of its rules.

@@ -70,7 +70,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         match self.terms.head(term) {
             Head::Meta(meta) if !self.meta(meta).rigid => Form::Flex(meta),
             Head::Op(op) if !self.theory.op(op).stable => match self.memo(term).root {
-                Root::Rigid | Root::Frozen => Form::Rigid,
+                Root::Rigid | Root::Frozen | Root::Kept => Form::Rigid,
                 Root::StuckOn(meta) => Form::Stuck(Some(meta)),
                 _ => Form::Stuck(None),
             },
@@ -99,7 +99,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             && !self.theory.op(op).stable
         {
             let root = match self.memo(term).root {
-                Root::Rigid | Root::Frozen => break,
+                Root::Rigid | Root::Frozen | Root::Kept => break,
                 Root::Irreducible => {
                     let root = match self.deeper(|this| M::contract(this, op, term))? {
                         Root::Rigid => Root::Frozen,

@@ -5,7 +5,7 @@ use sos_kernel::{Head, MetaId, OpId, TermId};
 
 use super::compare::{FEW, Relation};
 use super::{Form, Modulo};
-use crate::store::{Res, View, if_fuelled};
+use crate::store::{Res, Root, View, if_fuelled};
 use crate::theory::{FrameId, Terminating};
 
 /// No rule can be set off by putting a metavariable's arguments for the parameters of a normal
@@ -21,7 +21,8 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             let info = self.theory.op(op);
             info.is_regular || (info.matched == 0 && info.unit.is_some())
         };
-        self.is_rigid(term)
+        let may_cancel = |op| !self.theory.op(op).stable && self.memo(term).root == Root::Kept;
+        (self.is_rigid(term) && !self.terms.op(term).is_some_and(may_cancel))
             || self.is_irreducible(term)
             || self.terms.op(term).is_some_and(has_laws_only)
     }

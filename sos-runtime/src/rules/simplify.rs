@@ -108,8 +108,10 @@ fn simplify_flex(
             None => simplify_stuck(view, confluent, goal.swapped()),
         };
     }
-    let is_regular = view.theory.info(view.terms.head(goal.right)).is_some_and(|it| it.is_regular);
-    if elimination == Elimination::Partial && !is_regular {
+    if elimination == Elimination::Partial
+        && view.guards_args(goal.right)
+        && view.keeps_args(goal.right)
+    {
         view.offer(Choice::Abstract, Price::OPERATOR);
         // Abstraction would move the cycle into a sum, where no redex closes it.
         if view.theory.diverges_under_laws() && view.occurs(meta, goal.right) {

@@ -15,6 +15,8 @@ pub(crate) enum Root {
     Frozen,
     /// The same for a sum or a word, except that its unit may still collapse it.
     Irreducible,
+    /// The branch assumes that a term of a law keeps a root of that law, whatever cancels in it.
+    Kept,
     /// The branch assumes that this use of a metavariable takes a parameter apart.
     Projective,
     Reduct(TermId),
@@ -74,7 +76,12 @@ impl<X> View<'_, X> {
 
     /// Assumes, on this branch, that no instance of a stuck term rewrites at the root.
     pub(crate) fn freeze(&mut self, term: TermId) {
-        self.assume(term, Root::Frozen);
+        self.settle_root(term, Root::Frozen);
+    }
+
+    /// Assumes, on this branch, what becomes of a stuck term, which may let others move.
+    pub(crate) fn settle_root(&mut self, term: TermId, root: Root) {
+        self.assume(term, root);
         self.state.registers.epoch = self.state.registers.epoch.wrapping_add(1);
     }
 

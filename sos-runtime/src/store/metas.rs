@@ -21,6 +21,8 @@ pub(crate) struct Meta {
     pub(super) mention: MentionId,
     /// The changes of variables that led to it, and may have unsettled another goal.
     pub(crate) changes: u8,
+    /// The groups, a bit for each, of which the branch takes its value for a single atom.
+    pub(crate) atomic_in: u16,
     /// The last walk that looked through it.
     pub(super) walk: u32,
 }
@@ -45,6 +47,7 @@ impl State {
             rigid: false,
             mention: NO_MENTION,
             changes: 0,
+            atomic_in: 0,
             walk: 0,
         });
         MetaId::new(self.metas.len() - 1)
@@ -121,12 +124,20 @@ impl<X> View<'_, X> {
         meta
     }
 
+    /// Sets [`Meta::atomic_in`] for the metavariable of `flex`, which must be new.
+    pub(crate) fn assume_atomic(&mut self, flex: TermId, groups: u16) {
+        if let Some(meta) = self.flex(flex) {
+            self.state.metas[meta.index()].atomic_in = groups;
+            self.state.registers.assumes = true;
+        }
+    }
+
     /// The new metavariable that takes the place of `meta` in a change of variables.
     pub(crate) fn successor(&mut self, meta: MetaId, may_unsettle: bool) -> TermId {
         let value = self.fresh_value(&self.params(meta), self.meta(meta).result);
         if let Some(new) = self.flex(value) {
             self.state.metas[new.index()].changes =
-                self.meta(meta).changes + u8::from(may_unsettle);
+                self.meta(meta).changes.saturating_add(may_unsettle.into());
         }
         value
     }

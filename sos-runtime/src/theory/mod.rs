@@ -7,6 +7,7 @@ pub(crate) mod families;
 mod frames;
 pub mod shapes;
 mod templates;
+mod variants;
 
 use std::sync::{Arc, OnceLock};
 
@@ -108,6 +109,8 @@ pub(crate) struct OpInfo {
     pub(crate) never_collapses: bool,
     /// The unit of a word or a sum.
     pub(crate) unit: Option<OpId>,
+    /// The inverse of a group.
+    pub(crate) inverse: Option<OpId>,
     /// The unit holds on one side only, so it stays an operand, and a match must be confirmed.
     pub(crate) keeps_unit: bool,
     /// Its rules. Those of a unit come last, from `matched` on, and serve narrowing only.

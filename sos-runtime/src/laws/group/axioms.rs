@@ -67,6 +67,7 @@ fn find(Draft { tables, stated, rules, .. }: &Draft, plus: OpId) -> Option<Found
 
 fn install(draft: &mut Draft, laws: &mut Laws, group: Group, law: impl Law + Copy + 'static) {
     draft.rules.retain(|rule| !is_involved(&draft.tables, group, rule));
+    draft.tables.ops[group.plus.index()].inverse = group.inverse;
     for op in members(group) {
         let is_sum = op == group.plus;
         draft.describe(

@@ -6,6 +6,7 @@
 
 use sos_kernel::{Cause, Head, MetaId, TermId};
 
+use super::aliens::{self, is_atomic};
 use super::combination::{Combination, combination, combine, weighted_sum, zero};
 use super::{Group, nested, renamings};
 use crate::laws::shared::projections;
@@ -91,7 +92,15 @@ pub(super) fn solve(view: &mut RuleView, goal: Goal, group: Group, model: TermId
     Ok(Reply::Step(Step::wait(goal, Priority::Open)))
 }
 
-fn absorption(view: &mut RuleView, atoms: &Combination, index: usize) -> Option<Absorption> {
+fn absorption(
+    view: &mut RuleView,
+    group: Group,
+    atoms: &Combination,
+    index: usize,
+) -> Option<Absorption> {
+    if is_atomic(view, group, atoms[index].0) {
+        return None;
+    }
     let (pattern, own) = (view.pattern(atoms[index].0)?, atoms[index].1);
     let mut parts = Combination::new();
     for (_, &(atom, times)) in
@@ -117,7 +126,7 @@ fn eliminate_in_group(view: &mut RuleView, equation: &Equation) -> Res<bool> {
     let mut partial = None;
     for index in 0..atoms.len() {
         view.spend(atoms.len())?;
-        let Some(absorption) = absorption(view, atoms, index) else { continue };
+        let Some(absorption) = absorption(view, group, atoms, index) else { continue };
         if absorption.is_total {
             view.note("eliminate*", goal);
             let value = combine(view, group, model, &absorption.parts)?;
@@ -162,8 +171,8 @@ fn offer_pair(view: &mut RuleView, equation: &Equation, a: usize, b: usize) -> R
 /// Offers alternatives that cover all unifiers, where one of four arguments shows that they do.
 fn offer_cancellations(view: &mut RuleView, equation: &Equation) -> Res<bool> {
     let Equation { goal, group, model, ref atoms } = *equation;
-    let (rigid, flex): (Vec<usize>, Vec<usize>) =
-        (0..atoms.len()).partition(|&i| view.is_rigid(atoms[i].0));
+    let (rigid, flex): (Vec<usize>, Vec<usize>) = (0..atoms.len())
+        .partition(|&i| view.is_rigid(atoms[i].0) || is_atomic(view, group, atoms[i].0));
     let are_patterns = flex.iter().all(|&j| view.pattern(atoms[j].0).is_some());
 
     // A rigid atom cancels against another, or is a summand of a value that can hold it.
@@ -186,7 +195,8 @@ fn offer_cancellations(view: &mut RuleView, equation: &Equation) -> Res<bool> {
                 let (mut rest, ty) = (atoms.clone(), view.type_of(goal.context, model));
                 rest[a].0 = view.fresh_over(goal.context, &vars, &[], ty);
                 // The new atom takes the place of the old one in the holder's value.
-                let Some(Absorption { meta, mut parts, .. }) = absorption(view, &rest, j) else {
+                let Some(Absorption { meta, mut parts, .. }) = absorption(view, group, &rest, j)
+                else {
                     continue;
                 };
                 parts.push((view.fresh_value(&view.params(meta), ty), 1));
@@ -289,8 +299,9 @@ pub(super) fn offer_inner_sum(
     let atoms = combination(view, group, sum)?;
     for index in 0..atoms.len() {
         if let Some(Absorption { meta, mut parts, is_total: true }) =
-            absorption(view, &atoms, index)
+            absorption(view, group, &atoms, index)
             && view.meta(meta).changes < MOST_ABSORPTIONS
+            && view.meta(meta).atomic_in == 0
         {
             parts.push((view.successor(meta, true), atoms[index].1));
             let value = combine(view, group, sum, &parts)?;
@@ -300,6 +311,15 @@ pub(super) fn offer_inner_sum(
             );
             return Ok(());
         }
+    }
+    let is_open = atoms.iter().any(|it| !view.is_rigid(it.0) && !is_atomic(view, group, it.0));
+    if is_open
+        && !view.is_rigid(sum)
+        && aliens::bit(view, group) != 0
+        && view.theory.terminating().is_some()
+    {
+        aliens::offer_roots(view, group, sum, &atoms, context);
+        return Ok(());
     }
     view.offer_guess(Transition::new("freeze", [goal]).freezing(sum), Price::FREE);
     for (index, &(a, _)) in atoms.iter().enumerate() {
@@ -312,7 +332,7 @@ pub(super) fn offer_inner_sum(
             }
         }
     }
-    if atoms.iter().any(|atom| !view.is_rigid(atom.0)) {
+    if is_open {
         offer_values(view, &Equation { goal, group, model: sum, atoms })?;
         view.offer_fallback();
     }

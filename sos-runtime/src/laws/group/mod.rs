@@ -1,5 +1,6 @@
 //! Exclusive-or and Abelian groups, whose rules give way to arithmetic.
 
+mod aliens;
 mod axioms;
 mod combination;
 mod elimination;

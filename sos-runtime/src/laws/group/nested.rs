@@ -12,6 +12,7 @@ use std::collections::BTreeSet;
 use sos_kernel::{Cause, MetaId, TermId};
 
 use super::Group;
+use super::aliens::{self, is_atomic};
 use super::combination::{Combination, combination, combine};
 use crate::rewrite::{Form, Relation};
 use crate::step::{Price, Reply, RuleView, SiteId, Step, Transition};
@@ -46,6 +47,8 @@ struct Nesting {
     /// Outer ones first.
     sums: Vec<Sum>,
     bounded: BTreeSet<MetaId>,
+    /// The unknowns that are one atom of some sum, and so no larger than the largest.
+    atomic: BTreeSet<MetaId>,
     /// The subterms that a rule or another law may change.
     stuck: Vec<usize>,
 }
@@ -67,7 +70,7 @@ impl Nesting {
             found.nodes[next].term = term;
             let descends = match (own, view.form(term)) {
                 _ if is_part => true,
-                (Some(group), _) if node.group.is_none() => {
+                (Some(group), form) if node.group.is_none() || form == Form::Rigid => {
                     found.sums.push(Sum {
                         node: next,
                         group,
@@ -79,6 +82,9 @@ impl Nesting {
                     if node.group.is_none() && view.pattern(term).is_some() {
                         found.bounded.insert(meta);
                     }
+                    if node.group.is_some_and(|group| is_atomic(view, group, term)) {
+                        found.atomic.insert(meta);
+                    }
                     false
                 }
                 (_, Form::Stuck(_)) if node.group.is_some() || !view.keeps_args(term) => {
@@ -87,7 +93,7 @@ impl Nesting {
                 }
                 _ => true,
             };
-            let group = own.filter(|_| is_part || node.group.is_none());
+            let group = own;
             for position in (view.generics(term)..view.terms.arity(term)).filter(|_| descends) {
                 let arg = view.terms.arg(term, position);
                 if view.has_unknowns(arg) {
@@ -116,10 +122,15 @@ impl Nesting {
         view.site(&path, self.nodes[node].term)
     }
 
-    /// The summands that are not rigid, and not known to be bounded.
+    /// Whether a summand is one that the largest atom may be.
+    fn is_atom(&self, view: &mut RuleView, term: TermId) -> bool {
+        view.is_rigid(term) || view.pattern(term).is_some_and(|it| self.atomic.contains(&it.meta))
+    }
+
+    /// The summands that are no atoms, and not known to be bounded.
     fn loose(&self, view: &mut RuleView, sum: &Sum) -> Combination {
         let is_loose = |atom: &&(TermId, i64)| {
-            !view.is_rigid(atom.0)
+            !self.is_atom(view, atom.0)
                 && view.pattern(atom.0).is_none_or(|pattern| !self.bounded.contains(&pattern.meta))
         };
         sum.atoms.iter().filter(is_loose).copied().collect()
@@ -134,7 +145,7 @@ impl Nesting {
                 view.spend(sum.atoms.len())?;
                 if let [(atom, times)] = self.loose(view, sum)[..]
                     && let Some(pattern) = view.pattern(atom)
-                    && sum.atoms.iter().all(|it| !view.is_rigid(it.0) || it.1 % times != 0)
+                    && sum.atoms.iter().all(|it| !self.is_atom(view, it.0) || it.1 % times != 0)
                 {
                     self.bounded.insert(pattern.meta);
                 }
@@ -154,6 +165,18 @@ pub(super) fn solve(view: &mut RuleView, _: Terminating, goal: Goal) -> Res<Opti
         return offer_pairs(view, goal, &nesting).map(Some);
     };
     let loose = nesting.loose(view, sum);
+    for meta in
+        loose.iter().filter_map(|atom| view.pattern(atom.0)).map(|it| it.meta).collect::<Vec<_>>()
+    {
+        let is_rival = |other: &&Sum| {
+            other.group != sum.group && other.atoms.iter().any(|it| view.flex(it.0) == Some(meta))
+        };
+        if let Some(other) = nesting.sums.iter().find(is_rival)
+            && aliens::offer_labels(view, meta, [sum.group, other.group])
+        {
+            return Ok(Some(Reply::Step(Step::wait(goal, Priority::Open))));
+        }
+    }
     if reduce(view, goal, &nesting, sum, &loose)? {
         return Ok(Some(Reply::Step(Step::Done)));
     }
@@ -200,7 +223,8 @@ fn reduce(
 fn offer_pairs(view: &mut RuleView, goal: Goal, nesting: &Nesting) -> Res<Reply> {
     for Sum { node, group, atoms } in &nesting.sums {
         let Node { term, context, .. } = nesting.nodes[*node];
-        let rigid: Vec<usize> = (0..atoms.len()).filter(|&it| view.is_rigid(atoms[it].0)).collect();
+        let rigid: Vec<usize> =
+            (0..atoms.len()).filter(|&it| nesting.is_atom(view, atoms[it].0)).collect();
         for (place, &a) in rigid.iter().enumerate() {
             for &b in &rigid[place + 1..] {
                 if view.compare(atoms[a].0, atoms[b].0)? != Relation::Apart {

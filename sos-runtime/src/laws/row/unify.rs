@@ -48,8 +48,7 @@ pub(super) fn solve(view: &mut RuleView, rows: &Arc<Rows>, goal: Goal) -> Res<Re
     let mut narrowest: Option<(bool, usize, Vec<Place>)> = None;
     for (is_swapped, own, other) in [(false, &left, &right), (true, &right, &left)] {
         let (moves, choices) = forced(view, rows, goal, own, other)?;
-        let is_multiset = rows.swaps.len() == rows.tails.len().pow(2);
-        if is_multiset && own.is_open && other.is_open && !choices.is_empty() {
+        if rows.is_multiset() && own.is_open && other.is_open && !choices.is_empty() {
             let price = Price::OPERATOR.unless(is_finite && !may_recur(view, own, other));
             let sides = [own.clone(), other.clone()];
             let pairing = pairing(rows, sides, moves, choices);

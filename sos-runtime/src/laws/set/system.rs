@@ -62,16 +62,23 @@ impl System {
         System { algebra: algebra.clone(), unknowns, rigid, heights }
     }
 
-    /// Whether one side is higher than the other in every instance, as in `s(X) = X`.
+    /// Whether one side is higher or lower than the other in every instance, as in `s(X) = X`.
     pub(super) fn is_lopsided(&self, view: &mut RuleView) -> bool {
         if self.algebra.sets.successor.is_none_or(|it| it.fixes_zero.is_some()) {
             return false;
         }
         let runs = self.unknowns.chunk_by(|a, b| view.equal(a.atom, b.atom));
-        let tops: Vec<&Occurrence> = runs.filter_map(<[_]>::last).collect();
+        let (bottoms, tops): (Vec<&Occurrence>, Vec<&Occurrence>) =
+            runs.map(|run| (&run[0], &run[run.len() - 1])).unzip();
+        let trails = |ends: &[&Occurrence], side| {
+            ends.iter().all(|it| it.side != side && it.side != Side::Both)
+        };
+        // Without a unit or a higher level to hold it, the lowest element counts as the highest does.
+        let has_floor = !self.algebra.sets.is_cumulative();
         let highest = tops.iter().map(|top| Some(top.level)).chain(self.heights).max().flatten();
         [Side::Left, Side::Right].into_iter().zip(self.heights).any(|(side, height)| {
-            height < highest && tops.iter().all(|top| top.side != side && top.side != Side::Both)
+            (height < highest && trails(&tops, side))
+                || (height.is_none() && has_floor && trails(&bottoms, side))
         })
     }
 }

@@ -28,6 +28,11 @@ impl Rows {
         self.swaps.contains_key(&(a, b))
     }
 
+    /// Whether any two fields commute.
+    pub(crate) fn is_multiset(&self) -> bool {
+        self.swaps.len() == self.tails.len().pow(2)
+    }
+
     /// The nodes of a row of an axiom, and what follows them.
     fn split(&self, axiom: &AxiomData, mut term: TermId) -> (Vec<TermId>, TermId) {
         let mut nodes = Vec::new();

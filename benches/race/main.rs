@@ -4,6 +4,7 @@
 
 mod ours;
 mod peers;
+mod protocols;
 mod races;
 #[path = "../support/mod.rs"]
 mod support;
@@ -14,23 +15,28 @@ use races::{CHAIN, RACES, Race};
 use support::report::{Filter, count, header, row, time, times, verdict};
 
 fn main() -> ExitCode {
-    let filter = Filter::from_args(&RACES.map(|race| race.name));
+    let filter = Filter::from_args(&[&RACES.map(|race| race.name)[..], &["variants"]].concat());
     let mut faults = Vec::new();
-    header(&[
-        "Problem",
-        "Peer at its best",
-        "Its time",
-        "Our route",
-        "Our time",
-        "Ratio",
-        "Target",
-        "Result",
-    ]);
+    if RACES.iter().any(|race| filter.selects(race.name)) {
+        header(&[
+            "Problem",
+            "Peer at its best",
+            "Its time",
+            "Our route",
+            "Our time",
+            "Ratio",
+            "Target",
+            "Result",
+        ]);
+    }
     for race in RACES.iter().filter(|race| filter.selects(race.name)) {
         run(race, &mut faults);
     }
     if filter.selects("chain") {
         linearity(&mut faults);
+    }
+    if filter.selects("variants") {
+        protocols::table(&mut faults);
     }
     faults.iter().for_each(|fault| eprintln!("error: {fault}"));
     if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }

@@ -59,6 +59,8 @@ const MAUDE: Peer = Peer {
     source: include_str!("peers/algebra.maude"),
 };
 
+const MAUDE_PROTOCOLS: Peer = Peer { source: include_str!("peers/protocols.maude"), ..MAUDE };
+
 /// The ways to unify soundly, each with its name in `first_order.pl`.
 const PROLOG_IDIOMS: [(&str, &str); 3] = [
     ("builtin", "unify_with_occurs_check(L, R)"),
@@ -122,10 +124,10 @@ pub fn elpi_small(count: usize, rounds: usize) -> Best {
 }
 
 /// Runs `commands` in new processes, since Maude caches unifiers, and takes the first one's time.
-fn maude(commands: &str, is_right: impl Fn(&str) -> bool) -> Time {
+fn maude(peer: &Peer, commands: &str, is_right: impl Fn(&str) -> bool) -> Time {
     let mut best = Duration::MAX;
     for _ in 0..MAUDE_ROUNDS {
-        let output = MAUDE.run(&format!("{commands}\nquit"))?;
+        let output = peer.run(&format!("{commands}\nquit"))?;
         if !is_right(&output) {
             return Err("`maude` gave an unexpected answer".into());
         }
@@ -137,8 +139,8 @@ fn maude(commands: &str, is_right: impl Fn(&str) -> bool) -> Time {
 }
 
 /// A command that filters has its whole set before it prints its time.
-fn maude_command(command: &str, count: usize) -> Time {
-    maude(command, |output| {
+fn maude_command(peer: &Peer, command: &str, count: usize) -> Time {
+    maude(peer, command, |output| {
         output.lines().filter(|line| line.starts_with("Unifier ")).count() == count
     })
 }
@@ -150,7 +152,7 @@ fn maude_meta(function: &str, module: &str, arguments: &str, count: usize) -> Ti
             "red in META-LEVEL : {function}(upModule('{module}, false), {arguments}, {number}) .\n"
         )
     };
-    maude(&(unifier(count - 1) + &unifier(count)), |output| {
+    maude(&MAUDE, &(unifier(count - 1) + &unifier(count)), |output| {
         output.contains("result UnificationPair:") && output.contains("(noUnifier)")
     })
 }
@@ -167,7 +169,10 @@ pub fn maude_minimal(count: usize) -> Best {
     let meta = maude_meta("metaIrredundantUnify", "AC", problem, count);
     quickest(
         "Maude",
-        [("irredundant unify", maude_command(command, count)), ("metaIrredundantUnify", meta)],
+        [
+            ("irredundant unify", maude_command(&MAUDE, command, count)),
+            ("metaIrredundantUnify", meta),
+        ],
     )
 }
 
@@ -177,6 +182,23 @@ pub fn maude_xor() -> Best {
     let meta = maude_meta("metaVariantUnify", "XOR", problem, 1);
     quickest(
         "Maude",
-        [("filtered variant unify", maude_command(command, 1)), ("metaVariantUnify", meta)],
+        [("filtered variant unify", maude_command(&MAUDE, command, 1)), ("metaVariantUnify", meta)],
     )
+}
+
+/// The mean time for the minimal set of an equation in which each capital is an unknown. The command
+/// only confirms the count: its clock is too coarse for one search, so the meta level repeats it.
+pub fn maude_variants(module: &str, equation: &str, count: usize) -> Time {
+    let sorted = |it: char| if it.is_ascii_uppercase() { format!("{it}:I") } else { it.into() };
+    let equation: String = equation.chars().map(sorted).collect();
+    let command = format!("filtered variant unify in {module} : {equation} .");
+    let once = maude_command(&MAUDE_PROTOCOLS, &command, count)?;
+    let repeats = 1 + 1_000 / (1 + 4 * once.as_millis() as u32);
+    let problem = format!("upTerm({})", equation.replace(" =? ", ") =? upTerm("));
+    let commands = format!(
+        "fmod RACE is protecting REPEAT + {module} . endfm
+        red repeat(upModule('{module}, false), {problem}, {count}, {repeats}) ."
+    );
+    let is_right = |output: &str| output.contains("result Bool: true");
+    Ok(maude(&MAUDE_PROTOCOLS, &commands, is_right)? / repeats)
 }

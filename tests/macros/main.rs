@@ -106,6 +106,23 @@ fn every_ready_made_theory_can_be_extended() {
     theory! { Control for Untyped extends sos::MuReduction, sos::UntypedBetaEta {} }
     let jump = term!(in Untyped { forall f: Tm. mu(a. named(a, abs(x. app(f, x)))) });
     assert_snapshot!(Control.normalize(&jump).unwrap(), @"f");
+
+    signature! { Kinds extends sos::Rows, sos::Sets, sos::Levels, sos::Booleans, sos::Units, sos::Messages { op metre -> Unit; } }
+    theory! {
+        Laws for Kinds extends sos::UnorderedRows, sos::FiniteSets, sos::UniverseLevels, sos::BooleanAlgebra, sos::UnitsOfMeasure,
+            sos::Pairing, sos::Ciphers, sos::Signatures, sos::ExclusiveOr, sos::DiffieHellman {}
+    }
+    let parts: Vec<String> = Laws.recognized().iter().map(|part| part.kind().to_string()).collect();
+    assert_snapshot!(parts.join("; "), @"an Abelian group; exclusive-or; an Abelian group; a Boolean algebra; sets; levels; rows; rules with finitely many variants");
+    let problem = problem!(in Laws {
+        exists R: Row<Level>, L: Level, B: Bool, U: Unit;
+        extend(lsucc(L), R) =? extend(lzero, extend(lmax(lsucc(lzero), lzero), empty));
+        single(not(B)) =? union(single(true), nothing);
+        per(U, metre) =? metre;
+    });
+    let answer = problem.unifiers().next().unwrap();
+    assert_snapshot!(answer, @"R := extend(lzero, empty), L := lzero, B := false, U := times(metre, metre)");
+    assert!(answer.proof().is_ok());
 }
 
 #[test]

@@ -28,14 +28,6 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         }
     }
 
-    /// Gives a copy, whose arguments are equal up to renaming, the frozen root of `term`.
-    pub(crate) fn inherit(&mut self, copy: TermId, term: TermId) {
-        let is_local = |op| !self.theory.op(op).is_associative() && self.theory.op(op).matched > 0;
-        if self.memo(term).root == Root::Frozen && self.terms.op(term).is_some_and(is_local) {
-            self.assume(copy, Root::Frozen);
-        }
-    }
-
     /// Whether bindings have made a redex of a term that the branch took for irreducible. Its
     /// unifiers are then on the branch that narrowed the term.
     pub(crate) fn has_redex_in_normal_form(&mut self, _: Terminating) -> Res<bool> {

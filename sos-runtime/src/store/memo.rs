@@ -1,6 +1,7 @@
 //! What is known or assumed about each node.
 
-use sos_kernel::{MetaId, TermId};
+use smallvec::SmallVec;
+use sos_kernel::{MetaId, TermId, Terms};
 
 use super::{UNSET, Undo, View};
 
@@ -83,6 +84,32 @@ impl<X> View<'_, X> {
     pub(crate) fn settle_root(&mut self, term: TermId, root: Root) {
         self.assume(term, root);
         self.state.registers.epoch = self.state.registers.epoch.wrapping_add(1);
+    }
+
+    /// Gives a copy, whose arguments are equal up to renaming, the frozen root of `term`.
+    pub(crate) fn inherit(&mut self, copy: TermId, term: TermId) {
+        let is_local = |op| !self.theory.op(op).is_associative() && self.theory.op(op).matched > 0;
+        if self.memo(term).root == Root::Frozen && self.terms.op(term).is_some_and(is_local) {
+            self.assume(copy, Root::Frozen);
+        }
+    }
+
+    /// The same for all parts of a small term and of its copy under other variables.
+    pub(super) fn inherit_all(&mut self, copy: TermId, term: TermId) {
+        let mut pending = SmallVec::<[_; 8]>::from_slice(&[(copy, term)]);
+        while let Some((copy, term)) = pending.pop() {
+            if copy != term && self.terms.meta(term).is_none() {
+                self.inherit(copy, term);
+                let pairs = self.terms.args(copy).iter().zip(self.terms.args(term));
+                pending.extend(pairs.map(|(&copy, &term)| (copy, term)));
+            }
+        }
+    }
+
+    /// Whether a term is small, and may have frozen parts that are worth [`View::inherit_all`].
+    #[inline]
+    pub(super) fn may_bequeath(&self, term: TermId) -> bool {
+        !self.state.normal_forms.is_empty() && self.terms.size(term) < Terms::LARGE
     }
 
     /// Assumes, on this branch, that every instance of `term` is a normal form.

@@ -1,6 +1,7 @@
 //! Metavariables and their bindings, which are triangular and resolved on demand.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use sos_kernel::{Head, MetaId, TermId, Terms};
 
 use super::goals::{NO_WATCH, WatchId};
@@ -212,8 +213,19 @@ impl<X> View<'_, X> {
         }
         let instance = self.at_args_of(value, term);
         self.tick()?;
+        if self.may_bequeath(value) && self.is_renaming(term) {
+            self.inherit_all(instance, value);
+        }
         self.remember(term, |memo| memo.root = Root::Reduct(instance));
         Ok(instance)
+    }
+
+    /// Whether the arguments of a metavariable are distinct variables as they stand.
+    fn is_renaming(&self, term: TermId) -> bool {
+        let mut heads: SmallVec<[Head; 8]> =
+            self.terms.args(term).iter().map(|&arg| self.terms.head(arg)).collect();
+        heads.sort_unstable();
+        heads.iter().all(|head| matches!(head, Head::Var(_))) && heads.is_sorted_by(|a, b| a < b)
     }
 
     /// Path compression: points a chain of metavariables straight at its end.

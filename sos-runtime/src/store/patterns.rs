@@ -69,6 +69,9 @@ impl<X> View<'_, X> {
             if index < SHARED_VARS { TermId(first_var + index) } else { terms.var(index) }
         });
         self.state.budget.work += (self.terms.len() - before) as u64;
+        if !escapes && self.may_bequeath(term) {
+            self.inherit_all(renamed, term);
+        }
         (!escapes).then_some(renamed)
     }
 

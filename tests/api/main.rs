@@ -1,5 +1,6 @@
 //! The public API, as a program would use it.
 
+mod endings;
 mod files;
 mod long_sums;
 mod reports;

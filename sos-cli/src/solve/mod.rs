@@ -10,7 +10,9 @@ use std::io::IsTerminal;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use sos_runtime::{DynSignature, Error, File, Notation, Options, Outcome, Statistics, Unifiers};
+use sos_runtime::{
+    DynSignature, Error, File, Notation, Options, Outcome, Statistics, StopReason, Unifiers,
+};
 
 use self::results::{Ending, Found};
 use crate::arguments::Solve;
@@ -156,7 +158,10 @@ impl Session<'_> {
         let line =
             |number| self.source.line(problem.constraint_span(number).unwrap_or_default().start);
         let refutation = refutation.map(|it| (line(it.constraint()), it));
-        let obstacle = search.obstacle().map(|it| (line(it.constraint()), it));
+        // A search that has given all that was asked of it needs no excuse in words.
+        let is_full = outcome == Outcome::Stopped(StopReason::MaxUnifiers);
+        let obstacle = (self.arguments.output.json || !is_full).then(|| search.obstacle());
+        let obstacle = obstacle.flatten().map(|it| (line(it.constraint()), it));
         let minimal = self.arguments.minimal.then(|| search.is_minimal());
         Ending { outcome, minimal, statistics: search.statistics(), refutation, obstacle }
     }

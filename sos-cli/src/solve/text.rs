@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use sos_runtime::{Outcome, StopReason};
+use sos_runtime::Outcome;
 
 use super::results::{Ending, Found, remedy};
 use crate::{Problem, count};
@@ -50,10 +50,7 @@ pub(super) fn ending(ending: &Ending) -> String {
     if ending.minimal == Some(false) {
         lines += "  the set may not be minimal: it is undecided whether one unifier is an instance of another\n";
     }
-    // A search that has given all that was asked of it needs no excuse.
-    if let Some((line, obstacle)) = &ending.obstacle
-        && ending.outcome != Outcome::Stopped(StopReason::MaxUnifiers)
-    {
+    if let Some((line, obstacle)) = &ending.obstacle {
         _ = write!(lines, "  constraint {} (line {line}) kept it going", obstacle.constraint() + 1);
         lines.extend(obstacle.explanation().map(|explanation| format!("; {explanation}")));
         lines.push('\n');

@@ -1,5 +1,7 @@
 //! `--proof` and `sos verify`.
 
+use serde_json::{Value, json};
+
 use crate::{CLASH, MATCHING, Run, TERMS, exponential, solve, sos};
 
 const REWRITING: &str = "problem p in Twice { exists X: I; all(y. g(g(X + y))) =? all(y. a + y); }";
@@ -86,4 +88,64 @@ fn what_does_not_hold_is_refused_with_its_line() {
 fn answers_saved_in_version_1_still_hold() {
     let run = sos(&["verify", "tests/version1/problems.sos", "tests/version1/answers.jsonl"], "");
     assert_eq!((run.status, &*run.out, &*run.err), (0, "4 unifiers verified\n", ""));
+}
+
+const SUMS: &str = "theory Sums for Terms { base: a + Y => Y; step: g(X) + Y => g(X + Y); }";
+const PARITY: &str = "problem p in Sums { exists X: I, Y: I; g(X + X) =? Y + Y; }";
+
+#[test]
+fn a_saved_model_is_verified_and_an_altered_one_is_refused() {
+    let problems = format!("{SUMS}{PARITY}");
+    let run = solve(&problems, &["--json"]);
+    let line = run.json().remove(0);
+    assert_eq!((run.status, &line["refutation"]["cause"]), (1, &json!("model")));
+    assert_eq!(verify(&problems, &run.out).out, "1 model verified\n");
+    let with_model = |carrier: Value, meanings: Value| {
+        let mut line = line.clone();
+        line["refutation"]["model"] =
+            json!({"version": 1, "carrier": carrier, "meanings": meanings});
+        verify(&problems, line.to_string())
+    };
+    let table = |values: &[u8]| json!({"table": values});
+    let parity = |g| json!({"a": table(&[0]), "g": table(g), "f": table(&[0, 1, 1, 0])});
+    assert_eq!(with_model(json!({"finite": 2}), parity(&[1, 0])).status, 0);
+    let counts = |a: i64, g: i64| {
+        json!({
+            "a": {"polynomial": [[a, []]]},
+            "g": {"polynomial": [[g, []], [1, [0]]]},
+            "f": {"polynomial": [[1, [0]], [1, [1]]]},
+        })
+    };
+    for (carrier, meanings, fault) in [
+        (json!("naturals"), counts(1, 1), "satisfy `base`"),
+        (json!("naturals"), counts(0, 2), "may have a solution"),
+        (json!("naturals"), counts(0, -1), "`g` is no function"),
+        (json!("integers"), counts(0, i64::MIN), "may have a solution"),
+        (json!({"modulo": 3}), counts(0, 1), "may have a solution"),
+        (json!({"modulo": 0}), counts(0, 1), "satisfy `base`"),
+        (json!("integers"), json!({}), "satisfy `base`"),
+        (json!("integers"), json!({"h": {"polynomial": []}}), "`h` is in no axiom"),
+        (json!({"finite": 0}), json!({}), "satisfy `base`"),
+        (json!({"finite": 2}), parity(&[0, 1]), "may have a solution"),
+        (json!({"finite": 2}), parity(&[1, 1]), "satisfy `step`"),
+        (json!({"finite": 2}), parity(&[1, 2]), "`g` is no function"),
+        (json!("reals"), counts(0, 1), "not a saved model"),
+    ] {
+        let run = with_model(carrier, meanings);
+        assert!(run.status == 1 && run.err.contains(fault), "{fault}: {run:?}");
+    }
+    let solvable = format!("{SUMS}{}", PARITY.replace("g(X + X)", "g(g(X + X))"));
+    assert_eq!(verify(&solvable, &run.out).status, 1);
+}
+
+#[test]
+fn a_stopped_search_says_what_kept_it_going() {
+    let problems = format!("{SUMS} problem p in Sums {{ exists X: I; a =? a;\n X + a =? X; }}");
+    let flags = ["--all", "--count", "--max-steps", "200"];
+    let out = solve(&problems, &flags).out;
+    let said = "  constraint 2 (line 11) kept it going; narrowing kept using `step`\n";
+    assert!(out.contains(said), "{out}");
+    let line = solve(&problems, &[&flags[..], &["--json"]].concat()).json().remove(0);
+    let obstacle = &line["obstacle"];
+    assert_eq!((&obstacle["constraint"], &obstacle["axiom"]), (&json!(2), &json!("step")));
 }

@@ -10,6 +10,7 @@ pub(super) fn has_no_root(
 ) -> Option<bool> {
     let mut cases = vec![system];
     while let Some(mut system) = cases.pop() {
+        fuel.spend(system.iter().map(|it| 8 + it.terms().count()).sum())?;
         system.retain(|polynomial| !polynomial.is_zero());
         let is_never_zero = |polynomial: &Polynomial| is_never_zero(polynomial, carrier);
         if system.iter().any(is_never_zero) {
@@ -84,7 +85,7 @@ fn substituted(
     fuel: &mut Fuel,
 ) -> Option<Polynomial> {
     let count = polynomial.terms().flat_map(|term| term.1).max().map_or(0, |&last| last + 1);
-    fuel.spend(2 * count as usize)?;
+    fuel.spend(4 * count as usize)?;
     let others: Vec<Polynomial> = (0..count).map(Polynomial::variable).collect();
     let of = |number| if number == variable { Some(value) } else { others.get(number as usize) };
     polynomial.compose(of, fuel)

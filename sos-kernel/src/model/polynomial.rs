@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Carrier, Fuel};
 
 /// What it costs to make a polynomial, beside its terms.
-const MAKING: usize = 4;
+const MAKING: usize = 8;
 
 /// A product of variables, in order.
 pub(super) type Monomial = SmallVec<[u32; 4]>;
@@ -65,7 +65,7 @@ impl Polynomial {
 
     /// `a * self + b * other`
     pub fn combine(&self, a: i64, other: &Self, b: i64, fuel: &mut Fuel) -> Option<Polynomial> {
-        fuel.spend(MAKING + 2 * (self.0.len() + other.0.len()))?;
+        fuel.spend(MAKING + 4 * (self.0.len() + other.0.len()))?;
         let mut terms = Vec::with_capacity(self.0.len() + other.0.len());
         for (polynomial, factor) in [(self, a), (other, b)] {
             for (monomial, coefficient) in &polynomial.0 {
@@ -93,7 +93,7 @@ impl Polynomial {
                         let (mut product, own) = terms[place].clone();
                         product.extend_from_slice(variables);
                         // Long products are dear, so that fuel bounds the memory too.
-                        fuel.spend(2 + product.len() * product.len() + terms.len() / 256)?;
+                        fuel.spend(4 + product.len() * product.len() + terms.len() / 256)?;
                         product.sort_unstable();
                         terms.push((product, own.checked_mul(*coefficient)?));
                     }

@@ -1,8 +1,13 @@
 //! What kept a search going until it stopped.
 
 use std::fmt;
+use std::sync::Arc;
 
+use sos_kernel::{AxiomId, AxiomKind, TheoryData};
+
+use crate::analysis;
 use crate::search::Hindrance;
+use crate::theory::{Families, StatedLaws};
 
 /// The constraint that kept a search going, and the axiom that kept it from a stronger guarantee.
 ///
@@ -33,9 +38,6 @@ impl Obstacle {
     pub(super) fn new(constraint: usize, axiom: Option<(&str, Hindrance)>) -> Obstacle {
         let explained = |(name, hindrance): (&str, Hindrance)| {
             let explanation = match hindrance {
-                Hindrance::Equation => format!(
-                    "`{name}` is neither a built-in law nor one of a set of convergent rules"
-                ),
                 Hindrance::Divergence => format!("`{name}` may diverge"),
                 Hindrance::Rewriting => format!("`{name}` kept on rewriting"),
                 Hindrance::Narrowing => format!("narrowing kept using `{name}`"),
@@ -46,6 +48,13 @@ impl Obstacle {
             (name.to_owned(), explanation)
         };
         Obstacle { constraint, axiom: axiom.map(explained) }
+    }
+
+    /// For a theory that this equation keeps from being exact.
+    pub(super) fn of_equation(constraint: usize, name: &str) -> Obstacle {
+        let explanation =
+            format!("`{name}` is neither a built-in law nor a rule that converges with the others");
+        Obstacle { constraint, axiom: Some((name.to_owned(), explanation)) }
     }
 
     /// The constraint, counted from 0 in the order in which they were added.
@@ -62,6 +71,33 @@ impl Obstacle {
     pub fn explanation(&self) -> Option<&str> {
         self.axiom.as_ref().map(|axiom| &*axiom.1)
     }
+}
+
+/// In a theory that is not exact, an equation without which it would be, if the later ones were
+/// left out too. It is found by bisection, and the laws stay throughout.
+pub(super) fn inexact_equation(theory: &TheoryData) -> Option<AxiomId> {
+    let laws = StatedLaws::of(&Families::of(theory).rest(theory));
+    let is_exact_without = |dropped: &[AxiomId]| {
+        let kept =
+            AxiomId::all().zip(&theory.axioms).filter(|it| dropped.binary_search(&it.0).is_err());
+        let axioms = kept.map(|(_, axiom)| axiom.clone()).collect();
+        let (name, signature) = (String::new(), Arc::clone(&theory.signature));
+        let part = TheoryData { name, signature, axioms, not_confluent: false };
+        analysis::compile(Arc::new(part)).tables.is_exact()
+    };
+    let mut suspects = laws.general;
+    suspects.sort_unstable();
+    if suspects.is_empty() || !is_exact_without(&suspects) {
+        // A law does not fit the rules.
+        let equations = AxiomId::all().zip(&theory.axioms);
+        suspects = equations.filter(|it| it.1.kind == AxiomKind::Equation).map(|it| it.0).collect();
+    }
+    let (mut exact, mut inexact) = (0, suspects.len());
+    while inexact - exact > 1 {
+        let middle = exact.midpoint(inexact);
+        *if is_exact_without(&suspects[middle..]) { &mut exact } else { &mut inexact } = middle;
+    }
+    suspects.get(exact).copied()
 }
 
 impl fmt::Display for Obstacle {

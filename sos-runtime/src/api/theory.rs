@@ -4,11 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
-use sos_kernel::TheoryData;
+use sos_kernel::{AxiomId, TheoryData};
 use sos_syntax::print::Printer;
 
 use super::recognition::{self, Part};
-use super::{Axiom, CheckReport, Signature};
+use super::{Axiom, CheckReport, Signature, obstacle};
 use crate::analysis::{self, Report};
 use crate::laws::Compiled;
 use crate::proof::Systems;
@@ -30,6 +30,7 @@ struct Shared {
     analysis: OnceCell<Analysis>,
     compiled: OnceCell<Arc<Compiled>>,
     systems: Systems,
+    inexact_equation: OnceCell<Option<AxiomId>>,
 }
 
 impl<S: Signature> Theory<S> {
@@ -41,8 +42,18 @@ impl<S: Signature> Theory<S> {
     }
 
     pub(super) fn from_data(signature: S, data: Arc<TheoryData>) -> Theory<S> {
-        let (report, analysis, compiled, systems) = Default::default();
-        Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled, systems }) }
+        let (report, analysis, compiled, systems, inexact_equation) = Default::default();
+        Theory {
+            signature,
+            shared: Arc::new(Shared {
+                data,
+                report,
+                analysis,
+                compiled,
+                systems,
+                inexact_equation,
+            }),
+        }
     }
 
     pub(super) fn judged(
@@ -51,9 +62,19 @@ impl<S: Signature> Theory<S> {
         report: Report,
         analysis: Analysis,
     ) -> Theory<S> {
-        let (report, analysis, (compiled, systems)) =
+        let (report, analysis, (compiled, systems, inexact_equation)) =
             (CheckReport(report).into(), analysis.into(), Default::default());
-        Theory { signature, shared: Arc::new(Shared { data, report, analysis, compiled, systems }) }
+        Theory {
+            signature,
+            shared: Arc::new(Shared {
+                data,
+                report,
+                analysis,
+                compiled,
+                systems,
+                inexact_equation,
+            }),
+        }
     }
 
     /// Spares [`Theory::check_report`] a check that is done already.
@@ -74,6 +95,14 @@ impl<S: Signature> Theory<S> {
         let Shared { data, analysis, compiled, .. } = &*self.shared;
         let analysis = || analysis.get_or_init(|| analysis::analyse(data));
         compiled.get_or_init(|| Arc::new(Compiled::new(data, analysis())))
+    }
+
+    /// The name of the equation that keeps it from being exact, if one does.
+    pub(super) fn inexact_equation(&self) -> Option<&str> {
+        let data = self.data();
+        (!self.compiled().tables.is_exact() && !data.not_confluent).then_some(())?;
+        let axiom = self.shared.inexact_equation.get_or_init(|| obstacle::inexact_equation(data));
+        axiom.map(|axiom| &*data.axioms[axiom].name)
     }
 
     /// The name that it was declared with.

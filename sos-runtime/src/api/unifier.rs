@@ -73,7 +73,11 @@ impl<S: Signature> Unifiers<S> {
 
     /// What kept the search going, if it has stopped with states left to visit.
     pub fn obstacle(&self) -> Option<Obstacle> {
-        self.search.obstacle().map(|(constraint, axiom)| Obstacle::new(constraint, axiom))
+        let (constraint, axiom) = self.search.obstacle()?;
+        Some(match self.problem.theory().inexact_equation() {
+            Some(name) => Obstacle::of_equation(constraint, name),
+            None => Obstacle::new(constraint, axiom),
+        })
     }
 
     /// The states visited so far, if the search runs under [`Options::with_trace`].

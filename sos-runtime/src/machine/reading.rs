@@ -12,7 +12,7 @@ use crate::store::{Exporter, Goal, Res, UNSET};
 use crate::theory::Terminating;
 
 /// What it costs to hash one node.
-const HASHING: usize = 3;
+const HASHING: usize = 5;
 
 /// A state up to the names of its unknowns, with its terms in normal form.
 #[derive(Debug)]
@@ -105,7 +105,11 @@ impl Machine {
     pub(crate) fn equations(&mut self, fuel: &mut Fuel) -> Res<Option<Equations>> {
         let goals = self.goals();
         self.view().scratch(|view| {
-            let roots: Vec<TermId> = goals.iter().flat_map(|it| [it.left, it.right]).collect();
+            let mut roots: Vec<TermId> = goals.iter().flat_map(|it| [it.left, it.right]).collect();
+            // Rewriting can bring out what an operator without a meaning hides.
+            if view.theory.terminating().is_some() {
+                roots = roots.into_iter().map(|it| view.normalize(it)).collect::<Res<_>>()?;
+            }
             let roots = view.resolve_all(&roots)?;
             let sides = goals.iter().zip(roots.chunks(2)).map(|(goal, sides)| Sides {
                 depth: view.var_types(goal.context).count() as u32,

@@ -24,6 +24,9 @@ const FUEL: u64 = 48;
 /// The guesses with a price but no alternative that are made without returning to the queue.
 const FORCED_RUN: u32 = 24;
 
+/// Such a run also ends once its goal has become this many times larger.
+const GROWTH: u32 = 4;
+
 /// The steps by rules that may diverge, after which a path that never ran out of fuel is suspected
 /// of unfolding two equal terms for ever.
 const MANY_UNFOLDINGS: u64 = 128;
@@ -39,7 +42,7 @@ impl Machine {
 
     /// Does all that needs no guess. Gives the alternatives, or `None` for a solved state.
     pub(crate) fn settle(&mut self, options: &Options) -> Res<Option<Branch>> {
-        let mut run = 0;
+        let (mut run, mut first_size) = (0, None);
         self.store.budget().fuel = self.fuel();
         loop {
             self.propagate()?;
@@ -47,6 +50,7 @@ impl Machine {
             if let [only] = *self.offers.get(branch.alternatives.clone())
                 && only.choice != Choice::Refuel
                 && run < FORCED_RUN
+                && (run == 0 || !self.has_outgrown(&branch, &mut first_size))
                 && self.cut(&only, options).is_none()
             {
                 run += u32::from(self.price(&only) != Price::FREE);
@@ -66,6 +70,13 @@ impl Machine {
             (self.path.has_branched, self.path.is_cost_stale) = (true, run > 0);
             return Ok(Some(branch));
         }
+    }
+
+    /// A goal that doubles with each guess must go back to the queue, where it can be pruned.
+    fn has_outgrown(&self, branch: &Branch, first_size: &mut Option<u32>) -> bool {
+        let Some(goal) = branch.goal.map(|goal| self.store.parked(goal).goal) else { return false };
+        let size = self.store.terms.size(goal.left) + self.store.terms.size(goal.right);
+        size > GROWTH * (*first_size.get_or_insert(size) + FORCED_RUN)
     }
 
     /// A path that runs out of fuel is offered the paper's rules there.

@@ -1,6 +1,6 @@
 //! Axioms that have nothing to do with a problem, in a theory that is not exact.
 //!
-//! Take first-order axioms in two groups that share no symbol. If one group is orthogonal rules,
+//! Take two groups of axioms that share no symbol. If one is orthogonal first-order rules,
 //! its terms over infinitely many variables are a model. A power of any model of the other group is
 //! as large, and solves no more. One carrier then serves both, so the first group can be left out.
 
@@ -17,10 +17,6 @@ pub(super) fn unrelated(
     fuel: &mut Fuel,
 ) -> Option<Vec<bool>> {
     let axioms = &theory.axioms;
-    let has_params = |axiom: &AxiomData| axiom.metas.iter().any(|meta| !meta.params.is_empty());
-    if axioms.iter().any(|axiom| has_params(axiom) || has_binder(axiom)) {
-        return Some(vec![false; axioms.len()]);
-    }
     let symbols_of = |axiom| Some(Equations::of_axiom(&theory.signature, axiom, fuel)?.symbols());
     let symbols: Vec<Vec<(Symbol, usize)>> =
         axioms.iter().map(symbols_of).collect::<Option<_>>()?;
@@ -44,9 +40,10 @@ pub(super) fn unrelated(
     }
 }
 
-fn has_binder(axiom: &AxiomData) -> bool {
+fn is_first_order(axiom: &AxiomData) -> bool {
     let parts = axiom.terms.reachable(&[axiom.left, axiom.right]);
-    parts.into_iter().any(|part| matches!(axiom.terms.head(part), Head::Bind(_)))
+    axiom.metas.iter().all(|meta| meta.params.is_empty())
+        && !parts.into_iter().any(|part| matches!(axiom.terms.head(part), Head::Bind(_)))
 }
 
 /// Whether a left side repeats no metavariable, and no other overlaps a part of it.
@@ -56,7 +53,9 @@ fn is_orthogonal(
     own: usize,
     fuel: &mut Fuel,
 ) -> Option<bool> {
-    let Some(left) = lefts[own] else { return Some(false) };
+    let Some(left) = lefts[own].filter(|_| is_first_order(&axioms[own])) else {
+        return Some(false);
+    };
     let (axiom, terms) = (&axioms[own], &axioms[own].terms);
     let (mut parts, mut met, mut pending) = (Vec::new(), FxHashSet::default(), vec![left]);
     let mut is_linear = true;

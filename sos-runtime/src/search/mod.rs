@@ -73,7 +73,8 @@ pub struct Search {
     deferred_rule: Option<String>,
     /// An answer was the identity, of which every unifier is an instance.
     is_covered: bool,
-    has_answer: bool,
+    /// The step at which the last new answer came.
+    last_answer: Option<u64>,
     /// The last state that was visited, and whether a limit cut that visit.
     last: Option<StateId>,
     was_halted: bool,
@@ -105,7 +106,7 @@ impl Search {
             out_of_fuel: None,
             deferred_rule: None,
             is_covered: false,
-            has_answer: false,
+            last_answer: None,
             last: None,
             was_halted: false,
             blockage: None,
@@ -140,7 +141,7 @@ impl Search {
 
     /// If only pruning has shown that there is no unifier: the model that did it alone, if any.
     pub fn pruned_to_nothing(&self) -> Option<Option<&Model>> {
-        let is_empty = self.outcome == Some(Outcome::Complete) && !self.has_answer;
+        let is_empty = self.outcome == Some(Outcome::Complete) && self.last_answer.is_none();
         (is_empty && self.pruner.has_pruned).then_some(self.pruner.models.refuting.as_ref())
     }
 
@@ -275,7 +276,7 @@ impl Search {
                     && found.answer.bindings.iter().all(Option::is_none)
                     && !self.theory.tables.data().not_confluent;
                 found.answer.leaf = leaf;
-                self.has_answer = true;
+                self.last_answer = Some(self.statistics.steps);
                 if !self.options.minimal && !found.is_incomparable {
                     self.remember(&found.answer);
                 }

@@ -29,13 +29,15 @@ pub(super) struct Models {
 }
 
 impl Models {
-    /// Gives the finders their share of a search that has made this many steps.
-    pub(super) fn pay(&mut self, steps: u64) {
+    /// Gives the finders their share of a search that has made this many steps. Reading a state for
+    /// them is worth the work that it returns.
+    pub(super) fn pay(&mut self, steps: u64) -> u64 {
         let share =
-            |early: u64, late: u64| (steps / early).min(1024).max(steps / late) * WORK_PER_STEP;
-        self.counting = share(4, 128);
-        self.finite = if steps < FIRST_FINITE { 0 } else { share(16, 64) };
+            |early: u64, late: u64| (steps / early).min(512).max(steps / late) * WORK_PER_STEP;
+        self.counting = share(6, 96);
+        self.finite = if steps < FIRST_FINITE { 0 } else { share(24, 64) };
         self.rounds += 1;
+        self.counting
     }
 
     pub(super) fn is_of_use(&self) -> bool {
@@ -95,7 +97,7 @@ impl Search {
             models.read = Some((Axioms::of(theory, &problem, counting)?, problem));
         }
         let (axioms, problem) = models.read.as_ref()?;
-        let problem = Some(problem).filter(|_| !self.has_answer);
+        let problem = Some(problem).filter(|_| self.last_answer.is_none());
         let targets: Vec<&Equations> = problem.into_iter().chain(state).collect();
         let turn = *targets.get(models.rounds as usize % targets.len().max(1))?;
         let model = find_counting(axioms, &targets, counting)

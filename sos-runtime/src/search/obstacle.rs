@@ -7,8 +7,7 @@ use sos_kernel::{AxiomId, AxiomKind, OpId};
 use super::Search;
 use super::cursor::Allowance;
 use crate::outcome::{Outcome, StopReason};
-use crate::theory::shapes::orient;
-use crate::theory::{Families, StatedLaws};
+use crate::theory::StatedLaws;
 
 /// The guesses that are looked at, from the last state up.
 const LAST_GUESSES: usize = 64;
@@ -26,8 +25,6 @@ pub(super) struct Blockage {
 /// How an axiom keeps a search from ending.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hindrance {
-    /// It is neither a law nor a convergent rule, so the paper's rules run.
-    Equation,
     /// It may diverge.
     Divergence,
     /// Rewriting with it did not end.
@@ -76,22 +73,8 @@ impl Search {
     }
 
     fn hindrance(&self, blockage: &Blockage) -> Option<(AxiomId, Hindrance)> {
-        let (tables, used) = (&self.theory.tables, || blockage.used.iter().copied());
-        let theory = tables.data();
+        let (theory, used) = (self.theory.tables.data(), || blockage.used.iter().copied());
         let all = || AxiomId::below(theory.axioms.len());
-        let rest = Families::of(theory).rest(theory);
-        let laws = StatedLaws::of(&rest);
-        if !tables.is_exact() && !theory.not_confluent {
-            // One without a direction is to blame for certain. A unit is, if nothing else is.
-            let general = || laws.general.iter().copied();
-            let units = laws.ops.iter().filter_map(|op| op.left_unit.or(op.right_unit));
-            let equation = (general().find(|&axiom| orient(&theory.axioms[axiom]).is_none()))
-                .or_else(|| used().find(|axiom| laws.general.contains(axiom)))
-                .or_else(|| general().chain(units.map(|unit| unit.0)).next());
-            if let Some(equation) = equation {
-                return Some((equation, Hindrance::Equation));
-            }
-        }
         let diverges = |&axiom: &AxiomId| theory.axioms[axiom].kind == AxiomKind::DivergingRule;
         let rule = match &self.ending {
             Some(Outcome::Stopped(reason)) => reason.rule(),
@@ -101,6 +84,7 @@ impl Search {
             let kind = if diverges(&axiom) { Hindrance::Divergence } else { Hindrance::Rewriting };
             return Some((axiom, kind));
         }
+        let laws = StatedLaws::of(theory);
         let word = blockage.roots.iter().find_map(|op| {
             let laws = &laws.ops[op.index()];
             laws.associativity.filter(|_| laws.commutativity.is_none())

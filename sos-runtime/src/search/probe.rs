@@ -40,7 +40,7 @@ impl Search {
         let bits = self.statistics.steps.max(1).ilog2();
         let reach = [6, 8, 10][bits as usize % 3] << (bits / 3) >> 2;
         fuel.spend(1 + reach as usize / 4)?;
-        self.queue.ancestor_after(reach)
+        self.queue.ancestor_within(reach)
     }
 
     /// Reads an ancestor of the last state, or with `None` that state, where the cursor is.

@@ -21,7 +21,7 @@ const FIRST_ROUND: u64 = 512;
 
 /// Each test is paid this fraction of the steps, and at least [`LEAST_PAY`].
 const SHARE: u64 = 64;
-const LEAST_PAY: u64 = 48;
+const LEAST_PAY: u64 = 32;
 
 /// What a test earns for a state that it drops, as a multiple of what it spent on it.
 const REWARD: u64 = 6;
@@ -100,7 +100,11 @@ impl Search {
             let Accounts { models, repeats, answers } = self.pruner.accounts;
             let [models, repeats, answers] = [models, repeats, answers].map(|it| it.max(pay));
             self.pruner.accounts = Accounts { models, repeats, answers };
-            self.pruner.models.pay(steps);
+            // A search that keeps finding unifiers is not stuck.
+            if self.last_answer.is_none_or(|last| last < steps / 2) {
+                let reading = self.pruner.models.pay(steps);
+                self.pruner.accounts.models = models.max(reading);
+            }
             self.pruner.verdicts.clear();
             self.pruner.next_round = steps.saturating_mul(2);
             self.pruner.next_look = steps;
@@ -143,7 +147,7 @@ impl Search {
             this.here_or_above(Finding::Refuted, Search::refute_in_models, fuel)
         };
         let cover = |this: &mut Search, fuel: &mut Fuel| {
-            this.has_answer.then_some(())?;
+            this.last_answer?;
             this.here_or_above(Finding::Covered, Search::find_covering_answer, fuel)
         };
         self.test(|it| &mut it.models, refute)

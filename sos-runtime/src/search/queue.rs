@@ -123,13 +123,15 @@ impl Queue {
         replayed
     }
 
-    /// The first proper ancestor of the state taken last that took this many steps to reach.
-    pub(super) fn ancestor_after(&self, steps: u64) -> Option<StateId> {
+    /// The deepest ancestor of the state taken last that is within this many steps of the root,
+    /// or else the first. `None` if the state itself is that near.
+    pub(super) fn ancestor_within(&self, steps: u64) -> Option<StateId> {
         let mut taken = 0;
-        self.path.split_last()?.1.iter().copied().find(|&node| {
+        let beyond = self.path.iter().skip(1).position(|&node| {
             taken += u64::from(self.node(node).steps);
-            taken > steps && node != ROOT
-        })
+            taken > steps
+        })?;
+        self.path.split_last()?.1.get(beyond.max(1)).copied()
     }
 
     /// The next state and its cost, once the search has made `steps` steps.

@@ -3,7 +3,7 @@
 //! Each new rule has a proof, so the rules say no more than the axioms. The result counts only if
 //! it is proved convergent and joins every axiom, so nothing here can lose a unifier.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use sos_kernel::proof::table::{Checked, Table};
@@ -11,10 +11,11 @@ use sos_kernel::proof::{Proof, Refusal};
 use sos_kernel::{AxiomData, AxiomId, AxiomKind, Head, TheoryData};
 
 use super::derived::Equation;
-use super::direction::{Choice, Director};
+use super::direction::{Choice, Director, Roles};
 use super::overlaps::{self, Overlap, fuel_for, laws_alone};
-use super::revision::Revision;
-use super::rule_set::{RuleSet, operators};
+use super::path_order::PathOrder;
+use super::revision::{Revision, is_removed};
+use super::rule_set::{RuleSet, is_linear, operators};
 use super::{joins_all_pairs, options, skeleton};
 use crate::laws::Compiled;
 use crate::proof::Prover;
@@ -31,8 +32,13 @@ const MAX_STEPS: u64 = 500;
 /// The runs that choose their own order. Each reverses one more choice.
 const FREE_RUNS: usize = 3;
 
-/// A convergent form of the theory, if one of a few runs gives it within `fuel`.
-pub(super) fn complete(declared: &Arc<TheoryData>, fuel: &mut u64) -> Option<Revision> {
+/// A convergent form of the theory, if one of a few runs gives it within `fuel`. Its order has the
+/// operators of `ascending` in that precedence.
+pub(super) fn complete(
+    declared: &Arc<TheoryData>,
+    ascending: &[usize],
+    fuel: &mut u64,
+) -> Option<Revision> {
     let set = RuleSet::of(declared);
     let is_fit = |axiom: &AxiomData| {
         axiom.kind != AxiomKind::DivergingRule && skeleton::sides(&set, axiom).is_some()
@@ -41,7 +47,12 @@ pub(super) fn complete(declared: &Arc<TheoryData>, fuel: &mut u64) -> Option<Rev
         return None;
     }
     let mut run = |plan: Plan| {
-        let mut completer = Completer::new(&set, plan, FUEL.min(*fuel));
+        let share = match plan.reversed {
+            _ if plan.is_fixed => FUEL.min(*fuel),
+            [] => (2 * FUEL).min(fuel.saturating_sub(FUEL)),
+            _ => FUEL.min(fuel.saturating_sub(FUEL)),
+        };
+        let mut completer = Completer::new(&set, plan, share);
         let (before, ends) = (completer.table.fuel, completer.run().is_ok());
         *fuel -= before.saturating_sub(completer.table.fuel);
         let Completer { rules, director, .. } = completer;
@@ -51,32 +62,62 @@ pub(super) fn complete(declared: &Arc<TheoryData>, fuel: &mut u64) -> Option<Rev
             && joins_all_pairs(&RuleSet::of(&rules.theory));
         if is_done { Ok(rules) } else { Err(director.suspect()) }
     };
-    let turns = set.axioms().any(|rule| matches_sum(&set, rule));
-    for may_turn in [false, true].into_iter().take(1 + usize::from(turns)) {
+    // Beside a cancellation, rules on sums are likely those of a group, whose law takes their place.
+    let cancels = declared.axioms.iter().any(|axiom| {
+        let AxiomData { terms, left, right, .. } = axiom;
+        [(*left, *right), (*right, *left)].into_iter().any(|(sum, value)| {
+            let is_sum = terms.op(sum).is_some_and(|op| is_sum(&set.laws.ops[op.index()]));
+            is_sum
+                && !is_linear(axiom, sum)
+                && terms.size(value) < terms.size(sum)
+                && terms.op(value).is_some()
+        })
+    });
+    let turns: &[bool] = match set.axioms().any(|rule| matches_sum(&set, rule)) {
+        false => &[false],
+        true if cancels => &[true, false],
+        true => &[false, true],
+    };
+    for &may_turn in turns {
         let mut reversed = Vec::new();
         for _ in 0..FREE_RUNS {
-            match run(Plan { precedence: None, reversed: &reversed, may_turn }) {
+            match run(Plan {
+                precedence: ascending,
+                is_fixed: false,
+                reversed: &reversed,
+                may_turn,
+            }) {
                 Ok(rules) => return Some(rules),
                 Err(Some(choice)) => reversed.push(choice),
                 Err(None) => break,
             }
         }
     }
-    let plan = |precedence| Plan { precedence: Some(precedence), reversed: &[], may_turn: false };
-    precedences(declared).iter().find_map(|precedence| run(plan(precedence)).ok())
+    let plan = |precedence| Plan { precedence, is_fixed: true, reversed: &[], may_turn: false };
+    precedences(declared)
+        .iter()
+        .filter(|_| ascending.is_empty())
+        .find_map(|precedence| run(plan(precedence)).ok())
 }
 
 /// How one run gives the equations their directions.
 #[derive(Clone, Copy)]
 struct Plan<'a> {
-    precedence: Option<&'a [usize]>,
+    /// Lowest first.
+    precedence: &'a [usize],
+    /// The precedence has every operator, and arguments compare from the left.
+    is_fixed: bool,
     reversed: &'a [Choice],
     /// A `=>` rule on sums may run the other way, as Lankford's for groups fit no path order.
     may_turn: bool,
 }
 
+fn is_sum(laws: &OpLaws) -> bool {
+    laws.commutativity.and(laws.associativity).is_some()
+}
+
 fn matches_sum(set: &RuleSet, rule: &AxiomData) -> bool {
-    set.matches_on(rule, |laws| laws.commutativity.and(laws.associativity).is_some())
+    set.matches_on(rule, is_sum)
 }
 
 /// Orders of the operators that the axioms use, lowest first. Constants are below the others, and
@@ -129,6 +170,8 @@ fn covers(declared: &RuleSet, completed: &Arc<TheoryData>, may_turn: bool) -> Ch
 struct Pending {
     equations: BTreeMap<(u32, usize), Equation>,
     count: usize,
+    /// The rules that are still to be superposed, after the size of the equations that go first.
+    pairs: BTreeSet<(u32, AxiomId, AxiomId)>,
 }
 
 impl Pending {
@@ -141,6 +184,8 @@ impl Pending {
 struct Completer<'a> {
     declared: &'a RuleSet<'a>,
     may_turn: bool,
+    /// Each new rule is superposed at once.
+    is_eager: bool,
     rules: Revision,
     director: Director,
     /// Holds the terms and proofs of `pending`, and the fuel.
@@ -162,10 +207,16 @@ impl<'a> Completer<'a> {
         let mut rules = Revision::of(declared.theory);
         let all = AxiomId::below(declared.theory.axioms.len());
         all.filter(|number| !kept.contains(number)).for_each(|number| rules.remove(number));
-        let director = Director::new(declared.theory, &laws, plan.precedence, plan.reversed);
+        let mut order = PathOrder::new(&laws, 0);
+        order.ascend(plan.precedence);
+        if plan.is_fixed {
+            order.compare_from_left();
+        }
+        let director = Director::new(Roles::of(declared.theory, &laws), order, plan.reversed);
         let (mut table, pending) = (Table::default(), Pending::default());
         table.fuel = fuel;
-        Completer { declared, may_turn: plan.may_turn, rules, director, table, pending }
+        let (may_turn, is_eager) = (plan.may_turn, plan.is_fixed);
+        Completer { declared, may_turn, is_eager, rules, director, table, pending }
     }
 
     /// Lends the table to a prover with the current rules.
@@ -188,10 +239,12 @@ impl<'a> Completer<'a> {
             }
             Ok(())
         })?;
+        let size = |rule: &AxiomData| rule.terms.size(rule.left) + rule.terms.size(rule.right);
         let laws = laws_alone(&RuleSet::of(&self.rules.theory), true);
-        while let Some((rule, derivation)) = self.rewriting(next_rule)? {
-            let size = rule.terms.size(rule.left) + rule.terms.size(rule.right);
-            if size > largest + MAX_GROWTH
+        while let Some((rule, derivation)) =
+            self.rewriting(|prover, pending, director| next_rule(prover, pending, director, &laws))?
+        {
+            if size(&rule) > largest + MAX_GROWTH
                 || self.rules.derivations.len() >= declared.theory.axioms.len() + MAX_DERIVED
             {
                 self.director.blame(operators(&rule, &[rule.left, rule.right]));
@@ -202,7 +255,11 @@ impl<'a> Completer<'a> {
                 self.rules.remove(axiom);
                 self.director.retire(axiom);
             }
-            self.rewriting(|prover, pending, _| superpose(prover, pending, newest, &laws))?;
+            let axioms = &self.rules.theory.axioms;
+            for other in RuleSet::of(&self.rules.theory).rules {
+                let delay = size(&axioms[newest]) + size(&axioms[other]);
+                self.pending.pairs.insert((if self.is_eager { 0 } else { delay }, newest, other));
+            }
         }
         Ok(())
     }
@@ -213,10 +270,11 @@ fn next_rule(
     prover: &mut Prover,
     pending: &mut Pending,
     director: &mut Director,
+    laws: &Arc<Compiled>,
 ) -> Checked<Option<(AxiomData, Proof)>> {
     let set = RuleSet::of(prover.theory);
     let mut undirected = Vec::new();
-    while let Some((_, equation)) = pending.equations.pop_first() {
+    while let Some(equation) = next_equation(prover, pending, laws)? {
         let Some(equation) = equation.normalized(prover)? else { continue };
         let forward = equation.clone().into_rule(prover)?;
         let (reversed, work) = director.direct(&set, &forward.0, equation.is_directed);
@@ -233,6 +291,24 @@ fn next_rule(
         undirected.push(equation);
     }
     if undirected.is_empty() { Ok(None) } else { Err(Refusal::TooLarge) }
+}
+
+/// Two rules are superposed once no equation is smaller than both together. Most of those that
+/// would take long have been retired by then.
+fn next_equation(
+    prover: &mut Prover,
+    pending: &mut Pending,
+    laws: &Arc<Compiled>,
+) -> Checked<Option<Equation>> {
+    while let Some(&(delay, newer, older)) = pending.pairs.first()
+        && pending.equations.first_key_value().is_none_or(|(&(size, _), _)| delay < size)
+    {
+        pending.pairs.pop_first();
+        if [newer, older].iter().all(|&rule| !is_removed(&prover.theory.axioms[rule])) {
+            superpose(prover, pending, [newer, older], laws)?;
+        }
+    }
+    Ok(pending.equations.pop_first().map(|entry| entry.1))
 }
 
 /// The older rules that the newest one rewrites. They become equations again.
@@ -253,23 +329,21 @@ fn retire(prover: &mut Prover, pending: &mut Pending, newest: AxiomId) -> Checke
     Ok(retired)
 }
 
-/// Adds the critical pairs of the newest rule with each rule.
+/// Adds the critical pairs of two rules.
 fn superpose(
     prover: &mut Prover,
     pending: &mut Pending,
-    newest: AxiomId,
+    [newer, older]: [AxiomId; 2],
     laws: &Arc<Compiled>,
 ) -> Checked<()> {
-    let rules = RuleSet::of(prover.theory).rules;
-    let both_ways = |&other: &AxiomId| {
-        [(newest, other), (other, newest)].into_iter().skip(usize::from(other == newest))
-    };
-    for (outer, inner) in rules.iter().flat_map(both_ways) {
+    for (outer, inner) in
+        [(newer, older), (older, newer)].into_iter().skip(usize::from(newer == older))
+    {
         let (root, _) = prover.sides(Direction::forward(outer))?;
         let (left, _) = prover.sides(Direction::forward(inner))?;
         for position in overlaps::positions(prover, root) {
             // Both orders give the same pairs at the root.
-            if position.path.is_empty() && outer != newest {
+            if position.path.is_empty() && outer != newer {
                 continue;
             }
             for (first, second) in overlaps::variants(prover, root, &position, left) {

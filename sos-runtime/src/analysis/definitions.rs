@@ -14,7 +14,7 @@ use super::options;
 use super::revision::{Revision, present};
 use super::rule_set::{is_linear, is_small, operators};
 use crate::proof::Prover;
-use crate::theory::shapes::AxiomShape;
+use crate::theory::shapes::{AxiomShape, orient};
 use crate::theory::{Direction, OpLaws, Stated, StatedLaws};
 
 /// The work to unfold the definitions in all axioms.
@@ -35,7 +35,7 @@ struct Usage {
     axioms: Vec<AxiomId>,
     /// The axioms with metavariables whose likely left side has it at the root, with that side.
     clauses: Vec<(AxiomId, TermId)>,
-    /// Such a side with another root holds it.
+    /// Such a side holds it below the root.
     is_matched: bool,
     /// It is a unit, or a whole side of an axiom with metavariables.
     is_value: bool,
@@ -144,11 +144,11 @@ fn usage(theory: &TheoryData, laws: &[OpLaws]) -> Vec<Usage> {
             usage[op.index()].is_value = true;
         }
         let left = roles.left_side(axiom);
-        if let Some(root) = axiom.terms.op(left) {
+        if let Some(root) = axiom.terms.op(left).filter(|_| orient(axiom).is_some()) {
             usage[root.index()].clauses.push((number, left));
-            operators(axiom, &[left])
-                .iter()
-                .for_each(|&op| usage[op.index()].is_matched |= op != root);
+            for op in operators(axiom, axiom.terms.args(left)) {
+                usage[op.index()].is_matched = true;
+            }
         }
     }
     usage

@@ -75,7 +75,8 @@ impl Roles {
             let inner = (below(&self.commutes), below(&self.is_function));
             let abbreviates =
                 own.len() == 1 && terms.op(other).is_some_and(|it| self.commutes[it.index()]);
-            (!is_linear(axiom, side), !distributes, !abbreviates, is_constructor, inner)
+            let is_any_sum = own.len() == 1 && self.commutes[own[0].index()];
+            (is_any_sum, !is_linear(axiom, side), !distributes, !abbreviates, is_constructor, inner)
         });
         let sizes = Vec::from_iter(terms.args(side).iter().map(|&arg| terms.size(arg)));
         (shape, Reverse(own.len()), Reverse(sizes))
@@ -100,15 +101,8 @@ pub(super) struct Director {
 }
 
 impl Director {
-    pub(super) fn new(
-        theory: &TheoryData,
-        laws: &[OpLaws],
-        precedence: Option<&[usize]>,
-        reversed: &[Choice],
-    ) -> Director {
-        let mut start = PathOrder::new(laws, 0);
-        precedence.into_iter().for_each(|precedence| start.fix(precedence));
-        let (roles, order, reversed) = (Roles::of(theory, laws), start.clone(), reversed.to_vec());
+    pub(super) fn new(roles: Roles, start: PathOrder, reversed: &[Choice]) -> Director {
+        let (order, reversed) = (start.clone(), reversed.to_vec());
         let (rules, choices, blamed) = Default::default();
         Director { roles, start, order, rules, reversed, choices, blamed }
     }

@@ -25,7 +25,8 @@ pub(super) enum Union {
 /// the roots of such rules.
 pub(super) fn beyond_orders(theory: &Arc<TheoryData>, axioms: &[AxiomId]) -> Vec<AxiomId> {
     let set = RuleSet::of(theory);
-    let mut rules = Vec::from_iter(set.rules.iter().copied().filter(|it| axioms.contains(it)));
+    let mut rules =
+        Vec::from_iter(set.rules.iter().copied().filter(|it| axioms.binary_search(it).is_ok()));
     let mut found = Vec::from_iter(rules.extract_if(.., |&mut it| {
         let rule = &theory.axioms[it];
         rule.kind == AxiomKind::DivergingRule || skeleton::sides(&set, rule).is_none()

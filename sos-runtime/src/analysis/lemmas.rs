@@ -67,16 +67,19 @@ pub(super) fn drop_subsumed(revision: &mut Revision) {
             .into_iter()
             .for_each(|op| by_root[op.index()].push((number, rule)));
     }
-    let families = Families::of(&theory).axioms;
     rules.retain(|&number| {
         let rule = &theory.axioms[*number];
         let is_redex = |part| {
             let others = rule.terms.op(part).map_or(&[][..], |op| &by_root[op.index()]);
-            let mut others = others.iter().filter(|other| other.0 != number);
+            let mut others = others.iter().filter(|other| other.0 != number).take(MAX_TRIED);
             others.any(|(_, other)| may_match(&set.laws.ops, (other, other.left), (rule, part)))
         };
-        !families.contains(number) && rule.terms.reachable(&[rule.left]).into_iter().any(is_redex)
+        rule.terms.reachable(&[rule.left]).into_iter().any(is_redex)
     });
+    if !rules.is_empty() {
+        let families = Families::of(&theory).axioms;
+        rules.retain(|number| !families.contains(number));
+    }
     for &number in rules.into_iter().rev().take(MAX_TRIED) {
         let others =
             Vec::from_iter(present(&revision.theory).map(|it| it.0).filter(|&it| it != number));

@@ -8,6 +8,7 @@ mod completion;
 mod definitions;
 mod derived;
 mod direction;
+mod division;
 mod forks;
 mod hidden_laws;
 mod layers;

@@ -11,7 +11,7 @@ use super::completion::complete;
 use super::layers::{self, Union};
 use super::revision::{Revision, is_removed, present, select};
 use super::rule_set::operators;
-use super::{check, is_convergent, is_exact};
+use super::{check, division, is_convergent, is_exact};
 use crate::theory::shapes::orient;
 use crate::theory::{Direction, Families, StatedLaws};
 
@@ -31,7 +31,10 @@ pub(super) fn as_rules(revision: &Revision, fuel: &mut u64) -> Option<Revision> 
         // A promise was made modulo the equations that have gone, so it is tested again.
         if is_exact(&own) && check(&own).faults.is_empty() {
             kept.extend(part);
-        } else if let Some(rules) = as_written(&own).or_else(|| complete(&own, fuel)) {
+        } else if let Some(rules) = as_written(&own)
+            .or_else(|| division::as_group(&own, fuel))
+            .or_else(|| complete(&own, &[], fuel))
+        {
             new.extend(done.splice(&part, rules));
         } else {
             let before = trusted.len();

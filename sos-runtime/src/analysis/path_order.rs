@@ -53,9 +53,12 @@ impl PathOrder {
         PathOrder { below: vec![Vec::new(); laws.len()], status, fuel }
     }
 
-    /// Decides this precedence, lowest first, and that arguments compare from the left.
-    pub(super) fn fix(&mut self, precedence: &[usize]) {
+    /// Decides this precedence, lowest first.
+    pub(super) fn ascend(&mut self, precedence: &[usize]) {
         precedence.windows(2).for_each(|pair| self.below[pair[1]].push(pair[0]));
+    }
+
+    pub(super) fn compare_from_left(&mut self) {
         self.status.iter_mut().for_each(|it| _ = it.get_or_insert(Status::LeftToRight));
     }
 
@@ -251,4 +254,71 @@ fn any<T>(items: &[T], mut test: impl FnMut(&T) -> Answer) -> Answer {
 
 fn all<T>(items: &[T], mut test: impl FnMut(&T) -> Answer) -> Answer {
     items.iter().try_fold(true, |holds, item| Ok(holds && test(item)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use sos_kernel::{AxiomId, MetaId};
+
+    use super::*;
+
+    /// Two sums, a commutative operator, a binary one, two unary ones and two constants.
+    const ARITIES: [usize; 8] = [2, 2, 2, 2, 1, 1, 0, 0];
+
+    struct Dice(u64);
+
+    impl Dice {
+        fn below(&mut self, bound: usize) -> usize {
+            self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (self.0 >> 33) as usize % bound
+        }
+
+        fn term(&mut self, depth: usize) -> Skeleton {
+            let op = if depth == 0 { 6 + self.below(5) } else { self.below(12).saturating_sub(3) };
+            match ARITIES.get(op) {
+                Some(&arity) => {
+                    Skeleton::Op(op, (0..arity).map(|_| self.term(depth - 1)).collect())
+                }
+                None => Skeleton::Meta(MetaId::new(op % 2)),
+            }
+        }
+    }
+
+    fn instance(term: &Skeleton, values: &[Skeleton]) -> Skeleton {
+        match term {
+            Skeleton::Meta(meta) => values[meta.index()].clone(),
+            Skeleton::Op(op, args) => {
+                Skeleton::Op(*op, args.iter().map(|arg| instance(arg, values)).collect())
+            }
+            Skeleton::Atom(_) => term.clone(),
+        }
+    }
+
+    #[test]
+    fn it_is_a_strict_order_that_instances_and_contexts_keep() {
+        let (mut dice, mut laws, mut ordered) = (Dice(1), [OpLaws::default(); 8], 0);
+        (0..3).for_each(|op| laws[op].commutativity = Some(AxiomId(0)));
+        (0..2).for_each(|op| laws[op].associativity = Some(AxiomId(1)));
+        for _ in 0..10_000 {
+            let mut precedence = Vec::from_iter(0..ARITIES.len());
+            (1..ARITIES.len()).for_each(|place| precedence.swap(place, dice.below(place + 1)));
+            let mut order = PathOrder::new(&laws, usize::MAX);
+            order.ascend(&precedence);
+            order.compare_from_left();
+            let mut greater =
+                |a: &Skeleton, b: &Skeleton| order.orient(&order.prepare(&(a.clone(), b.clone())));
+            let [a, b, c] = [3, 2, 2].map(|depth| dice.term(depth));
+            if greater(&a, &b) {
+                ordered += 1;
+                assert!(!greater(&b, &a));
+                assert!(!greater(&b, &c) || greater(&a, &c));
+                let values = [dice.term(1), dice.term(1)];
+                assert!(greater(&instance(&a, &values), &instance(&b, &values)));
+                let op = dice.below(4);
+                let beside = |term: &Skeleton| Skeleton::Op(op, vec![c.clone(), term.clone()]);
+                assert!(greater(&beside(&a), &beside(&b)));
+            }
+        }
+        assert!(ordered > 2_000, "{ordered}");
+    }
 }

@@ -16,7 +16,7 @@ type Stage = fn(&Arc<TheoryData>) -> Option<Completion>;
 const LEMMAS: &[Stage] = &[boolean::lemmas];
 
 /// The work of all the completions for one theory.
-const FUEL: u64 = 5_000_000;
+const FUEL: u64 = 6_000_000;
 /// The ways in which the axioms are read as definitions.
 const READINGS: usize = 3;
 

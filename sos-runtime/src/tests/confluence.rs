@@ -184,6 +184,9 @@ fn convergence_needs_both_proofs() {
         more: f(g(M), g(N)) => f(M, f(g(M), N));";
     assert!(is_convergent(&theory(&[ackermann])));
     assert!(is_convergent(&theory(&[COMM, ASSOC, GROUP])));
+    let powers = "unit: f(X, zero) => X; tower: f(f(X, Y), Z) => f(X, plus(Y, Z));";
+    assert!(is_convergent(&theory(&[COMM, ASSOC, GROUP, powers])));
+    assert!(!is_convergent(&theory(&[COMM, ASSOC, "r: plus(g(X), Y) => plus(X, g(Y));"])));
     assert!(!is_convergent(&theory(&[BETA])));
     assert!(!is_convergent(&theory(&["one: g(X) => a; two: g(X) => b;"])));
     // These terminate on their own, but not modulo the law.

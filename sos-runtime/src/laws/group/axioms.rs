@@ -7,6 +7,7 @@ use sos_kernel::{AxiomId, Head, MetaId, OpId, TermId};
 use super::Group;
 use super::proofs::{Inverses, ProvingGroup};
 use crate::step::{Law, Laws};
+use crate::theory::shapes::AxiomShape;
 use crate::theory::{Draft, OpLaws, Properties, Rule, Stated, Tables};
 
 /// Replaces a group's rules by built-in arithmetic.
@@ -59,6 +60,9 @@ fn find(Draft { tables, stated, rules, .. }: &Draft, plus: OpId) -> Option<Found
     // A guide must be able to confirm by its rules what the arithmetic finds: that takes
     // one rule each for the inverse of zero, of an inverse and of a sum.
     let computes_inverse = group.inverse.is_none_or(|inverse| {
+        if is_division(tables, inverse) {
+            return inverses(tables, group, rules).is_some();
+        }
         rules.iter().filter(|r| tables.base.head(r.left) == Head::Op(inverse)).count() >= 3
     });
     let all_hold = || rules.iter().filter(|rule| is_involved(tables, group, rule)).all(holds);
@@ -80,13 +84,21 @@ fn install(draft: &mut Draft, laws: &mut Laws, group: Group, law: impl Law + Cop
 
 /// Looks for the inverse of zero, of an inverse and of a sum, among rules that hold in the group.
 fn inverses(tables: &Tables, group: Group, rules: &[Rule]) -> Option<Inverses> {
-    let (mut of_zero, mut of_inverse, mut of_sum) = (None, None, None);
+    let (mut of_zero, mut of_inverse, mut of_sum, mut quotient) = (None, None, None, None);
     for rule in rules.iter().filter(|rule| is_involved(tables, group, rule)) {
         let (shape, left, right) = tables.as_written(rule);
-        let negated = |term| match shape.op(term)? {
-            (op, &[arg]) if Some(op) == group.inverse && shape.is_generic(term) => Some(arg),
-            _ => None,
+        let negated = |term| {
+            let (op, arg) = negation(&shape, group.zero, term)?;
+            (Some(op) == group.inverse && shape.is_generic(term)).then_some(arg)
         };
+        if let Some((op, &[x, y])) = shape.op(left)
+            && Some(op) == group.inverse
+            && shape.is_generic(left)
+            && shape.unknown(x).zip(shape.unknown(y)).is_some_and(|(x, y)| x != y)
+            && shape.op(right).is_some_and(|root| root.0 == group.plus)
+        {
+            quotient = Some(rule.axiom);
+        }
         let negated_unknown = |term| shape.unknown(negated(term)?);
         for (from, to) in [(left, right), (right, left)] {
             let Some(arg) = negated(from) else { continue };
@@ -102,7 +114,23 @@ fn inverses(tables: &Tables, group: Group, rules: &[Rule]) -> Option<Inverses> {
             }
         }
     }
-    Some(Inverses { of_zero: of_zero?, of_inverse: of_inverse?, of_sum: of_sum? })
+    if is_division(tables, group.inverse?) {
+        quotient?;
+    }
+    Some(Inverses { of_zero: of_zero?, of_inverse: of_inverse?, of_sum: of_sum?, quotient })
+}
+
+fn is_division(tables: &Tables, inverse: OpId) -> bool {
+    tables.decl(inverse).args.len() == 2
+}
+
+/// The operator and the last argument of `f(t)` or `f(zero, t)`.
+fn negation(shape: &AxiomShape, zero: OpId, term: TermId) -> Option<(OpId, TermId)> {
+    match shape.op(term)? {
+        (op, &[arg]) => Some((op, arg)),
+        (op, &[first, arg]) if shape.constant(first) == Some(zero) => Some((op, arg)),
+        _ => None,
+    }
 }
 
 /// Looks for `X + 0 = X`, and for `X + X = 0` or `X + inverse(X) = 0`.
@@ -122,9 +150,11 @@ fn group_axioms(tables: &Tables, plus: OpId, mut stated: OpLaws, rules: &[Rule])
         let (a, b) = shape.binary(left, left)?;
         let (x, other) = if shape.unknown(a).is_some() { (a, b) } else { (b, a) };
         let x = shape.unknown(x)?;
-        let inverse = match shape.op(other) {
+        let inverse = match negation(&shape, zero, other) {
             None if shape.unknown(other) == Some(x) => None,
-            Some((op, &[arg])) if shape.unknown(arg) == Some(x) && same_generics(op) => Some(op),
+            Some((op, arg)) if shape.unknown(arg) == Some(x) && op != plus && same_generics(op) => {
+                Some(op)
+            }
             _ => return None,
         };
         let cancels = shape.is_generic(left) && shape.constant(right) == Some(zero);
@@ -141,9 +171,8 @@ fn linear_form(tables: &Tables, group: Group, template: TermId) -> Option<BTreeM
             Head::Meta(slot) => *form.entry(slot).or_insert(0) += sign,
             Head::Op(op) if op == group.zero => {}
             Head::Op(op) if op == group.plus || Some(op) == group.inverse => {
-                let sign = if op == group.plus { sign } else { -sign };
                 let operands = &tables.base.args(term)[tables.op(op).generics..];
-                pending.extend(operands.iter().map(|&operand| (operand, sign)));
+                pending.extend(group.signed(Head::Op(op), operands, sign));
             }
             _ => return None,
         }

@@ -30,10 +30,11 @@ pub(super) fn weighted_sum(
         }
         let head = view.terms.head(part);
         if is_member(head) {
-            let times = if head == Head::Op(group.plus) { times } else { -times };
-            pending.extend(
-                view.terms.args(part)[view.generics(part)..].iter().map(|&arg| (arg, times)),
-            );
+            pending.extend(group.signed(
+                head,
+                &view.terms.args(part)[view.generics(part)..],
+                times,
+            ));
         } else if head != Head::Op(group.zero) {
             atoms.push((view.deeper(|view| view.normalize(part))?, times));
         }
@@ -58,7 +59,12 @@ pub(super) fn combine(
     for &(atom, times) in combination {
         let operand = match group.inverse.filter(|_| times < 0) {
             Some(inverse) => {
-                view.terms.add(Head::Op(inverse), &[&view.type_args(model)[..], &[atom]].concat())
+                let mut args = view.type_args(model);
+                if view.theory.decl(inverse).args.len() == 2 {
+                    args.push(zero(view, group, model));
+                }
+                args.push(atom);
+                view.terms.add(Head::Op(inverse), &args)
             }
             None => atom,
         };

@@ -8,7 +8,7 @@ mod nested;
 mod proofs;
 mod renamings;
 
-use sos_kernel::{OpId, TermId};
+use sos_kernel::{Head, OpId, TermId};
 
 pub(super) use self::axioms::{recognize, recognize_for_proofs};
 use self::combination::{combination, combine};
@@ -22,7 +22,22 @@ use crate::store::{Context, Goal, Res, Root};
 struct Group {
     plus: OpId,
     zero: OpId,
+    /// It may be a division, and the inverse of `X` is then `zero / X`.
     inverse: Option<OpId>,
+}
+
+impl Group {
+    /// The operands of one of its operators, each as often as it counts if the whole counts `times`.
+    fn signed(
+        self,
+        head: Head,
+        args: &[TermId],
+        times: i64,
+    ) -> impl Iterator<Item = (TermId, i64)> {
+        let negated = (head != Head::Op(self.plus)).then(|| args.len() - 1);
+        let sign = move |place| if Some(place) == negated { -times } else { times };
+        args.iter().enumerate().map(move |(place, &arg)| (arg, sign(place)))
+    }
 }
 
 impl Law for Group {

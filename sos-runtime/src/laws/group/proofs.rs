@@ -32,17 +32,18 @@ pub(super) struct Inverses {
     pub(super) of_zero: AxiomId,
     pub(super) of_inverse: AxiomId,
     pub(super) of_sum: AxiomId,
+    /// `X / Y => X + zero / Y`, if the inverse is a division.
+    pub(super) quotient: Option<AxiomId>,
 }
 
 impl ProvingGroup {
     /// The argument of an inverse.
     fn negated(&self, proofs: &Justifier, term: Id) -> Option<Id> {
-        let entry = &proofs.table[term];
-        entry
-            .children
-            .last()
-            .copied()
-            .filter(|_| Some(&entry.symbol) == self.group.inverse.map(Symbol::Op).as_ref())
+        let (inverse, entry) = (self.group.inverse?, &proofs.table[term]);
+        let is_division = self.inverses?.quotient.is_some();
+        let is_inverse = entry.symbol == Symbol::Op(inverse)
+            && (!is_division || self.is_zero(proofs, proofs.operands(term).0));
+        entry.children.last().copied().filter(|_| is_inverse)
     }
 
     fn is_zero(&self, proofs: &Justifier, term: Id) -> bool {
@@ -81,8 +82,14 @@ impl ProvingGroup {
         Ok(proofs.justify(term)?.to == term && !self.is_zero(proofs, term))
     }
 
-    /// The canonical form of the inverse of a canonical term.
+    /// The canonical form of an inverse or a quotient whose arguments are canonical.
     fn negate(&self, proofs: &mut Justifier, term: Id) -> Checked<Proved> {
+        if self.negated(proofs, term).is_none()
+            && let Some(axiom) = self.inverses.and_then(|inverses| inverses.quotient)
+        {
+            let step = proofs.apply_law(axiom, term, |it, side| !self.is_sum(it, side))?;
+            return proofs.then(step, Justifier::justify);
+        }
         let axiom = match self.inverses.zip(self.negated(proofs, term)) {
             Some((inverses, arg)) if self.is_zero(proofs, arg) => inverses.of_zero,
             Some((inverses, arg)) if self.is_sum(proofs, arg) => inverses.of_sum,

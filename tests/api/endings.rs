@@ -14,6 +14,7 @@ const NUMBERS: &str = "signature Numbers {
 theory Sums for Numbers { base: add(z, Y) => Y; step: add(s(X), Y) => s(add(X, Y)); }
 theory Both for Numbers extends Sums { r: add(X, z) => X; t: add(X, s(Y)) => s(add(X, Y)); }
 theory Products for Numbers extends Both { m: mul(z, Y) => z; n: mul(s(X), Y) => add(Y, mul(X, Y)); }
+theory Counter for Numbers { base: add(z, Y) => Y; step: add(s(X), Y) => add(X, s(Y)); }
 theory Pairs for Numbers extends Sums { one: fst(pair(X, Y)) => X; two: snd(pair(X, Y)) => Y; }
 theory Odd for Numbers extends Sums {
     one: fst(pair(X, Y)) = X;
@@ -53,19 +54,24 @@ fn a_model_of_some_axioms_is_a_reason_but_no_certificate() {
 #[test]
 fn pruning_is_the_same_with_threads_and_with_a_trace() {
     let twelve = "s(".repeat(12) + "z" + &")".repeat(12);
-    let body = format!("mul(X, Y) =? {twelve};");
-    let run = |options| {
-        let (answers, search) = ended("Products", &body, options);
-        assert!(search.is_complete());
-        (answers, search.statistics().steps, search.statistics().states)
-    };
-    let alone = run(Options::new());
-    assert_eq!(alone.0.len(), 6);
-    assert_eq!(run(Options::new().with_threads(3)), alone);
-    assert_eq!(run(Options::new().with_trace(10)), alone);
-    let (_, search) = ended("Products", &body, Options::new().with_trace(1 << 20));
-    let tree = search.tree(Notation::new()).unwrap();
-    assert!(tree.nodes().any(|node| node.status() == Status::DeadEnd(Cause::Model)));
+    for (theory, operator, count, dropped) in [
+        ("Products", "mul", 6, Status::Redundant),
+        ("Counter", "add", 13, Status::DeadEnd(Cause::Model)),
+    ] {
+        let body = format!("{operator}(X, Y) =? {twelve};");
+        let run = |options| {
+            let (answers, search) = ended(theory, &body, options);
+            assert!(search.is_complete());
+            (answers, search.statistics().steps, search.statistics().states)
+        };
+        let alone = run(Options::new());
+        assert_eq!(alone.0.len(), count);
+        assert_eq!(run(Options::new().with_threads(3)), alone);
+        assert_eq!(run(Options::new().with_trace(10)), alone);
+        let (_, search) = ended(theory, &body, Options::new().with_trace(1 << 20));
+        let tree = search.tree(Notation::new()).unwrap();
+        assert!(tree.nodes().any(|node| node.status() == dropped), "{theory}");
+    }
 }
 
 #[test]

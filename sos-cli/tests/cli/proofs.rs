@@ -120,7 +120,7 @@ fn a_saved_model_is_verified_and_an_altered_one_is_refused() {
         (json!("naturals"), counts(1, 1), "satisfy `base`"),
         (json!("naturals"), counts(0, 2), "may have a solution"),
         (json!("naturals"), counts(0, -1), "`g` is no function"),
-        (json!("integers"), counts(0, i64::MIN), "may have a solution"),
+        (json!("integers"), counts(0, i64::MIN), "satisfy `step`"),
         (json!({"modulo": 3}), counts(0, 1), "may have a solution"),
         (json!({"modulo": 0}), counts(0, 1), "satisfy `base`"),
         (json!("integers"), json!({}), "satisfy `base`"),

@@ -21,7 +21,10 @@ mod proof;
 mod queries;
 mod raise;
 pub mod recognition;
+mod refutation;
 mod report;
+#[cfg(feature = "serde")]
+mod saved_model;
 #[cfg(feature = "serde")]
 mod serial;
 mod signature;

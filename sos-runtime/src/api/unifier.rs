@@ -12,7 +12,7 @@ use super::raise::{self, Raise};
 use super::trace::SearchTree;
 use super::{
     Binding, Constraint, Error, Meta, Notation, Obstacle, Problem, Refutation, Signature,
-    Substitution, model,
+    Substitution, refutation,
 };
 use crate::search::Search;
 use crate::{Options, Outcome, Statistics, search};
@@ -66,7 +66,7 @@ impl<S: Signature> Unifiers<S> {
     /// The same as [`Unifiers::refutation`], explained in this notation.
     pub fn refutation_with(&self, notation: Notation) -> Option<Refutation> {
         let Some(data) = self.search.refutation() else {
-            return model::refutation(&self.problem, self.search.pruned_to_nothing()?);
+            return refutation::by_model(&self.problem, self.search.pruned_to_nothing()?);
         };
         Some(Refutation::new(&self.printer(notation), self.problem.data(), data))
     }

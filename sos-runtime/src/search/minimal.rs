@@ -8,9 +8,9 @@ use sos_kernel::AnswerData;
 use sos_kernel::model::Fuel;
 
 use super::Search;
+use super::finding::Finding;
 use super::leaves::Leaves;
 use super::profile::{Profile, roots_agree};
-use super::pruning::Finding;
 use super::queries::{has_unifier, instance_search};
 use super::queue::StateId;
 use crate::model::Conduct;

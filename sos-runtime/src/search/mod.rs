@@ -1,6 +1,7 @@
 //! The best-first search, as a lazy iterator.
 
 mod cursor;
+mod finding;
 mod fingerprint;
 mod leaves;
 mod minimal;

@@ -3,7 +3,7 @@
 use sos_kernel::model::{Equations, Fuel, Model};
 
 use super::Search;
-use super::pruning::Finding;
+use super::finding::Finding;
 use super::queue::StateId;
 use crate::model::{Axioms, find_counting, find_finite};
 use crate::store::WORK_PER_STEP;

@@ -9,6 +9,7 @@ use sos_kernel::model::Fuel;
 
 use super::Search;
 use super::cursor::{Allowance, Cursor, Visit};
+use super::finding::Finding;
 use super::models::Models;
 use super::queue::StateId;
 use super::repeats::Repeats;
@@ -25,19 +26,6 @@ const LEAST_PAY: u64 = 32;
 
 /// What a test earns for a state that it drops, as a multiple of what it spent on it.
 const REWARD: u64 = 6;
-
-/// What a test has found out about a state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Finding {
-    /// The whole problem has no unifier.
-    Hopeless,
-    /// The state has none.
-    Refuted,
-    /// An answer or another state has all its unifiers.
-    Covered,
-    /// It has none unless this ancestor has one elsewhere.
-    Recurs(StateId),
-}
 
 /// The work that each test may do.
 #[derive(Clone, Copy, Debug, Default)]

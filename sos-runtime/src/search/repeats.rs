@@ -11,7 +11,7 @@ use sos_kernel::MetaId;
 use sos_kernel::model::Fuel;
 
 use super::Search;
-use super::pruning::Finding;
+use super::finding::Finding;
 use super::queue::{Child, ROOT, StateId};
 
 /// How far up the last state that was looked at may be, and how many of those may lie on a loop.

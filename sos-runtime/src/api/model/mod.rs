@@ -1,21 +1,13 @@
 //! Models of the axioms in which a problem has no solution.
 
-#[cfg(feature = "serde")]
-mod json;
-mod symbols;
+pub(super) mod symbols;
 
 use std::fmt;
 
-use sos_kernel::model::{self as kernel, Carrier, Equations, Fuel, Meaning, Polynomial};
-use sos_kernel::stack::reserve;
+use sos_kernel::model::{self as kernel, Carrier, Meaning, Polynomial};
 use sos_kernel::{ProblemData, TheoryData};
 
 use self::symbols::Named;
-use super::{Problem, Refutation, Signature};
-use crate::model::certificate;
-
-/// The work of finding out which constraints a model refutes.
-const BLAMING: u64 = 1 << 22;
 
 /// An interpretation of the operators that satisfies every axiom, and in which no values solve one
 /// problem. So that problem has no unifier. The kernel has accepted every value of this type.
@@ -36,12 +28,12 @@ const BLAMING: u64 = 1 << 22;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Model {
-    carrier: Carrier,
-    meanings: Vec<(Named, Meaning)>,
+    pub(super) carrier: Carrier,
+    pub(super) meanings: Vec<(Named, Meaning)>,
 }
 
 impl Model {
-    fn new(theory: &TheoryData, problem: &ProblemData, model: &kernel::Model) -> Model {
+    pub(super) fn new(theory: &TheoryData, problem: &ProblemData, model: &kernel::Model) -> Model {
         let with_meaning =
             |named: Named| Some((named.clone(), model.meanings.get(&named.symbol)?.clone()));
         let meanings = symbols::all(theory, problem).into_iter().filter_map(with_meaning);
@@ -110,43 +102,4 @@ impl fmt::Display for Model {
         }
         Ok(())
     }
-}
-
-/// Constraints that a model refutes together. Within the fuel, none of them can be left out.
-fn core(theory: &TheoryData, problem: &ProblemData, model: &kernel::Model) -> Vec<usize> {
-    let (mut kept, fuel) = ((0..problem.constraints.len()).collect::<Vec<_>>(), &mut Fuel(BLAMING));
-    let Some(mut equations) = Equations::of_problem(&theory.signature, problem, fuel) else {
-        return kept;
-    };
-    for place in (0..kept.len()).rev() {
-        let pair = equations.pairs.remove(place);
-        match model.refutes(&equations, fuel) {
-            Some(true) => _ = kept.remove(place),
-            Some(false) => equations.pairs.insert(place, pair),
-            None => break,
-        }
-    }
-    kept
-}
-
-/// The reason for a problem without a unifier, if a model gives one. The search may have `found` one.
-pub(super) fn refutation<S: Signature>(
-    problem: &Problem<S>,
-    found: Option<&kernel::Model>,
-) -> Option<Refutation> {
-    let (theory, problem) = (&**problem.theory().data(), &**problem.data());
-    let certified = reserve(|| certificate(theory, problem, found));
-    let model = certified.as_ref().or(found)?;
-    let (core, shown) = (core(theory, problem, model), Model::new(theory, problem, model));
-    let others: Vec<String> = core.iter().skip(1).map(|number| (number + 1).to_string()).collect();
-    let beside = match others.len() {
-        0 => String::new(),
-        1 => format!(" and solve constraint {}", others[0]),
-        _ => format!(" and solve constraints {}", others.join(", ")),
-    };
-    let axioms = if certified.is_some() { "the axioms" } else { "the axioms that can apply" };
-    let explanation =
-        format!("no values make the sides equal{beside} in a model of {axioms}: {shown}");
-    let constraint = core.first().copied().unwrap_or(0);
-    Some(Refutation::in_model(constraint, explanation, certified.map(|_| shown)))
 }

@@ -5,13 +5,13 @@ use sos_kernel::model::{Equations, Fuel, Symbol};
 use sos_kernel::{Literal, ProblemData, TheoryData, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Named {
-    pub(super) symbol: Symbol,
-    pub(super) arity: usize,
+pub(in crate::api) struct Named {
+    pub(in crate::api) symbol: Symbol,
+    pub(in crate::api) arity: usize,
     /// As the user knows it.
-    pub(super) name: String,
+    pub(in crate::api) name: String,
     /// In the saved form, where no two symbols share one.
-    pub(super) key: String,
+    pub(in crate::api) key: String,
 }
 
 fn literal(literal: &Literal) -> String {
@@ -23,7 +23,7 @@ fn literal(literal: &Literal) -> String {
 }
 
 /// The symbols of the axioms and the constraints, the operators first and as they are declared.
-pub(super) fn all(theory: &TheoryData, problem: &ProblemData) -> Vec<Named> {
+pub(in crate::api) fn all(theory: &TheoryData, problem: &ProblemData) -> Vec<Named> {
     // Reading is linear in terms that are in memory already.
     let (signature, fuel) = (&*theory.signature, &mut Fuel(u64::MAX));
     let mut read = vec![Equations::of_problem(signature, problem, fuel)];

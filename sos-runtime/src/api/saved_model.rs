@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use sos_kernel::model::{self as kernel, Carrier, Flaw, Meaning, Polynomial};
 use sos_kernel::stack::reserve;
 
-use super::super::{Error, ErrorKind, Problem, Signature};
-use super::{Model, symbols};
+use super::model::symbols;
+use super::{Error, ErrorKind, Model, Problem, Signature};
 
 const VERSION: u32 = 1;
 

@@ -35,6 +35,7 @@ pub(super) struct Diagrams<'v, 'a> {
     pub(super) written: FxHashMap<Node, (TermId, bool)>,
     /// The atoms are in the rewriter's order, so each term that is written is canonical.
     pub(super) marks_canonical: bool,
+    entries: usize,
     tests: Vec<Option<Test>>,
     ids: FxHashMap<Test, Node>,
     choices: FxHashMap<[Node; 3], Node>,
@@ -44,8 +45,20 @@ pub(super) struct Diagrams<'v, 'a> {
 impl<'v, 'a> Diagrams<'v, 'a> {
     pub(super) fn new(view: &'v mut RuleView<'a>, law: &'v Boolean, types: Args) -> Self {
         let (atoms, written, marks_canonical, ids, choices, simplified) = Default::default();
-        let tests = vec![None; 2];
-        Self { view, law, types, atoms, written, marks_canonical, tests, ids, choices, simplified }
+        let (entries, tests) = (0, vec![None; 2]);
+        Self {
+            view,
+            law,
+            types,
+            atoms,
+            written,
+            marks_canonical,
+            entries,
+            tests,
+            ids,
+            choices,
+            simplified,
+        }
     }
 
     /// `None` for a constant.
@@ -81,7 +94,8 @@ impl<'v, 'a> Diagrams<'v, 'a> {
 
     /// One level of recursion, which adds an entry to the tables.
     pub(super) fn deeper<T>(&mut self, f: impl FnOnce(&mut Self) -> Res<T>) -> Res<T> {
-        self.view.hold(self.choices.len() + self.simplified.len() + self.tests.len())?;
+        self.entries += 1;
+        self.view.hold(self.entries)?;
         sos_kernel::stack::grow(|| f(self))
     }
 

@@ -3,7 +3,9 @@
 //! A goal says that one function of its atoms is zero. Boole's elimination solves that for a
 //! pattern in any Boolean algebra. The other steps need the algebra to be free over its rigid atoms.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use sos_kernel::{Cause, MetaId, TermId, Terms};
 
@@ -15,6 +17,10 @@ use crate::store::{Goal, Res};
 
 /// Among more unknowns than this, none is sought that the equation determines.
 const FEW_UNKNOWNS: usize = 32;
+
+/// Among more than this, those that stay free are renamed too. The new unknowns would otherwise come
+/// after all of them, and in that order the diagrams of the answer may be exponential.
+const FEW_NAMES: usize = 8;
 
 pub(super) type Vars = SmallVec<[u32; 8]>;
 
@@ -29,7 +35,7 @@ pub(super) struct Equation<'v, 'a> {
     /// Every instance is a function of finitely many rigid atoms, between which no law holds.
     pub(super) is_free: bool,
     /// The new unknown for each pattern that is still to be solved for.
-    successors: FxHashMap<usize, TermId>,
+    successors: BTreeMap<usize, TermId>,
     /// The values found so far. They are bound at the end, so that a refutation shows none.
     values: Vec<(MetaId, TermId)>,
 }
@@ -54,6 +60,9 @@ pub(super) fn solve(view: &mut RuleView, law: &Boolean, goal: Goal, model: TermI
         if !equation.eliminate()? && !equation.quantify()? {
             break;
         }
+    }
+    if equation.function == ZERO && equation.successors.len() > FEW_NAMES {
+        equation.rename_rest();
     }
     for (meta, value) in std::mem::take(&mut equation.values) {
         equation.diagrams.view.note("eliminate*", goal);
@@ -154,6 +163,17 @@ impl Equation<'_, '_> {
         let value = diagrams.view.rename(&pattern, value, 0).expect("it can hold each atom");
         values.push((pattern.meta, value));
         Ok(true)
+    }
+
+    /// Gives its new unknown to each one without parameters that has not been solved for.
+    fn rename_rest(&mut self) {
+        let solved: FxHashSet<MetaId> = self.values.iter().map(|value| value.0).collect();
+        for (&atom, &new) in &self.successors {
+            let (term, view) = (self.diagrams.atoms[atom], &*self.diagrams.view);
+            let is_free = |meta: &MetaId| term != new && !solved.contains(meta);
+            let meta = view.flex(term).filter(|meta| view.terms.arity(term) == 0 && is_free(meta));
+            self.values.extend(meta.map(|meta| (meta, new)));
+        }
     }
 
     /// Whether no instance of the atom `holder` has that of the rigid `atom` for one of its atoms.

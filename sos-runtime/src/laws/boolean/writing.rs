@@ -10,7 +10,9 @@ use crate::store::{Res, Root};
 use crate::theory::families::boolean::Member;
 
 /// A diagram with this many tests is written as it stands, without a search for factors.
-const LARGE: usize = 24;
+const LARGE: usize = 160;
+/// With fewer than this, each atom is tried as the first to take out.
+const SMALL: usize = 24;
 
 /// An operator over simpler functions.
 type Shape = (OpId, SmallVec<[Node; 2]>);
@@ -72,7 +74,7 @@ impl Diagrams<'_, '_> {
     /// with the smallest cases. Of equals it is the last, so that `p & q` keeps its order.
     fn pivot(&mut self, node: Node, last: Test) -> Res<Test> {
         let rank = |it: Test| if it.high.min(it.low) > ONE { 2 } else { it.high.min(it.low).0 };
-        if rank(last) == 0 || self.size(node)? == LARGE {
+        if rank(last) == 0 || self.tests_of(node, SMALL)?.len() == SMALL {
             return Ok(last);
         }
         let mut best = ((u32::MAX, 0), last);

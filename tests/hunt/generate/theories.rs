@@ -283,6 +283,18 @@ pub fn keeps_promise(random: &mut Random, theory: &Theory, count: usize) -> bool
     }
     let mut parts = shapes(&rewriter);
     parts.extend(rewriter.axioms.iter().map(|rule| rule.left.clone()));
+    // A rule that sees only the top of a permutation may have several results.
+    for (rule, axiom) in
+        rewriter.axioms.iter().flat_map(|rule| rewriter.laws().1.axioms().map(move |it| (rule, it)))
+    {
+        let metas = metas_of([&axiom.left]).into_iter();
+        let apart = metas.map(|(meta, arity)| (meta, Term::identity(meta + 100, &arity))).collect();
+        let mut places = rule.left.positions(&[]);
+        places.retain(|at| at.term.head == axiom.left.head && at.term.ty == axiom.left.ty);
+        parts.extend(
+            places.iter().map(|at| rule.left.replace(&at.path, axiom.left.substitute(&apart))),
+        );
+    }
     let roots = parts.clone();
     for rule in &rewriter.axioms {
         let positions = rule.left.positions(&[]).into_iter().map(|position| position.term);

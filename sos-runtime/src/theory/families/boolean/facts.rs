@@ -9,9 +9,7 @@ use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;
 use sos_kernel::{AxiomId, MetaId, OpId, TermId};
 
-use super::truth::Identity;
-
-pub(super) const VARIABLES: usize = 8;
+use super::truth::{Identity, VARIABLES};
 
 /// Bounds the work of all derivations for one algebra.
 const FUEL: u64 = 1 << 22;

@@ -6,8 +6,8 @@ use sos_kernel::proof::table::{Checked, Table};
 use sos_kernel::proof::{Id, Refusal, Symbol};
 use sos_kernel::{MetaId, OpId, TheoryData};
 
-use super::facts::{Basis, Fact, Facts, VARIABLES};
-use super::truth::Identity;
+use super::facts::{Basis, Fact, Facts};
+use super::truth::{Identity, VARIABLES};
 use super::{Algebra, Roles, chains};
 
 /// The names of the variables in a chain. The first is the one that a diagram tests.

@@ -2,7 +2,8 @@
 
 use sos_kernel::{AxiomData, AxiomId, Head, MetaId, OpId, SignatureData, TermId, TheoryData};
 
-use super::facts::VARIABLES;
+/// The most variables of an identity.
+pub(super) const VARIABLES: usize = 8;
 
 /// A larger side is not evaluated, which also bounds the recursion over it.
 const MOST_NODES: u32 = 128;

@@ -10,15 +10,15 @@ mod vectors;
 
 use std::sync::Arc;
 
-use sos_kernel::TermId;
 use sos_kernel::proof::Id;
 use sos_kernel::proof::table::Checked;
+use sos_kernel::{MetaId, TermId};
 
 use self::elements::Algebra;
 use super::commutative::commute;
 use super::shared::with_normal_types;
 use crate::rewrite::{Matcher, Proved, Task};
-use crate::step::{Justifier, Law, Laws, Reply, RuleView};
+use crate::step::{Choice, Justifier, Law, Laws, Price, Reply, RuleView};
 use crate::store::{Context, Goal, Res, Root};
 use crate::theory::families::sets::Sets;
 use crate::theory::{Draft, Properties};
@@ -93,6 +93,12 @@ impl Law for Set {
 
     fn unify(&self, view: &mut RuleView, goal: Goal, side: TermId) -> Res<Reply> {
         unify::solve(view, &self.at(side), goal)
+    }
+
+    /// An operand of a union may be all of it, so this shrinks nothing and is never free.
+    fn imitate(&self, view: &mut RuleView, _: Goal, _: MetaId, _: bool) -> Res<bool> {
+        view.offer(Choice::Imitate, Price::operator(2));
+        Ok(true)
     }
 
     fn settle(&self, view: &mut RuleView, goal: Goal, term: TermId, context: Context) -> Res {

@@ -118,20 +118,20 @@ fn inverses<'a>(view: &RuleView<'a>, term: TermId) -> &'a [Inverse] {
     })
 }
 
-/// What may undo `op`: itself, or an operator that stands with it in a rule that gives back a slot.
-/// All are taken at the type arguments of `op`.
+/// What may undo `op`: the operators that stand with it in a left side, if one such rule gives back a
+/// slot. All are taken at the type arguments of `op`.
 fn candidates(theory: &Tables, op: OpId) -> Vec<Inverse> {
     let (info, decl, types) = (theory.op(op), theory.decl(op), &theory.data().signature.terms);
-    let mut ops = Vec::new();
-    for rule in theory.rules.iter().filter(|rule| theory.base.meta(rule.right).is_some()) {
-        if theory.mentions(rule.left, op) {
-            let parts = theory.base.reachable(&[rule.left]).into_iter();
-            ops.extend(parts.filter_map(|part| theory.base.op(part)));
-        }
-    }
-    if ops.is_empty() || info.binds || decl.args.len() > 2 || !theory.extensions.is_empty() {
+    let rules = theory.rules.iter().filter(|rule| theory.mentions(rule.left, op));
+    if info.binds
+        || decl.args.len() > 2
+        || !theory.extensions.is_empty()
+        || rules.clone().all(|rule| theory.base.meta(rule.right).is_none())
+    {
         return Vec::new();
     }
+    let parts = rules.flat_map(|rule| theory.base.reachable(&[rule.left]));
+    let mut ops: Vec<OpId> = parts.filter_map(|part| theory.base.op(part)).collect();
     // The inverse of a group has no rules.
     ops.extend(theory.wild.iter().filter(|&&it| !theory.op(it).is_permutative()));
     ops.sort_unstable();

@@ -3,8 +3,8 @@
 
 use sos_kernel::{OpId, TermId};
 
-use super::basis::cancel;
 use super::diophantine::Vector;
+use crate::laws::associative::{cancel_sorted, normal_operands};
 use crate::step::RuleView;
 use crate::store::Res;
 
@@ -29,17 +29,19 @@ pub(super) fn from_other_goals(view: &mut RuleView, op: OpId, atoms: &[TermId]) 
         else {
             continue;
         };
-        let operands = cancel(view, goal.child(model, subject), op, model)?;
+        let (mut own, mut supply) =
+            (normal_operands(view, op, model)?, normal_operands(view, op, subject)?);
+        cancel_sorted(view, op, &mut own, &mut supply);
         for (place, &unknown) in atoms.iter().enumerate() {
             if view.flex(unknown).is_none() || view.terms.loose(unknown) > 0 {
                 continue;
             }
-            view.spend(operands.left.len() / 8)?;
-            let times = operands.left.iter().filter(|&&it| view.equal(it, unknown)).count() as u32;
+            view.spend(own.len() / 8)?;
+            let times = own.iter().filter(|&&it| view.equal(it, unknown)).count() as u32;
             if times > 0 {
                 let most = |&atom: &TermId| match view.has_unknowns(atom) {
                     true => u32::MAX,
-                    false => count_in(view, &operands.right, atom) as u32 / times,
+                    false => count_in(view, &supply, atom) as u32 / times,
                 };
                 bounds.push((place, atoms.iter().map(most).collect()));
                 view.spend(atoms.len())?;

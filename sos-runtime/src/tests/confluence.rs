@@ -184,7 +184,7 @@ fn convergence_needs_both_proofs() {
         more: f(g(M), g(N)) => f(M, f(g(M), N));";
     assert!(is_convergent(&theory(&[ackermann])));
     assert!(is_convergent(&theory(&[COMM, ASSOC, GROUP])));
-    let powers = "unit: f(X, zero) => X; tower: f(f(X, Y), Z) => f(X, plus(Y, Z));";
+    let powers = "first: f(X, zero) => X; tower: f(f(X, Y), Z) => f(X, plus(Y, Z));";
     assert!(is_convergent(&theory(&[COMM, ASSOC, GROUP, powers])));
     assert!(!is_convergent(&theory(&[COMM, ASSOC, "r: plus(g(X), Y) => plus(X, g(Y));"])));
     assert!(!is_convergent(&theory(&[BETA])));
@@ -227,9 +227,9 @@ fn narrowing_that_doubles_a_sum_at_each_step_is_given_up() {
 }
 
 #[test]
-fn the_types_of_an_overlap_are_unified_where_the_laws_need_the_papers_rules() {
+fn the_types_of_an_overlap_are_unified_where_the_laws_need_completion() {
     let monoid = "c: times(X, Y) = times(Y, X); u: times(X, zero) = X;
         a: times(times(X, Y), Z) = times(X, times(Y, Z));";
     let report = report(&[ASSOC, "unit: plus(zero, X) = X;", monoid, BETA, ETA]);
-    assert!(report.starts_with("confluence: taken on trust"), "{report}");
+    assert!(report.starts_with("confluence: holds if the rules terminate"), "{report}");
 }

@@ -51,7 +51,7 @@ fn chains_name_their_axioms() {
       plus(plus(c, plus(a, b)), a)
     = plus(plus(a, a), plus(b, c))    by comm, assoc
     = plus(zero, plus(b, c))    by cancel
-    = plus(plus(b, c), zero)    by comm, assoc
+    = plus(plus(b, c), zero)    by comm
     = plus(b, c)    by unit
       g(c)    is both sides
     ");

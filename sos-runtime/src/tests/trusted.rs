@@ -38,8 +38,14 @@ fn a_rule_that_loops_or_doubles_is_named() {
                     (0, Outcome::Stopped(reason)) => {
                         assert_eq!(reason.rule(), Some("runaway"), "{source}")
                     }
+                    // A rule that may diverge returns to the queue, so a model gets its turn.
+                    (0, Outcome::Complete) if !attribute.is_empty() => {}
                     other => panic!("{other:?} for {source}"),
                 }
+            }
+            if !attribute.is_empty() {
+                let (_, outcome) = solve(&source, Options::new().with_max_steps(400));
+                assert_eq!(stopped(outcome).rule(), Some("runaway"), "{source}");
             }
         }
     }

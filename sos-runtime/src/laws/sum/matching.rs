@@ -90,11 +90,12 @@ fn share(
         }
         let parts = view.theory.parts(whole.op, pattern);
         let times = parts.into_iter().filter(|&part| view.equal(part, slot)).count();
-        if times > 0 {
-            let operands = normal_operands(view, whole.op, term)?;
-            for (run, supply) in runs.iter().zip(&mut *supply) {
-                *supply = (count_in(view, &operands, run[0]) / times).min(*supply);
-            }
+        if times == 0 {
+            continue;
+        }
+        let operands = normal_operands(view, whole.op, term)?;
+        for (run, supply) in runs.iter().zip(&mut *supply) {
+            *supply = (count_in(view, &operands, run[0]) / times).min(*supply);
         }
     }
     Ok(())

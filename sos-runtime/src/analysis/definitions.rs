@@ -144,7 +144,11 @@ fn usage(theory: &TheoryData, laws: &[OpLaws]) -> Vec<Usage> {
             usage[op.index()].is_value = true;
         }
         let left = roles.left_side(axiom);
-        if let Some(root) = axiom.terms.op(left).filter(|_| orient(axiom).is_some()) {
+        let Some(root) = axiom.terms.op(left) else { continue };
+        if orient(axiom).is_none() {
+            // It only permutes, as the constructor of a row does.
+            usage[root.index()].is_matched |= laws[root.index()].commutativity.is_none();
+        } else {
             usage[root.index()].clauses.push((number, left));
             for op in operators(axiom, axiom.terms.args(left)) {
                 usage[op.index()].is_matched = true;

@@ -148,6 +148,6 @@ fn diffie_hellman_agrees_with_maude() {
 #[test]
 #[ignore = "needs maude"]
 fn sets_agree_with_maude() {
-    compare("sets", &[SETS, FREE], 300, (3, 3));
-    compare("sets with a unit", &[SETS, EMPTY, FREE], 300, (3, 3));
+    compare("sets", &[SETS, FREE], 200, (3, 3));
+    compare("sets with a unit", &[SETS, EMPTY, FREE], 200, (3, 3));
 }

@@ -315,6 +315,7 @@ pub(super) fn offer_inner_sum(
     let is_open = atoms.iter().any(|it| !view.is_rigid(it.0) && !is_atomic(view, group, it.0));
     if is_open
         && !view.is_rigid(sum)
+        && view.terms.op(sum) == Some(group.plus)
         && aliens::bit(view, group) != 0
         && view.theory.terminating().is_some()
     {

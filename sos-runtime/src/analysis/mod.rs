@@ -18,6 +18,7 @@ mod overlaps;
 mod pairs;
 mod parts;
 mod path_order;
+mod regrouping;
 mod revision;
 mod rule_set;
 mod self_application;

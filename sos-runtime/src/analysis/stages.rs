@@ -6,7 +6,7 @@ use sos_kernel::{Completion, TheoryData};
 
 use super::definitions::{self, Definition};
 use super::revision::Revision;
-use super::{boolean, hidden_laws, is_exact, lemmas, parts};
+use super::{boolean, hidden_laws, is_exact, lemmas, parts, regrouping};
 use crate::theory::{Analysis, Families};
 
 /// Adds axioms that follow from those of a theory, or gives `None` if it has none to add.
@@ -26,7 +26,7 @@ pub(super) fn analyse(declared: &Arc<TheoryData>) -> Analysis {
     if !declared.not_confluent
         && let Some(exact) = exact_form(&known)
     {
-        known = exact;
+        known = regrouping::as_rules(exact);
         lemmas::drop_subsumed(&mut known);
     }
     let Revision { theory, derivations } = known;

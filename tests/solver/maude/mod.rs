@@ -36,7 +36,9 @@ impl Maude {
             .spawn()
             .expect("this test needs `maude` on the path");
         let (output, (sender, lines)) = (BufReader::new(process.stdout.take().unwrap()), channel());
-        std::thread::spawn(move || output.lines().map_while(Result::ok).try_for_each(|it| sender.send(it)));
+        std::thread::spawn(move || {
+            output.lines().map_while(Result::ok).try_for_each(|it| sender.send(it))
+        });
         let mark = "fmod MARK is sort Mark . op done : -> Mark . endfm";
         writeln!(process.stdin.as_mut().unwrap(), "{module}{mark}").unwrap();
         Maude { process, lines }
@@ -76,7 +78,8 @@ impl Comparison<'_> {
     fn counts(&self, problems: &[String]) -> Vec<Option<usize>> {
         let mut maude = Maude::start(self.module);
         let count = |problem: &String| {
-            let count = maude.count(&format!("{} in T : {}", self.command, problem.replace(';', " /\\")));
+            let count =
+                maude.count(&format!("{} in T : {}", self.command, problem.replace(';', " /\\")));
             if count.is_none() {
                 maude = Maude::start(self.module);
             }

@@ -78,8 +78,7 @@ pub(super) fn offer_roots(
 ) {
     view.offer_guess(Assumption::Stays(sum), Price::FREE);
     for times in [0, 1].into_iter().chain(group.inverse.map(|_| -1)) {
-        let collapses =
-            Assumption::Collapses { sum, group, atoms: atoms.clone(), context, times };
+        let collapses = Assumption::Collapses { sum, group, atoms: atoms.clone(), context, times };
         view.offer_guess(collapses, Price::OPERATOR);
     }
 }

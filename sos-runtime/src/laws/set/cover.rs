@@ -187,7 +187,8 @@ impl Cover {
             self.last_gifts[unknown] == Some(number)
                 && chosen.clone().all(|other| other.unknowns().all(|it| it != unknown))
         };
-        (!(part.is_last_chance && sibling.is_none()) && !part.unknowns().any(starves), may_take)
+        let is_needed = (part.is_last_chance && sibling.is_none()) || part.unknowns().any(starves);
+        (!is_needed, may_take)
     }
 
     /// A new unknown, over the variables that all of `atoms` have.

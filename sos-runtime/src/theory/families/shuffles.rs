@@ -29,6 +29,9 @@ pub(crate) struct Shuffles {
 /// The heads of a side from the root down, with `None` for a hole, and the unknowns in the holes.
 type Outline = (Vec<Option<OpId>>, Vec<MetaId>);
 
+/// An axiom, its skeleton and its permutation.
+type Shuffle = (AxiomId, Vec<Option<OpId>>, Vec<usize>);
+
 fn outline(theory: &TheoryData, number: AxiomId, side: TermId) -> Option<Outline> {
     let (shape, mut found, mut pending) = (shape(theory, number), Outline::default(), vec![side]);
     let terms = &shape.axiom.terms;
@@ -108,7 +111,7 @@ pub(super) fn read(theory: &TheoryData, laws: &StatedLaws, taken: &[OpId]) -> Ve
     let has_rule = |op| {
         theory.axioms.iter().any(|it| left_side(it).and_then(|left| it.terms.op(left)) == Some(op))
     };
-    let family = |(&op, all): (&OpId, &Vec<(AxiomId, Vec<Option<OpId>>, Vec<usize>)>)| {
+    let family = |(&op, all): (&OpId, &Vec<Shuffle>)| {
         let (axiom, skeleton) = (&theory.axioms[all[0].0], &all[0].1);
         let mut inner = axiom.terms.reachable(axiom.terms.args(axiom.left)).into_iter();
         let is_fixed = inner.all(|part| {

@@ -321,7 +321,8 @@ fn overlap(
             }
         }
         let instance = view.expand(pattern, &slots, binders);
-        if let Some(terminating) = innermost(view) {
+        // Under eta no constructor is rigid, so a redex around one would never be seen for certain.
+        if let Some(terminating) = innermost(view).filter(|_| !view.theory.has_eta_rule) {
             freeze_arguments(view, terminating, rule, pattern, instance);
         }
         if pattern == rule.left {

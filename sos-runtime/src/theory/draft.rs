@@ -175,6 +175,7 @@ impl Tables {
             has_rules_only: false,
             diverges: false,
             oriented: false,
+            has_eta_rule: false,
             has_commutative: false,
             has_laws: false,
             tells_types_apart: false,

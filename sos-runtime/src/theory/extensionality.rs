@@ -49,6 +49,7 @@ impl Tables {
         }
         let mut indices = 0..;
         rules.retain(|_| indices.next().is_some_and(|index| !chosen.contains(&index)));
+        self.has_eta_rule = shaped.len() > chosen.len();
     }
 
     /// Those of the eta rules `chosen` that can be expanded if all the others are. A sort may hold

@@ -65,6 +65,8 @@ pub(crate) struct Tables {
     diverges: bool,
     /// (mutate) uses some rule in one direction only, as confluence allows.
     pub(crate) oriented: bool,
+    /// Some eta rule stays a rule.
+    pub(crate) has_eta_rule: bool,
     pub(crate) has_commutative: bool,
     pub(crate) has_laws: bool,
     /// Some axiom holds at particular types only.

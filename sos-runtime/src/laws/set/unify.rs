@@ -21,7 +21,11 @@ pub(super) fn solve(view: &mut RuleView, algebra: &Algebra, goal: Goal) -> Res<R
         view.note("delete", goal);
         return Ok(Reply::Step(Step::Done));
     }
-    if system.is_lopsided(view) {
+    // An atom may be frozen in one place and still stuck in another.
+    let is_stuck = |view: &RuleView, it: &Element| {
+        it.0.is_some_and(|it| matches!(view.form(it), Form::Stuck(_)))
+    };
+    if !sides.iter().flatten().any(|it| is_stuck(view, it)) && system.is_lopsided(view) {
         return view.fail(Cause::Clash, goal);
     }
     for (own, goal) in sides.iter().zip([goal, goal.swapped()]) {
@@ -29,9 +33,7 @@ pub(super) fn solve(view: &mut RuleView, algebra: &Algebra, goal: Goal) -> Res<R
         if view.flex(goal.left).is_some() && view.pattern(goal.left).is_none() {
             return Ok(Reply::Pass);
         }
-        let is_stuck =
-            |it: &Element| it.0.is_some_and(|it| matches!(view.form(it), Form::Stuck(_)));
-        if let Some(place) = own.iter().position(is_stuck) {
+        if let Some(place) = own.iter().position(|it| is_stuck(view, it)) {
             return narrow(view, algebra, goal, own, place);
         }
     }

@@ -70,7 +70,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         match self.terms.head(term) {
             Head::Meta(meta) if !self.meta(meta).rigid => Form::Flex(meta),
             Head::Op(op) if !self.theory.op(op).stable => match self.memo(term).root {
-                Root::Rigid | Root::Frozen | Root::Kept => Form::Rigid,
+                Root::Rigid | Root::Frozen => Form::Rigid,
                 Root::StuckOn(meta) => Form::Stuck(Some(meta)),
                 _ => Form::Stuck(None),
             },

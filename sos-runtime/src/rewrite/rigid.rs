@@ -21,10 +21,21 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             let info = self.theory.op(op);
             info.is_regular || (info.matched == 0 && info.unit.is_some())
         };
-        let may_cancel = |op| !self.theory.op(op).stable && self.memo(term).root == Root::Kept;
-        (self.is_rigid(term) && !self.terms.op(term).is_some_and(may_cancel))
+        self.is_rigid(term)
             || self.is_irreducible(term)
             || self.terms.op(term).is_some_and(has_laws_only)
+    }
+
+    /// Whether every instance of a head normal form has its root, or another of the same law. To any
+    /// other law it is then one atom.
+    pub(crate) fn keeps_law(&self, term: TermId) -> bool {
+        let is_kept = |op| self.theory.op(op).never_collapses || self.memo(term).root == Root::Kept;
+        self.is_rigid(term) || self.terms.op(term).is_some_and(is_kept)
+    }
+
+    /// Whether a head normal form must move before another law can tell what it is.
+    pub(crate) fn is_unsettled(&self, term: TermId) -> bool {
+        self.flex(term).is_none() && !self.keeps_law(term)
     }
 
     /// Whether every instance of a head normal form is larger than those of its arguments.

@@ -16,7 +16,7 @@ const MOST_NODES: usize = 4096;
 
 /// Binds an unknown that occurs once in a goal, or cancels a common argument. False if it cannot.
 pub(super) fn invert(view: &mut RuleView, _: Confluent, goal: Goal) -> Res<bool> {
-    if view.theory.terminating().is_none() || !view.theory.is_exact() {
+    if !view.theory.is_exact() {
         return Ok(false);
     }
     if let Some(simpler) = cancel(view, goal)? {
@@ -125,7 +125,6 @@ fn candidates(theory: &Tables, op: OpId) -> Vec<Inverse> {
     let rules = theory.rules.iter().filter(|rule| theory.mentions(rule.left, op));
     if info.binds
         || decl.args.len() > 2
-        || !theory.extensions.is_empty()
         || rules.clone().all(|rule| theory.base.meta(rule.right).is_none())
     {
         return Vec::new();

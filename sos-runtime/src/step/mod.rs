@@ -57,6 +57,7 @@ impl RuleView<'_> {
     ) -> Option<T> {
         let (mut store, mut offers) = (Store::new(self.theory, &Options::new()), Offers::default());
         store.budget().allow(steps);
+        store.budget().fuel = steps;
         work(&mut store.view(self.theory, Calculus::new(self.above.laws, &mut offers))).ok()
     }
 }

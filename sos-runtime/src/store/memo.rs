@@ -16,7 +16,7 @@ pub(crate) enum Root {
     Frozen,
     /// The same for a sum or a word, except that its unit may still collapse it.
     Irreducible,
-    /// The branch assumes that a term of a law keeps its root, whatever cancels in it.
+    /// The branch assumes that a term of a law keeps a root of that law, whatever cancels in it.
     Kept,
     /// The branch assumes that this use of a metavariable takes a parameter apart.
     Projective,

@@ -29,10 +29,10 @@ pub(super) fn is_atomic(view: &mut RuleView, group: Group, term: TermId) -> bool
 enum Assumption {
     /// The value of an unknown is an atom of these groups.
     Atomic(MetaId, u16),
-    /// The sum keeps two summands at least.
+    /// The sum keeps a root of its group.
     Stays(TermId),
-    /// The sum is one atom this many times: 0, 1 or -1.
-    Collapses { sum: TermId, group: Group, atoms: Combination, context: Context, times: i64 },
+    /// The sum is zero, or else one atom.
+    Collapses { sum: TermId, group: Group, atoms: Combination, context: Context, to_zero: bool },
 }
 
 impl Guess for Assumption {
@@ -49,15 +49,14 @@ impl Guess for Assumption {
                 view.bind(meta, value);
             }
             Assumption::Stays(sum) => view.settle_root(sum, Root::Kept),
-            Assumption::Collapses { sum, group, ref atoms, context, times } => {
+            Assumption::Collapses { sum, group, ref atoms, context, to_zero } => {
                 let (mut atoms, zero) = (atoms.clone(), zero(view, group, sum));
                 let mut result = zero;
-                if times != 0 {
+                if !to_zero {
                     let (vars, ty) = (view.free_vars(sum), view.type_of(context, sum));
                     result = view.fresh_over(context, &vars, &[], ty);
                     view.assume_atomic(result, bit(view, group));
-                    atoms.push((result, -times));
-                    result = combine(view, group, sum, &[(result, times)])?;
+                    atoms.push((result, -1));
                 }
                 let difference = combine(view, group, sum, &atoms)?;
                 view.settle_root(sum, Root::Reduct(result));
@@ -68,7 +67,7 @@ impl Guess for Assumption {
     }
 }
 
-/// Offers what a stuck sum of several summands can become.
+/// Offers the three things that a stuck sum can become.
 pub(super) fn offer_roots(
     view: &mut RuleView,
     group: Group,
@@ -77,8 +76,9 @@ pub(super) fn offer_roots(
     context: Context,
 ) {
     view.offer_guess(Assumption::Stays(sum), Price::FREE);
-    for times in [0, 1].into_iter().chain(group.inverse.map(|_| -1)) {
-        let collapses = Assumption::Collapses { sum, group, atoms: atoms.clone(), context, times };
+    for to_zero in [true, false] {
+        let collapses =
+            Assumption::Collapses { sum, group, atoms: atoms.clone(), context, to_zero };
         view.offer_guess(collapses, Price::OPERATOR);
     }
 }

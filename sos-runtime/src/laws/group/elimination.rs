@@ -10,7 +10,7 @@ use super::aliens::{self, is_atomic};
 use super::combination::{Combination, combination, combine, weighted_sum, zero};
 use super::{Group, nested, renamings};
 use crate::laws::shared::projections;
-use crate::rewrite::{Form, Relation};
+use crate::rewrite::Relation;
 use crate::step::{Law, Price, Reply, RuleView, Step, Transition};
 use crate::store::{Context, Goal, Priority, Res};
 
@@ -60,7 +60,10 @@ pub(super) fn solve(view: &mut RuleView, goal: Goal, group: Group, model: TermId
         return Ok(Reply::Step(Step::Done));
     }
     let atoms = &equation.atoms;
-    if let Some(stuck) = atoms.iter().position(|atom| matches!(view.form(atom.0), Form::Stuck(_))) {
+    if is_free && renamings::prune(view, goal, atoms) {
+        return Ok(Reply::Step(Step::Done));
+    }
+    if let Some(stuck) = atoms.iter().position(|atom| view.is_unsettled(atom.0)) {
         let sign = atoms[stuck].1.signum();
         let mut rest: Combination =
             atoms.iter().map(|&(atom, times)| (atom, times * sign)).collect();
@@ -172,7 +175,7 @@ fn offer_pair(view: &mut RuleView, equation: &Equation, a: usize, b: usize) -> R
 fn offer_cancellations(view: &mut RuleView, equation: &Equation) -> Res<bool> {
     let Equation { goal, group, model, ref atoms } = *equation;
     let (rigid, flex): (Vec<usize>, Vec<usize>) = (0..atoms.len())
-        .partition(|&i| view.is_rigid(atoms[i].0) || is_atomic(view, group, atoms[i].0));
+        .partition(|&i| view.keeps_law(atoms[i].0) || is_atomic(view, group, atoms[i].0));
     let are_patterns = flex.iter().all(|&j| view.pattern(atoms[j].0).is_some());
 
     // A rigid atom cancels against another, or is a summand of a value that can hold it.
@@ -312,10 +315,9 @@ pub(super) fn offer_inner_sum(
             return Ok(());
         }
     }
-    let is_open = atoms.iter().any(|it| !view.is_rigid(it.0) && !is_atomic(view, group, it.0));
+    let is_open = atoms.iter().any(|it| !view.keeps_law(it.0) && !is_atomic(view, group, it.0));
     if is_open
-        && !view.is_rigid(sum)
-        && view.terms.op(sum) == Some(group.plus)
+        && !view.keeps_law(sum)
         && aliens::bit(view, group) != 0
         && view.theory.terminating().is_some()
     {

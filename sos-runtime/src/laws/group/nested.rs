@@ -70,7 +70,7 @@ impl Nesting {
             found.nodes[next].term = term;
             let descends = match (own, view.form(term)) {
                 _ if is_part => true,
-                (Some(group), form) if node.group.is_none() || form == Form::Rigid => {
+                (Some(group), _) if node.group.is_none() || view.keeps_law(term) => {
                     found.sums.push(Sum {
                         node: next,
                         group,
@@ -87,7 +87,9 @@ impl Nesting {
                     }
                     false
                 }
-                (_, Form::Stuck(_)) if node.group.is_some() || !view.keeps_args(term) => {
+                (_, Form::Stuck(_))
+                    if !view.keeps_args(term) || node.group.is_some() && !view.keeps_law(term) =>
+                {
                     found.stuck.push(next);
                     false
                 }
@@ -124,7 +126,7 @@ impl Nesting {
 
     /// Whether a summand is one that the largest atom may be.
     fn is_atom(&self, view: &mut RuleView, term: TermId) -> bool {
-        view.is_rigid(term) || view.pattern(term).is_some_and(|it| self.atomic.contains(&it.meta))
+        view.keeps_law(term) || view.pattern(term).is_some_and(|it| self.atomic.contains(&it.meta))
     }
 
     /// The summands that are no atoms, and not known to be bounded.

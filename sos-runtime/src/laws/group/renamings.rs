@@ -1,4 +1,6 @@
-//! One metavariable at different arguments in a sum, as in `M[x] + M[y] =? a + a + x + y`.
+//! The variables of the patterns in a sum, as in `M[x] + M[y] =? a + a + x + y`.
+
+use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 use sos_kernel::TermId;
@@ -58,4 +60,28 @@ pub(super) fn separate(
         return Ok(true);
     }
     Ok(false)
+}
+
+/// A variable that one pattern alone has can cancel against nothing, so its value does without it.
+pub(super) fn prune(view: &mut RuleView, goal: Goal, atoms: &Combination) -> bool {
+    let mut owners = BTreeMap::<u32, usize>::new();
+    for &(atom, _) in atoms {
+        view.free_vars(atom).into_iter().for_each(|var| *owners.entry(var).or_default() += 1);
+    }
+    for &(atom, _) in atoms {
+        let Some(pattern) = view.pattern(atom) else { continue };
+        let mut keeps = vec![true; view.terms.arity(atom)];
+        for var in view.free_vars(atom).into_iter().filter(|var| owners.get(var) == Some(&1)) {
+            if let Some(place) = pattern.place(var) {
+                keeps[view.terms.arity(atom) - 1 - place as usize] = false;
+            }
+        }
+        if keeps.contains(&false) {
+            view.note("prune", goal);
+            view.prune(pattern.meta, |position| keeps[position]);
+            view.push(goal);
+            return true;
+        }
+    }
+    false
 }

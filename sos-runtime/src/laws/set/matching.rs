@@ -59,7 +59,7 @@ pub(super) fn offer(
 ) -> Res<Option<Step>> {
     let Some([pattern, subject]) = as_matching(view, sides) else { return Ok(None) };
     let mut atoms = pattern.iter().filter_map(|element| element.0);
-    let Some(atom) = atoms.find(|&atom| view.is_rigid(atom) && view.has_unknowns(atom)) else {
+    let Some(atom) = atoms.find(|&atom| view.keeps_law(atom) && view.has_unknowns(atom)) else {
         view.offer_guess(Largest(algebra.clone()), Price::FREE);
         return Ok(Some(Step::wait_wide(goal, Priority::Open, usize::MAX)));
     };

@@ -43,7 +43,7 @@ impl System {
         let (mut all, mut heights) = (Vec::new(), [algebra.sets.zero().map(|_| 0); 2]);
         for (side, elements) in sides.into_iter().enumerate() {
             for &(atom, level) in elements {
-                if atom.is_none_or(|atom| view.is_rigid(atom)) {
+                if atom.is_none_or(|atom| view.keeps_law(atom)) {
                     heights[side] = heights[side].max(Some(level));
                 }
                 all.extend(atom.map(|atom| (atom, level, side)));
@@ -58,7 +58,7 @@ impl System {
             Occurrence { atom: run[0].0, level, side }
         };
         let all: Vec<Occurrence> = runs.map(occurrence).collect();
-        let (rigid, unknowns) = all.into_iter().partition(|it| view.is_rigid(it.atom));
+        let (rigid, unknowns) = all.into_iter().partition(|it| view.keeps_law(it.atom));
         System { algebra: algebra.clone(), unknowns, rigid, heights }
     }
 

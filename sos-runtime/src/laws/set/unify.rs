@@ -7,7 +7,7 @@ use sos_kernel::{Cause, TermId};
 use super::elements::{Algebra, Element};
 use super::matching;
 use super::system::System;
-use crate::rewrite::{Form, Relation};
+use crate::rewrite::Relation;
 use crate::step::{Price, Reply, RuleView, Step, Transition};
 use crate::store::{Context, Goal, Priority, Res};
 
@@ -22,9 +22,7 @@ pub(super) fn solve(view: &mut RuleView, algebra: &Algebra, goal: Goal) -> Res<R
         return Ok(Reply::Step(Step::Done));
     }
     // An atom may be frozen in one place and still stuck in another.
-    let is_stuck = |view: &RuleView, it: &Element| {
-        it.0.is_some_and(|it| matches!(view.form(it), Form::Stuck(_)))
-    };
+    let is_stuck = |view: &RuleView, it: &Element| it.0.is_some_and(|it| view.is_unsettled(it));
     if !sides.iter().flatten().any(|it| is_stuck(view, it)) && system.is_lopsided(view) {
         return view.fail(Cause::Clash, goal);
     }

@@ -77,7 +77,7 @@ fn pruning_is_the_same_with_threads_and_with_a_trace() {
 #[test]
 fn a_search_that_stops_names_its_constraint_and_its_axiom() {
     for (theory, constraint, axiom, explanation) in [
-        ("Sums", "add(X, z) =? X", "step", "narrowing kept using"),
+        ("Sums", "add(X, z) =? X", "step", "the search kept using"),
         ("Odd", "cat(X, z) =? cat(z, X)", "odd", "neither a built-in law"),
         ("Loops", "f(X) =? f(s(X))", "unfold", "may diverge"),
         ("Words", "cat(X, z) =? cat(z, X)", "assoc", "infinitely many"),

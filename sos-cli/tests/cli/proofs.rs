@@ -143,7 +143,7 @@ fn a_stopped_search_says_what_kept_it_going() {
     let problems = format!("{SUMS} problem p in Sums {{ exists X: I; a =? a;\n X + a =? X; }}");
     let flags = ["--all", "--count", "--max-steps", "200"];
     let out = solve(&problems, &flags).out;
-    let said = "  constraint 2 (line 11) kept it going; narrowing kept using `step`\n";
+    let said = "  constraint 2 (line 11) kept it going; the search kept using `step`\n";
     assert!(out.contains(said), "{out}");
     let line = solve(&problems, &[&flags[..], &["--json"]].concat()).json().remove(0);
     let obstacle = &line["obstacle"];

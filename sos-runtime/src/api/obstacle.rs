@@ -40,7 +40,7 @@ impl Obstacle {
             let explanation = match hindrance {
                 Hindrance::Divergence => format!("`{name}` may diverge"),
                 Hindrance::Rewriting => format!("`{name}` kept on rewriting"),
-                Hindrance::Narrowing => format!("narrowing kept using `{name}`"),
+                Hindrance::Narrowing => format!("the search kept using `{name}`"),
                 Hindrance::Word => {
                     format!("under `{name}` alone, an equation can have infinitely many unifiers")
                 }

@@ -13,6 +13,8 @@ use crate::theory::{Confluent, Inverse, Tables};
 const STEPS: u64 = 200;
 /// The subterms of one side that are looked at.
 const MOST_NODES: usize = 4096;
+/// The values that are normalised to rid them of their unknown.
+const MOST_RETRIES: u32 = 8;
 
 /// Binds an unknown that occurs once in a goal, or cancels a common argument. False if it cannot.
 pub(super) fn invert(view: &mut RuleView, _: Confluent, goal: Goal) -> Res<bool> {
@@ -63,13 +65,20 @@ fn isolate(view: &mut RuleView, goal: Goal) -> Res<bool> {
         return Ok(false);
     }
     // Each subterm, with what it must equal.
-    let (mut pending, mut count) = (vec![(goal.left, goal.right)], 0);
+    let (mut pending, mut count, mut retries) = (vec![(goal.left, goal.right)], 0, 0);
     while let Some((term, value)) = pending.pop().filter(|_| count < MOST_NODES) {
         count += 1;
         view.tick()?;
         let term = view.whnf(term)?;
         if let Some(pattern) = view.pattern(term) {
-            if let Some(value) = view.clean_value(&pattern, value, 0) {
+            let mut clean = view.clean_value(&pattern, value, 0);
+            // Its other occurrences may cancel.
+            if clean.is_none() && retries < MOST_RETRIES {
+                retries += 1;
+                let normal = view.with_fuel(0, |view| view.normalize(value))?;
+                clean = normal.and_then(|normal| view.clean_value(&pattern, normal, 0));
+            }
+            if let Some(value) = clean {
                 view.note("invert", goal);
                 view.bind(pattern.meta, value);
                 return Ok(true);

@@ -29,7 +29,7 @@ pub enum Hindrance {
     Divergence,
     /// Rewriting with it did not end.
     Rewriting,
-    /// Narrowing kept using it.
+    /// The search kept using it.
     Narrowing,
     /// It makes an operator associative, and words can have infinitely many unifiers.
     Word,

@@ -26,6 +26,11 @@ pub(super) fn solve(view: &mut RuleView, algebra: &Algebra, goal: Goal) -> Res<R
     if !sides.iter().flatten().any(|it| is_stuck(view, it)) && system.is_lopsided(view) {
         return view.fail(Cause::Clash, goal);
     }
+    if includes(view, algebra, goal, &sides[0], &sides[1])?
+        || includes(view, algebra, goal, &sides[1], &sides[0])?
+    {
+        return Ok(Reply::Step(Step::Done));
+    }
     for (own, goal) in sides.iter().zip([goal, goal.swapped()]) {
         // Only its value can say what a metavariable makes of such arguments.
         if view.flex(goal.left).is_some() && view.pattern(goal.left).is_none() {
@@ -48,6 +53,29 @@ pub(super) fn solve(view: &mut RuleView, algebra: &Algebra, goal: Goal) -> Res<R
     view.count_bytes(size_of_val(&system.rigid[..]) + size_of_val(&system.unknowns[..]));
     view.offer_guess(Arc::new(system), price);
     Ok(Reply::Step(Step::wait_wide(goal, Priority::Finite, width)))
+}
+
+/// Solves `X = X + t` by `X := t + Y`, which leaves the unknowns of `t` alone.
+fn includes(
+    view: &mut RuleView,
+    algebra: &Algebra,
+    goal: Goal,
+    own: &[Element],
+    other: &[Element],
+) -> Res<bool> {
+    let &[(Some(unknown), 0)] = own else { return Ok(false) };
+    let is_own = |it: &Element| it.1 == 0 && it.0.is_some_and(|atom| view.equal(atom, unknown));
+    let (Some(place), Some(pattern)) = (other.iter().position(is_own), view.pattern(unknown))
+    else {
+        return Ok(false);
+    };
+    let rest = algebra.join(view, &[&other[..place], &other[place + 1..]].concat())?;
+    let Some(rest) = view.clean_value(&pattern, rest, 0) else { return Ok(false) };
+    view.note("absorb", goal);
+    let more = view.successor(pattern.meta, false);
+    let value = algebra.union(view, &[rest, more]);
+    view.bind(pattern.meta, value);
+    Ok(true)
 }
 
 /// Has the stuck atom of one element narrowed.

@@ -72,22 +72,23 @@ impl Sets {
         elements.extend(height.map(|height| (None, height)));
     }
 
-    /// The canonical form of a side, unless it has other operators.
-    fn elements(&self, shape: &AxiomShape, side: TermId) -> Option<Vec<Element<Head>>> {
-        let (mut elements, mut pending) = (Vec::new(), vec![(side, 0)]);
+    /// The canonical form of a side. An atom is the first node of the axiom that is the same term.
+    fn elements(&self, shape: &AxiomShape, side: TermId) -> Vec<Element<TermId>> {
+        let (terms, mut elements, mut pending) = (&shape.axiom.terms, Vec::new(), vec![(side, 0)]);
         while let Some((term, level)) = pending.pop() {
-            match shape.op(term) {
-                None => elements.push((Some(Head::Meta(shape.unknown(term)?)), level)),
-                Some((op, _)) if Some(op) == self.zero() => elements.push((None, level)),
-                Some((op, args)) => {
-                    let step = self.operators().position(|own| own == op)? as u32;
-                    pending.extend(args.iter().map(|&arg| (arg, level + step)));
+            let step = self.operators().position(|own| terms.op(term) == Some(own));
+            match (shape.op(term), step) {
+                (Some((op, _)), _) if Some(op) == self.zero() => elements.push((None, level)),
+                (Some((_, args)), Some(step)) => {
+                    pending.extend(args.iter().map(|&arg| (arg, level + step as u32)))
                 }
+                _ => elements
+                    .push((TermId::below(terms.len()).find(|&it| terms.equal(it, term)), level)),
             }
         }
         elements.sort_unstable();
         self.absorb(&mut elements);
-        Some(elements)
+        elements
     }
 }
 
@@ -168,8 +169,9 @@ fn sets(theory: &TheoryData, laws: &StatedLaws, union: OpId) -> Option<Sets> {
     let mut sets = Sets { union, stated, idempotence, successor, axioms: Vec::new() };
     for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
         let (shape, terms) = (shape(theory, number), &axiom.terms);
-        let is_small = terms.size(axiom.left).max(terms.size(axiom.right)) <= MOST_NODES;
-        let form = |side| is_small.then(|| sets.elements(&shape, side)).flatten();
+        let is_small = axiom.kind != AxiomKind::DivergingRule
+            && terms.size(axiom.left).max(terms.size(axiom.right)) <= MOST_NODES;
+        let form = |side| is_small.then(|| sets.elements(&shape, side));
         let is_own = |term| terms.op(term).is_some_and(|op| sets.operators().any(|own| own == op));
         if form(axiom.left).is_some_and(|left| Some(left) == form(axiom.right)) {
             sets.axioms.push(number);

@@ -1,7 +1,9 @@
 //! The incremental solver.
 
 use insta::assert_snapshot;
-use sos_runtime::{Cancel, Cause, ErrorKind, Options, Scope, Solver, StopReason, Var, View};
+use sos_runtime::{
+    Cancel, Cause, ErrorKind, File, Options, Scope, Signature, Solver, StopReason, Var, View,
+};
 
 use crate::{Lang, LangOp, LangTerm, LangType, Run, parse};
 
@@ -209,4 +211,27 @@ fn deep_binders_keep_their_names_without_a_stack() {
         assert!(applied.starts_with("all(v. all(v_1. ") && applied.contains("v_19999. zero"));
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_law_with_one_unifier_needs_no_search() {
+    let file = File::parse(
+        "signature Kinds extends sos::Rows, sos::Sets, sos::Booleans, sos::Units {
+             type Type; op io, net -> Type; op metre -> Unit; op pure -> Bool;
+             op kind(Row<Type>, Set<Type>, Bool, Unit) -> Type;
+         }
+         theory Laws for Kinds extends
+             sos::UnorderedRows, sos::FiniteSets, sos::BooleanAlgebra, sos::UnitsOfMeasure {}",
+    )
+    .unwrap();
+    let theory = &file.theories()[0];
+    let term = |text| theory.signature().parse_term(text).unwrap();
+    let open = term("kind(extend(io, R), union(S, S), not(B), per(U, metre))");
+    let closed = term("kind(extend(net, extend(io, empty)), single(io), pure, metre)");
+    let mut solver = Solver::new(theory);
+    solver.unify_terms(&open, &closed).unwrap();
+    assert!(solver.postponed().is_empty());
+    let values = solver.apply(&term("kind(R, S, B, U)")).unwrap();
+    assert_snapshot!(values, @"kind(extend(net, empty), single(io), not(pure), times(metre, metre))");
+    assert!(solver.unify_terms(&term("extend(io, Q)"), &term("extend(net, Q)")).is_err());
 }

@@ -1,9 +1,8 @@
 //! Equations that permute the holes of a skeleton: the arguments are equal as they stand, or both
 //! sides have the skeleton and one permutation makes the holes equal.
 
-use sos_kernel::proof::Id;
-use sos_kernel::proof::Symbol;
 use sos_kernel::proof::table::Checked;
+use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::{Cause, TermId};
 
 use super::shared::takes_goal;

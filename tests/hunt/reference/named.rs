@@ -100,7 +100,8 @@ pub fn find(laws: &Laws, axioms: &[Axiom]) -> (Vec<Rc<Named>>, Vec<Axiom>) {
 
 #[test]
 fn each_presentation_is_found_and_holds() {
-    use super::{rewrite::Rewriter, theory::Theory};
+    use super::rewrite::Rewriter;
+    use super::theory::Theory;
     for named in all().iter() {
         let mut axioms = named.axioms.clone();
         axioms.iter_mut().for_each(|axiom| axiom.kind = Kind::Equation);

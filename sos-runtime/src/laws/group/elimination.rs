@@ -4,12 +4,13 @@
 //! unifier, so patterns absorb whatever they can express. A rigid atom that none can hold must
 //! cancel against another, and that is the only guess.
 
-use sos_kernel::{Cause, Head, MetaId, TermId};
+use sos_kernel::{Cause, MetaId, TermId};
 
 use super::aliens::{self, is_atomic};
 use super::combination::{Combination, combination, combine, weighted_sum, zero};
+use super::equation::{Equation, offer_pair, zero_goal};
+use super::guesses::{offer_guesses, offer_values};
 use super::{Group, nested, renamings};
-use crate::laws::shared::projections;
 use crate::rewrite::Relation;
 use crate::step::{Law, Price, Reply, RuleView, Step, Transition};
 use crate::store::{Context, Goal, Priority, Res};
@@ -17,15 +18,6 @@ use crate::store::{Context, Goal, Priority, Res};
 /// A change of variables that simplifies one sum can unsettle another, so that is risked only this
 /// often for one unknown.
 const MOST_ABSORPTIONS: u8 = 2;
-
-/// The equation `atoms = 0`.
-struct Equation {
-    goal: Goal,
-    group: Group,
-    /// A term with the group's type arguments.
-    model: TermId,
-    atoms: Combination,
-}
 
 /// What a pattern can take over from an equation.
 struct Absorption {
@@ -152,23 +144,6 @@ fn eliminate_in_group(view: &mut RuleView, equation: &Equation) -> Res<bool> {
     view.bind(meta, value);
     view.push(goal);
     Ok(true)
-}
-
-fn zero_goal(view: &mut RuleView, equation: &Equation, atoms: &Combination) -> Res<Goal> {
-    let Equation { goal, group, model, .. } = *equation;
-    Ok(goal.child(combine(view, group, model, atoms)?, zero(view, group, model)))
-}
-
-/// Offers to unify two rigid atoms.
-fn offer_pair(view: &mut RuleView, equation: &Equation, a: usize, b: usize) -> Res {
-    let mut atoms = equation.atoms.clone();
-    if a != b && view.compare(atoms[a].0, atoms[b].0)? != Relation::Apart {
-        let pair = equation.goal.child(atoms[a].0, atoms[b].0);
-        atoms[b].0 = atoms[a].0;
-        let rest = zero_goal(view, equation, &atoms)?;
-        view.offer_guess(Transition::new("cancel", [pair, rest]), Price::FREE);
-    }
-    Ok(())
 }
 
 /// Offers alternatives that cover all unifiers, where one of four arguments shows that they do.
@@ -339,88 +314,5 @@ pub(super) fn offer_inner_sum(
         offer_values(view, &Equation { goal, group, model: sum, atoms })?;
         view.offer_fallback();
     }
-    Ok(())
-}
-
-fn offer_values(view: &mut RuleView, equation: &Equation) -> Res {
-    let mut metas: Vec<MetaId> =
-        equation.atoms.iter().filter_map(|atom| view.flex(atom.0)).collect();
-    metas.sort_unstable();
-    metas.dedup();
-    metas.into_iter().try_for_each(|meta| offer_summands(view, equation, meta))
-}
-
-/// Guesses a value one summand at a time: a parameter, or the root of a rigid atom.
-fn offer_summands(view: &mut RuleView, equation: &Equation, meta: MetaId) -> Res {
-    let Equation { goal, group, model, ref atoms } = *equation;
-    let (params, ty) = (view.params(meta), view.meta(meta).result);
-    let mut summands: Vec<_> =
-        projections(view, meta)?.into_iter().map(|value| ("project", value, 0)).collect();
-    for &(atom, _) in atoms {
-        let head = view.terms.head(atom);
-        view.spend(summands.len())?;
-        let is_new = summands.iter().all(|known| view.terms.head(known.1) != head);
-        if is_new && view.is_rigid(atom) && !matches!(head, Head::Var(_)) {
-            let operands = view.terms.arity(atom) - view.generics(atom);
-            summands.push(("imitate", view.imitation(atom, &params), operands));
-        }
-    }
-    for &(rule, value, operands) in &summands {
-        let transition = Transition::new(rule, [goal]).binding(meta, value);
-        view.offer_guess(transition, Price::operator(operands));
-    }
-    let zero = zero(view, group, model);
-    view.offer_guess(Transition::new("imitate", [goal]).binding(meta, zero), Price::OPERATOR);
-    for (rule, summand, operands) in summands {
-        for times in [1].into_iter().chain(group.inverse.map(|_| -1)) {
-            let parts = [(summand, times), (view.fresh_value(&params, ty), 1)];
-            let transition =
-                Transition::new(rule, [goal]).binding(meta, combine(view, group, model, &parts)?);
-            view.offer_guess(transition, Price { operators: 2, ..Price::operator(operands + 1) });
-        }
-    }
-    Ok(())
-}
-
-/// The likely unifiers of an equation that elimination cannot decide, and the paper's rules for the rest.
-fn offer_guesses(view: &mut RuleView, equation: &Equation) -> Res {
-    let Equation { goal, group, model, ref atoms } = *equation;
-    let first = (0..atoms.len()).find(|&i| view.is_rigid(atoms[i].0)).unwrap_or(0);
-    for other in (0..atoms.len()).filter(|&other| other != first) {
-        let (flex, times) = atoms[other];
-        match view
-            .flex(flex)
-            .filter(|_| view.is_rigid(atoms[first].0) && atoms[first].1 % times == 0)
-        {
-            None => offer_pair(view, equation, first, other)?,
-            Some(meta) => {
-                let (params, ty) = (view.params(meta), view.meta(meta).result);
-                let (part, remainder) =
-                    (view.fresh_value(&params, ty), view.fresh_value(&params, ty));
-                let value = combine(
-                    view,
-                    group,
-                    model,
-                    &[(part, -atoms[first].1 / times), (remainder, 1)],
-                )?;
-                let mut rest = atoms.clone();
-                rest[other].0 = view.at_args_of(remainder, flex);
-                rest.remove(first);
-                let goals = [
-                    goal.child(view.at_args_of(part, flex), atoms[first].0),
-                    zero_goal(view, equation, &rest)?,
-                ];
-                view.offer_guess(
-                    Transition::new("imitate", goals).binding(meta, value),
-                    Price::operator(2),
-                );
-            }
-        }
-    }
-    offer_values(view, equation)?;
-    if let Some(meta) = view.flex(goal.left).filter(|_| view.theory.may_diverge()) {
-        view.offer_redexes(meta, 0);
-    }
-    view.offer_fallback();
     Ok(())
 }

@@ -4,6 +4,8 @@ mod aliens;
 mod axioms;
 mod combination;
 mod elimination;
+mod equation;
+mod guesses;
 mod nested;
 mod proofs;
 mod renamings;

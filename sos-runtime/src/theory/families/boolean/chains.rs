@@ -12,6 +12,7 @@ pub(super) const TO_LATTICE: &[&str] = &[
     "x+x = x+x1 = x",
     "x+x = x+x(x+x) = x",
     "x+1 = x1+1 = 1",
+    "x+1 = 1(1+x) = 1",
     "x+1 = x+(x+x') = (x+x)+x' = x+x' = 1",
     "x+xy = x1+xy = x(1+y) = x1 = x",
     "x(x+y) = xx+xy = x+xy = x",

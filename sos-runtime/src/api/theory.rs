@@ -62,19 +62,9 @@ impl<S: Signature> Theory<S> {
         report: Report,
         analysis: Analysis,
     ) -> Theory<S> {
-        let (report, analysis, (compiled, systems, inexact_equation)) =
-            (CheckReport(report).into(), analysis.into(), Default::default());
-        Theory {
-            signature,
-            shared: Arc::new(Shared {
-                data,
-                report,
-                analysis,
-                compiled,
-                systems,
-                inexact_equation,
-            }),
-        }
+        let theory = Theory::from_data(signature, data).with_report(CheckReport(report));
+        _ = theory.shared.analysis.set(analysis);
+        theory
     }
 
     /// Spares [`Theory::check_report`] a check that is done already.

@@ -3,8 +3,8 @@
 use sos_kernel::{Cause, Head, MetaId, OpId, TermId};
 
 use crate::rewrite::{Matcher, Task};
-use crate::step::{Law, Laws, RuleView};
-use crate::store::{Goal, Res, UNSET};
+use crate::step::{Law, Laws, Position, RuleView, Subsets};
+use crate::store::{Goal, Res, Root, UNSET};
 use crate::theory::{Draft, OpLaws, Properties};
 
 /// Gives a permutative law to each operator of which just these axioms are stated.
@@ -89,4 +89,52 @@ pub(super) fn model(
     let mut args: Vec<_> = types.iter().map(|&ty| view.expand(ty, &matcher.slots, 0)).collect();
     args.extend([term, term]);
     Some(view.terms.add(Head::Op(op), &args))
+}
+
+/// The step of a law whose head normal forms are canonical: `term` has the status `root` if it is
+/// `canonical` itself, and else reduces to that.
+pub(super) fn contract_to(
+    view: &mut RuleView,
+    term: TermId,
+    canonical: TermId,
+    root: Root,
+) -> Root {
+    if canonical == term {
+        return root;
+    }
+    view.remember(canonical, |memo| memo.root = root);
+    Root::Reduct(canonical)
+}
+
+/// Whether the instance of `holder` can have that of `atom` in it, for all that their variables say.
+pub(super) fn can_hold(view: &mut RuleView, holder: TermId, atom: TermId) -> Res<bool> {
+    let reach = view.free_vars(holder);
+    Ok(!view.has_rigid_var(atom, &|var| !reach.contains(&var))?)
+}
+
+/// [`Subsets::advance`] from `at`, where all that was included later is forgotten. `freedom` says
+/// whether an element may be left out, and whether it may be taken.
+pub(super) fn advance<S: Subsets>(
+    view: &mut RuleView,
+    subsets: &mut S,
+    (mut at, mut includes): (Position, Option<bool>),
+    include: impl Fn(&mut S, u32),
+    freedom: impl Fn(&S, &mut RuleView, u32) -> (bool, bool),
+) -> Res<Option<Position>> {
+    loop {
+        if includes == Some(true) {
+            include(subsets, at.decided);
+            at.included += 1;
+        }
+        at.decided += u32::from(includes.is_some());
+        view.tick()?;
+        if subsets.undecided(at) == 0 {
+            return Ok(None);
+        }
+        includes = match freedom(subsets, view, at.decided) {
+            (true, true) => return Ok(Some(at)),
+            (false, false) => return view.fail(Cause::NoRule, subsets.goal()),
+            (_, must) => Some(must),
+        };
+    }
 }

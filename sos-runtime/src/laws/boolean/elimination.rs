@@ -11,6 +11,7 @@ use sos_kernel::{Cause, MetaId, TermId, Terms};
 
 use super::Boolean;
 use super::diagram::{Diagrams, Node, ONE, ZERO};
+use crate::laws::shared::can_hold;
 use crate::rewrite::Relation;
 use crate::step::{Reply, RuleView, Step};
 use crate::store::{Goal, Res};
@@ -178,9 +179,8 @@ impl Equation<'_, '_> {
 
     /// Whether no instance of the atom `holder` has that of the rigid `atom` for one of its atoms.
     pub(super) fn is_barred(&mut self, atom: usize, holder: usize) -> Res<bool> {
-        let (reach, term) = (self.vars(holder), self.term(atom));
-        Ok(self.diagrams.view.has_rigid_var(term, &|var| !reach.contains(&var))?
-            || self.contains(atom, holder)?)
+        let (outer, term) = (self.term(holder), self.term(atom));
+        Ok(!can_hold(self.diagrams.view, outer, term)? || self.contains(atom, holder)?)
     }
 
     /// Whether every instance of the rigid `atom` has that of the pattern `inner` inside it.

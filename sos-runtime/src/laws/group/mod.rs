@@ -14,7 +14,7 @@ use sos_kernel::{Head, OpId, TermId};
 
 pub(super) use self::axioms::{recognize, recognize_for_proofs};
 use self::combination::{combination, combine};
-use super::shared::with_normal_types;
+use super::shared::{contract_to, with_normal_types};
 use crate::rewrite::{Matcher, Task};
 use crate::step::{Law, Reply, RuleView};
 use crate::store::{Context, Goal, Res, Root};
@@ -57,11 +57,8 @@ impl Law for Group {
             }
             _ => Root::Rigid,
         };
-        if view.rebuilds(canonical, term, first_new) {
-            return Ok(root);
-        }
-        view.remember(canonical, |memo| memo.root = root);
-        Ok(Root::Reduct(canonical))
+        let canonical = if view.rebuilds(canonical, term, first_new) { term } else { canonical };
+        Ok(contract_to(view, term, canonical, root))
     }
 
     fn canonical(&self, view: &mut RuleView, term: TermId) -> Res<TermId> {

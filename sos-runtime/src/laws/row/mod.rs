@@ -16,6 +16,7 @@ use sos_kernel::TermId;
 use sos_kernel::proof::Id;
 use sos_kernel::proof::table::Checked;
 
+use super::shared::contract_to;
 use crate::rewrite::{Matcher, Proved, Task};
 use crate::step::{Justifier, Law, Laws, Reply, RuleView};
 use crate::store::{Goal, Res, Root};
@@ -48,11 +49,7 @@ impl Law for Row {
         }
         let (canonical, tail) = fields::canonical(view, &self.0, term)?;
         let root = if view.is_rigid(tail) { Root::Rigid } else { Root::StuckAt(view.epoch()) };
-        if canonical == term {
-            return Ok(root);
-        }
-        view.remember(canonical, |memo| memo.root = root);
-        Ok(Root::Reduct(canonical))
+        Ok(contract_to(view, term, canonical, root))
     }
 
     fn canonical(&self, view: &mut RuleView, term: TermId) -> Res<TermId> {

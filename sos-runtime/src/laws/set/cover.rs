@@ -10,6 +10,7 @@ use super::elements::Element;
 use super::system::{Occurrence, Side, System};
 use super::vectors::{Maxima, Vector, generators, sparse};
 use crate::laws::index::Index;
+use crate::laws::shared::{advance, can_hold};
 use crate::rewrite::Relation;
 use crate::step::{Guess, Position, Price, RuleView, Subsets};
 use crate::store::{Goal, Res};
@@ -60,11 +61,10 @@ fn giving(gift: Gift, vector: Vector) -> Part {
     Part { gifts: vec![(gift, vector)], ..Part::default() }
 }
 
-/// Whether the value of an unknown can have an atom, for all that its variables say.
-fn can_hold(view: &mut RuleView, unknown: TermId, atom: TermId) -> Res<bool> {
-    let reach = view.free_vars(unknown);
+/// [`can_hold`], as a unit of work.
+fn may_get(view: &mut RuleView, unknown: TermId, atom: TermId) -> Res<bool> {
     view.tick()?;
-    Ok(!view.has_rigid_var(atom, &|var| !reach.contains(&var))?)
+    can_hold(view, unknown, atom)
 }
 
 /// The parts for a rigid occurrence, where levels are independent. One that a single side has is
@@ -83,7 +83,7 @@ fn placements(view: &mut RuleView, system: &System, index: &Index, own: usize) -
         }
     }
     for (number, unknown) in system.unknowns.iter().enumerate() {
-        if unknown.side != side && unknown.level <= level && can_hold(view, unknown.atom, atom)? {
+        if unknown.side != side && unknown.level <= level && may_get(view, unknown.atom, atom)? {
             let part =
                 giving(Gift::Atom(atom), Vector::from_slice(&[(number, level - unknown.level)]));
             parts.push(Part { class: Some(unknown.side).filter(|&it| it != Side::Both), ..part });
@@ -108,7 +108,7 @@ fn parts(view: &mut RuleView, system: &System) -> Res<Option<Vec<Part>>> {
     let index = Index::of(view, &atoms)?;
     for (number, &Occurrence { atom, level, side }) in rigid.iter().enumerate() {
         let group = if sets.is_cumulative() {
-            let holders = unknowns.iter().map(|it| can_hold(view, it.atom, atom));
+            let holders = unknowns.iter().map(|it| may_get(view, it.atom, atom));
             let bases = maxima((side, level), holders.collect::<Res<_>>()?, false).bases(view)?;
             bases.iter().map(|base| giving(Gift::Atom(atom), sparse(base))).collect()
         } else {
@@ -220,30 +220,13 @@ impl Subsets for Cover {
         &mut self,
         view: &mut RuleView,
         at: Position,
-        mut includes: Option<bool>,
+        includes: Option<bool>,
     ) -> Res<Option<Position>> {
         self.chosen.truncate(at.included as usize);
-        let mut next = at.decided as usize;
-        loop {
-            if let Some(includes) = includes {
-                self.chosen.extend(includes.then_some(next));
-                next += 1;
-            }
-            view.tick()?;
-            if next == self.parts.len() {
-                return Ok(None);
-            }
-            includes = match self.freedom(view, next) {
-                (true, true) => {
-                    return Ok(Some(Position {
-                        decided: next as u32,
-                        included: self.chosen.len() as u32,
-                    }));
-                }
-                (false, false) => return view.fail(Cause::NoRule, self.goal),
-                (_, must) => Some(must),
-            };
-        }
+        let include = |this: &mut Self, part: u32| this.chosen.push(part as usize);
+        advance(view, self, (at, includes), include, |it, view, part| {
+            it.freedom(view, part as usize)
+        })
     }
 
     fn finish(&self, view: &mut RuleView) -> Res {

@@ -16,7 +16,7 @@ use sos_kernel::{MetaId, TermId};
 
 use self::elements::Algebra;
 use super::commutative::commute;
-use super::shared::with_normal_types;
+use super::shared::{contract_to, with_normal_types};
 use crate::rewrite::{Matcher, Proved, Task};
 use crate::step::{Choice, Justifier, Law, Laws, Price, Reply, RuleView};
 use crate::store::{Context, Goal, Res, Root};
@@ -59,11 +59,8 @@ impl Law for Set {
             _ if atoms.any(|atom| view.has_unknowns(atom)) => Root::StuckAt(view.epoch()),
             _ => Root::Rigid,
         };
-        if view.rebuilds(canonical, term, first_new) {
-            return Ok(root);
-        }
-        view.remember(canonical, |memo| memo.root = root);
-        Ok(Root::Reduct(canonical))
+        let canonical = if view.rebuilds(canonical, term, first_new) { term } else { canonical };
+        Ok(contract_to(view, term, canonical, root))
     }
 
     fn canonical(&self, view: &mut RuleView, term: TermId) -> Res<TermId> {

@@ -101,9 +101,7 @@ impl Steps<'_, '_> {
     }
 
     fn associate(&mut self, term: Id, to_right: bool) -> Checked<Proved> {
-        let axiom = self.sets.stated.associativity.expect("a union associates");
-        self.proofs
-            .apply_law(axiom, term, |it, side| it.is_like(side, it.operands(side).0) == to_right)
+        associative::associate(self.proofs, &self.sets.stated, term, to_right)
     }
 
     /// Pushes a successor into a sum. The axiom may turn the operands round.

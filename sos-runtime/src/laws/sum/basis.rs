@@ -15,6 +15,7 @@ use crate::laws::associative::{
     Operands, cancel_sorted, is_countable, join_normal, normal_operands,
 };
 use crate::laws::index::Index;
+use crate::laws::shared::{advance, can_hold};
 use crate::rewrite::Relation;
 use crate::step::{Guess, Position, Price, RuleView, Subsets};
 use crate::store::{Args, Goal, Res};
@@ -206,8 +207,7 @@ fn may_share(view: &mut RuleView, a: Column, b: Column) -> Res<bool> {
         (true, false) => (a.atom, b.atom),
         (false, true) => (b.atom, a.atom),
     };
-    let reach = view.free_vars(flex);
-    Ok(!view.has_rigid_var(rigid, &|var| !reach.contains(&var))?)
+    can_hold(view, flex, rigid)
 }
 
 impl System {
@@ -255,34 +255,13 @@ impl Subsets for System {
         &mut self,
         view: &mut RuleView,
         at: Position,
-        mut includes: Option<bool>,
+        includes: Option<bool>,
     ) -> Res<Option<Position>> {
         while self.chosen.len() > at.included as usize {
             self.exclude_last();
         }
-        let (has_unit, mut next) = (view.theory.op(self.op).unit.is_some(), at.decided);
-        loop {
-            if let Some(includes) = includes {
-                if includes {
-                    self.include(next);
-                }
-                next += 1;
-            }
-            view.tick()?;
-            if next as usize == self.basis.len() {
-                return Ok(None);
-            }
-            includes = match self.freedom(next, has_unit) {
-                (true, true) => {
-                    return Ok(Some(Position {
-                        decided: next,
-                        included: self.chosen.len() as u32,
-                    }));
-                }
-                (false, false) => return view.fail(Cause::NoRule, self.goal),
-                (_, must) => Some(must),
-            };
-        }
+        let has_unit = view.theory.op(self.op).unit.is_some();
+        advance(view, self, (at, includes), Self::include, |it, _, next| it.freedom(next, has_unit))
     }
 
     /// Gives each metavariable the summands of the chosen vectors.

@@ -25,7 +25,7 @@ const LAYERS: &[&[&str]] = &[
     &["step"],
     &["laws", "rules"],
     &["machine"],
-    &["search", "incremental", "proof"],
+    &["search", "incremental", "lookup", "proof"],
     &["analysis"],
     &["api"],
     &["tests"],

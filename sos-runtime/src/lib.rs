@@ -31,6 +31,7 @@
 //! | Build and take apart terms | The generated enums or [`DynTerm`], with [`Var`], [`Meta`], [`Tree`] |
 //! | Check a term | [`Signature::type_of`], [`Signature::infer`] |
 //! | Normalise, compare, match | [`Theory`] |
+//! | Find which of many terms match or unify with one | [`TermIndex`] |
 //! | Enumerate unifiers | [`Problem`], [`Unifiers`], [`Options`] |
 //! | Snapshot the answers | [`Problem::report`] |
 //! | Use an answer | [`Unifier`], [`Substitution`], [`Notation`] |
@@ -43,6 +44,7 @@ mod analysis;
 mod api;
 mod incremental;
 mod laws;
+mod lookup;
 mod machine;
 mod model;
 mod options;
@@ -66,7 +68,8 @@ pub use api::{
     DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File,
     Handle, IntoSorted, Meta, MetaHandle, Model, Notation, Obstacle, Problem, ProblemBuilder,
     Proof, Refutation, Scope, Signature, Snapshot, Solver, Sort, Sorted, SortedMeta, Sub,
-    Substitution, Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View, recognition, trace,
+    Substitution, TermIndex, Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View, index,
+    recognition, trace,
 };
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};

@@ -2,6 +2,7 @@
 
 mod endings;
 mod files;
+mod index;
 mod long_sums;
 mod reports;
 mod small_threads;

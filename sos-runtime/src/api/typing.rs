@@ -107,6 +107,11 @@ impl<'t, Y: Tree<Type = Y>> Typing<'t, Y> {
         Ok(self.syntax.node(&self.flat, root))
     }
 
+    /// The metavariables of the trees that follow differ from those so far. Constants stay.
+    pub(super) fn set_metas_apart(&mut self) {
+        self.syntax.meta_symbols.retain(|&(_, rigid), _| rigid);
+    }
+
     /// Declares a metavariable that has a type.
     pub(super) fn declare(&mut self, meta: &'t Meta) -> Result<(), Error> {
         let (id, types) = self.flat.meta(meta);

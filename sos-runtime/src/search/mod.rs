@@ -33,7 +33,7 @@ use self::obstacle::Blockage;
 pub use self::obstacle::Hindrance;
 use self::parallel::Workers;
 use self::pruning::Pruner;
-pub use self::queries::{equal, normalize, subsumes};
+pub use self::queries::{equal, is_solvable, normalize, subsumes};
 use self::queue::{Queue, ROOT, StateId};
 use self::saturating::Saturator;
 use self::trace::Tracer;

@@ -52,6 +52,15 @@ pub fn equal(
     has_unifier(&mut existence_search(theory, problem, options))
 }
 
+/// Whether the problem has a unifier. `Err` is unknown.
+pub fn is_solvable(
+    theory: &Arc<Compiled>,
+    problem: ProblemData,
+    options: &Options,
+) -> Result<bool, StopReason> {
+    has_unifier(&mut existence_search(theory, problem, options))
+}
+
 /// Whether `special` is an instance of `general`. `Err` is unknown.
 pub fn subsumes(
     theory: &Arc<Compiled>,

@@ -21,6 +21,7 @@ const LAYERS: &[&[&str]] = &[
     &["options"],
     &["theory"],
     &["store", "model", "saturation"],
+    &["evaluate"],
     &["rewrite"],
     &["step"],
     &["laws", "rules"],

@@ -109,10 +109,18 @@ impl Terms {
         if is_identity && (outer == count || loose <= count) {
             return body;
         }
-        self.map_vars(body, |terms, index, depth| match count.checked_sub(index + 1) {
-            Some(position) if terms.len() > room => args[position as usize],
-            Some(position) => terms.shift(args[position as usize], depth),
-            None => terms.var(index - count + outer + depth),
+        // A copy for each use would grow exponentially with the substitutions into each other.
+        let mut shifted = Seen::default();
+        self.map_vars(body, |terms, index, depth| {
+            let Some(position) = count.checked_sub(index + 1) else {
+                return terms.var(index - count + outer + depth);
+            };
+            let arg = args[position as usize];
+            match () {
+                () if depth == 0 || terms.loose(arg) == 0 || terms.len() > room => arg,
+                () if terms.size(arg) < Self::LARGE => terms.shift(arg, depth),
+                () => *shifted.entry((arg, depth)).or_insert_with(|| terms.shift(arg, depth)),
+            }
         })
     }
 

@@ -16,6 +16,9 @@ use crate::store::{Budget, Context, Exporter, Goal, GoalId, Halt, Priority, Res,
 /// The steps by rules that may diverge, in one call.
 const FUEL: u64 = 100_000;
 
+/// So the evaluator, whose steps are cheap, has fuel for a second or two.
+const MILEAGE: u32 = 9;
+
 /// A run of steps without alternatives that is longer than this may never end, and is undone.
 const LONGEST_RUN: u32 = 10_000;
 
@@ -55,7 +58,7 @@ impl Incremental {
     fn begin(&mut self) -> RuleView<'_> {
         let budget = self.machine.store.budget();
         budget.start_clock(self.options.timeout);
-        budget.fuel = FUEL;
+        (budget.fuel, budget.mileage) = (FUEL, MILEAGE);
         budget.allow(self.options.step_limit());
         self.machine.view()
     }

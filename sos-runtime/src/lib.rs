@@ -42,6 +42,7 @@
 
 mod analysis;
 mod api;
+mod evaluate;
 mod incremental;
 mod laws;
 mod lookup;

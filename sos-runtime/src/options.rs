@@ -132,6 +132,8 @@ pub struct Options {
     pub(crate) trace: Option<usize>,
     pub(crate) user_names: Option<bool>,
     pub(crate) threads: usize,
+    /// The rewriting, in nodes built, after which the evaluator is tried. Only tests change it.
+    pub(crate) patience: u32,
     pub(crate) weights: Weights,
     pub(crate) cost: Option<Callback<CostFn>>,
     pub(crate) progress: Option<Callback<ProgressFn>>,
@@ -157,6 +159,7 @@ impl Default for Options {
             trace: None,
             user_names: None,
             threads: 1,
+            patience: 1024,
             weights: Weights::default(),
             cost: None,
             progress: None,

@@ -21,6 +21,9 @@ pub const BATCH: u64 = 64;
 /// One seed in so many tries for one metavariable at the root of both sides.
 const TWINS_EVERY: u64 = 32;
 
+/// One seed in so many has the evaluator take over at once.
+const EVALUATES_EVERY: u64 = 3;
+
 /// The streams of random numbers. Those of the variants follow.
 const PLAN: u64 = 0;
 const THEORY: u64 = 1;
@@ -75,6 +78,7 @@ impl Batch {
         let mut random = Random::new(seed, PROBLEM);
         let (steps, unifiers) = if random.percent(2) { (1200, 40) } else { (160, 12) };
         let limits = Limits::new(steps * u64::from(self.effort), unifiers);
+        let limits = Limits { evaluates: seed.is_multiple_of(EVALUATES_EVERY), ..limits };
         let mut generator = Generator::new(&mut random, &self.judge.theory);
         (generator.shapes, generator.laws) = (&self.shapes, &self.judge.rewriter.laws().0);
         if seed % TWINS_EVERY == TWINS_EVERY - 1

@@ -1,5 +1,6 @@
 //! The solver on problems with known answers, and at its limits.
 
+mod evaluation;
 mod expectations;
 mod limits;
 mod maude;

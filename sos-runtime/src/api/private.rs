@@ -22,6 +22,7 @@ pub use super::table::{read, read_for, write};
 pub use super::template::{Prepared, Splice};
 pub use super::tree::{Field, FieldRef, FieldRefs, Fields, Parts, Root};
 use super::{DynSignature, Error, Problem, Signature, Theory, Tree};
+use crate::Options;
 use crate::analysis::{self, Report};
 pub use crate::{
     __partial_order as partial_order, __serde_traits as serde_traits,
@@ -57,6 +58,11 @@ pub fn judge(theory: &Arc<TheoryData>) -> Result<Vec<u8>, Vec<Fault>> {
         return Err(report.faults);
     }
     Ok(write(&(report, analysis::analyse(theory))))
+}
+
+/// For tests: the evaluator takes over after this much rewriting, and collects and pauses as much sooner.
+pub fn with_patience(options: Options, patience: u32) -> Options {
+    Options { patience: patience.max(1), ..options }
 }
 
 pub fn signature(table: &[u8]) -> Arc<SignatureData> {

@@ -21,6 +21,8 @@ pub(crate) struct Branch {
 /// The steps by rules that may diverge, before a state returns to the queue.
 const FUEL: u64 = 48;
 
+const QUICK_REFUELS: u32 = 9;
+
 /// The guesses with a price but no alternative that are made without returning to the queue.
 const FORCED_RUN: u32 = 24;
 
@@ -35,9 +37,11 @@ const MANY_UNFOLDINGS: u64 = 128;
 const MOST_SHOWN: usize = 32;
 
 impl Machine {
-    /// The fuel for one state: four times more for each time that its path ran out.
+    /// The fuel for one state: four times more for each time that its path ran out. Once a visit
+    /// takes a good part of a second it grows slowly, so that other states still have their turns.
     pub(crate) fn fuel(&self) -> u64 {
-        FUEL << (2 * self.path.refuels).min(56)
+        let late = self.path.refuels.saturating_sub(QUICK_REFUELS);
+        FUEL << (2 * (self.path.refuels - late) + late / 2).min(56)
     }
 
     /// Does all that needs no guess. Gives the alternatives, or `None` for a solved state.

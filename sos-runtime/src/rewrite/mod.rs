@@ -3,6 +3,7 @@
 mod assumptions;
 mod builder;
 mod compare;
+mod contract;
 mod matching;
 mod normalize;
 mod rigid;
@@ -17,7 +18,7 @@ pub(crate) use self::builder::{ProofBuilder, Proved};
 pub(crate) use self::compare::Relation;
 pub(crate) use self::matching::{Match, Matcher, Task};
 pub(crate) use self::rigid::Inert;
-use crate::store::{Args, Halt, Res, Root, UNSET, View, if_fuelled};
+use crate::store::{Args, Halt, Handover, Res, Root, UNSET, View, if_fuelled};
 use crate::theory::RuleId;
 
 /// How the rewriter reaches the law of an operator, without knowing which it is.
@@ -97,7 +98,66 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         }
     }
 
+    /// Whether the evaluator may take over. It records no steps for a proof.
+    #[inline]
+    fn may_evaluate(&mut self) -> bool {
+        !self.theory.verbatim && self.above.records().is_none()
+    }
+
+    /// Whether the evaluator should compare two terms: there has been much rewriting, and they need more.
+    #[inline]
+    pub(crate) fn is_worth_evaluating(&mut self, left: TermId, right: TermId) -> bool {
+        let is_untried = |term| {
+            self.terms.op(term).is_some_and(|op| !self.theory.op(op).stable)
+                && matches!(
+                    self.memo(term).root,
+                    Root::Unknown | Root::Evaluated | Root::Starved(_)
+                )
+        };
+        self.is_hot()
+            && (is_untried(left) || is_untried(right))
+            && self.flex(left).or(self.flex(right)).is_none()
+            && self.may_evaluate()
+    }
+
+    /// Rewrites at the root, and lets the evaluator go on with what takes long.
+    #[inline]
     fn reduce(&mut self, start: TermId) -> Res<TermId> {
+        if self.handover().is_some() || !self.may_evaluate() {
+            return self.rewrite_root(start);
+        }
+        *self.handover() =
+            Some(Handover { due: self.rewritten() + self.patience(), is_first: true });
+        let mut reduct = self.rewrite_root(start);
+        if reduct == Err(Halt::Handover) {
+            reduct = self.take_turns(start);
+        }
+        *self.handover() = None;
+        reduct
+    }
+
+    /// The rewriter goes on where the evaluator stops, for twice as long each time. So a term that
+    /// needs both in turn is not copied to and fro at each step.
+    #[cold]
+    fn take_turns(&mut self, start: TermId) -> Res<TermId> {
+        let mut patience = self.patience();
+        loop {
+            let before = self.terms.len();
+            let reduct = self.evaluate_root(start)?;
+            if reduct != start {
+                self.remember(start, |memo| memo.root = Root::Reduct(reduct));
+            }
+            patience = patience.saturating_mul(2) + 4 * (self.terms.len() - before) as u64;
+            let due = self.rewritten().saturating_add(patience);
+            *self.handover() = Some(Handover { due, is_first: false });
+            match self.rewrite_root(start) {
+                Err(Halt::Handover) => {}
+                reduct => return reduct,
+            }
+        }
+    }
+
+    fn rewrite_root(&mut self, start: TermId) -> Res<TermId> {
         let (mut term, mut steps) = (start, 0);
         while let Head::Op(op) = self.terms.head(term)
             && !self.theory.op(op).stable
@@ -105,7 +165,8 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             let root = match self.memo(term).root {
                 Root::Rigid | Root::Frozen | Root::Kept => break,
                 Root::Irreducible => {
-                    let root = match self.deeper(|this| M::contract(this, op, term))? {
+                    let contract = |this: &mut Self| this.deeper(|it| M::contract(it, op, term));
+                    let root = match self.out_of_reach(contract)? {
                         Root::Rigid => Root::Frozen,
                         reduct @ Root::Reduct(_) => reduct,
                         _ => break,
@@ -119,6 +180,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
                     return Err(Halt::Fuel);
                 }
                 reduct @ Root::Reduct(_) => reduct,
+                _ if self.is_overdue() => return Err(Halt::Handover),
                 _ => {
                     let root = if_fuelled(self.deeper(|this| this.contract(term, op)))?;
                     let starved = Root::Starved(self.epoch());
@@ -146,47 +208,6 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             records.push_back(record());
             self.count_bytes(size_of::<Record>());
         }
-    }
-
-    /// Rewrites once at the root, or says why not.
-    pub(crate) fn contract(&mut self, term: TermId, op: OpId) -> Res<Root> {
-        let theory = self.theory;
-        let stuck = Root::StuckAt(self.epoch());
-        let mut root = Root::Rigid;
-        if theory.op(op).law.is_some() {
-            root = M::contract(self, op, term)?;
-            if let Root::Reduct(reduct) = root {
-                self.record(|| Record::Collapse(term, reduct));
-                return Ok(root);
-            }
-        }
-        let mut is_starved = false;
-        let mut matcher = Matcher::default();
-        let info = theory.op(op);
-        for &number in &info.rules[..info.matched] {
-            let rule = theory.rule(number);
-            match self.match_rule(rule, term, &mut matcher) {
-                Ok(Match::Yes) => {
-                    self.count_rewrite(rule.axiom, rule.diverges)?;
-                    let (before, work) = (self.terms.len(), self.work());
-                    let reduct = self.expand(rule.right, &matcher.slots, 0);
-                    // Substitution has paid for its own nodes.
-                    let paid = (self.work() - work) as usize;
-                    self.spend(self.terms.len() - before - paid)?;
-                    self.record(|| Record::Rewrite(term, reduct, number, matcher.slots.clone()));
-                    return Ok(Root::Reduct(reduct));
-                }
-                Ok(Match::No) => {}
-                Ok(Match::Blocked) => {
-                    let own = matcher.blocker.map_or(stuck, Root::StuckOn);
-                    root = if root == Root::Rigid || root == own { own } else { stuck };
-                }
-                // Another rule may not need the argument that diverges.
-                Err(Halt::Fuel) => is_starved = true,
-                Err(halt) => return Err(halt),
-            }
-        }
-        if is_starved { Err(Halt::Fuel) } else { Ok(root) }
     }
 
     /// The argument that a destructor takes apart, as it stands.

@@ -5,7 +5,7 @@ use sos_kernel::TermId;
 
 use super::matching::{Match, Matcher};
 use super::{Modulo, Record};
-use crate::store::{Res, Root, UNSET, View};
+use crate::store::{Res, Root, View};
 
 impl<'a, M: Modulo<'a>> View<'a, M> {
     pub(crate) fn normalize(&mut self, term: TermId) -> Res<TermId> {
@@ -13,13 +13,14 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         if self.terms.arity(term) == 0 {
             return Ok(term);
         }
-        let (memo, epoch) = (self.memo(term), self.epoch());
-        if memo.normal != UNSET && (memo.epoch == epoch || !self.terms.has_metas(memo.normal)) {
-            return Ok(memo.normal);
+        if let Some(normal) = self.normal_form(term) {
+            return Ok(normal);
         }
+        let (memo, epoch) = (self.memo(term), self.epoch());
         self.tick()?;
         let mut normal = match self.terms.op(term).filter(|&op| self.theory.op(op).law.is_some()) {
             Some(op) => M::canonical(self, op, term)?,
+            None if self.is_hot() => self.map_args(term, Self::normalize_hot)?,
             None => self.map_args(term, Self::normalize)?,
         };
         if normal != term {
@@ -34,6 +35,22 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
                 (memo.root, memo.normal, memo.epoch) = (root, normal, epoch)
             });
         }
+        self.remember(term, |memo| (memo.normal, memo.epoch) = (normal, epoch));
+        Ok(normal)
+    }
+
+    /// Lets the evaluator do what it can first.
+    fn normalize_hot(&mut self, term: TermId) -> Res<TermId> {
+        if let Some(normal) = self.normal_form(term) {
+            return Ok(normal);
+        }
+        let is_free = self.terms.op(term).is_some_and(|op| self.theory.op(op).law.is_none());
+        if !is_free || !self.is_hot() || !self.may_evaluate() {
+            return self.normalize(term);
+        }
+        let reduct = self.evaluate_fully(term)?;
+        let normal = self.normalize(reduct)?;
+        let epoch = self.epoch();
         self.remember(term, |memo| (memo.normal, memo.epoch) = (normal, epoch));
         Ok(normal)
     }

@@ -30,6 +30,10 @@ pub(crate) fn simplify(
     if eliminate_as_it_stands(view, goal) {
         return Ok(Step::Done);
     }
+    if view.is_worth_evaluating(goal.left, goal.right) && goal.holes.is_none() {
+        view.note("normalize", goal);
+        return view.evaluate_goal(confluent, goal).map(|()| Step::Done);
+    }
     let Some((left, right)) = view.whnf_both(goal.left, goal.right)?.filter(|(a, b)| a != b) else {
         view.note("delete", goal);
         return Ok(Step::Done);

@@ -240,7 +240,7 @@ impl Cursor {
         let machine = &mut self.machine;
         let visit = visit.unwrap_or_else(|halt| match halt {
             Halt::Fail => Visit::DeadEnd,
-            Halt::Fuel | Halt::Limit => Visit::Halted(machine.view().stop_reason()),
+            _ => Visit::Halted(machine.view().stop_reason()),
         });
         let own =
             self.ancestors.get(at.0 as usize).map(|ancestor| ancestor.branch.alternatives.clone());

@@ -3,6 +3,7 @@
 mod cursor;
 mod finding;
 mod fingerprint;
+mod lane;
 mod leaves;
 mod minimal;
 mod models;
@@ -28,6 +29,7 @@ use sos_kernel::{AnswerData, AxiomId, ProblemData, RefutationData};
 
 use self::cursor::{Allowance, Cursor, Found, Visit};
 use self::fingerprint::Fingerprint;
+use self::lane::Lane;
 use self::minimal::Kept;
 use self::obstacle::Blockage;
 pub use self::obstacle::Hindrance;
@@ -63,6 +65,7 @@ pub struct Search {
     cursor: Cursor,
     queue: Queue,
     workers: Workers,
+    lane: Lane,
     pruner: Pruner,
     saturator: Saturator,
     tracer: Option<Tracer>,
@@ -103,6 +106,7 @@ impl Search {
             tracer: options.trace.map(|max_nodes| Tracer::new(cursor(), max_nodes)),
             queue: Queue::new(),
             workers: Workers::default(),
+            lane: Lane::default(),
             seen: FxHashSet::default(),
             kept: Kept::default(),
             deadline: None,
@@ -227,8 +231,10 @@ impl Search {
         let (held, steps_left) = (self.held(), self.steps_left());
         let deferrals = self.queue.node(node).deferrals;
         let is_interrupted = deferrals < INTERRUPTIONS && self.has_derived_rules();
+        let is_in_lane = self.change_lane(node);
         let turn = match self.queue.is_empty() && !is_interrupted {
             true => u64::MAX,
+            false if is_in_lane => self.lane.turn.saturating_mul(1 << (2 * deferrals.min(20))),
             false => FIRST_TURN << (2 * u32::from(deferrals)).min(40),
         };
         let allowance = Allowance {
@@ -236,7 +242,7 @@ impl Search {
             memory: self.options.max_memory.saturating_sub(held),
             deadline: self.deadline,
         };
-        let report = match self.look_ahead(node, cost, allowance) {
+        let report = match (!is_in_lane).then(|| self.look_ahead(node, cost, allowance)).flatten() {
             Some(report) => report,
             None => self.cursor.visit(&self.queue, node, cost, &self.options, allowance),
         };
@@ -304,7 +310,7 @@ impl Search {
                 return Ok(Some(*found));
             }
             Visit::Branch(children, cut) => {
-                self.queue.push_children(node, &children);
+                self.queue_children(node, &children, report.steps);
                 self.cut = self.cut.take().or(cut);
             }
             Visit::DeadEnd if node == ROOT => {

@@ -49,6 +49,8 @@ pub(super) struct Queue {
     later: BTreeMap<u64, Vec<StateId>>,
     /// The states that wait for another turn, each after the step at which that is due.
     deferred: BTreeSet<(u64, StateId)>,
+    /// A state that comes before all others from this step on.
+    aside: Option<(u64, StateId)>,
     /// The way from the root to the state taken last.
     path: Vec<StateId>,
     required: u64,
@@ -62,6 +64,7 @@ impl Queue {
             current: vec![ROOT],
             later: BTreeMap::new(),
             deferred: BTreeSet::new(),
+            aside: None,
             path: Vec::new(),
             required: 1,
         }
@@ -95,6 +98,10 @@ impl Queue {
     }
 
     pub(super) fn is_empty(&self) -> bool {
+        self.aside.is_none() && self.has_no_other()
+    }
+
+    fn has_no_other(&self) -> bool {
         self.current.is_empty() && self.later.is_empty() && self.deferred.is_empty()
     }
 
@@ -136,7 +143,9 @@ impl Queue {
 
     /// The next state and its cost, once the search has made `steps` steps.
     pub(super) fn pop(&mut self, steps: u64) -> Option<(StateId, u64)> {
-        if self.current.is_empty() {
+        if self.aside.is_some_and(|(due, _)| due <= steps || self.has_no_other()) {
+            self.current.extend(self.aside.take().map(|(_, node)| node));
+        } else if self.current.is_empty() {
             if self.deferred.first().is_some_and(|next| next.0 <= steps || self.later.is_empty()) {
                 self.current.extend(self.deferred.pop_first().map(|(_, node)| node));
             } else {
@@ -158,6 +167,13 @@ impl Queue {
         let least = self.cost.saturating_add(1);
         children.as_mut().iter_mut().for_each(|child| child.cost = child.cost.max(least));
         self.push_children(parent, children.as_mut());
+    }
+
+    /// Queues the one state that the outcome depends on, for step `due` whatever its cost.
+    pub(super) fn push_aside(&mut self, parent: StateId, child: &Child, due: u64) -> StateId {
+        self.push_children(parent, &[Child { cost: self.cost, ..*child }]);
+        self.aside = self.current.pop().map(|node| (due, node));
+        StateId::new(self.nodes.len() - 1)
     }
 
     pub(super) fn push_children(&mut self, parent: StateId, children: &[Child]) {

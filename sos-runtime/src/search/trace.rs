@@ -139,7 +139,7 @@ impl Tracer {
                 let refutation = machine.view().refutation();
                 (data.state, data.status) = (refutation.pair, Status::DeadEnd(refutation.cause));
             }
-            Err(Halt::Fuel | Halt::Limit) => {}
+            Err(Halt::Fuel | Halt::Limit | Halt::Handover) => {}
         }
     }
 }

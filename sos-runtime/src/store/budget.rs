@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use sos_kernel::stack::reserve;
 use sos_kernel::{AxiomId, TermId};
 
-use super::{Halt, Res, View};
+use super::{Halt, Handover, Res, View};
 use crate::options::{Cancel, Options};
 use crate::outcome::StopReason;
 
@@ -42,6 +42,12 @@ pub(crate) struct Budget {
     cancel: Option<Cancel>,
     /// The steps left to rules that may diverge.
     pub(crate) fuel: u64,
+    /// The evaluator's steps that one unit of it pays for, as a power of two.
+    pub(crate) mileage: u32,
+    /// The nodes that rewrite steps have built.
+    pub(super) rewritten: u64,
+    pub(super) patience: u32,
+    pub(super) handover: Option<Handover>,
     depth: usize,
     /// The rewrite steps since the work began, and the axiom of the last one.
     rewrites: u64,
@@ -55,6 +61,7 @@ impl Budget {
             next_check: CHECK_EVERY,
             work_limit: u64::MAX,
             memory: options.max_memory,
+            patience: options.patience,
             cancel: options.cancel.clone(),
             ..Budget::default()
         }
@@ -113,6 +120,13 @@ impl<X> View<'_, X> {
     #[inline]
     pub(crate) fn hold(&mut self, length: usize) -> Res {
         if length % 4096 == 4095 { self.check_limits(length * 64) } else { self.tick() }
+    }
+
+    /// Looks at the limits if that is due, or if `bytes` outside the store may be too many.
+    pub(crate) fn spend_holding(&mut self, bytes: usize) -> Res {
+        let budget = &self.state.budget;
+        let is_due = budget.work >= budget.next_check || bytes > budget.memory;
+        if is_due { self.check_limits(bytes) } else { Ok(()) }
     }
 
     #[inline]
@@ -202,6 +216,23 @@ impl<X> View<'_, X> {
         }
         budget.rewrites += 1;
         Ok(())
+    }
+
+    /// Notes steps that the evaluator has made, in case a limit is to be blamed on them.
+    pub(crate) fn note_rewrites(&mut self, last: Option<AxiomId>, count: u64) {
+        let budget = &mut self.state.budget;
+        (budget.last_axiom, budget.rewrites) =
+            (last.or(budget.last_axiom), budget.rewrites + count);
+    }
+
+    /// The steps by rules that may diverge that the evaluator can make.
+    pub(crate) fn evaluation_fuel(&self) -> u64 {
+        self.fuel().saturating_mul(1 << self.state.budget.mileage)
+    }
+
+    pub(crate) fn burn_evaluation_fuel(&mut self, steps: u64) {
+        self.state.budget.fuel -= steps.div_ceil(1 << self.state.budget.mileage);
+        self.state.registers.unfoldings += steps;
     }
 
     /// Runs `f` with its own supply of fuel. `None` means that it ran out.

@@ -21,6 +21,8 @@ pub(crate) enum Root {
     /// The branch assumes that this use of a metavariable takes a parameter apart.
     Projective,
     Reduct(TermId),
+    /// The evaluator has reduced it once, and not kept the result.
+    Evaluated,
     /// A rule waits for this metavariable alone.
     StuckOn(MetaId),
     /// Rules wait for several things, as of this epoch.
@@ -61,6 +63,14 @@ impl<X> View<'_, X> {
             state.old_memos.push(*memo);
         }
         change(memo);
+    }
+
+    /// The normal form of `term`, if that is known.
+    #[inline]
+    pub(crate) fn normal_form(&self, term: TermId) -> Option<TermId> {
+        let Memo { normal, epoch, .. } = self.memo(term);
+        (normal != UNSET && (epoch == self.epoch() || !self.terms.has_metas(normal)))
+            .then_some(normal)
     }
 
     /// Changes with each binding and each freeze.

@@ -8,6 +8,7 @@ mod build;
 mod export;
 mod first_order;
 mod goals;
+mod heat;
 mod log;
 mod memo;
 mod metas;
@@ -22,6 +23,7 @@ pub(crate) use self::budget::{Budget, WORK_PER_STEP, if_fuelled};
 pub(crate) use self::export::Exporter;
 pub(crate) use self::first_order::Decomposed;
 pub(crate) use self::goals::{Goal, GoalId, HolesId, Parked, Priority};
+pub(crate) use self::heat::Handover;
 pub use self::log::StepData;
 pub(crate) use self::memo::Root;
 pub(crate) use self::patterns::Pattern;
@@ -43,6 +45,8 @@ pub(crate) enum Halt {
     Fuel,
     /// A limit of the search was reached; `Budget::reason` says which.
     Limit,
+    /// A reduction has taken long. Only the outermost one sees this, and calls the evaluator.
+    Handover,
 }
 
 pub(crate) type Res<T = ()> = Result<T, Halt>;
@@ -60,6 +64,8 @@ struct Registers {
     unfoldings: u64,
     /// The bytes that guesses hold outside the store.
     held: usize,
+    /// The rewriting since the last checkpoint, less what the evaluator has wasted.
+    heat: i64,
 }
 
 /// Eight bytes, as every binding leaves one. What was overwritten is in `old_values` and `old_memos`.
@@ -168,6 +174,7 @@ impl Store {
 
     #[inline]
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
+        self.state.registers.heat = 0;
         self.state.checkpoint(&self.terms)
     }
 

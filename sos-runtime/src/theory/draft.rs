@@ -133,6 +133,7 @@ impl Draft {
         tables.find_frames();
         tables.classify_ops();
         tables.measure_templates();
+        tables.grow_large_trees();
         tables
     }
 

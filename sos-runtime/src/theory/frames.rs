@@ -35,6 +35,8 @@ impl Tables {
             }
         }
         wild.dedup();
+        self.ops.iter_mut().for_each(|info| info.is_wild = info.law.is_some());
+        wild.iter().for_each(|op| self.ops[op.index()].is_wild = true);
         (self.frames, self.wild) = (frames, wild);
     }
 

@@ -1,10 +1,12 @@
 //! The tables that the solver consults, read once from a theory, and the evidence that they give.
 
+mod decision;
 mod draft;
 mod evidence;
 mod extensionality;
 pub(crate) mod families;
 mod frames;
+mod principal;
 pub mod shapes;
 mod singletons;
 mod templates;
@@ -14,6 +16,7 @@ use std::sync::{Arc, OnceLock};
 
 use sos_kernel::{AxiomId, Completion, Head, OpDecl, OpId, TermId, Terms, TheoryData};
 
+pub(crate) use self::decision::{Decision, DecisionId, DecisionTree, Leaf, Switch, Symbol};
 pub use self::draft::Analysis;
 pub(crate) use self::draft::Draft;
 pub(crate) use self::evidence::{Confluent, Finite, Permutative, Syntactic, Terminating};
@@ -102,7 +105,7 @@ pub(crate) struct Properties {
     pub(crate) permutative: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct OpInfo {
     pub(crate) generics: usize,
     /// `None` for a free operator.
@@ -122,7 +125,9 @@ pub(crate) struct OpInfo {
     /// Its rules. Those of a unit come last, from `matched` on, and serve narrowing only.
     pub(crate) rules: Vec<RuleId>,
     pub(crate) matched: usize,
-
+    decision_tree: OnceLock<Box<DecisionTree>>,
+    /// It has a law, or a rule that is [wild](Tables::is_wild).
+    pub(crate) is_wild: bool,
     /// Nothing rewrites at this root.
     pub(crate) stable: bool,
     /// Two terms with this root are equal exactly if their arguments are, and it binds nothing.

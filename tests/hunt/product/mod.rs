@@ -4,6 +4,7 @@ pub mod tree;
 
 use std::time::Duration;
 
+use sos_runtime::__private::with_patience;
 use sos_runtime::{
     DynSignature, ErrorKind, File, Notation, Options, Statistics, Strategy, Unifier,
 };
@@ -31,15 +32,18 @@ pub struct Limits {
     pub unifiers: u64,
     pub minimal: bool,
     pub paper: bool,
+    /// The evaluator takes over at once. It would never do so by itself on problems this small.
+    pub evaluates: bool,
 }
 
 impl Limits {
     pub const fn new(steps: u64, unifiers: u64) -> Limits {
-        Limits { steps, unifiers, minimal: false, paper: false }
+        Limits { steps, unifiers, minimal: false, paper: false, evaluates: false }
     }
 
     fn options(self) -> Options {
-        Options::new()
+        let options = Options::new();
+        if self.evaluates { with_patience(options, 1) } else { options }
             .with_timing(true)
             .with_max_steps(self.steps)
             .with_max_unifiers(self.unifiers)

@@ -9,7 +9,7 @@ use crate::proof::Proof;
 /// An idempotent substitution for the metavariables of one problem.
 ///
 /// `Head::Meta(i)` is the problem's metavariable `i` if `i < bindings.len()`, and else
-/// `fresh[i - bindings.len()]`. Fresh ones are numbered in order of first occurrence.
+/// `fresh[i - bindings.len()]`. Fresh ones are numbered as they are met.
 #[derive(Clone, Debug, Default)]
 pub struct AnswerData {
     /// Subterms may be shared, and a value's size as a tree may be exponential.

@@ -95,6 +95,21 @@ impl Terms {
         }
     }
 
+    /// A copy with room for this many more nodes.
+    pub fn with_room(&self, more: usize) -> Self {
+        fn copy<T: Copy>(items: &[T], more: usize) -> Vec<T> {
+            let mut copy = Vec::with_capacity(items.len() + more);
+            copy.extend_from_slice(items);
+            copy
+        }
+        Terms {
+            nodes: copy(&self.nodes, more),
+            args: copy(&self.args, more),
+            literals: self.literals.clone(),
+            literal_ids: self.literal_ids.clone(),
+        }
+    }
+
     /// A new node. Nothing is checked, and an equal node is not looked for.
     #[inline(always)]
     pub fn add(&mut self, head: Head, args: &[TermId]) -> TermId {

@@ -170,7 +170,7 @@ impl Default for Options {
 
 impl Options {
     /// The step limit where neither a step limit nor a timeout is given. Listing the unifiers of
-    /// one equation between sums of unknowns, a finite set, does not count against it.
+    /// one last equation between sums, a finite set, does not count against it.
     pub const DEFAULT_MAX_STEPS: u64 = 500_000;
     /// The default cap on a search's memory, in bytes.
     pub const DEFAULT_MAX_MEMORY: usize = 1 << 30;

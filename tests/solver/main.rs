@@ -4,3 +4,4 @@ mod evaluation;
 mod expectations;
 mod limits;
 mod maude;
+mod sums;

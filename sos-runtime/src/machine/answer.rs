@@ -14,7 +14,7 @@ const FUEL_FACTOR: u64 = 16;
 impl Machine {
     /// Whether the state has siblings or cousins, whose answers may repeat its own or be more general.
     pub(crate) fn has_rivals(&self) -> bool {
-        self.path.has_branched && !self.path.is_elementary
+        self.path.has_branched && !self.has_incomparable_answers()
     }
 
     /// The answer of a state that has no goal left, but for flexible pairs. `goals` are the
@@ -23,8 +23,11 @@ impl Machine {
         let (path, own, open) = (self.path, self.own_metas, self.store.open_goals());
         let fuel = self.fuel().saturating_mul(FUEL_FACTOR);
         let (mut view, guessed, subsets) = self.parts();
-        if let Some(subsets) = subsets.last().filter(|_| path.is_elementary) {
-            return Ok(Some(subsets.answer(&view)));
+        if let Some(subsets) = subsets.last_mut().filter(|_| path.listing.writes_answers) {
+            let mut answer = subsets.answer(&mut view)?;
+            answer.completion.clone_from(&view.theory.completion);
+            answer.hides_types = !view.theory.tells_types_apart;
+            return Ok(Some(answer));
         }
         let (theory, is_guided) = (view.theory, matches!(path.mode, Mode::Shortcuts(_)));
         let view = &mut view;

@@ -18,7 +18,9 @@ pub(crate) use self::select::Branch;
 use crate::laws::Compiled;
 use crate::options::{Measure, Options, Strategy};
 use crate::rules::{Guessed, Mode, Spine};
-use crate::step::{Alternative, Calculus, Offers, OffersMark, Position, RuleView, Subsets};
+use crate::step::{
+    Alternative, Calculus, Listing, Offers, OffersMark, Position, RuleView, Subsets,
+};
 use crate::store;
 use crate::store::{Goal, GoalId, Store};
 use crate::theory::Tables;
@@ -51,8 +53,8 @@ struct Path {
     unfoldings: u64,
     /// Guesses with a price were made since the state left the queue.
     is_cost_stale: bool,
-    /// See [`Subsets::is_elementary`].
-    is_elementary: bool,
+    /// Of the last subsets. Their answers count as incomparable only if the problem has no others.
+    listing: Listing,
 }
 
 /// A point to roll back to. No work may be pending there.
@@ -106,7 +108,7 @@ impl Machine {
             credit: 0,
             unfoldings: 0,
             is_cost_stale: false,
-            is_elementary: false,
+            listing: Listing::default(),
         };
         Machine {
             store: Store::new(&theory.tables, options),
@@ -161,8 +163,9 @@ impl Machine {
         self.origin
     }
 
-    pub(crate) fn is_elementary(&self) -> bool {
-        self.path.is_elementary
+    /// Whether all answers of the problem come from one list, in which none is an instance of another.
+    pub(crate) fn has_incomparable_answers(&self) -> bool {
+        self.path.listing.are_incomparable
     }
 
     #[inline]

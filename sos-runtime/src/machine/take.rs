@@ -6,7 +6,7 @@ use sos_kernel::AxiomId;
 
 use super::{Focus, Machine};
 use crate::rules::{self, Mode};
-use crate::step::{Alternative, Choice, Position};
+use crate::step::{Alternative, Choice, Position, Subsets};
 use crate::store::{Goal, GoalId, Halt, Res};
 use crate::theory::Confluent;
 
@@ -53,12 +53,9 @@ impl Machine {
                 self.view().push(goal);
             }
             (Choice::Guess(guess), Some(goal), _) => {
-                let (guess, own) = (Arc::clone(self.offers.guess(guess)), self.own_metas);
+                let guess = Arc::clone(self.offers.guess(guess));
                 if let Some(subsets) = guess.take(&mut self.view(), goal)? {
-                    self.path.is_elementary =
-                        !self.path.has_branched && subsets.is_elementary(&self.view(), own);
-                    self.subsets.push(subsets);
-                    return self.decide(Position::default(), None);
+                    return self.begin(subsets);
                 }
             }
             (_, _, Focus::Subset(at)) => return self.decide(at, Some(choice == Choice::Include)),
@@ -76,15 +73,30 @@ impl Machine {
         Ok(Focus::None)
     }
 
+    /// Starts on the choice of a subset.
+    fn begin(&mut self, subsets: Box<dyn Subsets>) -> Res<Focus> {
+        self.subsets.push(subsets);
+        let focus = self.decide(Position::default(), None)?;
+        let (path, own, (mut view, _, subsets)) = (self.path, self.own_metas, self.parts());
+        // One answer does not pay for the preparations, and a machine without a problem gives none.
+        if let (Focus::Subset(_), Mode::Shortcuts(_)) = (focus, path.mode)
+            && let Some(subsets) = subsets.last_mut().filter(|_| own > 0 && !view.wants_one())
+        {
+            self.path.listing = subsets.list(&mut view, own)?;
+            self.path.listing.are_incomparable &= !path.has_branched;
+        }
+        Ok(focus)
+    }
+
     /// Goes on with the subset in progress.
     fn decide(&mut self, at: Position, includes: Option<bool>) -> Res<Focus> {
-        let (is_elementary, (mut view, _, subsets)) = (self.path.is_elementary, self.parts());
+        let (listing, (mut view, _, subsets)) = (self.path.listing, self.parts());
         let subsets = subsets.last_mut().expect("a subset is in progress");
         if let Some(next) = subsets.advance(&mut view, at, includes)? {
             return Ok(Focus::Subset(next));
         }
-        // An elementary answer needs no bindings, but a trace shows them.
-        if !is_elementary || view.is_logging() {
+        // An answer that is written needs no bindings, but a trace shows them.
+        if !listing.writes_answers || view.is_logging() {
             subsets.finish(&mut view)?;
         }
         Ok(Focus::None)

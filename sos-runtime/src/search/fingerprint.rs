@@ -5,12 +5,13 @@
 
 use std::hash::Hash;
 
+use smallvec::SmallVec;
 use sos_kernel::{
     AnswerData, Head, LiteralId, MetaDecl, MetaId, ProblemData, TermId, Terms, Value,
 };
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-use crate::theory::{OpInfo, Tables};
+use crate::theory::Tables;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fingerprint {
@@ -19,18 +20,48 @@ pub(super) struct Fingerprint {
     pub(super) untyped: Option<u128>,
 }
 
-fn mix(a: u128, b: u128) -> u128 {
-    let mut bytes = [0; 32];
-    bytes[..16].copy_from_slice(&a.to_le_bytes());
-    bytes[16..].copy_from_slice(&b.to_le_bytes());
-    xxh3_128(&bytes)
+/// A hash of a tree.
+trait Digest: Copy + Into<u128> {
+    fn of(number: u128) -> Self;
+    fn mix(self, other: Self) -> Self;
+    /// Joins the operands of a sum, in any order.
+    fn add(self, other: Self) -> Self;
 }
 
-/// Addition modulo a prime. Modulo 2^128, a shared sum that is doubled often enough becomes 0.
-fn add(a: u128, b: u128) -> u128 {
-    const PRIME: u128 = u128::MAX - 158;
-    let (sum, carries) = a.overflowing_add(b);
-    if carries || sum >= PRIME { sum.wrapping_sub(PRIME) } else { sum }
+/// The one that tells answers apart.
+impl Digest for u128 {
+    fn of(number: u128) -> u128 {
+        number
+    }
+
+    #[inline]
+    fn mix(self, other: u128) -> u128 {
+        xxh3_128([self.to_le_bytes(), other.to_le_bytes()].as_flattened())
+    }
+
+    /// Modulo a prime. Modulo 2^128, a shared sum that is doubled often enough becomes 0.
+    fn add(self, other: u128) -> u128 {
+        const PRIME: u128 = u128::MAX - 158;
+        let (sum, carries) = self.overflowing_add(other);
+        if carries || sum >= PRIME { sum.wrapping_sub(PRIME) } else { sum }
+    }
+}
+
+/// A quick one, which only puts operands in order. A collision is a tie, and loses nothing.
+impl Digest for u64 {
+    fn of(number: u128) -> u64 {
+        number as u64 ^ (number >> 64) as u64
+    }
+
+    fn mix(self, other: u64) -> u64 {
+        Self::of(
+            u128::from(self ^ 0x9e37_79b9_7f4a_7c15) * u128::from(other ^ 0xd6e8_feb8_6659_fd93),
+        )
+    }
+
+    fn add(self, other: u64) -> u64 {
+        self.wrapping_add(other)
+    }
 }
 
 /// The hash of each literal of `terms`. `table` numbers the literals of the whole search.
@@ -64,87 +95,95 @@ fn untyped_literal_hashes(terms: &Terms, typed: &[u128]) -> Vec<u128> {
     LiteralId::all().zip(typed).map(untyped).collect()
 }
 
+/// The children of a node.
+#[derive(Clone, Copy)]
+struct Children<'a> {
+    /// Those whose order is fixed.
+    fixed: &'a [TermId],
+    /// The two that commute, each with whether it only continues the sum.
+    operands: Option<[(TermId, bool); 2]>,
+}
+
 /// An answer's terms, as far as the laws leave them fixed.
 struct UnorderedTree<'a> {
     theory: &'a Tables,
     terms: &'a Terms,
+    children: Vec<Children<'a>>,
     literals: Vec<u128>,
     skips_types: bool,
 }
 
-impl UnorderedTree<'_> {
-    /// The children whose order is fixed, and the operands that commute.
-    fn children(&self, term: TermId) -> (&[TermId], &[TermId]) {
-        let (head, args) = (self.terms.head(term), self.terms.args(term));
-        let commutes = self.theory.info(head).is_some_and(OpInfo::is_commutative);
-        let info = self.theory.info(head).filter(|_| self.skips_types);
-        let args = &args[info.map_or(0, |info| info.generics)..];
-        args.split_at(args.len() - if commutes { 2 } else { 0 })
+impl<'a> UnorderedTree<'a> {
+    fn new(theory: &'a Tables, terms: &'a Terms, literals: Vec<u128>, skips_types: bool) -> Self {
+        let mut children: Vec<Children> = Vec::with_capacity(terms.len());
+        for term in TermId::below(terms.len()) {
+            let (op, args) = (terms.op(term), terms.args(term));
+            let info = op.map(|op| theory.op(op));
+            let args = &args[info.filter(|_| skips_types).map_or(0, |info| info.generics)..];
+            let own = match (info.filter(|info| info.is_commutative()), args) {
+                (Some(info), &[ref fixed @ .., left, right]) => {
+                    let operand = |child: TermId| {
+                        let mut types = fixed.iter().zip(children[child.index()].fixed);
+                        let is_sum = info.is_associative() && terms.op(child) == op;
+                        (child, is_sum && types.all(|(&a, &b)| terms.equal(a, b)))
+                    };
+                    Children { fixed, operands: Some([operand(left), operand(right)]) }
+                }
+                _ => Children { fixed: args, operands: None },
+            };
+            children.push(own);
+        }
+        UnorderedTree { theory, terms, children, literals, skips_types }
     }
 
-    /// Whether the operand `child` only continues the sum `term`.
-    fn continues(&self, term: TermId, child: TermId) -> bool {
-        let head = self.terms.head(term);
-        self.terms.head(child) == head
-            && self.theory.info(head).is_some_and(OpInfo::is_associative)
-            && {
-                let mut types = self.children(term).0.iter().zip(self.children(child).0);
-                types.all(|(&a, &b)| self.terms.equal(a, b))
-            }
-    }
-
-    fn root(&self, term: TermId, names: &[u128]) -> u128 {
+    #[inline]
+    fn root<D: Digest>(&self, term: TermId, names: &[D]) -> D {
         let (tag, id) = match self.terms.head(term) {
-            Head::Meta(meta) => (0, names[meta.index()]),
+            Head::Meta(meta) => (0, names[meta.index()].into()),
             Head::Var(id) => (1, id.into()),
             Head::Op(id) => (2, id.0.into()),
             Head::Bind(id) => (3, id.into()),
             Head::Sort(id) => (4, id.0.into()),
             Head::Literal(id) => (5, self.literals[id.index()]),
         };
-        id << 3 | tag
+        D::of(id << 3 | tag)
     }
 
     /// The hash of each node, with `names` for the metavariables. A sum's is that of its operands added up.
-    fn hashes(&self, names: &[u128]) -> Vec<u128> {
-        let mut hashes: Vec<u128> = Vec::with_capacity(self.terms.len());
-        for term in TermId::below(self.terms.len()) {
-            let (fixed, operands) = self.children(term);
+    fn hashes<D: Digest>(&self, names: &[D]) -> Vec<D> {
+        let mut hashes: Vec<D> = Vec::with_capacity(self.terms.len());
+        for (term, children) in TermId::all().zip(&self.children) {
             let root = self.root(term, names);
-            let root = fixed.iter().fold(root, |hash, child| mix(hash, hashes[child.index()]));
-            let part = |&child: &TermId| {
-                let hash = hashes[child.index()];
-                if self.continues(term, child) { hash } else { mix(root, hash) }
+            let root = children.fixed.iter().fold(root, |all, it| all.mix(hashes[it.index()]));
+            let part = |(child, continues): (TermId, bool)| {
+                if continues { hashes[child.index()] } else { root.mix(hashes[child.index()]) }
             };
-            let hash = operands.iter().map(part).reduce(add).unwrap_or(root);
-            hashes.push(hash);
+            hashes.push(children.operands.map_or(root, |[a, b]| part(a).add(part(b))));
         }
         hashes
     }
 
-    /// A name for each metavariable that depends only on the places where it occurs.
-    fn places(&self, roots: &[(u128, TermId)], hashes: &[u128], names: &mut [u128]) {
-        let mut places = vec![0u128; self.terms.len()];
-        roots.iter().for_each(|&(key, root)| {
-            places[root.index()] = places[root.index()].wrapping_add(mix(key, 0))
-        });
+    /// A key for each node that does not depend on the names of the `count` metavariables: each
+    /// goes by the places where it occurs.
+    fn order(&self, roots: &[(u128, TermId)], count: usize) -> Vec<u64> {
+        let (mut names, mut places) = (vec![0; count], vec![0u64; self.terms.len()]);
+        let hashes = self.hashes(&names);
+        let add = |to: &mut u64, place: u64| *to = to.add(place);
+        roots.iter().for_each(|&(key, root)| add(&mut places[root.index()], u64::of(key).mix(0)));
         for term in TermId::below(self.terms.len()).rev() {
-            let place = places[term.index()];
-            if let Head::Meta(meta) = self.terms.head(term) {
-                names[meta.index()] = names[meta.index()].wrapping_add(place);
+            let (place, children) = (places[term.index()], &self.children[term.index()]);
+            if let Some(meta) = self.terms.meta(term) {
+                add(&mut names[meta.index()], place);
             }
-            let (fixed, operands) = self.children(term);
-            for (position, &child) in (0..).zip(fixed) {
-                places[child.index()] = places[child.index()].wrapping_add(mix(place, position));
+            for (position, &child) in (0..).zip(children.fixed) {
+                add(&mut places[child.index()], place.mix(position));
             }
-            for &child in operands {
-                let own = match self.continues(term, child) {
-                    true => place,
-                    false => mix(place, hashes[child.index()]),
-                };
-                places[child.index()] = places[child.index()].wrapping_add(own);
+            for &(child, continues) in children.operands.as_slice().as_flattened() {
+                let own = if continues { place } else { place.mix(hashes[child.index()]) };
+                add(&mut places[child.index()], own);
             }
         }
+        self.hashes(&names)
     }
 
     /// The metavariables that stand only as parameters of others. No place gives their types.
@@ -170,12 +209,13 @@ struct Renaming {
     count: u128,
     is_met: Vec<bool>,
     /// A key for each node, by which operands that commute are met.
-    order: Vec<u128>,
+    order: Vec<u64>,
 }
 
 impl Renaming {
     fn visit(&mut self, tree: &UnorderedTree, roots: &[(u128, TermId)]) {
-        let mut pending: Vec<TermId> = roots.iter().rev().map(|root| root.1).collect();
+        let mut pending: SmallVec<[TermId; 32]> = roots.iter().rev().map(|root| root.1).collect();
+        let mut sums = SmallVec::<[TermId; 8]>::new();
         while let Some(term) = pending.pop() {
             if std::mem::replace(&mut self.is_met[term.index()], true) {
                 continue;
@@ -186,21 +226,22 @@ impl Renaming {
                 self.count += 1;
                 self.names[meta.index()] = self.count;
             }
-            let (start, (fixed, operands)) = (pending.len(), tree.children(term));
-            pending.extend(operands);
-            let mut at = start;
-            while let Some(&operand) = pending.get(at) {
-                if !tree.continues(term, operand) {
-                    at += 1;
-                    continue;
+            let start = pending.len();
+            let mut next = Some(term);
+            while let Some(sum) = next {
+                for &(it, continues) in
+                    tree.children[sum.index()].operands.as_slice().as_flattened()
+                {
+                    if !continues {
+                        pending.push(it);
+                    } else if !std::mem::replace(&mut self.is_met[it.index()], true) {
+                        sums.push(it);
+                    }
                 }
-                pending.swap_remove(at);
-                if !std::mem::replace(&mut self.is_met[operand.index()], true) {
-                    pending.extend(tree.children(operand).1);
-                }
+                next = sums.pop();
             }
             pending[start..].sort_by_key(|operand| self.order[operand.index()]);
-            pending.extend(fixed.iter().rev());
+            tree.children[term.index()].fixed.iter().rev().for_each(|&child| pending.push(child));
         }
     }
 }
@@ -212,8 +253,8 @@ pub(super) fn fingerprint(
     answer: &AnswerData,
     table: &mut Terms,
 ) -> Fingerprint {
-    let mut terms = answer.terms.clone();
-    let mut roots = Vec::new();
+    let mut terms = answer.terms.with_room(answer.bindings.len());
+    let mut roots = Vec::with_capacity(answer.bindings.len());
     for (meta, &binding) in answer.bindings.iter().enumerate() {
         let value = binding.unwrap_or_else(|| {
             let params: Vec<TermId> = (0..problem.metas[meta].params.len() as u32)
@@ -231,7 +272,7 @@ pub(super) fn fingerprint(
     }
     let roots: Vec<(u128, TermId)> = (0..).zip(roots).collect();
     let literals = literal_hashes(&terms, table);
-    let mut tree = UnorderedTree { theory, terms: &terms, literals, skips_types: false };
+    let tree = UnorderedTree::new(theory, &terms, literals, false);
     let whole = hash(&tree, answer, &roots);
     let signature = &theory.data().signature;
     let has_types = |meta: &MetaDecl| meta.is_type() || !meta.params.is_empty();
@@ -240,8 +281,8 @@ pub(super) fn fingerprint(
     let may_hide = theory.ops.iter().any(|info| info.generics > 0)
         || problem.metas.iter().chain(&answer.fresh).any(has_types);
     let untyped = (may_differ && may_hide && answer.hides_types).then(|| {
-        tree.skips_types = true;
-        tree.literals = untyped_literal_hashes(&terms, &tree.literals);
+        let literals = untyped_literal_hashes(&terms, &tree.literals);
+        let tree = UnorderedTree::new(theory, &terms, literals, true);
         let values = roots.iter().zip(&problem.metas).filter(|(_, meta)| !meta.is_type());
         !hash(&tree, answer, &values.map(|(&root, _)| root).collect::<Vec<_>>())
     });
@@ -251,16 +292,11 @@ pub(super) fn fingerprint(
 /// The hash of the numbered `roots`, with canonical names for their metavariables.
 fn hash(tree: &UnorderedTree, answer: &AnswerData, roots: &[(u128, TermId)]) -> u128 {
     let (theory, terms, own) = (tree.theory, tree.terms, answer.bindings.len());
-    let mut names = vec![0; own + answer.fresh.len()];
+    let names = vec![0; own + answer.fresh.len()];
 
     // Operands that commute are met in an order that does not depend on the old names. Where that
     // order has ties, two variants may differ; then one repeats, and none is lost.
-    let mut order = Vec::new();
-    if theory.has_commutative {
-        tree.places(roots, &tree.hashes(&names), &mut names);
-        order = tree.hashes(&names);
-        names.fill(0);
-    }
+    let order = if theory.has_commutative { tree.order(roots, names.len()) } else { Vec::new() };
     let mut renaming = Renaming { names, count: 0, is_met: vec![false; terms.len()], order };
     renaming.visit(tree, roots);
     let declared = |meta: MetaId| {
@@ -273,5 +309,5 @@ fn hash(tree: &UnorderedTree, answer: &AnswerData, roots: &[(u128, TermId)]) -> 
     types.sort_unstable();
     renaming.visit(tree, &types);
     let hashes = tree.hashes(&renaming.names);
-    roots.iter().chain(&types).fold(0, |hash, root| mix(hash, hashes[root.1.index()]))
+    roots.iter().chain(&types).fold(0u128, |hash, root| hash.mix(hashes[root.1.index()]))
 }

@@ -4,11 +4,13 @@ use std::collections::VecDeque;
 use std::time::Instant;
 
 use once_cell::sync::OnceCell;
-use sos_kernel::AnswerData;
 use sos_kernel::model::Fuel;
+use sos_kernel::{AnswerData, TermId};
 
 use super::Search;
+use super::features::Features;
 use super::finding::Finding;
+use super::index::Index;
 use super::leaves::Leaves;
 use super::profile::{Profile, roots_agree};
 use super::queries::{has_unifier, instance_search};
@@ -24,6 +26,12 @@ const STEPS_PER_PAIR: u64 = 2000;
 
 /// Up to this many answers are compared without a look at their leaves.
 const FEW_ANSWERS: u64 = 4;
+
+/// From this many answers on, an index finds those that are worth a comparison.
+const MANY_ANSWERS: usize = 32;
+
+/// The quick comparisons, or the nodes of the index, that count as one step.
+const GLANCES_PER_STEP: u64 = 64;
 
 /// The steps for comparing a state with one answer.
 const STEPS_PER_STATE: u64 = 200;
@@ -45,9 +53,22 @@ struct Entry {
     doubts: Vec<u64>,
 }
 
+/// An index finds only the more general answers. So a new answer is compared with the old ones at
+/// once, and those are compared with all the new ones together, in a sweep.
+#[derive(Debug)]
+struct Indexed {
+    index: Index,
+    /// The number of the first answer since the last sweep.
+    first_new: u64,
+    /// The next sweep is due at this many answers, or once so few steps are left.
+    due: (usize, u64),
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Kept {
     answers: VecDeque<Entry>,
+    indexed: Option<Box<Indexed>>,
+    glances: u64,
     /// Outside minimal mode, copies of the first answers.
     early: Vec<AnswerData>,
     /// The same, once a state has been compared with them.
@@ -66,6 +87,11 @@ fn bytes(Entry { answer, doubts, .. }: &Entry) -> usize {
         + size_of_val(&answer.bindings[..])
 }
 
+/// Where the answer with this number is, if it is still kept.
+fn place(answers: &VecDeque<Entry>, number: u64) -> Option<usize> {
+    answers.binary_search_by_key(&number, |entry| entry.number).ok()
+}
+
 impl Kept {
     pub(super) fn pop(&mut self) -> Option<AnswerData> {
         self.answers.pop_front().map(|entry| entry.answer)
@@ -75,28 +101,22 @@ impl Kept {
         if is_minimal { &mut self.answers } else { &mut self.copies }
     }
 
-    /// Called once the last answer has come.
-    pub(super) fn close(&mut self) {
-        let is_kept =
-            |number: &u64| self.answers.binary_search_by_key(number, |it| it.number).is_ok();
-        self.has_doubt = self.answers.iter().any(|entry| entry.doubts.iter().any(is_kept));
-    }
-
     /// Whether a comparison between two of the answers was left undecided.
     pub(super) fn has_doubt(&self) -> bool {
         self.has_doubt
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.bytes
+        self.bytes + self.indexed.as_ref().map_or(0, |indexed| indexed.index.bytes())
     }
 }
 
 impl Search {
     fn entry(&self, answer: AnswerData) -> Entry {
         let tables = &self.theory.tables;
+        let ops = TermId::below(answer.terms.len()).filter_map(|term| answer.terms.op(term));
         let profile = tables
-            .permutative()
+            .permutative(ops)
             .and_then(|permutative| Profile::of(tables, permutative, &self.problem, &answer));
         Entry {
             answer,
@@ -148,10 +168,34 @@ impl Search {
     }
 
     pub(super) fn keep(&mut self, answer: AnswerData) {
-        let mut new = self.entry(answer);
+        let new = self.entry(answer);
         let mut answers = std::mem::take(&mut self.kept.answers);
         self.kept.count += 1;
-        self.statistics.steps += answers.len() as u64 / 64;
+        self.kept.indexed = match self.kept.indexed.take() {
+            Some(mut indexed) => {
+                self.keep_indexed(new, &mut answers, &mut indexed);
+                Some(indexed)
+            }
+            None => {
+                self.keep_compared(new, &mut answers);
+                self.index(&answers)
+            }
+        };
+        self.kept.answers = answers;
+    }
+
+    /// Called once the last answer has come.
+    pub(super) fn close_kept(&mut self) {
+        let mut answers = std::mem::take(&mut self.kept.answers);
+        let indexed = self.kept.indexed.take();
+        let is_swept = indexed.is_none_or(|mut indexed| self.sweep(&mut answers, &mut indexed));
+        let mut doubts = answers.iter().flat_map(|entry| &entry.doubts);
+        self.kept.has_doubt = !is_swept || doubts.any(|&it| place(&answers, it).is_some());
+        self.kept.answers = answers;
+    }
+
+    fn keep_compared(&mut self, mut new: Entry, answers: &mut VecDeque<Entry>) {
+        self.statistics.steps += answers.len() as u64 / GLANCES_PER_STEP;
         if !answers.iter().any(|known| self.is_redundant(&mut new, known)) {
             answers.retain_mut(|known| {
                 self.kept.bytes -= bytes(known);
@@ -162,7 +206,82 @@ impl Search {
             self.kept.bytes += bytes(&new);
             answers.push_back(new);
         }
-        self.kept.answers = answers;
+    }
+
+    /// An index of the answers, if it pays.
+    fn index(&mut self, answers: &VecDeque<Entry>) -> Option<Box<Indexed>> {
+        (answers.len() >= MANY_ANSWERS && self.theory.tables.is_exact()).then_some(())?;
+        let mut index = Index::new();
+        answers.iter().for_each(|entry| index.insert(entry.number, self.features(entry).as_ref()));
+        let (first_new, due) = (self.kept.count, self.next_sweep(answers));
+        Some(Box::new(Indexed { index, first_new, due }))
+    }
+
+    /// The last sweep should be short, as no step may be left for it.
+    fn next_sweep(&self, answers: &VecDeque<Entry>) -> (usize, u64) {
+        (4 * answers.len(), self.steps_left() / 4)
+    }
+
+    fn features(&mut self, entry: &Entry) -> Option<Features> {
+        let tables = &self.theory.tables;
+        self.kept.glances += entry.answer.terms.len() as u64 / 2;
+        Features::of(tables, tables.confluent()?, &self.problem, &entry.answer)
+    }
+
+    /// Whether `special` is an instance of one of the `answers` from the number `first` on.
+    fn is_instance(
+        &mut self,
+        (special, features): (&mut Entry, Option<&Features>),
+        (answers, index): (&VecDeque<Entry>, &Index),
+        first: u64,
+    ) -> bool {
+        let numbers = match features {
+            Some(features) => index.candidates(features, first, &mut self.kept.glances),
+            None => answers.iter().map(|entry| entry.number).filter(|&it| it >= first).collect(),
+        };
+        self.kept.glances += numbers.len() as u64;
+        self.statistics.steps += (self.kept.glances / GLANCES_PER_STEP).min(self.steps_left());
+        self.kept.glances %= GLANCES_PER_STEP;
+        let mut places = numbers.into_iter().filter_map(|number| place(answers, number));
+        places.any(|place| self.is_redundant(special, &answers[place]))
+    }
+
+    fn keep_indexed(&mut self, mut new: Entry, answers: &mut VecDeque<Entry>, it: &mut Indexed) {
+        let features = self.features(&new);
+        if self.is_instance((&mut new, features.as_ref()), (answers, &it.index), 0) {
+            return;
+        }
+        it.index.insert(new.number, features.as_ref());
+        self.kept.bytes += bytes(&new);
+        answers.push_back(new);
+        if answers.len() >= it.due.0 || self.steps_left() < it.due.1 {
+            self.sweep(answers, it);
+        }
+    }
+
+    /// Drops the instances of the answers that are new since the last sweep. False if it was interrupted.
+    fn sweep(&mut self, answers: &mut VecDeque<Entry>, indexed: &mut Indexed) -> bool {
+        let mut kept = VecDeque::with_capacity(answers.len());
+        while answers.back().is_some_and(|last| last.number >= indexed.first_new) {
+            if self.interruption().is_some() {
+                kept.append(answers);
+                *answers = kept;
+                return false;
+            }
+            let Some(mut entry) = answers.pop_front() else { break };
+            self.kept.bytes -= bytes(&entry);
+            let (features, first) =
+                (self.features(&entry), indexed.first_new.max(entry.number + 1));
+            if !self.is_instance((&mut entry, features.as_ref()), (answers, &indexed.index), first)
+            {
+                self.kept.bytes += bytes(&entry);
+                kept.push_back(entry);
+            }
+        }
+        kept.append(answers);
+        *answers = kept;
+        (indexed.first_new, indexed.due) = (self.kept.count, self.next_sweep(answers));
+        true
     }
 
     fn is_redundant(&mut self, special: &mut Entry, general: &Entry) -> bool {

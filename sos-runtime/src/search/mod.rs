@@ -1,8 +1,10 @@
 //! The best-first search, as a lazy iterator.
 
 mod cursor;
+mod features;
 mod finding;
 mod fingerprint;
+mod index;
 mod lane;
 mod leaves;
 mod minimal;
@@ -28,7 +30,7 @@ use sos_kernel::stack::reserve;
 use sos_kernel::{AnswerData, AxiomId, ProblemData, RefutationData};
 
 use self::cursor::{Allowance, Cursor, Found, Visit};
-use self::fingerprint::Fingerprint;
+use self::fingerprint::{Fingerprint, fingerprint};
 use self::lane::Lane;
 use self::minimal::Kept;
 use self::obstacle::Blockage;
@@ -322,6 +324,12 @@ impl Search {
     }
 
     fn is_new(&mut self, found: &mut Found) -> bool {
+        // Ordered completion has come first, with an answer that is none of the list's.
+        if found.is_incomparable && !self.seen.is_empty() {
+            let view = self.cursor.machine.view();
+            let own = fingerprint(view.theory, &self.problem, &found.answer, view.terms);
+            (found.fingerprint, found.is_incomparable) = (Some(own), false);
+        }
         let Some(Fingerprint { whole, untyped }) = found.fingerprint else { return true };
         let is_new = self.seen.insert(whole);
         if is_new && untyped.is_some_and(|untyped| !self.seen.insert(untyped)) {
@@ -369,7 +377,7 @@ impl Search {
                         self.blockage = self.find_blockage(reason);
                     }
                     self.ending = Some(outcome);
-                    self.kept.close();
+                    self.close_kept();
                 }
             }
         }

@@ -52,7 +52,7 @@ impl Search {
         allowance: Allowance,
     ) -> Option<Report> {
         // Listing the unifiers of one sum takes less time than handing them between threads.
-        if self.options.threads < 2 || self.cursor.machine.is_elementary() {
+        if self.options.threads < 2 || self.cursor.machine.has_incomparable_answers() {
             return None;
         }
         if self.workers.current.is_empty() {

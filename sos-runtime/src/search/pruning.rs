@@ -133,7 +133,8 @@ impl Search {
             return None;
         }
         self.cursor.enter(&self.queue, node, &self.options, allowance)?;
-        if self.cursor.machine.is_elementary() {
+        // Once it has a unifier, no model refutes it, and no answer covers another.
+        if self.cursor.machine.has_incomparable_answers() && self.last_answer.is_some() {
             self.pruner.next_look = u64::MAX;
             return None;
         }

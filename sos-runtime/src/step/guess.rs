@@ -55,16 +55,25 @@ pub(crate) trait Subsets: Debug + Send + Sync {
     /// Replaces the goal by those of the subset that has been decided.
     fn finish(&self, view: &mut RuleView) -> Res;
 
-    /// Whether each subset solves a problem of this goal alone, over the first `metas`
-    /// metavariables, and no such answer is an instance of another.
-    fn is_elementary(&self, _view: &RuleView, _metas: usize) -> bool {
-        false
+    /// What it can say of the answers below it, before any subset is finished. The first `own`
+    /// metavariables are the problem's.
+    fn list(&mut self, _view: &mut RuleView, _own: usize) -> Res<Listing> {
+        Ok(Listing::default())
     }
 
-    /// The unifier of an elementary problem, in place of [`Subsets::finish`].
-    fn answer(&self, _view: &RuleView) -> AnswerData {
-        unreachable!("it is not elementary")
+    /// The answer for the subset that has been decided, if it [writes them](Listing::writes_answers).
+    fn answer(&mut self, _view: &mut RuleView) -> Res<AnswerData> {
+        unreachable!("it writes no answers")
     }
+}
+
+/// What is known where each subset leaves nothing to solve.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Listing {
+    /// No subset's answer is an instance of another's, or prints like it.
+    pub(crate) are_incomparable: bool,
+    /// [`Subsets::answer`] takes the place of [`Subsets::finish`].
+    pub(crate) writes_answers: bool,
 }
 
 /// A guess spelled out in advance: what it binds and freezes, and the goals that replace its own.

@@ -16,7 +16,7 @@ use std::collections::VecDeque;
 use sos_kernel::MetaId;
 
 pub(crate) use self::alternative::{Alternative, Choice, GuessId, Price, SiteId};
-pub(crate) use self::guess::{Guess, Position, Subsets, Transition};
+pub(crate) use self::guess::{Guess, Listing, Position, Subsets, Transition};
 pub(crate) use self::law::{Justifier, Law, Lawful, Laws, Reply, Stuck};
 pub(crate) use self::offers::{Offers, OffersMark};
 use crate::options::Options;

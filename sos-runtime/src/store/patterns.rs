@@ -7,6 +7,7 @@ use super::View;
 use crate::theory::SHARED_VARS;
 
 /// The parameters of a metavariable that is applied to distinct variables.
+#[derive(Debug)]
 pub(crate) struct Pattern {
     pub(crate) meta: MetaId,
     /// Each variable with its index in the metavariable's value, in the order of the variables.

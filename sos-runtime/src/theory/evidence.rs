@@ -29,7 +29,7 @@ pub(crate) struct Finite(());
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Syntactic(());
 
-/// The laws are the whole theory, and they copy or drop no leaf but a unit.
+/// Only the laws apply at some operators, and they copy or drop no leaf but a unit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Permutative(());
 
@@ -55,9 +55,10 @@ impl Tables {
         (!has_laws && !self.diverges).then_some(Syntactic(()))
     }
 
-    pub(crate) fn permutative(&self) -> Option<Permutative> {
-        let moves_only = |info: &OpInfo| info.matched == 0 && info.is_permutative();
-        (self.exact && !self.has_singletons() && self.ops.iter().all(moves_only))
+    /// For terms that have no other operators than `ops`.
+    pub(crate) fn permutative(&self, mut ops: impl Iterator<Item = OpId>) -> Option<Permutative> {
+        let only_moves = |info: &OpInfo| info.only_moves() && (info.law.is_none() || info.finite);
+        (self.exact && !self.has_singletons() && ops.all(|op| only_moves(self.op(op))))
             .then_some(Permutative(()))
     }
 

@@ -170,6 +170,12 @@ impl OpInfo {
         self.law.is_none_or(|law| law.permutative)
     }
 
+    /// Whether no rule applies at it or takes it apart, and its law, if any, only moves operands.
+    #[inline]
+    pub(crate) fn only_moves(&self) -> bool {
+        self.matched == 0 && self.is_permutative() && self.constructs.is_none()
+    }
+
     /// Whether it is associative and has rules, which then apply to parts of a sum or a word.
     #[inline]
     pub(crate) fn rewrites_parts(&self) -> bool {

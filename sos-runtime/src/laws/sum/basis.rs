@@ -6,18 +6,20 @@
 //! vector to a guess.
 
 use smallvec::SmallVec;
-use sos_kernel::{AnswerData, Cause, Head, MetaDecl, MetaId, OpId, TermId, Terms};
+use sos_kernel::{AnswerData, Cause, OpId, TermId};
 
 use super::Plus;
 use super::bounds::{from_other_goals, is_within};
 use super::diophantine::{Vector, basis};
+use super::solved::{Equation, Solved};
+use super::writer::Writer;
 use crate::laws::associative::{
     Operands, cancel_sorted, is_countable, join_normal, normal_operands,
 };
 use crate::laws::index::Index;
 use crate::laws::shared::{advance, can_hold};
 use crate::rewrite::Relation;
-use crate::step::{Guess, Position, Price, RuleView, Subsets};
+use crate::step::{Guess, Listing, Position, Price, RuleView, Subsets};
 use crate::store::{Args, Goal, Res};
 
 /// With fewer atoms, an index does not pay.
@@ -53,6 +55,7 @@ struct System {
     chosen: Vec<u32>,
     /// Each set is an answer, so they are best listed depth first.
     is_last: bool,
+    writer: Option<Writer>,
 }
 
 /// The normal operands of both sides, less those that cancel.
@@ -173,7 +176,16 @@ fn system(
     view.count_bytes(
         size_of::<System>() + size_of_val(&columns[..]) + size_of_val(&basis[..]) + entries,
     );
-    Ok(Box::new(System { goal, op, model, columns, basis, chosen: Vec::new(), is_last }))
+    Ok(Box::new(System {
+        goal,
+        op,
+        model,
+        columns,
+        basis,
+        chosen: Vec::new(),
+        is_last,
+        writer: None,
+    }))
 }
 
 /// The basis where no atom is repeated: a pair for each two atoms that can share a summand.
@@ -306,68 +318,24 @@ impl Subsets for System {
         Ok(())
     }
 
-    /// No minimal solution is a sum of others, so no set's unifier is an instance of another's.
-    fn is_elementary(&self, view: &RuleView, metas: usize) -> bool {
-        let (theory, info) = (view.theory, view.theory.op(self.op));
-        let is_unknown = |column: &Column| {
-            view.terms.arity(column.atom) == 0
-                && view.flex(column.atom).is_some_and(|meta| meta.index() < metas)
+    fn list(&mut self, view: &mut RuleView, own: usize) -> Res<Listing> {
+        let System { goal, op, model, ref columns, ref basis, .. } = *self;
+        let is_alone = view.waiting().len() == 0 && columns.iter().all(|it| it.is_normal);
+        let evidence = view.theory.confluent().zip(view.theory.finite(op));
+        let Some(evidence) = evidence.filter(|_| is_alone) else { return Ok(Listing::default()) };
+        let atoms = columns.iter().map(|it| (it.atom, it.is_rigid)).collect();
+        let equation = Equation { op, model, context: goal.context, atoms, basis };
+        let Some(Solved { are_incomparable, writer }) = Solved::of(view, evidence, &equation, own)?
+        else {
+            return Ok(Listing::default());
         };
-        self.is_last
-            && self.columns.len() == metas
-            && self.columns.iter().all(is_unknown)
-            && theory.confluent().and(theory.finite(self.op)).is_some()
-            && info.unit.is_none()
-            && info.matched == 0
-            && !view.type_args(self.model).iter().any(|&ty| view.terms.has_metas(ty))
+        (self.is_last, self.writer) = (true, writer);
+        Ok(Listing { are_incomparable, writes_answers: self.writer.is_some() })
     }
 
-    fn answer(&self, view: &RuleView) -> AnswerData {
-        let (op, model, own) = (self.op, self.model, self.columns.len());
-        let vectors = || self.chosen.iter().map(|&vector| &self.basis[vector as usize]);
-        let mut order: SmallVec<[(MetaId, u32); 16]> = (0..)
-            .zip(&self.columns)
-            .filter_map(|(index, column)| Some((view.flex(column.atom)?, index)))
-            .collect();
-        order.sort_unstable();
-        let size: u32 = vectors().flatten().map(|entry| entry.1).sum();
-        let mut terms = Terms::with_capacity(2 * size as usize + 2);
-        let types =
-            [&[view.meta(MetaId(0)).result], &view.terms.args(model)[..view.generics(model)]]
-                .concat();
-        let types =
-            terms.import(view.terms, &types, |to, meta, args| to.add(Head::Meta(meta), args));
-        let (mut args, mut summands) = (
-            Args::from_slice(&types[1..]),
-            SmallVec::<[_; 32]>::from_elem(None, self.chosen.len()),
-        );
-        let (mut bindings, mut count, mut share) =
-            (Vec::with_capacity(own), own as u32, SmallVec::<[TermId; 32]>::new());
-        for (_, column) in order {
-            for (vector, summand) in vectors().zip(&mut summands) {
-                for _ in 0..vector.iter().find(|entry| entry.0 == column).map_or(0, |entry| entry.1)
-                {
-                    share.push(*summand.get_or_insert_with(|| {
-                        count += 1;
-                        terms.add(Head::Meta(MetaId(count - 1)), &[])
-                    }));
-                }
-            }
-            share.sort_unstable();
-            bindings.push(share.drain(..).rev().reduce(|tail, summand| {
-                args.truncate(types.len() - 1);
-                args.push(summand);
-                args.push(tail);
-                terms.add(Head::Op(op), &args)
-            }));
-        }
-        let fresh =
-            MetaDecl { name: String::new(), params: Vec::new(), result: types[0], rigid: false };
-        AnswerData {
-            terms,
-            bindings,
-            fresh: vec![fresh; self.chosen.len()],
-            ..AnswerData::default()
-        }
+    fn answer(&mut self, view: &mut RuleView) -> Res<AnswerData> {
+        let writer = self.writer.as_mut().expect("it has said that it writes them");
+        let answer = writer.write(&self.chosen);
+        view.spend(answer.terms.len()).map(|()| answer)
     }
 }

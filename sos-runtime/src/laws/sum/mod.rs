@@ -8,6 +8,9 @@ mod goals;
 mod matching;
 mod narrowing;
 mod pairing;
+mod script;
+mod solved;
+mod writer;
 
 use sos_kernel::proof::Id;
 use sos_kernel::proof::table::Checked;

@@ -22,7 +22,7 @@ const LAYERS: &[&[&str]] = &[
     &["theory"],
     &["store", "model", "saturation"],
     &["evaluate"],
-    &["rewrite"],
+    &["rewrite", "presolve"],
     &["step"],
     &["laws", "rules"],
     &["machine"],

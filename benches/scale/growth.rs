@@ -13,10 +13,12 @@ use crate::support::report::{count, header, row, time, timed, times};
 type Text = fn(usize) -> String;
 
 /// Each with its usual size.
-const FAMILIES: [(&str, Text, usize); 6] = [
+const FAMILIES: [(&str, Text, usize); 8] = [
     ("Balanced tree", problems::tree, 20_000),
     ("Chain", problems::chain, 10_000),
     ("Chain that an earlier binding mentions", problems::mentioned_chain, 1_000),
+    ("Bindings between two long chains", problems::between_chains, 5_000),
+    ("The same through the search's store", problems::searched_between_chains, 5_000),
     ("Pattern under nested binders", problems::deep, 10_000),
     ("Pattern with many parameters", problems::wide, 10_000),
     ("Postponed constraints", problems::constraints, 5_000),

@@ -40,10 +40,24 @@ pub fn chain(length: usize) -> String {
     format!("{} {left} =? {right};", unknowns("X", length + 1, "I"))
 }
 
-/// The chain, after a binding that mentions all its unknowns: the occurs check's worst case.
+/// The chain, after a binding that mentions all its unknowns.
 pub fn mentioned_chain(length: usize) -> String {
     let mention = nested(length, |i| format!("f(X{}, ", i + 1), "a");
     chain(length).replacen(';', &format!(", Z: I; Z =? {mention};"), 1)
+}
+
+/// `count` bindings that each have a chain of that length above them, and another below.
+pub fn between_chains(count: usize) -> String {
+    let declared = ["A", "B", "Y"].map(|name| unknowns(name, count + 1, "I")).concat();
+    let links = (0..count).map(|i| format!("A{i} =? f(A{0}, a); B{i} =? f(B{0}, b);", i + 1));
+    let bottom = format!("A{count} =? {};", nested(count, |i| format!("f(Y{i}, "), "a"));
+    let joints = (0..count).map(|i| format!("Y{i} =? f(B0, a);"));
+    declared + &links.chain([bottom]).chain(joints).collect::<String>()
+}
+
+/// The same, with a last value that only the search can work out. So all goes through its store.
+pub fn searched_between_chains(count: usize) -> String {
+    between_chains(count) + &format!("exists M: [I]I; B{count} =? M[a]; forall x: I. M[x] =? x;")
 }
 
 /// A pattern whose parameters come in the reverse order of their binders.

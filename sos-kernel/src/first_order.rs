@@ -2,7 +2,12 @@
 //!
 //! Type inference, the printer and the solver all run this loop. The proof checker does not.
 
+use std::ops::Range;
+
 use crate::{TermId, Terms};
+
+/// The sizes of the terms that are worth prefetching, and fit the nearest cache.
+const PREFETCHED: Range<u32> = 128..1024;
 
 /// Two terms to be made equal.
 pub type Pair = (TermId, TermId);
@@ -12,6 +17,8 @@ pub type Pair = (TermId, TermId);
 pub enum Merge {
     /// Unify their children.
     Decompose,
+    /// Unify their children from this place on. The earlier ones are equal.
+    DecomposeFrom(usize),
     /// Nothing: they have been met before.
     Known,
     /// They may be equal in other ways, so they are left to the caller.
@@ -47,6 +54,14 @@ pub trait Bindings {
     fn merge(&mut self, terms: &Terms, pair: Pair) -> Merge;
 }
 
+/// Gives the ids at which the parts of the left side probably lie.
+#[cold]
+fn prefetch(terms: &Terms, (left, right): Pair) -> Range<u32> {
+    terms.prefetch(left);
+    terms.prefetch(right);
+    left.0.saturating_sub(terms.size(left))..left.0
+}
+
 /// Solves `pair` and then `pending`, from its end, taking children from left to right.
 ///
 /// After an error, the later pairs are still in `pending`.
@@ -57,6 +72,7 @@ pub fn unify(
     mut pair: Pair,
     pending: &mut Vec<Pair>,
 ) -> Result<(), Unsolved> {
+    let mut fetched = 0..0;
     loop {
         let (left, right) = bindings.resolve(terms, pair).ok_or(Unsolved::Unresolved(pair))?;
         if left == right {
@@ -67,17 +83,32 @@ pub fn unify(
         } else if !terms.have_same_head(left, right) {
             return Err(Unsolved::Stuck((left, right)));
         } else {
-            match (bindings.merge(terms, (left, right)), terms.args(left), terms.args(right)) {
-                (Merge::Refused, ..) => return Err(Unsolved::Stuck((left, right))),
-                (Merge::Decompose, &[a, b], &[c, d]) => {
+            let first = match bindings.merge(terms, (left, right)) {
+                Merge::Refused => return Err(Unsolved::Stuck((left, right))),
+                Merge::Decompose => 0,
+                Merge::DecomposeFrom(first) => first,
+                Merge::Known => terms.arity(left),
+            };
+            if PREFETCHED.contains(&terms.size(left))
+                && first < terms.arity(left)
+                && !fetched.contains(&left.0)
+            {
+                fetched = prefetch(terms, (left, right));
+            }
+            match (&terms.args(left)[first..], &terms.args(right)[first..]) {
+                (&[a, b], &[c, d]) => {
                     pending.push((b, d));
                     pair = (a, c);
                     continue;
                 }
-                (Merge::Decompose, lefts, rights) => {
-                    pending.extend(lefts.iter().copied().zip(rights.iter().copied()).rev());
+                ([a, lefts @ ..], [c, rights @ ..]) => {
+                    for (&b, &d) in lefts.iter().zip(rights).rev() {
+                        pending.push((b, d));
+                    }
+                    pair = (*a, *c);
+                    continue;
                 }
-                (Merge::Known, ..) => {}
+                _ => {}
             }
         }
         let Some(next) = pending.pop() else { return Ok(()) };

@@ -1,5 +1,7 @@
 //! The arena that holds terms and types.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::{Literal, LiteralId, MetaId, OpId, SortId, TermId};
@@ -71,8 +73,14 @@ pub struct Mark {
 pub struct Terms {
     nodes: Vec<Node>,
     args: Vec<TermId>,
-    literals: Vec<Literal>,
-    literal_ids: FxHashMap<Literal, LiteralId>,
+    /// Shared between arenas until one of them adds to it.
+    literals: Option<Arc<Literals>>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Literals {
+    values: Vec<Literal>,
+    ids: FxHashMap<Literal, LiteralId>,
 }
 
 impl Terms {
@@ -106,26 +114,27 @@ impl Terms {
             nodes: copy(&self.nodes, more),
             args: copy(&self.args, more),
             literals: self.literals.clone(),
-            literal_ids: self.literal_ids.clone(),
+        }
+    }
+
+    /// An empty arena with the literals of `whole`, and room for as many nodes.
+    #[inline]
+    pub fn for_parts_of(whole: &Terms) -> Self {
+        Terms { literals: whole.literals.clone(), ..Self::with_capacity(whole.len()) }
+    }
+
+    /// Gives back the room that it does not use, if that is much.
+    #[inline]
+    pub fn shrink(&mut self) {
+        if self.nodes.capacity() > 2 * self.nodes.len() + 256 {
+            self.nodes.shrink_to_fit();
+            self.args.shrink_to_fit();
         }
     }
 
     /// A new node. Nothing is checked, and an equal node is not looked for.
     #[inline(always)]
     pub fn add(&mut self, head: Head, args: &[TermId]) -> TermId {
-        let (mut loose, mut size, mut has_metas) = (0, 1u16, false);
-        for arg in args {
-            let node = &self.nodes[arg.index()];
-            loose = node.loose.max(loose);
-            size = size.saturating_add(node.size);
-            has_metas |= node.has_metas();
-        }
-        match head {
-            Head::Var(index) => loose = index + 1,
-            Head::Bind(count) => loose = loose.saturating_sub(count),
-            Head::Meta(_) => has_metas = true,
-            _ => {}
-        }
         let (tag, id) = match head {
             Head::Var(id) => (Tag::Var, id),
             Head::Op(id) => (Tag::Op, id.0),
@@ -134,6 +143,32 @@ impl Terms {
             Head::Bind(id) => (Tag::Bind, id),
             Head::Sort(id) => (Tag::Sort, id.0),
         };
+        self.push(tag, id, args)
+    }
+
+    /// A new node with the root that `model` has in `whole`, [whose parts](Terms::for_parts_of)
+    /// this arena holds.
+    #[inline(always)]
+    pub fn add_like(&mut self, whole: &Terms, model: TermId, args: &[TermId]) -> TermId {
+        let Node { tag, id, .. } = whole.nodes[model.index()];
+        self.push(tag, id, args)
+    }
+
+    #[inline(always)]
+    fn push(&mut self, tag: Tag, id: u32, args: &[TermId]) -> TermId {
+        let (mut loose, mut size, mut has_metas) = (0, 1u16, false);
+        for arg in args {
+            let node = &self.nodes[arg.index()];
+            loose = node.loose.max(loose);
+            size = size.saturating_add(node.size);
+            has_metas |= node.has_metas();
+        }
+        match tag {
+            Tag::Var => loose = id + 1,
+            Tag::Bind => loose = loose.saturating_sub(id),
+            Tag::Meta => has_metas = true,
+            _ => {}
+        }
         let (term, start) = (TermId(self.nodes.len() as u32), self.args.len() as u32);
         let shape = (args.len().min(Node::WIDE) as u8) << 1 | u8::from(has_metas);
         self.args.extend(args.iter().copied());
@@ -155,10 +190,12 @@ impl Terms {
 
     /// The node for a literal. Equal literals get equal heads.
     pub fn add_literal(&mut self, literal: &Literal) -> TermId {
-        let id = self.literal_ids.get(literal).copied().unwrap_or_else(|| {
-            let id = LiteralId::new(self.literals.len());
-            self.literals.push(literal.clone());
-            self.literal_ids.insert(literal.clone(), id);
+        let literals = self.literals.get_or_insert_default();
+        let id = literals.ids.get(literal).copied().unwrap_or_else(|| {
+            let Literals { values, ids } = Arc::make_mut(literals);
+            let id = LiteralId::new(values.len());
+            values.push(literal.clone());
+            ids.insert(literal.clone(), id);
             id
         });
         self.add(Head::Literal(id), &[])
@@ -166,7 +203,7 @@ impl Terms {
 
     /// What a [`Head::Literal`] stands for.
     pub fn literal(&self, id: LiteralId) -> &Literal {
-        &self.literals[id.index()]
+        &self.literals.as_ref().map_or(&[][..], |literals| &literals.values)[id.index()]
     }
 
     /// What stands at the root.
@@ -197,6 +234,19 @@ impl Terms {
         a.tag == b.tag && a.id == b.id
     }
 
+    /// The number in the [`Terms::head`], whatever its variant: a cheap hash.
+    #[inline]
+    pub fn root_number(&self, term: TermId) -> u32 {
+        self.nodes[term.index()].id
+    }
+
+    /// The number of variables that the root binds.
+    #[inline]
+    pub fn binds(&self, term: TermId) -> u32 {
+        let node = &self.nodes[term.index()];
+        if node.tag == Tag::Bind { node.id } else { 0 }
+    }
+
     /// The operator at the root.
     #[inline]
     pub fn op(&self, term: TermId) -> Option<OpId> {
@@ -218,6 +268,12 @@ impl Terms {
             Node::WIDE => self.wide_arity(term),
             arity => arity,
         }
+    }
+
+    /// Whether it has no child.
+    #[inline]
+    pub fn is_leaf(&self, term: TermId) -> bool {
+        self.nodes[term.index()].shape >> 1 == 0
     }
 
     #[cold]

@@ -50,6 +50,7 @@ mod machine;
 mod model;
 mod options;
 mod outcome;
+mod presolve;
 mod proof;
 mod rewrite;
 mod rules;

@@ -4,6 +4,8 @@ mod endings;
 mod files;
 mod index;
 mod long_sums;
+mod occurs;
+mod presolve;
 mod reports;
 mod small_threads;
 mod solver;

@@ -175,11 +175,13 @@ fn the_occurs_check_is_linear_on_chains_and_finds_their_cycles() {
             ("Y4000 =? g(X6000);", 0),
             ("Y6000 =? g(X4000);", 1),
         ] {
-            let source = format!(
-                "theory T for S {{}} problem p in T {{ {unknowns} {mention} {links} {last} }}"
-            );
-            let options = Options::new().with_max_steps(LENGTH as u64);
-            assert_eq!(solve(&source, options), (count, Outcome::Complete), "{last}");
+            // The second keeps the presolver from taking the problem.
+            for other in ["", "exists M: [I]I; Y0 =? M[a]; forall x: I. M[x] =? x;"] {
+                let body = format!("{unknowns} {mention} {links} {last} {other}");
+                let source = format!("theory T for S {{}} problem p in T {{ {body} }}");
+                let options = Options::new().with_max_steps(LENGTH as u64);
+                assert_eq!(solve(&source, options), (count, Outcome::Complete), "{last}");
+            }
         }
     }
 }

@@ -31,6 +31,7 @@ mod serial;
 mod signature;
 mod solve;
 mod solver;
+mod solving;
 mod sorted;
 mod splices;
 mod substitution;

@@ -13,6 +13,7 @@ use super::flat::Atom;
 use super::raise::{self, Raise};
 use super::typing::{CheckedProblem, Typing};
 use super::{Error, Meta, Notation, Signature, Theory, Tree, Var, diagnostic};
+use crate::presolve::Input;
 
 /// Well-typed constraints to be solved together, modulo a theory. Clones share them.
 ///
@@ -24,6 +25,7 @@ pub struct Problem<S: Signature>(pub(super) Arc<Shared<S>>);
 pub(super) struct Shared<S: Signature> {
     theory: Theory<S>,
     data: Arc<ProblemData>,
+    has_rigid: bool,
     /// Made on first use, as solving and printing need none.
     atoms: OnceCell<Vec<Atom<S::Type>>>,
     supplies: OnceCell<Supplies>,
@@ -36,7 +38,8 @@ pub(super) struct Shared<S: Signature> {
 impl<S: Signature> Shared<S> {
     fn new(theory: &Theory<S>, data: Arc<ProblemData>) -> Self {
         let (atoms, supplies, user_names, spans, posed) = Default::default();
-        Shared { theory: theory.clone(), data, atoms, supplies, user_names, spans, posed }
+        let (theory, has_rigid) = (theory.clone(), data.metas.iter().any(|meta| meta.rigid));
+        Shared { theory, data, has_rigid, atoms, supplies, user_names, spans, posed }
     }
 }
 
@@ -75,6 +78,11 @@ impl<S: Signature> Problem<S> {
 
     pub(super) fn data(&self) -> &Arc<ProblemData> {
         &self.0.data
+    }
+
+    pub(super) fn input(&self) -> Input<'_> {
+        let Shared { theory, data, has_rigid, .. } = &*self.0;
+        Input { theory: &theory.compiled().tables, problem: data, has_rigid: *has_rigid }
     }
 
     pub(super) fn atoms(&self) -> &[Atom<S::Type>] {

@@ -9,12 +9,12 @@ use sos_syntax::print::{PrintedUnifier, Printer};
 use super::flat::Atom;
 use super::names::{Distinct, Name, stamp};
 use super::raise::{self, Raise};
+use super::solving::Solving;
 use super::trace::SearchTree;
 use super::{
     Binding, Constraint, Error, Meta, Notation, Obstacle, Problem, Refutation, Signature,
     Substitution, refutation,
 };
-use crate::search::Search;
 use crate::{Options, Outcome, Statistics, search};
 
 /// A lazy search for the unifiers of a [`Problem`].
@@ -23,21 +23,19 @@ use crate::{Options, Outcome, Statistics, search};
 #[must_use = "the search runs only when it is iterated"]
 pub struct Unifiers<S: Signature> {
     problem: Problem<S>,
-    search: Search,
+    solving: Solving,
     user_names: bool,
 }
 
 impl<S: Signature> Unifiers<S> {
     pub(super) fn new(problem: &Problem<S>, options: Options) -> Self {
-        let compiled = Arc::clone(problem.theory().compiled());
         let user_names = options.keeps_user_names();
-        let search = Search::new(compiled, Arc::clone(problem.data()), options);
-        Unifiers { problem: problem.clone(), search, user_names }
+        Unifiers { problem: problem.clone(), solving: Solving::new(problem, options), user_names }
     }
 
     /// How the search ended, or `None` until `next` has returned `None`.
     pub fn outcome(&self) -> Option<&Outcome> {
-        self.search.outcome()
+        self.solving.outcome()
     }
 
     /// Whether the search has ended, and every unifier is an instance of one that it returned.
@@ -49,12 +47,12 @@ impl<S: Signature> Unifiers<S> {
     /// is an instance of another. That is undecidable in general, so a pair may be left undecided.
     /// Both then stay, and the set may not be minimal.
     pub fn is_minimal(&self) -> bool {
-        self.search.is_minimal()
+        self.solving.is_minimal()
     }
 
     /// The work done so far.
     pub fn statistics(&self) -> Statistics {
-        self.search.statistics()
+        self.solving.statistics()
     }
 
     /// Why there is no unifier, if the search has ended, and needed no guess to show it or a model
@@ -65,15 +63,19 @@ impl<S: Signature> Unifiers<S> {
 
     /// The same as [`Unifiers::refutation`], explained in this notation.
     pub fn refutation_with(&self, notation: Notation) -> Option<Refutation> {
-        let Some(data) = self.search.refutation() else {
-            return refutation::by_model(&self.problem, self.search.pruned_to_nothing()?);
+        let Some(data) = self.solving.refutation() else {
+            // A model that was found for a part does not speak of the whole.
+            let model = self.solving.search()?.pruned_to_nothing()?;
+            let model = model.filter(|_| self.solving.rest().is_none());
+            return refutation::by_model(&self.problem, model);
         };
-        Some(Refutation::new(&self.printer(notation), self.problem.data(), data))
+        Some(Refutation::new(&self.printer(notation), self.problem.data(), &data))
     }
 
     /// What kept the search going, if it has stopped with states left to visit.
     pub fn obstacle(&self) -> Option<Obstacle> {
-        let (constraint, axiom) = self.search.obstacle()?;
+        let (constraint, axiom) = self.solving.search()?.obstacle()?;
+        let constraint = self.solving.rest().map_or(constraint, |rest| rest.origin(constraint));
         Some(match self.problem.theory().inexact_equation() {
             Some(name) => Obstacle::of_equation(constraint, name),
             None => Obstacle::new(constraint, axiom),
@@ -82,7 +84,8 @@ impl<S: Signature> Unifiers<S> {
 
     /// The states visited so far, if the search runs under [`Options::with_trace`].
     pub fn tree(&self, notation: Notation) -> Option<SearchTree<'_>> {
-        Some(SearchTree::new(self.printer(notation), self.problem.data(), self.search.tree()?))
+        let tree = self.solving.search()?.tree()?;
+        Some(SearchTree::new(self.printer(notation), self.problem.data(), tree))
     }
 
     fn printer(&self, notation: Notation) -> Printer<'_> {
@@ -95,7 +98,7 @@ impl<S: Signature> Iterator for Unifiers<S> {
     type Item = Unifier<S>;
 
     fn next(&mut self) -> Option<Unifier<S>> {
-        let answer = self.search.next()?;
+        let answer = self.solving.next(&self.problem)?;
         Some(Unifier::new(&self.problem, answer, self.user_names))
     }
 }

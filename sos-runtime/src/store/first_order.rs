@@ -1,7 +1,6 @@
 //! The first-order oracle: it follows free operators, and binds unknowns without parameters.
 
 use std::hash::BuildHasher;
-use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sos_kernel::first_order::{self, Bindings, Merge, Pair, Unsolved};
@@ -15,9 +14,6 @@ use crate::theory::{Confluent, Tables};
 const FEW_TYPES: usize = 64;
 /// The pairs in one run, so that the caller looks at its limits often enough.
 const LONGEST: u32 = 1 << 14;
-
-/// The sizes of the terms that are worth prefetching, and fit the nearest cache.
-const PREFETCHED: Range<u32> = 128..1024;
 
 /// Keeps shared subterms from being decomposed once for each path to them. It remembers nothing
 /// until more pairs have come by than a problem without sharing could have.
@@ -36,6 +32,10 @@ impl Decomposed {
     pub(crate) fn new(theory: &Tables, terms: &Terms) -> Decomposed {
         let small = if theory.rules.is_empty() { 32 } else { 0 };
         Decomposed { unchecked: terms.len(), small, seen: FxHashMap::default() }
+    }
+
+    fn for_types() -> Decomposed {
+        Decomposed { unchecked: FEW_TYPES, ..Decomposed::default() }
     }
 
     #[inline]
@@ -108,8 +108,7 @@ impl<X> View<'_, X> {
         if a == b {
             return true;
         }
-        let (mut pair, mut decomposed) =
-            ((a, b), Decomposed { unchecked: FEW_TYPES, ..Decomposed::default() });
+        let (mut pair, mut decomposed) = ((a, b), Decomposed::for_types());
         loop {
             match self.state.run(self.theory, self.terms, pair, LONGEST, &mut decomposed) {
                 Run { unsolved: Some((a, b)), is_paused: true, .. } => {
@@ -141,7 +140,6 @@ struct Triangular<'a> {
     most_steps: u32,
     /// Occurs checks count as work too.
     most_work: u64,
-    next_prefetch: u32,
 }
 
 impl State {
@@ -156,15 +154,8 @@ impl State {
     ) -> Run {
         let (mut pending, most_work) =
             (std::mem::take(&mut self.pending), self.budget.work + u64::from(LONGEST));
-        let mut bindings = Triangular {
-            theory,
-            state: self,
-            decomposed,
-            steps: 0,
-            most_steps,
-            most_work,
-            next_prefetch: 0,
-        };
+        let mut bindings =
+            Triangular { theory, state: self, decomposed, steps: 0, most_steps, most_work };
         let unsolved = first_order::unify(terms, &mut bindings, pair, &mut pending).err();
         let is_paused = matches!(unsolved, Some(Unsolved::Unresolved(_)));
         let steps = bindings.steps - u32::from(unsolved.is_some() && !is_paused);
@@ -173,10 +164,29 @@ impl State {
     }
 }
 
+impl Triangular<'_> {
+    /// False also where it would take more than one run.
+    #[inline(never)]
+    fn unify_types(&mut self, terms: &Terms, (a, b): Pair) -> bool {
+        if let Some((a, b)) = self.state.near_head(terms, a).zip(self.state.near_head(terms, b))
+            && (a == b || terms.is_leaf(a) && terms.have_same_head(a, b))
+        {
+            return true;
+        }
+        let run = self.state.run(self.theory, terms, (a, b), LONGEST, &mut Decomposed::for_types());
+        self.state.pending.clear();
+        self.state.budget.work += u64::from(run.steps);
+        if self.state.budget.work >= self.most_work {
+            self.most_steps = self.steps;
+        }
+        run.unsolved.is_none()
+    }
+}
+
 impl Bindings for Triangular<'_> {
     #[inline(always)]
     fn resolve(&mut self, terms: &Terms, (left, right): Pair) -> Option<Pair> {
-        if self.steps == self.most_steps || self.state.budget.work >= self.most_work {
+        if self.steps == self.most_steps {
             return None;
         }
         let pair = (self.state.near_head(terms, left)?, self.state.near_head(terms, right)?);
@@ -196,26 +206,30 @@ impl Bindings for Triangular<'_> {
             (None, None) => return false,
         };
         let is_plain = entry(meta).arity == 0 && !entry(meta).rigid && terms.loose(value) == 0;
-        is_plain && self.state.bind_checked(terms, meta, value)
+        let is_bound = is_plain && self.state.bind_checked(terms, meta, value);
+        if terms.has_metas(value) && self.state.budget.work >= self.most_work {
+            self.most_steps = self.steps;
+        }
+        is_bound
     }
 
     #[inline(always)]
     fn merge(&mut self, terms: &Terms, (left, right): Pair) -> Merge {
-        let is_plain = match terms.op(left) {
-            Some(op) => self.theory.op(op).plain && self.theory.op(op).generics == 0,
-            None => matches!(terms.head(left), Head::Sort(_)),
+        let generics = match terms.op(left).map(|op| self.theory.op(op)) {
+            Some(info) if info.plain => info.generics,
+            None if matches!(terms.head(left), Head::Sort(_)) => 0,
+            _ => return Merge::Refused,
         };
-        if !is_plain {
-            return Merge::Refused;
+        // Types that clash are left to (decompose), which blames the terms that have them.
+        for position in 0..generics {
+            let (a, b) = (terms.arg(left, position), terms.arg(right, position));
+            if a != b && !self.unify_types(terms, (a, b)) {
+                return Merge::Refused;
+            }
         }
-        if terms.arity(left) == 0 || self.decomposed.repeats(left, right, terms) {
+        if terms.arity(left) == generics || self.decomposed.repeats(left, right, terms) {
             return Merge::Known;
         }
-        if self.steps >= self.next_prefetch && PREFETCHED.contains(&terms.size(left)) {
-            terms.prefetch(left);
-            terms.prefetch(right);
-            self.next_prefetch = self.steps + terms.size(left);
-        }
-        Merge::Decompose
+        Merge::DecomposeFrom(generics)
     }
 }

@@ -6,7 +6,7 @@ use sos_kernel::{Head, MetaId, TermId, Terms};
 
 use super::goals::{NO_WATCH, WatchId};
 use super::memo::Root;
-use super::occurs::{MentionId, NO_MENTION};
+use super::mentions::Links;
 use super::{Args, Res, State, Store, UNSET, Undo, View};
 
 #[derive(Clone, Copy, Debug)]
@@ -18,14 +18,11 @@ pub(crate) struct Meta {
     /// The latest goal that waits for it.
     pub(super) watch: WatchId,
     pub(crate) rigid: bool,
-    /// The latest binding that it occurs in.
-    pub(super) mention: MentionId,
     /// The changes of variables that led to it, and may have unsettled another goal.
     pub(crate) changes: u8,
     /// The groups, a bit for each, of which the branch takes its value for a single atom.
     pub(crate) atomic_in: u16,
-    /// The last walk that looked through it.
-    pub(super) walk: u32,
+    pub(super) links: Links,
 }
 
 impl State {
@@ -46,10 +43,9 @@ impl State {
             arity: params.len() as u32,
             watch: NO_WATCH,
             rigid: false,
-            mention: NO_MENTION,
             changes: 0,
             atomic_in: 0,
-            walk: 0,
+            links: Links::NONE,
         });
         MetaId::new(self.metas.len() - 1)
     }
@@ -238,6 +234,8 @@ impl<X> View<'_, X> {
                 self.remember(term, |memo| memo.root = Root::Reduct(end));
                 return;
             }
+            // The way up through the chain may come to lie on a lower level than both its ends.
+            self.state.note_value(self.terms, meta, end);
             self.rebind(meta, end);
             term = value;
         }
@@ -246,9 +244,7 @@ impl<X> View<'_, X> {
     /// Binds a metavariable that cannot occur in `value`.
     #[inline]
     pub(crate) fn bind(&mut self, meta: MetaId, value: TermId) {
-        if self.terms.has_metas(value) {
-            self.state.scan::<true>(self.terms, meta, value);
-        }
+        self.state.note_value(self.terms, meta, value);
         self.state.set_value(self.terms, meta, value);
     }
 

@@ -11,6 +11,7 @@ mod goals;
 mod heat;
 mod log;
 mod memo;
+mod mentions;
 mod metas;
 mod occurs;
 mod patterns;
@@ -66,6 +67,8 @@ struct Registers {
     held: usize,
     /// The rewriting since the last checkpoint, less what the evaluator has wasted.
     heat: i64,
+    /// What occurs checks have spent beyond their first turns, since the last long one.
+    searched: u32,
 }
 
 /// Eight bytes, as every binding leaves one. What was overwritten is in `old_values` and `old_memos`.
@@ -73,7 +76,9 @@ struct Registers {
 enum Undo {
     Bind(MetaId),
     Rebind(MetaId),
-    Mention(MetaId),
+    Mention(mentions::Vertex),
+    Lift(mentions::Vertex),
+    Node,
     Watch(MetaId),
     Memo(TermId),
     Park,
@@ -119,7 +124,7 @@ struct State {
     normal_forms: Vec<TermId>,
     metas: Vec<metas::Meta>,
     params: Vec<TermId>,
-    mentions: Vec<occurs::Mention>,
+    graph: mentions::Graph,
     scopes: Vec<types::Scope>,
     watches: Vec<goals::Watch>,
     memos: Vec<memo::Memo>,
@@ -231,10 +236,9 @@ impl State {
                 Some(Undo::Rebind(meta)) => {
                     self.metas[meta.index()].value = self.old_values.pop().unwrap_or(UNSET)
                 }
-                Some(Undo::Mention(meta)) => {
-                    self.metas[meta.index()].mention =
-                        self.mentions.pop().map_or(occurs::NO_MENTION, |last| last.earlier);
-                }
+                Some(Undo::Mention(vertex)) => self.unmention(vertex),
+                Some(Undo::Lift(vertex)) => self.graph.lower(vertex),
+                Some(Undo::Node) => self.graph.pop_node(),
                 Some(Undo::Watch(meta)) => self.unwatch(meta),
                 Some(Undo::Memo(term)) => {
                     self.memos[term.index()] = self.old_memos.pop().unwrap_or_default()
@@ -266,7 +270,7 @@ impl State {
             + size_of_val(&self.old_memos[..])
             + size_of_val(&self.metas[..])
             + size_of_val(&self.params[..])
-            + size_of_val(&self.mentions[..])
+            + self.graph.bytes()
             + size_of_val(&self.work[..])
             + size_of_val(&self.scopes[..])
             + size_of_val(&self.parked[..])

@@ -2,35 +2,29 @@
 //!
 //! It searches down from the value and up from the metavariable in turn, so it costs as much as the
 //! shorter way. Either alone is quadratic on some chain of bindings.
+//!
+//! Where both ways are long, it lifts all that lies below the value to a higher level, and later
+//! searches stay within one level. After Bender, Fineman, Gilbert and Tarjan's incremental cycle
+//! detection, `m` mentions then take `O(m^1.5)` work at worst, as each level needs `√m` of them.
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use sos_kernel::{MetaId, TermId, Terms};
 
-use super::{State, UNSET, Undo};
+use super::mentions::{Mention, MentionId, Met, NO_MENTION, Vertex};
+use super::{State, UNSET};
 
-sos_kernel::id! {
-    pub(super) struct MentionId;
-}
+/// The vertices that each direction may meet in its first turn.
+const FIRST_TURN: u32 = 8;
 
-pub(super) const NO_MENTION: MentionId = MentionId(u32::MAX);
+/// A search that is shorter than this never makes a new level.
+const LEAST_LAST_TURN: u32 = 64;
 
-/// The metavariables that each direction may meet in its first turn.
-const FIRST_TURN: u32 = 32;
-
-/// A binding in which a metavariable occurs, and the mention before it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Mention {
-    owner: MetaId,
-    pub(super) earlier: MentionId,
-}
-
-/// What a term holds, without a look through bindings.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Met {
-    Unbound,
-    Bound,
-    Owner,
+/// How a walk goes on from a vertex. It looks at a metavariable's arguments unless it stops.
+enum Next {
+    Stop,
+    Enter,
+    Pass,
 }
 
 impl State {
@@ -43,114 +37,150 @@ impl State {
         meta: MetaId,
         term: TermId,
     ) -> bool {
-        match self.scan::<BINDS>(terms, meta, term) {
-            Met::Unbound => false,
-            Met::Bound => {
-                self.metas[meta.index()].mention != NO_MENTION && self.reaches(terms, term, meta)
-            }
-            Met::Owner => true,
+        if !terms.has_metas(term) {
+            return false;
         }
+        let met = self.scan::<BINDS>(terms, meta.into(), term);
+        if met == Met::Owner {
+            return true;
+        }
+        self.lift(terms, term, self.graph.level(meta.into()));
+        met == Met::Bound
+            && self.metas[meta.index()].links.mention != NO_MENTION
+            && self.reaches(terms, term, meta.into())
     }
 
-    /// Meets the metavariables of `term`. With `BINDS`, it notes that `owner` mentions them.
+    /// Notes a value of `meta`, in which it cannot occur.
     #[inline]
-    pub(super) fn scan<const BINDS: bool>(
-        &mut self,
-        terms: &Terms,
-        owner: MetaId,
-        term: TermId,
-    ) -> Met {
-        // Most values are one metavariable.
-        if let Some(meta) = terms.meta(term)
-            && self.metas[meta.index()].arity == 0
-        {
-            self.budget.work += 1;
-            return self.meet::<BINDS>(owner, meta);
+    pub(super) fn note_value(&mut self, terms: &Terms, meta: MetaId, value: TermId) {
+        if terms.has_metas(value) {
+            self.scan::<true>(terms, meta.into(), value);
+            self.lift(terms, value, self.graph.level(meta.into()));
         }
-        if terms.size(term) < Terms::LARGE {
-            // Its frames are a quarter of the usual size.
-            return Terms::with_stack(terms.size(term) / 4, || {
-                self.scan_small::<BINDS>(terms, owner, term)
-            });
-        }
-        let mut met = Met::Unbound;
-        self.any_meta(terms, term, false, |this, meta| {
-            met = met.max(this.meet::<BINDS>(owner, meta));
-            met == Met::Owner
-        });
-        met
     }
 
-    /// For a term that is too small to be deep, or to be worth remembering its shared parts.
-    fn scan_small<const BINDS: bool>(&mut self, terms: &Terms, owner: MetaId, term: TermId) -> Met {
-        self.budget.work += 1;
-        let mut met = terms.meta(term).map_or(Met::Unbound, |meta| self.meet::<BINDS>(owner, meta));
-        for &arg in terms.args(term) {
-            if terms.has_metas(arg) {
-                met = met.max(self.scan_small::<BINDS>(terms, owner, arg));
+    /// Gives at least this level to all that `term` reaches.
+    #[inline]
+    fn lift(&mut self, terms: &Terms, term: TermId, level: u32) {
+        if level > 0 {
+            self.lift_walk(terms, term, level);
+        }
+    }
+
+    #[cold]
+    fn lift_walk(&mut self, terms: &Terms, term: TermId, level: u32) {
+        self.walk_down(terms, term, |this, vertex| {
+            if this.graph.level(vertex) >= level {
+                return Next::Pass;
             }
-        }
-        met
+            this.raise(vertex, level);
+            Next::Enter
+        });
     }
 
-    #[inline(always)]
-    fn meet<const BINDS: bool>(&mut self, owner: MetaId, meta: MetaId) -> Met {
-        if meta == owner {
-            return Met::Owner;
-        }
-        let entry = &mut self.metas[meta.index()];
-        if BINDS && self.mentions.get(entry.mention.index()).is_none_or(|last| last.owner != owner)
-        {
-            self.mentions.push(Mention { owner, earlier: entry.mention });
-            entry.mention = MentionId::new(self.mentions.len() - 1);
-            self.trail.push(Undo::Mention(meta));
-        }
-        if entry.value == UNSET { Met::Unbound } else { Met::Bound }
-    }
-
-    fn reaches(&mut self, terms: &Terms, term: TermId, sought: MetaId) -> bool {
-        let mut turn = FIRST_TURN;
+    /// `term` has been lifted to the level of `sought`, so any way between them stays on that level.
+    fn reaches(&mut self, terms: &Terms, term: TermId, sought: Vertex) -> bool {
+        let (mut turn, level) = (FIRST_TURN, self.graph.level(sought));
         loop {
-            let (mut left, mut is_found) = (turn, false);
-            let is_cut = self.any_meta(terms, term, true, |_, meta| {
-                (left, is_found) = (left - 1, meta == sought);
-                is_found || left == 0
-            });
-            if is_found || !is_cut {
+            if let Some(is_found) = self.search_down(terms, term, sought, turn) {
                 return is_found;
+            }
+            let last_turn = LEAST_LAST_TURN.max(self.graph.mentions.len().isqrt() as u32);
+            // Many searches of middling length pay for a long one, whose lift may end them.
+            if self.registers.searched >= last_turn {
+                (turn, self.registers.searched) = (last_turn, 0);
             }
             // Mentions outlive a refused binding and a dropped argument, so they only rule out.
             if let Some(walk) = self.mark_owners(sought, turn)
-                && !self.any_meta(terms, term, false, |this, meta| {
-                    this.metas[meta.index()].walk == walk
+                && !self.walk_down(terms, term, |this, vertex| {
+                    if this.links(vertex).walk == walk { Next::Stop } else { Next::Pass }
                 })
             {
                 return false;
             }
-            turn = turn.saturating_mul(4);
+            if turn == last_turn {
+                self.lift(terms, term, level + 1);
+                return self.graph.level(sought) > level;
+            }
+            self.registers.searched += turn;
+            turn = last_turn.min(4 * turn);
         }
     }
 
-    /// Marks the metavariables whose bindings reach `meta`, unless that takes more than `turn` mentions.
-    fn mark_owners(&mut self, meta: MetaId, turn: u32) -> Option<u32> {
-        let (walk, mut left) = (self.new_walk(), turn);
-        let mut pending =
-            SmallVec::<[MentionId; 16]>::from_slice(&[self.metas[meta.index()].mention]);
+    /// Whether `term` reaches `sought`, unless that takes more than `turn` vertices.
+    fn search_down(
+        &mut self,
+        terms: &Terms,
+        term: TermId,
+        sought: Vertex,
+        turn: u32,
+    ) -> Option<bool> {
+        let (walk, level) = (self.new_walk(), self.graph.level(sought));
+        let (mut left, mut is_found) = (turn, false);
+        let is_cut = self.walk_down(terms, term, |this, vertex| {
+            (left, is_found) = (left - 1, vertex == sought);
+            match () {
+                () if is_found || left == 0 => Next::Stop,
+                () if this.graph.level(vertex) <= level && this.mark(vertex, walk) => Next::Enter,
+                () => Next::Pass,
+            }
+        });
+        (is_found || !is_cut).then_some(is_found)
+    }
+
+    /// Marks the vertices on the level of `sought` that reach it, unless that takes more than
+    /// `turn` mentions.
+    fn mark_owners(&mut self, sought: Vertex, turn: u32) -> Option<u32> {
+        let (walk, level, mut left) = (self.new_walk(), self.graph.level(sought), turn);
+        let mut pending = SmallVec::<[MentionId; 16]>::from_slice(&[self.links(sought).mention]);
         while let Some(mention) = pending.pop() {
-            let Some(&Mention { owner, earlier }) = self.mentions.get(mention.index()) else {
+            let Some(&Mention { owner, earlier }) = self.graph.mentions.get(mention.index()) else {
                 continue;
             };
             left = left.checked_sub(1)?;
             self.budget.work += 1;
             pending.push(earlier);
-            let entry = &mut self.metas[owner.index()];
-            if std::mem::replace(&mut entry.walk, walk) != walk {
-                pending.push(entry.mention);
+            if self.graph.level(owner) == level && self.mark(owner, walk) {
+                pending.push(self.links(owner).mention);
             }
         }
         Some(walk)
     }
 
+    /// Meets the vertices of `term`, and those below the ones that it enters. True if it was stopped.
+    #[inline]
+    fn walk_down(
+        &mut self,
+        terms: &Terms,
+        term: TermId,
+        mut meet: impl FnMut(&mut State, Vertex) -> Next,
+    ) -> bool {
+        let mut pending = SmallVec::<[TermId; 16]>::from_slice(&[term]);
+        while let Some(term) = pending.pop() {
+            self.budget.work += 1;
+            if terms.size(term) >= Terms::LARGE {
+                let vertex = self.vertex_of(terms, term);
+                match meet(self, vertex) {
+                    Next::Stop => return true,
+                    Next::Enter => {}
+                    Next::Pass => continue,
+                }
+            }
+            if let Some(meta) = terms.meta(term) {
+                match (meet(self, meta.into()), self.metas[meta.index()].value) {
+                    (Next::Stop, _) => return true,
+                    (Next::Enter, value) if value != UNSET && terms.has_metas(value) => {
+                        pending.push(value)
+                    }
+                    _ => {}
+                }
+            }
+            pending.extend(terms.args(term).iter().copied().filter(|&arg| terms.has_metas(arg)));
+        }
+        false
+    }
+
+    /// Whether `test` holds of a metavariable in `term`, or with `through`, in the bindings it reaches.
     #[inline]
     pub(super) fn any_meta(
         &mut self,
@@ -171,8 +201,8 @@ impl State {
                         return true;
                     }
                     let entry = &mut self.metas[meta.index()];
-                    if through && entry.value != UNSET && entry.walk != walk {
-                        entry.walk = walk;
+                    if through && entry.value != UNSET && entry.links.walk != walk {
+                        entry.links.walk = walk;
                         pending.push(entry.value);
                     }
                 }
@@ -185,15 +215,5 @@ impl State {
             next = pending.pop();
         }
         false
-    }
-
-    /// A number that no metavariable is marked with.
-    fn new_walk(&mut self) -> u32 {
-        self.walk += 1;
-        if self.walk as u32 == 0 {
-            self.metas.iter_mut().for_each(|meta| meta.walk = 0);
-            self.walk += 1;
-        }
-        self.walk as u32
     }
 }

@@ -1,7 +1,7 @@
 //! Miller patterns: metavariables applied to distinct variables.
 
 use smallvec::SmallVec;
-use sos_kernel::{Head, MetaId, TermId};
+use sos_kernel::{Head, MetaId, TermId, Terms};
 
 use super::View;
 use crate::theory::SHARED_VARS;
@@ -15,6 +15,22 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
+    /// `meta` at `args`, if those are distinct variables as they stand.
+    pub(crate) fn of(meta: MetaId, terms: &Terms, args: &[TermId]) -> Option<Pattern> {
+        let mut places = SmallVec::<[(u32, u32); 8]>::with_capacity(args.len());
+        for (place, &arg) in (0..).zip(args.iter().rev()) {
+            let Head::Var(var) = terms.head(arg) else { return None };
+            places.push((var, place));
+        }
+        Pattern::sorted(meta, places)
+    }
+
+    #[inline]
+    fn sorted(meta: MetaId, mut places: SmallVec<[(u32, u32); 8]>) -> Option<Pattern> {
+        places.sort_unstable();
+        places.windows(2).all(|pair| pair[0].0 != pair[1].0).then_some(Pattern { meta, places })
+    }
+
     #[inline]
     pub(crate) fn place(&self, var: u32) -> Option<u32> {
         match self.places.get(var as usize) {
@@ -38,8 +54,7 @@ impl<X> View<'_, X> {
             let Head::Var(var) = self.terms.head(arg) else { return None };
             places.push((var, place as u32));
         }
-        places.sort_unstable();
-        places.windows(2).all(|pair| pair[0].0 != pair[1].0).then_some(Pattern { meta, places })
+        Pattern::sorted(meta, places)
     }
 
     /// `term` over the pattern's parameters, if it has no other loose variable.

@@ -4,7 +4,7 @@ mod support;
 
 use divan::{AllocProfiler, Bencher};
 use sos_runtime::Strategy;
-use support::inference::{self, Baseline, DEFINITIONS, Inference, Sos, Unifier};
+use support::inference::{self, Baseline, DEFINITIONS, Enums, Inference, Sorts, Sos, Unifier};
 use support::paper;
 
 #[global_allocator]
@@ -14,10 +14,10 @@ fn main() {
     divan::main();
 }
 
-#[divan::bench(types = [Baseline, Sos])]
+#[divan::bench(types = [Baseline, Sos, Enums<true>, Sorts])]
 fn type_inference<U: Unifier>(bencher: Bencher) {
     let program = inference::program(DEFINITIONS);
-    inference::check(&program);
+    inference::check::<U>(&program);
     bencher.bench_local(|| Inference::<U>::run(&program).equations);
 }
 

@@ -9,7 +9,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use sos_macros::{problem, signature, term, theory};
-use sos_runtime::{Sorted, Var};
+use sos_runtime::{Meta, Problem, Sorted, Var};
 
 signature! {
     Calc {
@@ -72,6 +72,13 @@ theory! {
     }
 }
 
+theory! {
+    Sums for Calc {
+        add_zero: add(zero, Y) => Y;
+        add_succ: add(succ(X), Y) => succ(add(X, Y));
+    }
+}
+
 /// Goes from a process that has not touched the theory to a first unifier.
 type FirstUse = fn() -> bool;
 
@@ -99,6 +106,7 @@ fn main() {
     }
     first_uses();
     terms();
+    problems();
 }
 
 fn first_uses() {
@@ -154,6 +162,35 @@ fn terms() {
     );
 }
 
+/// What it costs to state a small problem, beside what it costs to solve it.
+fn problems() {
+    report::header(&["A problem", "Stating it", "Its first unifier"]);
+    let (one, x) = (CalcTerm::succ(CalcTerm::Zero), CalcTerm::from(Meta::new("X")));
+    let generic = CalcTerm::succ(CalcTerm::r#let(CalcTerm::Zero, "y", Var::new("y")));
+    let spliced = |value: &CalcTerm| {
+        problem!(in Sums { exists X: N; add(succ(zero), X) =? succ(#value); }).unwrap()
+    };
+    let ways: [(&str, &dyn Fn() -> Problem<Calc>); 4] = [
+        (
+            "`problem!`",
+            &|| problem!(in Sums { exists X: N; add(succ(zero), X) =? succ(succ(zero)); }),
+        ),
+        ("`problem!` with a splice", &|| spliced(&one)),
+        ("The same with generics", &|| spliced(&generic)),
+        ("`Problem::builder`", &|| {
+            Problem::builder(&Sums)
+                .equate(CalcTerm::add(&one, &x), CalcTerm::succ(&one))
+                .build()
+                .unwrap()
+        }),
+    ];
+    for (name, state) in ways {
+        let problem = state();
+        let times = [each(state), each(|| problem.unifiers().next())].map(report::time);
+        report::row(&[name, &times[0], &times[1]]);
+    }
+}
+
 fn compare(name: &str, by_macro: impl Fn() -> CalcTerm, by_hand: impl Fn() -> CalcTerm) {
     assert_eq!(by_macro(), by_hand());
     let (ours, theirs) = (each(by_macro), each(by_hand));
@@ -168,8 +205,8 @@ fn compare(name: &str, by_macro: impl Fn() -> CalcTerm, by_hand: impl Fn() -> Ca
     ]);
 }
 
-/// The time to build one term and drop it.
-fn each(build: impl Fn() -> CalcTerm) -> Duration {
+/// The time to build one value and drop it.
+fn each<T>(build: impl Fn() -> T) -> Duration {
     const RUNS: u32 = 2000;
     report::best(100, || report::timed(|| (0..RUNS).for_each(|_| drop(black_box(build())))).1)
         / RUNS

@@ -5,41 +5,55 @@ use std::time::Duration;
 use sos_runtime::Strategy;
 
 use crate::apart::{self, nanos};
-use crate::support::inference::{self, Baseline, DEFINITIONS, Idle, Inference, Sos};
+use crate::support::inference::{
+    self, Baseline, DEFINITIONS, Enums, Expr, Idle, Inference, Sorts, Sos, Unifier,
+};
 use crate::support::paper;
 use crate::support::report::{best, count, header, row, time, timed, times, verdict};
 
 const INFERENCE_ROUNDS: usize = 100;
 
+/// Runs the inference, and gives the number of its equations.
+type Side = fn(&[Expr]) -> u64;
+
+fn side<U: Unifier>(program: &[Expr]) -> u64 {
+    Inference::<U>::run(program).equations
+}
+
+/// Each with whether the target holds for it. The baseline is first.
+const SIDES: [(&str, Side, bool); 6] = [
+    ("By hand, on `ena`", side::<Baseline>, false),
+    ("`Solver`, on handles", side::<Sos>, true),
+    ("`Solver`, on enums", side::<Enums<true>>, true),
+    ("`Solver`, on sorted terms with named unknowns", side::<Sorts>, true),
+    ("None: the walk alone", side::<Idle>, false),
+    ("None: the walk, building enums", side::<Enums<false>>, false),
+];
+
 /// Only for the peak memory. The times come from alternating rounds in one process.
-pub fn inference_job(side: &str) {
-    let program = inference::program(DEFINITIONS);
-    apart::report(&[match side {
-        "ena" => Inference::<Baseline>::run(&program).equations,
-        "idle" => Inference::<Idle>::run(&program).equations,
-        _ => Inference::<Sos>::run(&program).equations,
-    }]);
+pub fn inference_job(name: &str) {
+    let (_, side, _) = SIDES.iter().find(|side| side.0 == name).expect("the name of a side");
+    apart::report(&[side(&inference::program(DEFINITIONS))]);
 }
 
 pub fn inference() {
     let program = inference::program(DEFINITIONS);
-    inference::check(&program);
-    let [mut walk, mut theirs, mut ours] = [Duration::MAX; 3];
+    inference::check::<Sos>(&program);
+    inference::check::<Enums<true>>(&program);
+    inference::check::<Sorts>(&program);
+    let mut totals = [Duration::MAX; SIDES.len()];
     for _ in 0..INFERENCE_ROUNDS {
-        walk = walk.min(timed(|| Inference::<Idle>::run(&program).equations).1);
-        theirs = theirs.min(timed(|| Inference::<Baseline>::run(&program).equations).1);
-        ours = ours.min(timed(|| Inference::<Sos>::run(&program).equations).1);
+        for (total, (_, side, _)) in totals.iter_mut().zip(SIDES) {
+            *total = timed(|| side(&program)).1.min(*total);
+        }
     }
-    let ratio = ours.div_duration_f64(theirs);
-    header(&["Unifier", "Equations", "Time", "Peak memory", "Relative time", "Target", "Result"]);
-    for (name, side, total, judgement) in [
-        ("None: the walk alone", "idle", walk, ["-"; 3]),
-        ("By hand, on `ena`", "ena", theirs, ["1×", "-", "-"]),
-        ("`Solver`", "sos", ours, [&times(ratio), "at most 2×", verdict(ratio <= 2.0)]),
-    ] {
-        let figures = apart::run::<1>(&["inference", side]);
-        let cells = [name, &count(figures.values[0]), &time(total), &figures.memory()];
-        row(&[&cells[..], &judgement].concat());
+    header(&["Unifier", "Equations", "Time", "Peak memory", "Relative time", "At most 2×"]);
+    for (total, (name, _, has_target)) in totals.into_iter().zip(SIDES) {
+        let (figures, ratio) =
+            (apart::run::<1>(&["inference", name]), total.div_duration_f64(totals[0]));
+        let (equations, result) =
+            (count(figures.values[0]), if has_target { verdict(ratio <= 2.0) } else { "-" });
+        row(&[name, &equations, &time(total), &figures.memory(), &times(ratio), result]);
     }
 }
 

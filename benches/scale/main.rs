@@ -3,14 +3,16 @@
 mod apart;
 mod comparisons;
 mod growth;
+mod routes;
 mod searches;
 #[path = "../support/mod.rs"]
 mod support;
 
 use support::report::Filter;
 
-const TABLES: [(&str, fn()); 7] = [
+const TABLES: [(&str, fn()); 8] = [
     ("inference", comparisons::inference),
+    ("routes", routes::table),
     ("strategies", comparisons::strategies),
     ("states", searches::states),
     ("stream", searches::stream),

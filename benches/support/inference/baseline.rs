@@ -61,7 +61,7 @@ impl Baseline {
     }
 
     fn occurs(&mut self, root: u32, ty: Id) -> bool {
-        match self.view(ty) {
+        match self.resolve(ty).1 {
             Type::Unknown(other) => other == root,
             Type::Int | Type::Bool => false,
             Type::List(item) => self.occurs(root, item),
@@ -75,6 +75,25 @@ impl Baseline {
             self.table.union_value(Key(root), Some(ty));
         }
         is_acyclic
+    }
+
+    fn equate(&mut self, left: Id, right: Id) -> bool {
+        let ((left, left_root), (right, right_root)) = (self.resolve(left), self.resolve(right));
+        match (left_root, right_root) {
+            _ if left == right => true,
+            (Type::Unknown(a), Type::Unknown(b)) => {
+                self.table.union(Key(a), Key(b));
+                true
+            }
+            (Type::Unknown(root), _) => self.bind(root, right),
+            (_, Type::Unknown(root)) => self.bind(root, left),
+            (Type::Int, Type::Int) | (Type::Bool, Type::Bool) => true,
+            (Type::List(a), Type::List(b)) => self.equate(a, b),
+            (Type::Pair(a, b), Type::Pair(c, d)) | (Type::Fun(a, b), Type::Fun(c, d)) => {
+                self.equate(a, c) && self.equate(b, d)
+            }
+            _ => false,
+        }
     }
 }
 
@@ -110,26 +129,11 @@ impl Unifier for Baseline {
         self.add(Type::Fun(from, to))
     }
 
-    fn unify(&mut self, left: Id, right: Id) -> bool {
-        let ((left, left_root), (right, right_root)) = (self.resolve(left), self.resolve(right));
-        match (left_root, right_root) {
-            _ if left == right => true,
-            (Type::Unknown(a), Type::Unknown(b)) => {
-                self.table.union(Key(a), Key(b));
-                true
-            }
-            (Type::Unknown(root), _) => self.bind(root, right),
-            (_, Type::Unknown(root)) => self.bind(root, left),
-            (Type::Int, Type::Int) | (Type::Bool, Type::Bool) => true,
-            (Type::List(a), Type::List(b)) => self.unify(a, b),
-            (Type::Pair(a, b), Type::Pair(c, d)) | (Type::Fun(a, b), Type::Fun(c, d)) => {
-                self.unify(a, c) && self.unify(b, d)
-            }
-            _ => false,
-        }
+    fn unify(&mut self, left: &Id, right: &Id) -> bool {
+        self.equate(*left, *right)
     }
 
-    fn view(&mut self, ty: Id) -> Type<Id> {
-        self.resolve(ty).1
+    fn view(&mut self, ty: &Id) -> Type<Id> {
+        self.resolve(*ty).1
     }
 }

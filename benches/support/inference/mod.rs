@@ -1,13 +1,15 @@
-//! Type inference for a small functional language, over either of two unifiers.
+//! Type inference for a small functional language, over any of several unifiers.
 
 mod baseline;
 mod programs;
 mod solver;
+mod trees;
 
 pub use baseline::Baseline;
 use programs::Builtin;
 pub use programs::{Expr, program};
 pub use solver::Sos;
+pub use trees::{Enums, Sorts};
 
 /// The definitions in the program of the measurements.
 pub const DEFINITIONS: usize = 1_000;
@@ -24,7 +26,7 @@ pub enum Type<T> {
 
 /// First-order unification with the occurs check.
 pub trait Unifier {
-    type Ty: Copy;
+    type Ty: Clone;
 
     fn new() -> Self;
     fn fresh(&mut self) -> Self::Ty;
@@ -33,8 +35,8 @@ pub trait Unifier {
     fn list(&mut self, item: Self::Ty) -> Self::Ty;
     fn pair(&mut self, left: Self::Ty, right: Self::Ty) -> Self::Ty;
     fn fun(&mut self, from: Self::Ty, to: Self::Ty) -> Self::Ty;
-    fn unify(&mut self, left: Self::Ty, right: Self::Ty) -> bool;
-    fn view(&mut self, ty: Self::Ty) -> Type<Self::Ty>;
+    fn unify(&mut self, left: &Self::Ty, right: &Self::Ty) -> bool;
+    fn view(&mut self, ty: &Self::Ty) -> Type<Self::Ty>;
 }
 
 /// Does nothing, to time the walk over the program alone.
@@ -54,11 +56,11 @@ impl Unifier for Idle {
     fn pair(&mut self, _: (), _: ()) {}
     fn fun(&mut self, _: (), _: ()) {}
 
-    fn unify(&mut self, _: (), _: ()) -> bool {
+    fn unify(&mut self, _: &(), _: &()) -> bool {
         true
     }
 
-    fn view(&mut self, _: ()) -> Type<()> {
+    fn view(&mut self, _: &()) -> Type<()> {
         Type::Unknown(0)
     }
 }
@@ -79,7 +81,7 @@ impl<U: Unifier> Inference<U> {
         this
     }
 
-    fn equate(&mut self, left: U::Ty, right: U::Ty) {
+    fn equate(&mut self, left: &U::Ty, right: &U::Ty) {
         self.equations += 1;
         assert!(self.unifier.unify(left, right), "the program is well typed");
     }
@@ -95,18 +97,18 @@ impl<U: Unifier> Inference<U> {
         match expr {
             Expr::Int => self.unifier.int(),
             Expr::Bool => self.unifier.bool(),
-            Expr::Var(var) => self.scope[*var],
+            Expr::Var(var) => self.scope[*var].clone(),
             Expr::Builtin(builtin) => instance(&mut self.unifier, *builtin),
             Expr::Lambda(body) => {
                 let from = self.unifier.fresh();
-                let to = self.under(from, body);
+                let to = self.under(from.clone(), body);
                 self.unifier.fun(from, to)
             }
             Expr::Apply(parts) => {
                 let (function, argument) = (self.infer(&parts[0]), self.infer(&parts[1]));
                 let result = self.unifier.fresh();
-                let expected = self.unifier.fun(argument, result);
-                self.equate(function, expected);
+                let expected = self.unifier.fun(argument, result.clone());
+                self.equate(&function, &expected);
                 result
             }
             Expr::Pair(parts) => {
@@ -119,9 +121,9 @@ impl<U: Unifier> Inference<U> {
             }
             Expr::If(parts) => {
                 let (test, bool) = (self.infer(&parts[0]), self.unifier.bool());
-                self.equate(test, bool);
+                self.equate(&test, &bool);
                 let (yes, no) = (self.infer(&parts[1]), self.infer(&parts[2]));
-                self.equate(yes, no);
+                self.equate(&yes, &no);
                 yes
             }
         }
@@ -129,7 +131,7 @@ impl<U: Unifier> Inference<U> {
 
     /// The principal types, with unknowns numbered as they are met.
     fn principal_types(mut self) -> Vec<String> {
-        self.types.iter().map(|&ty| show(&mut self.unifier, ty, &mut Vec::new())).collect()
+        self.types.iter().map(|ty| show(&mut self.unifier, ty, &mut Vec::new())).collect()
     }
 }
 
@@ -141,11 +143,11 @@ fn instance<U: Unifier>(u: &mut U, builtin: Builtin) -> U::Ty {
     match builtin {
         Builtin::Add => {
             let int = u.int();
-            curried(u, [int, int], int)
+            curried(u, [int.clone(), int.clone()], int)
         }
         Builtin::Equal => {
             let (a, bool) = (u.fresh(), u.bool());
-            curried(u, [a, a], bool)
+            curried(u, [a.clone(), a], bool)
         }
         Builtin::Nil => {
             let a = u.fresh();
@@ -153,28 +155,28 @@ fn instance<U: Unifier>(u: &mut U, builtin: Builtin) -> U::Ty {
         }
         Builtin::Cons => {
             let a = u.fresh();
-            let list = u.list(a);
-            curried(u, [a, list], list)
+            let list = u.list(a.clone());
+            curried(u, [a, list.clone()], list)
         }
         Builtin::First => {
             let (a, b) = (u.fresh(), u.fresh());
-            let pair = u.pair(a, b);
+            let pair = u.pair(a.clone(), b);
             u.fun(pair, a)
         }
         Builtin::Map => {
             let (a, b) = (u.fresh(), u.fresh());
-            let (from, to) = ([u.fun(a, b), u.list(a)], u.list(b));
+            let (from, to) = ([u.fun(a.clone(), b.clone()), u.list(a)], u.list(b));
             curried(u, from, to)
         }
         Builtin::Fold => {
             let (a, b) = (u.fresh(), u.fresh());
-            let from = [curried(u, [a, b], b), b, u.list(a)];
+            let from = [curried(u, [a.clone(), b.clone()], b.clone()), b.clone(), u.list(a)];
             curried(u, from, b)
         }
     }
 }
 
-fn show<U: Unifier>(u: &mut U, ty: U::Ty, met: &mut Vec<u32>) -> String {
+fn show<U: Unifier>(u: &mut U, ty: &U::Ty, met: &mut Vec<u32>) -> String {
     match u.view(ty) {
         Type::Unknown(id) => {
             met.push(id);
@@ -182,22 +184,22 @@ fn show<U: Unifier>(u: &mut U, ty: U::Ty, met: &mut Vec<u32>) -> String {
         }
         Type::Int => "int".into(),
         Type::Bool => "bool".into(),
-        Type::List(item) => format!("[{}]", show(u, item, met)),
-        Type::Pair(a, b) => format!("({}, {})", show(u, a, met), show(u, b, met)),
-        Type::Fun(a, b) => format!("({} -> {})", show(u, a, met), show(u, b, met)),
+        Type::List(item) => format!("[{}]", show(u, &item, met)),
+        Type::Pair(a, b) => format!("({}, {})", show(u, &a, met), show(u, &b, met)),
+        Type::Fun(a, b) => format!("({} -> {})", show(u, &a, met), show(u, &b, met)),
     }
 }
 
 fn refuses_a_cycle<U: Unifier>() -> bool {
     let mut u = U::new();
     let (a, b) = (u.fresh(), u.fresh());
-    let (list_a, list_b) = (u.list(a), u.list(b));
-    u.unify(a, list_b) && !u.unify(b, list_a)
+    let (list_a, list_b) = (u.list(a.clone()), u.list(b.clone()));
+    u.unify(&a, &list_b) && !u.unify(&b, &list_a)
 }
 
-/// Panics unless both unifiers check occurrences and infer the same types.
-pub fn check(program: &[Expr]) {
-    assert!(refuses_a_cycle::<Sos>() && refuses_a_cycle::<Baseline>());
-    let ours = Inference::<Sos>::run(program).principal_types();
+/// Panics unless `U` checks occurrences, and infers the same types as the baseline.
+pub fn check<U: Unifier>(program: &[Expr]) {
+    assert!(refuses_a_cycle::<U>() && refuses_a_cycle::<Baseline>());
+    let ours = Inference::<U>::run(program).principal_types();
     assert_eq!(ours, Inference::<Baseline>::run(program).principal_types());
 }

@@ -6,7 +6,7 @@ use sos_runtime::{Handle, MetaHandle, Solver, TypeHandle, View};
 use super::{Type, Unifier};
 
 signature! {
-    Types {
+    pub Types {
         type Ty;
         op int, bool -> Ty;
         op list(Ty) -> Ty;
@@ -15,7 +15,7 @@ signature! {
 }
 
 theory! {
-    Syntactic for Types {}
+    pub Syntactic for Types {}
 }
 
 pub struct Sos {
@@ -61,11 +61,11 @@ impl Unifier for Sos {
         self.solver.op(TypesOp::Fun, &[from, to]).unwrap()
     }
 
-    fn unify(&mut self, left: Handle, right: Handle) -> bool {
+    fn unify(&mut self, &left: &Handle, &right: &Handle) -> bool {
         self.solver.unify(left, right).is_ok()
     }
 
-    fn view(&mut self, ty: Handle) -> Type<Handle> {
+    fn view(&mut self, &ty: &Handle) -> Type<Handle> {
         match self.solver.view(ty).unwrap() {
             View::Op(TypesOp::Int, _) => Type::Int,
             View::Op(TypesOp::Bool, _) => Type::Bool,

@@ -60,7 +60,7 @@ impl Shape {
     }
 
     fn binds_at(self, depth: u32) -> bool {
-        self.has_binders && depth % 2 == 0
+        self.has_binders && depth.is_multiple_of(2)
     }
 
     fn tree(self, depth: u32, var: Option<&Var>, unknowns: &mut u32) -> ShapesTerm {

@@ -12,6 +12,13 @@ pub fn grow<R>(f: impl FnOnce() -> R) -> R {
     segments::run(false, f)
 }
 
+/// The same as [`grow`], for a recursion that is mostly shallow: it is quicker to start.
+#[inline(always)]
+pub fn grow_shallow<R>(f: impl FnOnce() -> R) -> R {
+    let _walk = segments::start();
+    segments::run(false, f)
+}
+
 /// Runs `f` with room for a few hundred levels of recursion, however small the caller's stack is.
 #[inline]
 pub fn reserve<R>(f: impl FnOnce() -> R) -> R {
@@ -23,6 +30,8 @@ pub fn reserve<R>(f: impl FnOnce() -> R) -> R {
     all(windows, target_arch = "x86_64")
 )))]
 mod segments {
+    pub(super) fn start() -> impl Sized {}
+
     #[inline]
     pub(super) fn run<R>(_: bool, f: impl FnOnce() -> R) -> R {
         stacker::maybe_grow(super::RED_ZONE, super::SEGMENT, f)
@@ -42,6 +51,8 @@ mod segments {
 
     /// How much of the caller's own stack a walk takes. Safe code cannot ask how much there is.
     const BORROWED: usize = 8 << 10;
+    /// A generous size for one frame.
+    const FRAME: usize = 2 << 10;
     /// Segments kept for the next walk, so that one which hovers at a boundary maps no memory.
     const SPARES: usize = 2;
 
@@ -61,6 +72,7 @@ mod segments {
     struct Restore(Room);
 
     impl Drop for Restore {
+        #[inline]
         fn drop(&mut self) {
             ROOM.set(self.0);
         }
@@ -70,6 +82,17 @@ mod segments {
     fn here() -> usize {
         let marker = 0u8;
         (&raw const marker).addr()
+    }
+
+    /// Starts a walk unless one is under way. It ends when the result is dropped.
+    #[inline(always)]
+    pub(super) fn start() -> impl Sized {
+        let outer = ROOM.get();
+        (outer.len == 0).then(|| {
+            // The walk goes on in this frame, whose other locals may lie above `here`.
+            ROOM.set(Room { start: here().saturating_sub(BORROWED - FRAME), len: BORROWED });
+            Restore(outer)
+        })
     }
 
     #[inline]

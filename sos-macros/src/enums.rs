@@ -176,6 +176,7 @@ impl Enums<'_> {
 
                 #runtime::__private::tree_methods!();
 
+                #[inline]
                 fn disassemble(&self) -> __Root<'_, Self> {
                     match self {
                         Self::Var(__var) => __Root::Var(__var),
@@ -185,6 +186,7 @@ impl Enums<'_> {
                     }
                 }
 
+                #[inline]
                 fn assemble(__parts: __Parts<'_, Self>) -> Self {
                     match __parts {
                         __Parts::Var(__var) => Self::Var(__var),
@@ -206,6 +208,7 @@ impl Enums<'_> {
 
                 #runtime::__private::tree_methods!();
 
+                #[inline]
                 fn disassemble(&self) -> __Root<'_, Self> {
                     match self {
                         Self::Unknown(__number) => __Root::Unknown(*__number),
@@ -213,6 +216,7 @@ impl Enums<'_> {
                     }
                 }
 
+                #[inline]
                 fn assemble(__parts: __Parts<'_, Self>) -> Self {
                     match __parts {
                         __Parts::Unknown(__number) => Self::Unknown(__number),

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use sos_kernel::{
-    AnswerData, AxiomKind, ConstraintData, Head, MetaId, ProblemData, RefutationData, TermId, Terms,
+    AnswerData, AxiomKind, Cause, ConstraintData, Head, MetaId, ProblemData, RefutationData,
+    TermId, Terms,
 };
 
 use crate::laws::Compiled;
@@ -73,7 +74,7 @@ impl Incremental {
         &mut self.machine.store.terms
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn fresh_meta(&mut self, params: &[TermId], result: TermId) -> MetaId {
         self.machine.view().fresh(params, result)
     }
@@ -112,10 +113,16 @@ impl Incremental {
     /// Changes nothing on failure.
     #[inline]
     pub fn unify_types(&mut self, a: TermId, b: TermId) -> bool {
-        a == b
-            || self
-                .transact(|view| if view.unify_types(a, b) { Ok(()) } else { Err(Halt::Fail) })
-                .is_ok()
+        a == b || self.unify_distinct_types(a, b)
+    }
+
+    fn unify_distinct_types(&mut self, a: TermId, b: TermId) -> bool {
+        let (a, b) = (self.head(a), self.head(b));
+        let unify = |view: &mut RuleView| match view.unify_types(a, b) {
+            true => Ok(()),
+            false => view.fail(Cause::Clash, Goal::new(a, b, Context::EMPTY, 0)),
+        };
+        a == b || self.transact(unify).is_ok()
     }
 
     /// Adds a constraint, and solves all that needs no guess. Changes nothing on failure.
@@ -215,6 +222,12 @@ impl Incremental {
     #[inline]
     pub fn snapshot(&mut self) -> Snapshot {
         Snapshot(self.machine.checkpoint())
+    }
+
+    /// Gives up every snapshot, and the memory that it took to return to them.
+    #[inline]
+    pub fn commit(&mut self) {
+        self.machine.store.commit();
     }
 
     /// Returns to a snapshot that no earlier rollback has passed.

@@ -290,6 +290,7 @@ impl Options {
         self.user_names == Some(true)
     }
 
+    #[inline]
     pub(crate) fn step_limit(&self) -> u64 {
         match (self.max_steps, self.timeout) {
             (Some(steps), _) => steps,

@@ -2,7 +2,8 @@
 
 use insta::assert_snapshot;
 use sos_runtime::{
-    Cancel, Cause, ErrorKind, File, Options, Scope, Signature, Solver, StopReason, Var, View,
+    Cancel, Cause, ErrorKind, File, Meta, Options, Scope, Signature, Solver, StopReason, Sub, Var,
+    View,
 };
 
 use crate::{Lang, LangOp, LangTerm, LangType, Run, parse};
@@ -234,4 +235,68 @@ fn a_law_with_one_unifier_needs_no_search() {
     let values = solver.apply(&term("kind(R, S, B, U)")).unwrap();
     assert_snapshot!(values, @"kind(extend(net, empty), single(io), not(pure), times(metre, metre))");
     assert!(solver.unify_terms(&term("extend(io, Q)"), &term("extend(net, Q)")).is_err());
+}
+
+#[test]
+fn an_ill_typed_tree_is_blamed_where_its_types_meet() {
+    let mut solver = Solver::new(&Run);
+    let (x, y) = (LangTerm::from(Meta::new("X")), Var::new("y"));
+    let mut error = |left: LangTerm| solver.unify_terms(&left, &LangTerm::Zero).unwrap_err();
+    assert_snapshot!(error(LangTerm::node(&x, LangTerm::int(&x))), @"type mismatch in argument 1 of `node`: expected `N`, found `Int`");
+    assert_snapshot!(error(LangTerm::all(&y, LangTerm::int(&y))), @"type mismatch in a binder of argument 1 of `all`: expected `N`, found `Int`");
+    assert_snapshot!(error(LangTerm::from(7)), @"type mismatch in the right side: expected `Int`, found `N`");
+    assert!(solver.find_meta("X").is_none());
+    assert_snapshot!(solver.add(Scope::EMPTY, &LangTerm::succ(y)).unwrap_err(), @"unknown variable `y`");
+}
+
+#[test]
+fn a_tree_finds_the_innermost_variable_of_a_long_scope() {
+    let mut solver = Solver::new(&Run);
+    let n = solver.ty(&LangType::N).unwrap();
+    let (mut scope, mut vars) = (Scope::EMPTY, Vec::new());
+    let name = |level: usize| Var::new(&format!("{}{}", "v".repeat(level % 20), level % 20));
+    for level in 0..50 {
+        let (inner, var) = solver.extend(scope, name(level), n).unwrap();
+        scope = inner;
+        vars.push(var);
+    }
+    let (mut tree, mut handle) = (LangTerm::Zero, solver.op(LangOp::Zero, &[]).unwrap());
+    for level in (30..50).map(|step| 30 + step * 7 % 20) {
+        tree = LangTerm::node(tree, name(level));
+        handle = solver.op(LangOp::Node, &[handle, vars[level]]).unwrap();
+    }
+    let added = solver.add(scope, &tree).unwrap();
+    solver.unify(added, handle).unwrap();
+    assert_eq!(solver.term(added).unwrap(), tree);
+}
+
+#[test]
+fn a_shared_subterm_is_read_in_the_scope_of_each_occurrence() {
+    let double = |leaf: LangTerm, times| {
+        (0..times).fold(leaf, |half, _| {
+            let half = Sub::new(half);
+            LangTerm::Node(half.clone(), half)
+        })
+    };
+    let shared = Sub::new(double(Var::new("x").into(), 6));
+    let term = LangTerm::Node(shared.clone(), Sub::new(LangTerm::All(Var::new("x"), shared)));
+    let mut solver = Solver::new(&Run);
+    assert_eq!(solver.apply(&term).unwrap(), term);
+
+    solver.unify_terms(&double(parse("X"), 22), &double(LangTerm::Zero, 22)).unwrap();
+    assert_eq!(solver.apply(&parse("X")).unwrap(), LangTerm::Zero);
+    for leaf in [LangTerm::Zero, Var::new("x").into()] {
+        let error = solver.apply(&double(leaf, 80)).unwrap_err();
+        assert_eq!(error.to_string(), "written out, this would have more than 16777216 nodes");
+    }
+}
+
+#[test]
+fn a_type_error_after_a_refutation_is_an_error() {
+    let mut solver = Solver::new(&Run);
+    let long = |innermost| LangTerm::node(long_sum("X"), parse(innermost));
+    let refuted = solver.unify_terms(&long("zero"), &long("succ(zero)"));
+    assert_eq!(refuted.unwrap_err().kind(), ErrorKind::Refuted);
+    let ill_typed = solver.unify_terms(&LangTerm::Zero, &LangTerm::from(7));
+    assert_eq!(ill_typed.unwrap_err().kind(), ErrorKind::Invalid);
 }

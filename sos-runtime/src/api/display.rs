@@ -33,7 +33,7 @@ fn text<T: Tree>(tree: &T, has_own_names: bool) -> String {
     let binders = (has_own_names || all.any(|var| var.0.is_shown)).then(|| {
         let mut names = BinderNames::new();
         for (binder, var) in flat.all_binders() {
-            names.entry(binder).or_default().push(Arc::clone(&var.0.text));
+            names.entry(binder).or_default().push(Arc::from(var.name()));
         }
         names
     });

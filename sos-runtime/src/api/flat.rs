@@ -349,12 +349,6 @@ impl<'t, Y: Tree<Type = Y>> Flat<'t, Y> {
         let generics = self.signature.map_or(0, |it| it.ops[op.index()].generics.len());
         &self.terms.args(node)[generics..]
     }
-
-    /// The atom of `var`, if it occurs free.
-    pub(super) fn find_var(&self, var: &Var) -> Option<MetaId> {
-        let ids: &FxHashMap<Key<'_>, MetaId> = &self.ids;
-        ids.get(&Key::Var(var)).copied()
-    }
 }
 
 fn atoms_of<T: Tree>(tree: &T) -> impl Iterator<Item = Atom<T::Type>> {

@@ -102,7 +102,7 @@ impl<'a> PlainCheck<'a> {
 
     /// It asks one sort of all names with one text, captured or not, which is more than is needed.
     fn is_free_at(&mut self, name: &'a Name, sort: SortId) -> bool {
-        if let Ok(place) = self.around.binary_search_by(|(text, _)| (**text).cmp(&name.text)) {
+        if let Ok(place) = self.around.binary_search_by(|(text, _)| (**text).cmp(name.text())) {
             return self.around[place].1 == Some(sort);
         }
         if let Some(&(_, known)) = self.free.iter().find(|(known, _)| *known == name) {

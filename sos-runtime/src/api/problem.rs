@@ -9,6 +9,7 @@ use sos_kernel::{ConstraintData, MetaId, ProblemData, SignatureData, Terms};
 use sos_syntax::parse::Span;
 use sos_syntax::print::{Printer, Supplies, UserNames};
 
+use super::direct::Direct;
 use super::flat::Atom;
 use super::raise::{self, Raise};
 use super::typing::{CheckedProblem, Typing};
@@ -188,6 +189,17 @@ impl<S: Signature> ProblemBuilder<S> {
 
     /// Checks the types.
     pub fn build(&self) -> Result<Problem<S>, Error> {
+        Ok(Problem::new(&self.theory, self.direct().map_or_else(|| self.checked(), Ok)?))
+    }
+
+    pub(super) fn direct(&self) -> Option<CheckedProblem<S::Type>> {
+        let mut direct = Direct::new(self.theory.signature().data());
+        self.metas.iter().try_for_each(|meta| direct.declare(meta, true))?;
+        self.constraints.iter().try_for_each(|(left, right)| direct.state([left, right]))?;
+        Some(direct.problem(""))
+    }
+
+    pub(super) fn checked(&self) -> Result<CheckedProblem<S::Type>, Error> {
         let mut typing = Typing::new(self.theory.signature().data());
         let mut declared = rustc_hash::FxHashSet::default();
         for meta in &self.metas {
@@ -200,7 +212,7 @@ impl<S: Signature> ProblemBuilder<S> {
             let (left, right) = (typing.tree(left)?, typing.tree(right)?);
             typing.constrain(left, right);
         }
-        Ok(Problem::new(&self.theory, typing.problem("")?))
+        typing.problem("")
     }
 }
 

@@ -8,7 +8,7 @@ use sos_syntax::check::Checker;
 use super::binder_names::{Written, in_order};
 use super::raise::Raise;
 use super::typing::Typing;
-use super::{Error, Problem, Signature, Theory, Unifiers};
+use super::{Error, Problem, Signature, Theory, Unifiers, direct};
 use crate::{Options, StopReason, search};
 
 /// Whether two terms are equal modulo a theory.
@@ -43,18 +43,18 @@ impl<S: Signature> Theory<S> {
 
     /// The same as [`Theory::normalize`], within these limits.
     pub fn normalize_with(&self, term: &S::Term, options: &Options) -> Result<S::Term, Error> {
-        let checked = Typing::check(self.signature().data(), term)?;
-        let normal = search::normalize(self.rewriting(), &checked.term, options)?;
+        let checked = direct::check(self.signature().data(), term)?;
+        let (arena, normal) = search::normalize(self.rewriting(), &checked.term, options)?;
         let atom = |id: MetaId| checked.atoms[id.index()].clone();
         let names = options.keeps_user_names().then(|| {
             let OpenTerm { terms, root, .. } = &checked.term;
-            let names = checked.binders.iter().map(|var| Arc::clone(&var.0.text));
+            let names = checked.binders.iter().map(|var| Arc::from(var.name()));
             let written =
                 Written { terms, binders: &in_order(terms, *root, names), value: &|_| None };
-            written.recover(&normal.terms, &[(normal.root, Some(*root))])
+            written.recover(&arena, &[(normal, Some(*root))])
         });
-        let raise = Raise::new(self.signature().data(), &normal.terms, &atom, &checked.vars);
-        Ok(raise.showing(names.as_ref()).tree(normal.root))
+        let raise = Raise::new(self.signature().data(), &arena, &atom, &checked.vars);
+        Ok(raise.showing(names.as_ref()).tree(normal))
     }
 
     /// Whether the axioms prove two terms equal as they stand, with no metavariable bound.

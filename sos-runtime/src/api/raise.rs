@@ -3,28 +3,36 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaDecl, MetaId, SignatureData, TermId, Terms};
 use sos_syntax::print::BinderNames;
 
 use super::flat::Atom;
-use super::names::{Distinct, Name};
+use super::names::{Distinct, Name, stamp};
 use super::tree::{Field, FieldBuffer, Fields, Parts};
 use super::{Meta, Sub, Tree, Var};
 
 /// From this size on, a subterm is built once for each depth at which it occurs.
 const SHARED: u32 = 16;
 
+/// The levels whose names are searched one by one.
+const FEW: usize = 8;
+
 pub(super) struct Raise<'a, T: Tree> {
     signature: &'a Arc<SignatureData>,
     terms: &'a Terms,
     atom: &'a dyn Fn(MetaId) -> Atom<T::Type>,
     /// The variable of each level. All binders of one level have the same, which allows sharing.
-    levels: Vec<Var>,
+    levels: SmallVec<[Var; FEW]>,
     /// The binders in scope that have a name of their own instead, by ascending level.
     own: Vec<(u32, Var)>,
     context: u32,
+    /// The texts that are taken, but for those of the levels from `reserved` on.
     names: Distinct,
+    reserved: usize,
+    /// The number in the last name that was made up for a binder.
+    last_number: u32,
     /// The binders as they were written, from left to right, if they are known.
     written: Option<std::vec::IntoIter<Var>>,
     /// The user's names for binders, and whether the result prints them.
@@ -41,21 +49,20 @@ impl<'a, T: Tree> Raise<'a, T> {
         atom: &'a dyn Fn(MetaId) -> Atom<T::Type>,
         context: &[Var],
     ) -> Self {
-        let mut names = Distinct::default();
-        context.iter().for_each(|var| _ = names.reserve(var.name()));
-        let (levels, context, seen) = (context.to_vec(), context.len() as u32, Default::default());
         Raise {
             signature,
             terms,
             atom,
-            levels,
+            levels: context.into(),
             own: Vec::new(),
-            context,
-            names,
+            context: context.len() as u32,
+            names: Distinct::default(),
+            reserved: 0,
+            last_number: 0,
             written: None,
             hints: None,
             is_shown: false,
-            seen,
+            seen: FxHashMap::default(),
         }
     }
 
@@ -99,20 +106,47 @@ impl<'a, T: Tree> Raise<'a, T> {
         given: &[Option<Arc<str>>],
         body: TermId,
     ) -> (Vec<Var>, T) {
+        let mut number = 0;
         for place in 0..arity {
-            let name = match given.get(place) {
-                Some(Some(name)) => self.names.like(name),
-                _ => self.names.numbered("z"),
+            let var;
+            (var, number) = match given.get(place) {
+                Some(Some(name)) => (Var::fresh(&self.all_names().like(name)), number),
+                _ => self.numbered(b'z', number),
             };
-            self.levels.push(Var::fresh(&name));
+            self.levels.push(var);
         }
-        (self.levels.clone(), self.node(body, arity as u32))
+        (self.levels.to_vec(), self.node(body, arity as u32))
+    }
+
+    /// Every text that is taken.
+    fn all_names(&mut self) -> &mut Distinct {
+        self.levels[self.reserved..].iter().for_each(|var| _ = self.names.reserve(var.name()));
+        self.reserved = self.levels.len();
+        &mut self.names
+    }
+
+    /// A new variable named by `stem` and the first number after `last` that is free, and that.
+    fn numbered(&mut self, stem: u8, mut last: u32) -> (Var, u32) {
+        if self.context as usize > self.reserved + FEW {
+            self.all_names();
+        }
+        // The other levels that are not reserved have earlier numbers, or another stem.
+        let context = self.levels.get(self.reserved..self.context as usize).unwrap_or_default();
+        loop {
+            last += 1;
+            let name = Name::numbered(stem, last, stamp());
+            if !self.names.is_taken(&name) && !context.iter().any(|var| var.0.has_text_of(&name)) {
+                return (Var(name), last);
+            }
+        }
     }
 
     /// The variable that all binders of this level have, unless they have a name of their own.
     fn level(&mut self, level: u32) -> Var {
         while self.levels.len() <= level as usize {
-            self.levels.push(Var::fresh(&self.names.numbered("x")));
+            let var;
+            (var, self.last_number) = self.numbered(b'x', self.last_number);
+            self.levels.push(var);
         }
         self.levels[level as usize].clone()
     }
@@ -124,7 +158,8 @@ impl<'a, T: Tree> Raise<'a, T> {
         }
         // Nothing is shared below such a binder, so its size as a tree must be known.
         let hints = self.hints.filter(|_| self.terms.size(argument) < Terms::HUGE)?;
-        Some(Var::fresh(&self.names.like(hints.get(&argument)?.get(place as usize)?)))
+        let hint = hints.get(&argument)?.get(place as usize)?;
+        Some(Var::fresh(&self.all_names().like(hint)))
     }
 
     fn node(&mut self, term: TermId, depth: u32) -> T {
@@ -168,7 +203,9 @@ impl<'a, T: Tree> Raise<'a, T> {
                 fields.push(Some(Field::Binder(self.shown(var))));
             }
             fields.push(Some(Field::Child(self.sub(body, depth + count))));
-            for (_, var) in self.own.drain(outer..) {
+            while self.own.len() > outer
+                && let Some((_, var)) = self.own.pop()
+            {
                 self.names.release(var.name());
             }
         }

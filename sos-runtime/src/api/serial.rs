@@ -141,7 +141,7 @@ impl<Y: Tree<Type = Y>, V: Values> Saver<'_, '_, Y, V> {
         let next = self.stamps.len() + 1;
         let fresh =
             if name.stamp == 0 { 0 } else { *self.stamps.entry(name.stamp).or_insert(next) };
-        Name { text: name.text.to_string(), fresh, types: self.places(types) }
+        Name { text: name.text().to_owned(), fresh, types: self.places(types) }
     }
 
     fn node(&mut self, term: TermId) -> Node {

@@ -10,8 +10,8 @@ use sos_syntax::parse;
 
 use super::flat::Atom;
 use super::template::Prepared;
-use super::typing::{Checked, Typing};
-use super::{Error, Meta, Tree, Var, raise};
+use super::typing::Checked;
+use super::{Error, Meta, Tree, Var, direct, raise};
 
 /// A language: its types, and its operators with their binders.
 ///
@@ -42,13 +42,13 @@ pub trait Signature: Clone + fmt::Debug + Send + Sync + 'static {
 
     /// The most general type of `term`, or why it has none.
     fn type_of(&self, term: &Self::Term) -> Result<Self::Type, Error> {
-        let checked = Typing::check(self.data(), term)?.term;
+        let checked = direct::check(self.data(), term)?.term;
         Ok(raise::ty(self.data(), &checked.terms, checked.ty))
     }
 
     /// The most general context in which `term` has a type, with that type.
     fn infer(&self, term: &Self::Term) -> Result<(Context<Self>, Self::Type), Error> {
-        let Checked { term, atoms, vars, .. } = Typing::check(self.data(), term)?;
+        let Checked { term, atoms, vars, .. } = direct::check(self.data(), term)?;
         let ty = |ty| raise::ty(self.data(), &term.terms, ty);
         let vars = vars.into_iter().zip(&term.vars).map(|(var, (_, of))| (var, ty(*of))).collect();
         let metas = atoms.into_iter().zip(&term.metas).filter_map(|(atom, declared)| {

@@ -5,8 +5,9 @@ use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use super::names::{Meta, Var};
 use super::tree::{Field, Fields, Parts, Root};
-use super::{Error, Meta, Signature, Sub, Tree, Var};
+use super::{Error, Signature, Sub, Tree};
 
 pub(super) type TermOf<T> = <<T as Sort>::Signature as Signature>::Term;
 
@@ -49,12 +50,12 @@ impl<T: Sort> Sorted<T> {
 
     /// A variable of this sort.
     pub fn var(name: impl Into<Var>) -> Self {
-        trust(name.into().typed(T::ty()).into())
+        trust(Var(name.into().0.typed_as::<T, _, _>(|| [T::ty()])).into())
     }
 
     /// A metavariable of this sort, without parameters. [`SortedMeta`] has parameters.
     pub fn meta(name: impl Into<Meta>) -> Self {
-        trust(name.into().typed([], T::ty()).into())
+        trust(Meta(name.into().0.typed_as::<T, _, _>(|| [T::ty()])).into())
     }
 
     /// `term`, if it can have this sort. One whose type is more general gets an ascription.
@@ -175,7 +176,7 @@ macro_rules! arities {
         impl<T: Sort, $($sort: Sort<Signature = T::Signature>),+> SortedMeta<($($sort,)+), T> {
             /// The term `self[params]`.
             pub fn at(&self, $($param: impl IntoSorted<$sort>),+) -> Sorted<T> {
-                let meta = self.meta.clone().typed([$($sort::ty()),+], T::ty());
+                let meta = Meta(self.meta.0.clone().typed_as::<Self, _, _>(|| [$($sort::ty(),)+ T::ty()]));
                 trust(meta.at([$($param.into_sorted().term),+]))
             }
         }

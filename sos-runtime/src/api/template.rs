@@ -10,6 +10,7 @@ use sos_kernel::stack::grow;
 use sos_kernel::{MetaId, SignatureData, Value};
 use sos_syntax::check::{Hole, Part, PartId, Template};
 
+use super::direct::Direct;
 use super::names::{Name, stamp};
 use super::plain::PlainCheck;
 use super::raise::Raise;
@@ -104,6 +105,9 @@ impl<T: Tree> Prepared<T> {
         splices: &mut [Splice<T>],
     ) -> Result<CheckedProblem<T::Type>, Error> {
         let (plan, metas, statements) = self.fill(splices);
+        if let Some(direct) = plan.direct(&metas, &statements) {
+            return Ok(direct.problem(&self.template.name));
+        }
         let mut typing = plan.typing(&metas)?;
         for statement in &statements {
             let sides = statement.state(&mut typing)?;
@@ -219,6 +223,21 @@ impl<T: Tree> Plan<T> {
             }
             _ => return,
         };
+    }
+
+    fn direct<'t>(
+        &'t self,
+        metas: &'t [Meta],
+        statements: &'t [Statement<T>],
+    ) -> Option<Direct<'t, T>> {
+        let mut direct = Direct::new(&self.signature);
+        direct.literals = Some(&self.literals);
+        metas.iter().try_for_each(|meta| direct.declare(meta, false))?;
+        for Statement { forall, sides } in statements {
+            forall.iter().try_for_each(|(vars, ty)| direct.forall(vars, ty))?;
+            direct.state(sides)?;
+        }
+        Some(direct)
     }
 
     fn typing<'t>(&'t self, metas: &'t [Meta]) -> Result<Typing<'t, T::Type>, Error> {

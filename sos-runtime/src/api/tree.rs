@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use sos_kernel::stack::grow;
+use sos_kernel::stack::{grow, grow_shallow};
 use sos_kernel::{Literal, OpId, SignatureData, SortId};
 
 use super::{Error, Meta, Var};
@@ -24,6 +24,7 @@ impl<T> Sub<T> {
     }
 
     /// The child's address, if a walk may meet it again.
+    #[inline]
     pub(super) fn shared(&self) -> Option<usize> {
         self.0.as_ref().filter(|arc| Arc::strong_count(arc) > 1).map(|arc| Arc::as_ptr(arc).addr())
     }
@@ -45,7 +46,7 @@ impl<T> AsRef<T> for Sub<T> {
 
 impl<T> Drop for Sub<T> {
     fn drop(&mut self) {
-        grow(|| drop(self.0.take()));
+        grow_shallow(|| drop(self.0.take()));
     }
 }
 
@@ -152,14 +153,14 @@ pub trait Tree: Clone + Eq + Hash + fmt::Display + fmt::Debug + Send + Sync + 's
 impl Var {
     /// The same variable, which must have this type wherever it occurs. Otherwise it is inferred.
     pub fn typed<Y: Tree<Type = Y>>(self, ty: Y) -> Var {
-        Var(self.0.typed(vec![ty]))
+        Var(self.0.typed([ty]))
     }
 }
 
 impl Meta {
     /// The same metavariable with the type `[params]result`. Otherwise that is inferred.
     pub fn typed<Y: Tree<Type = Y>>(self, params: impl IntoIterator<Item = Y>, result: Y) -> Meta {
-        Meta(self.0.typed(params.into_iter().chain([result]).collect()))
+        Meta(self.0.typed(params.into_iter().chain([result])))
     }
 
     /// The term `self[params]`.
@@ -256,13 +257,18 @@ impl<T> Iterator for Fields<'_, T> {
 }
 
 /// The sort of `own` that the type `ty` is, if it has no arguments.
+#[inline]
 pub(super) fn plain_sort<Y: Tree>(own: &Arc<SignatureData>, ty: &Y) -> Option<SortId> {
     let Root::Sort(signature, sort, fields) = &ty.disassemble() else { return None };
-    (Arc::ptr_eq(signature, own) && fields.is_empty()).then_some(*sort)
+    let is_plain = fields.is_empty() && signature.sorts[sort.index()].generics.is_empty();
+    (Arc::ptr_eq(signature, own) && is_plain).then_some(*sort)
 }
 
 /// Type checking visits a shared subterm each time that it occurs, so it takes no more than this.
 const MAX_NODES: u64 = 1 << 24;
+
+/// A walk that visits each occurrence may take this many nodes before it asks [`require_small`].
+pub(super) const UNCOUNTED: u64 = 1 << 16;
 
 /// Gives the number of nodes.
 pub(super) fn require_small<T: Tree>(tree: &T) -> Result<usize, Error> {

@@ -70,6 +70,7 @@ pub(crate) struct Checkpoint {
 
 impl Checkpoint {
     /// The first goal to be parked after it.
+    #[inline]
     pub(crate) fn next_parked(&self) -> GoalId {
         self.store.next_parked()
     }

@@ -12,14 +12,15 @@ use crate::laws::Compiled;
 use crate::machine::Machine;
 use crate::options::Options;
 use crate::outcome::{Outcome, StopReason};
-use crate::store::Exporter;
 
 /// The normal form: eta-short, and canonical modulo the structural laws.
+///
+/// It stays in the arena where it was computed, with the metavariables of `term`.
 pub fn normalize(
     theory: &Arc<Compiled>,
     term: &OpenTerm,
     options: &Options,
-) -> Result<OpenTerm, StopReason> {
+) -> Result<(Terms, TermId), StopReason> {
     let mut machine = Machine::new(Arc::clone(theory), options);
     let budget = machine.store.budget();
     budget.start_clock(options.timeout);
@@ -29,16 +30,7 @@ pub fn normalize(
     view.declare(&term.terms, &term.metas, |meta| meta);
     let root = view.import(&term.terms, &[term.root], |meta| meta)[0];
     let normal = reserve(|| view.normalize(root)).map_err(|_| view.stop_reason())?;
-    let mut exporter = Exporter::keeping(term.metas.len(), 0);
-    exporter.terms = term.terms.clone();
-    let root = exporter.copy(view.terms, &[normal])[0];
-    Ok(OpenTerm {
-        terms: exporter.terms,
-        metas: term.metas.clone(),
-        vars: term.vars.clone(),
-        ty: term.ty,
-        root,
-    })
+    Ok((std::mem::take(view.terms), normal))
 }
 
 /// Whether the constraints hold as they stand, with no term metavariable bound. `Err` is unknown.

@@ -101,6 +101,7 @@ pub(crate) struct Checkpoint {
 
 impl Checkpoint {
     /// The first goal to be parked after it.
+    #[inline]
     pub(crate) fn next_parked(&self) -> GoalId {
         GoalId(self.parked)
     }
@@ -181,6 +182,14 @@ impl Store {
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
         self.state.registers.heat = 0;
         self.state.checkpoint(&self.terms)
+    }
+
+    /// No checkpoint that was made before may be used again.
+    #[inline]
+    pub(crate) fn commit(&mut self) {
+        self.state.trail.clear();
+        self.state.old_values.clear();
+        self.state.old_memos.clear();
     }
 
     pub(crate) fn rollback(&mut self, to: &Checkpoint) {

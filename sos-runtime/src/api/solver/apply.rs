@@ -3,6 +3,7 @@
 use sos_kernel::{Head, OpId, TermId};
 
 use super::checks::wrong_count;
+use super::table::Plain;
 use super::{Children, Handle, MetaHandle, Solver};
 use crate::{Error, Signature};
 
@@ -23,24 +24,26 @@ impl<S: Signature> Solver<S> {
 
     #[inline(always)]
     pub(super) fn apply_op(&mut self, op: OpId, args: &[Handle]) -> Result<Handle, Error> {
-        const MOST: usize = 6;
-        if let Some((start, arity)) = self.table.plain[op.index()]
-            && args.len() == arity as usize
-            && args.len() <= MOST
+        if let Some(plain) = self.table.plain.get(op.index())
+            && args.len() == plain.arity as usize
+            && args.len() <= Plain::MOST
         {
-            let types = &self.table.types[start as usize..][..=args.len()];
-            let (mut terms, mut fits, mut scopes) = ([TermId::KIND; MOST], true, 0);
-            for ((arg, &ty), term) in args.iter().zip(types).zip(&mut terms) {
+            let (mut terms, mut misfits, mut scopes) = ([TermId::KIND; Plain::MOST], 0, 0);
+            for ((arg, ty), term) in args.iter().zip(plain.args).zip(&mut terms) {
                 self.require_live(arg.epoch, "handle")?;
-                fits &= arg.ty == ty && arg.binds == 0;
+                misfits |= (arg.ty.0 ^ ty.0) | arg.binds;
                 scopes |= arg.scope;
                 *term = arg.term;
             }
-            if fits {
-                let (ty, terms) = (types[args.len()], &mut terms[..args.len()]);
+            if misfits == 0 {
+                let (ty, constant, terms) =
+                    (plain.result, plain.constant, &mut terms[..args.len()]);
                 let scope = if scopes == 0 { 0 } else { self.align(args, terms)? };
-                let known = if args.is_empty() { self.table.constants[op.index()] } else { None };
-                let term = known.unwrap_or_else(|| self.store.terms_mut().add(Head::Op(op), terms));
+                let term = if args.is_empty() {
+                    constant
+                } else {
+                    self.store.terms_mut().add(Head::Op(op), terms)
+                };
                 return Ok(Handle { epoch: self.epoch, term, ty, scope, binds: 0 });
             }
         }

@@ -2,38 +2,45 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use sos_kernel::{ConstraintData, Head, MetaId, OpId, ProblemData, RefutationData, TermId};
 use sos_syntax::print::Printer;
 
 use super::{Arguments, Handle, MetaHandle, Solver, TypeHandle, View};
 use crate::api::flat::Atom;
-use crate::api::names::{Distinct, Meta, Name};
+use crate::api::name_table::NameTable;
+use crate::api::names::{Distinct, Meta, Name, Var};
 use crate::api::raise::{self, Raise};
 use crate::api::tree::Parts;
-use crate::{Binding, Constraint, Error, Refutation, Signature, Tree, Var};
+use crate::{Binding, Constraint, Error, Refutation, Signature, Tree};
 
 impl<S: Signature> Solver<S> {
     /// What metavariable `id` is in a tree. One without a name is `?id`, stamped with its epoch.
+    #[inline]
     pub(super) fn atom(&self, id: MetaId) -> Atom<S::Type> {
-        match self.names.get(&id) {
-            Some(named) => named.clone(),
+        match self.constants.name(id) {
+            Some(name) => Atom::Var(Var(name.clone())),
             None if self.store.meta_result(id) == TermId::KIND => Atom::Unknown(id.0),
-            None => Atom::Meta(Meta(Name::new(&format!("?{}", id.0), self.meta_handle(id).epoch))),
+            None => Atom::Meta(self.meta_named(id)),
+        }
+    }
+
+    #[inline(always)]
+    fn meta_named(&self, id: MetaId) -> Meta {
+        match self.metas.name(id) {
+            Some(name) => Meta(name.clone()),
+            None => Meta(Name::numbered(b'?', id.0, self.meta_handle(id).epoch)),
         }
     }
 
     /// The variables of `scope`, outermost first. One that is shadowed is made distinct.
     fn context(&self, scope: u32) -> Vec<Var> {
-        let mut seen = FxHashSet::default();
-        let vars = self.scopes.chain(scope).map(|scope| self.scopes.var(scope));
-        let is_taken = |var: &Var| self.ids.contains_key(&Atom::Var(var.clone()));
-        let distinct = |var| match seen.insert(var) && !is_taken(var) {
-            true => Var::clone(var),
-            false => Var::fresh(var.name()),
-        };
-        let mut vars: Vec<Var> = vars.map(distinct).collect();
+        let (mut seen, mut vars) = (NameTable::new(), Vec::new());
+        for var in self.scopes.chain(scope).map(|scope| self.scopes.var(scope)) {
+            let is_taken = seen.place(&var.0).is_some() || self.constants.id(&var.0).is_some();
+            vars.push(if is_taken { Var::fresh(var.name()) } else { var.clone() });
+            seen.push(&var.0, ());
+        }
         vars.reverse();
         vars
     }
@@ -80,7 +87,7 @@ impl<S: Signature> Solver<S> {
     #[cold]
     pub(super) fn refuted(&self, mut data: RefutationData) -> Error {
         for (id, declared) in &mut data.pair.metas {
-            let name = self.names.get(id).and_then(Atom::name);
+            let name = self.metas.name(*id).or(self.constants.name(*id)).map(Name::text);
             declared.name = name.map_or_else(|| format!("?{}", id.0), str::to_owned);
         }
         data.pair.pairs.iter_mut().for_each(|pair| pair.origin = 0);
@@ -119,9 +126,9 @@ impl<S: Signature> Solver<S> {
                 }
                 View::Op(self.theory.signature().op_at(op), args)
             }
-            Head::Meta(id) => match self.names.get(&id) {
-                Some(Atom::Var(constant)) => View::Var(constant.clone()),
-                _ => {
+            Head::Meta(id) => match self.constants.name(id) {
+                Some(constant) => View::Var(Var(constant.clone())),
+                None => {
                     let params = terms.args(term).iter().zip(self.store.meta_params(id));
                     args.0.extend(params.map(|(&arg, &ty)| self.handle(arg, ty, handle.scope)));
                     View::Meta(self.meta_handle(id), args)
@@ -178,6 +185,14 @@ impl<S: Signature> Solver<S> {
     /// The term as a tree, with the present bindings applied. Shared subterms stay shared.
     pub fn term(&mut self, handle: Handle) -> Result<S::Term, Error> {
         self.require_term(handle)?;
+        let (term, terms) = (handle.term, self.store.terms());
+        // This is how a program gets each new unknown for its trees.
+        if let Some(id) = terms.meta(term).filter(|&id| self.store.binding(id).is_none())
+            && terms.arity(term) == 0
+            && self.constants.name(id).is_none()
+        {
+            return Ok(self.meta_named(id).into());
+        }
         let term = self.store.resolve(handle.term);
         Ok(self.raise(&self.context(handle.scope), &[(term, Some(handle.term))], |raise| {
             raise.tree(term)

@@ -5,6 +5,8 @@ mod binders;
 mod checks;
 mod handles;
 mod inspect;
+mod intake;
+mod named;
 mod scopes;
 mod table;
 mod trees;
@@ -15,14 +17,13 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use handles::{Arguments, Handle, MetaHandle, Scope, Snapshot, TypeHandle, View};
-use rustc_hash::FxHashMap;
+use named::Named;
 use scopes::Scopes;
 use smallvec::SmallVec;
 use sos_kernel::{MetaId, TermId};
 use table::Table;
 use user_names::UserNames;
 
-use super::flat::Atom;
 use super::names::stamp;
 use super::problem::Posed;
 use super::{Error, ErrorKind, Problem, Signature, Theory, Unifier};
@@ -65,10 +66,10 @@ pub struct Solver<S: Signature> {
     levels: Vec<Level>,
     /// The scope of each constraint.
     constraints: Vec<u32>,
-    /// The metavariables and constants that have names, both ways, and the order of their making.
-    ids: FxHashMap<Atom<S::Type>, MetaId>,
-    names: FxHashMap<MetaId, Atom<S::Type>>,
-    named: Vec<MetaId>,
+    metas: Named,
+    constants: Named,
+    /// Only the speed of a call depends on it.
+    had_free_variables: bool,
     user_names: Option<Box<UserNames>>,
 }
 
@@ -108,9 +109,9 @@ impl<S: Signature> Solver<S> {
             epoch,
             levels: vec![Level { id: epoch, epoch, mark }],
             constraints: Vec::new(),
-            ids: FxHashMap::default(),
-            names: FxHashMap::default(),
-            named: Vec::new(),
+            metas: Named::new(),
+            constants: Named::new(),
+            had_free_variables: false,
             user_names: None,
         }
     }
@@ -156,6 +157,9 @@ impl<S: Signature> Solver<S> {
 
     #[inline]
     fn meta_handle(&self, id: MetaId) -> MetaHandle {
+        if self.levels.last().is_some_and(|last| last.mark.metas <= id.0) {
+            return MetaHandle { epoch: self.epoch, id };
+        }
         let level = self.levels.partition_point(|level| level.mark.metas <= id.0);
         MetaHandle { epoch: self.levels[level - 1].epoch, id }
     }
@@ -174,13 +178,12 @@ impl<S: Signature> Solver<S> {
         if let Some(names) = &mut self.user_names {
             names.truncate(self.store.terms().len(), self.store.meta_count(), mark.constraints);
         }
-        while let Some(id) = self.named.pop_if(|id| id.0 >= mark.metas) {
-            self.names.remove(&id).map(|name| self.ids.remove(&name));
-        }
+        self.metas.truncate(mark.metas);
+        self.constants.truncate(mark.metas);
     }
 
     /// Runs `f`, which must hand out nothing before it fails, and undoes it if it does.
-    fn attempt<R>(&mut self, f: impl FnOnce(&mut Self) -> Result<R, Error>) -> Result<R, Error> {
+    fn attempt<R, E>(&mut self, f: impl FnOnce(&mut Self) -> Result<R, E>) -> Result<R, E> {
         let mark = self.mark();
         f(self).inspect_err(|_| self.restore(mark))
     }
@@ -243,7 +246,12 @@ impl<S: Signature> Solver<S> {
             let error = self.refuted(*refutation);
             self.constraints.pop();
             error
-        })
+        })?;
+        // No caller undoes a constraint that was taken, so only a snapshot could.
+        if self.levels.len() == 1 {
+            self.store.commit();
+        }
+        Ok(())
     }
 
     /// The limit that left a postponed constraint unfinished, or `None` if each of them waits only

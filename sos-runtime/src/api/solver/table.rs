@@ -1,5 +1,7 @@
 //! The nodes that a solver makes once for its signature.
 
+use std::sync::Arc;
+
 use sos_kernel::{Head, OpId, SignatureData, SortId, TermId};
 
 use crate::Var;
@@ -7,33 +9,79 @@ use crate::incremental::Incremental;
 
 /// The signature's types in the store, with one node for each sort without arguments.
 pub(super) struct Table {
+    pub(super) signature: Arc<SignatureData>,
     pub(super) sorts: Vec<Option<TermId>>,
-    /// For an operator without generics or binders: where its argument types are in `types`.
-    /// Its result type follows them.
-    pub(super) plain: Vec<Option<(u32, u32)>>,
-    pub(super) types: Vec<TermId>,
-    /// The one node for each such operator that has no arguments.
-    pub(super) constants: Vec<Option<TermId>>,
+    /// By operator.
+    pub(super) plain: Vec<Plain>,
+    /// For an operator without generics: where the fields of its trees are in `places`, and their
+    /// number. Its result follows them.
+    fields: Vec<Option<(u32, u32)>>,
+    pub(super) places: Vec<Place>,
     /// The name of a binder that has lost its own.
     pub(super) unnamed: Var,
 }
 
+/// An operator with few arguments, and without generics or binders.
+#[derive(Clone, Copy)]
+pub(super) struct Plain {
+    /// Above [`Plain::MOST`] for any other operator.
+    pub(super) arity: u32,
+    pub(super) args: [TermId; Plain::MOST],
+    pub(super) result: TermId,
+    /// Its one node, if it has no arguments.
+    pub(super) constant: TermId,
+}
+
+impl Plain {
+    pub(super) const MOST: usize = 6;
+
+    const NONE: Plain = Plain {
+        arity: u32::MAX,
+        args: [TermId::KIND; Plain::MOST],
+        result: TermId::KIND,
+        constant: TermId::KIND,
+    };
+}
+
+/// A binder, an argument or a result.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub(super) ty: TermId,
+    pub(super) is_binder: bool,
+}
+
 impl Table {
-    pub(super) fn new(signature: &SignatureData, store: &mut Incremental) -> Table {
+    pub(super) fn new(signature: &Arc<SignatureData>, store: &mut Incremental) -> Table {
         let mut sorts = vec![None; signature.sorts.len()];
-        let (mut plain, mut types) = (Vec::new(), Vec::new());
-        for op in &signature.ops {
-            let is_plain =
-                op.generics.is_empty() && op.args.iter().all(|arg| arg.binders.is_empty());
-            plain.push(is_plain.then_some((types.len() as u32, op.args.len() as u32)));
-            for ty in op.args.iter().map(|arg| arg.body).chain([op.result]).filter(|_| is_plain) {
-                let own = store.signature_type(ty, &[]);
-                types.push(match signature.terms.head(ty) {
-                    Head::Sort(sort) if signature.terms.arity(ty) == 0 => {
+        let (mut fields, mut places) = (Vec::new(), Vec::new());
+        let mut plain = vec![Plain::NONE; signature.ops.len()];
+        for ((id, op), plain) in OpId::all().zip(&signature.ops).zip(&mut plain) {
+            if !op.generics.is_empty() {
+                fields.push(None);
+                continue;
+            }
+            let first = places.len();
+            let args = op.args.iter().flat_map(|arg| {
+                arg.binders.iter().map(|&ty| (ty, true)).chain([(arg.body, false)])
+            });
+            for (declared, is_binder) in args.chain([(op.result, false)]) {
+                let own = store.signature_type(declared, &[]);
+                let ty = match signature.terms.head(declared) {
+                    Head::Sort(sort) if signature.terms.arity(declared) == 0 => {
                         *sorts[sort.index()].get_or_insert(own)
                     }
                     _ => own,
-                });
+                };
+                places.push(Place { ty, is_binder });
+            }
+            let count = places.len() - first - 1;
+            fields.push(Some((first as u32, count as u32)));
+            if count == op.args.len() && count <= Plain::MOST {
+                (plain.arity, plain.result) = (count as u32, places[first + count].ty);
+                plain.args.iter_mut().zip(&places[first..]).for_each(|(ty, place)| *ty = place.ty);
+            }
+            if count == 0 {
+                plain.constant = store.terms_mut().add(Head::Op(id), &[]);
             }
         }
         for ((id, sort), node) in SortId::all().zip(&signature.sorts).zip(&mut sorts) {
@@ -41,16 +89,21 @@ impl Table {
                 node.get_or_insert_with(|| store.terms_mut().add(Head::Sort(id), &[]));
             }
         }
-        let constant = |(op, plain): (OpId, &Option<(u32, u32)>)| {
-            matches!(plain, Some((_, 0))).then(|| store.terms_mut().add(Head::Op(op), &[]))
-        };
-        let constants = OpId::all().zip(&plain).map(constant).collect();
-        Table { sorts, plain, types, constants, unnamed: Var::fresh("x") }
+        let (signature, unnamed) = (Arc::clone(signature), Var::fresh("x"));
+        Table { signature, sorts, plain, fields, places, unnamed }
     }
 
-    /// The argument types of an operator without generics or binders.
+    /// Where the places of `op` start, if it has no generics and takes this many fields.
+    #[inline]
+    pub(super) fn places_of(&self, op: OpId, fields: usize) -> Option<usize> {
+        let (first, count) = self.fields[op.index()]?;
+        (count as usize == fields).then_some(first as usize)
+    }
+
+    /// The argument types of a [`Plain`] operator.
     #[inline]
     pub(super) fn plain(&self, op: OpId) -> Option<&[TermId]> {
-        self.plain[op.index()].map(|(start, arity)| &self.types[start as usize..][..arity as usize])
+        let plain = &self.plain[op.index()];
+        plain.args.get(..plain.arity as usize)
     }
 }

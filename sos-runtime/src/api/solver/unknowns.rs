@@ -3,7 +3,6 @@
 use sos_kernel::{Head, TermId};
 
 use super::{Children, Handle, MetaHandle, Scope, Solver, TypeHandle};
-use crate::api::flat::Atom;
 use crate::{Error, Signature, Var};
 
 impl<S: Signature> Solver<S> {
@@ -59,11 +58,11 @@ impl<S: Signature> Solver<S> {
     pub fn constant(&mut self, name: impl Into<Var>, ty: TypeHandle) -> Result<Handle, Error> {
         self.require_live(ty.epoch, "type")?;
         let var = name.into();
-        if self.ids.contains_key(&Atom::Var(var.clone())) {
+        if self.constants.id(&var.0).is_some() {
             return Err(Error::invalid(format!("the constant `{var}` is declared twice")));
         }
         let id = self.store.fresh_rigid(&[], ty.ty);
-        self.name(id, Atom::Var(var));
+        self.constants.add(id, var.0);
         let term = self.store.terms_mut().add(Head::Meta(id), &[]);
         Ok(self.handle(term, ty.ty, 0))
     }

@@ -52,7 +52,7 @@ impl<S: Signature> Solver<S> {
     #[cold]
     fn note(&mut self, Handle { term, scope, .. }: Handle) {
         let (Some(names), terms) = (&mut self.user_names, self.store.terms()) else { return };
-        let name = |index| Arc::clone(&self.scopes.var(self.scopes.outer(scope, index)).0.text);
+        let name = |index| Arc::from(self.scopes.var(self.scopes.outer(scope, index)).name());
         match terms.head(term) {
             Head::Bind(count) => {
                 _ = names.binders.insert(term, (0..count).rev().map(name).collect())

@@ -122,10 +122,10 @@ fn problem(
 fn normal_form(theory: &Arc<TheoryData>, text: &str) -> Option<String> {
     let term = Checker::new(&theory.signature).parse_term(text).ok()?;
     let options = Options::new().with_max_steps(20);
-    let form = normalize(&crate::analysis::compile(theory.clone()), &term, &options).ok()?;
+    let (terms, root) =
+        normalize(&crate::analysis::compile(theory.clone()), &term, &options).ok()?;
     let printer = Printer::new(&theory.signature);
-    (form.terms.size(form.root) < 60)
-        .then(|| printer.term(&form.terms, &form.metas, &form.vars, form.root))
+    (terms.size(root) < 60).then(|| printer.term(&terms, &term.metas, &term.vars, root))
 }
 
 impl Case {

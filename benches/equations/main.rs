@@ -3,6 +3,8 @@
 //! It prints Markdown, and fails if a prover cannot run or denies a problem, since all are true.
 //! The variable `SOS` names the command to measure; without it, this builds the release one.
 
+#[path = "../support/command.rs"]
+mod command;
 mod provers;
 #[path = "../support/report.rs"]
 #[allow(dead_code)]

@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::{self, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
-use std::{env, fs, thread};
+use std::{fs, thread};
 
 /// What each prover is given. It is wall time for sos and processor time for E.
 pub const LIMIT: Duration = Duration::from_secs(2);
@@ -114,15 +114,7 @@ pub struct Sos(PathBuf);
 
 impl Sos {
     pub fn find() -> Result<Sos, String> {
-        if let Some(path) = env::var_os("SOS") {
-            return Ok(Sos(path.into()));
-        }
-        let build =
-            Command::new(env!("CARGO")).args(["build", "--release", "-p", "sos-cli"]).status();
-        if !build.is_ok_and(|status| status.success()) {
-            return Err("`cargo build --release -p sos-cli` failed".into());
-        }
-        Ok(Sos(Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("release").join("sos")))
+        crate::command::sos().map(Sos)
     }
 
     /// A unifier counts only if `sos verify` accepts its proof.

@@ -1,7 +1,9 @@
-//! sos beside SWI-Prolog, Elpi and Maude: `cargo bench --bench race [-- NAME..]`.
+//! sos beside SWI-Prolog, Elpi, Maude and Coq: `cargo bench --bench race [-- NAME..]`.
 //!
 //! It prints Markdown, and fails if a target is missed or a peer cannot run.
 
+mod command;
+mod evaluation;
 mod ours;
 mod peers;
 mod protocols;
@@ -9,14 +11,35 @@ mod races;
 #[path = "../support/mod.rs"]
 mod support;
 
+use std::path::Path;
 use std::process::ExitCode;
+use std::time::Duration;
 
+use command::{Extra, Job};
+use evaluation::LOADS;
 use races::{CHAIN, RACES, Race};
 use support::report::{Filter, count, header, row, time, times, verdict};
 
+/// What an unrelated rule, unknown or constraint may cost, as a factor.
+const MOST_FOR_EXTRA: f64 = 1.5;
+
 fn main() -> ExitCode {
-    let filter = Filter::from_args(&[&RACES.map(|race| race.name)[..], &["variants"]].concat());
+    let (races, loads) = (RACES.map(|race| race.name), LOADS.map(|load| load.name));
+    let filter =
+        Filter::from_args(&[&races[..], &loads, &["variants", "rules", "unrelated"]].concat());
     let mut faults = Vec::new();
+    match support::command::sos() {
+        Ok(sos) => tables(&sos, &filter, &mut faults),
+        Err(why) => faults.push(why),
+    }
+    faults.iter().for_each(|fault| eprintln!("error: {fault}"));
+    if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn tables(sos: &Path, filter: &Filter, faults: &mut Vec<String>) {
+    if LOADS.iter().any(|load| filter.selects(load.name)) {
+        evaluation::table(sos, LOADS.iter().filter(|load| filter.selects(load.name)), faults);
+    }
     if RACES.iter().any(|race| filter.selects(race.name)) {
         header(&[
             "Problem",
@@ -30,29 +53,30 @@ fn main() -> ExitCode {
         ]);
     }
     for race in RACES.iter().filter(|race| filter.selects(race.name)) {
-        run(race, &mut faults);
+        run(sos, race, faults);
+    }
+    if filter.selects("unrelated") {
+        unrelated(sos, faults);
+    }
+    if filter.selects("rules") {
+        evaluation::many_rules(faults);
     }
     if filter.selects("chain") {
-        linearity(&mut faults);
+        linearity(faults);
     }
     if filter.selects("variants") {
-        protocols::table(&mut faults);
+        protocols::table(faults);
     }
-    faults.iter().for_each(|fault| eprintln!("error: {fault}"));
-    if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 /// A row for each of our routes.
-fn run(race: &Race, faults: &mut Vec<String>) {
-    let Race { name, target, .. } = race;
-    let peer = (race.peer)().map_err(|why| faults.push(format!("{name}: {why}"))).ok();
-    let solver = race.solver.map(|solver| ("`Solver`", solver));
-    for (route, measure) in [("`Problem::unifiers`", race.search)].into_iter().chain(solver) {
-        let ours = measure();
+fn run(sos: &Path, race: &Race, faults: &mut Vec<String>) {
+    let peer = (race.peer)().map_err(|why| faults.push(format!("{}: {why}", race.name))).ok();
+    let mut route = |route: &str, target: f64, ours: Duration| {
         let ratio = peer.as_ref().map(|peer| peer.time.div_duration_f64(ours));
-        let is_met = ratio.map(|ratio| ratio >= f64::from(*target));
+        let is_met = ratio.map(|ratio| ratio >= target);
         if is_met == Some(false) {
-            faults.push(format!("{name}: {route} misses the target of {target}×"));
+            faults.push(format!("{}: {route} misses the target of {target}×", race.name));
         }
         row(&[
             race.problem,
@@ -64,6 +88,33 @@ fn run(race: &Race, faults: &mut Vec<String>) {
             &format!("{target}×"),
             is_met.map_or("not run", verdict),
         ]);
+    };
+    if let Some(job) = race.job {
+        route("`sos solve`", race.target, job().solve(sos, Extra::Nothing).0);
+    }
+    route("`Problem::unifiers`", race.target, (race.search)());
+    if let Some(solver) = race.solver {
+        route("`Solver`", race.target.max(1.0), solver());
+    }
+}
+
+/// The time of `sos solve` with something unrelated added, over its time without.
+fn unrelated(sos: &Path, faults: &mut Vec<String>) {
+    header(&["Problem", "With a rule", "With an unknown", "With a constraint", "At most 1.5×"]);
+    let loads =
+        LOADS.iter().filter(|load| !load.name.contains('-')).map(|load| (load.work, load.job));
+    let races = RACES.iter().filter_map(|race| Some((race.problem, race.job?)));
+    for (problem, job) in loads.chain(races) {
+        let job: Job = job();
+        let alone = job.solve(sos, Extra::Nothing).0;
+        let factors = [Extra::Rule, Extra::Unknown, Extra::Constraint]
+            .map(|extra| job.solve(sos, extra).0.div_duration_f64(alone));
+        let is_met = factors.iter().all(|&factor| factor <= MOST_FOR_EXTRA);
+        if !is_met {
+            faults.push(format!("unrelated: {problem} is slowed down"));
+        }
+        let [rule, unknown, constraint] = factors.map(times);
+        row(&[problem, &rule, &unknown, &constraint, verdict(is_met)]);
     }
 }
 

@@ -2,12 +2,14 @@
 //!
 //! Where a peer has several routes to an answer, all are run and the quickest counts.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
+use crate::support::evaluation::{parity, unary};
 use crate::support::problems::nested;
 
 /// The best time, or why there is none.
@@ -18,11 +20,31 @@ pub struct Lap {
     /// The peer, and how it was asked.
     pub route: String,
     pub time: Duration,
+    /// The bytes of its process at the peak, where they are measured.
+    pub peak: Option<u64>,
+}
+
+/// GNU time, which prints a process's peak memory.
+const METER: &str = "/usr/bin/time";
+
+/// A command whose standard error ends with its [`peak`], if the meter is installed.
+pub fn measured(program: impl AsRef<OsStr>) -> Command {
+    if !Path::new(METER).exists() {
+        return Command::new(program);
+    }
+    let mut command = Command::new(METER);
+    command.args(["-f", "\n%M"]).arg(program);
+    command
+}
+
+pub fn peak(errors: &str) -> Option<u64> {
+    Some(errors.lines().last()?.parse::<u64>().ok()? * 1024)
 }
 
 fn quickest(peer: &str, routes: impl IntoIterator<Item = (&'static str, Time)>) -> Best {
-    let lap =
-        |(route, time): (&str, Time)| Ok(Lap { route: format!("{peer}, `{route}`"), time: time? });
+    let lap = |(route, time): (&str, Time)| {
+        Ok(Lap { route: format!("{peer}, `{route}`"), time: time?, peak: None })
+    };
     let laps = routes.into_iter().map(lap).collect::<Result<Vec<_>, String>>()?;
     Ok(laps.into_iter().min_by_key(|lap| lap.time).expect("there is a route"))
 }
@@ -61,6 +83,16 @@ const MAUDE: Peer = Peer {
 
 const MAUDE_PROTOCOLS: Peer = Peer { source: include_str!("peers/protocols.maude"), ..MAUDE };
 
+const MAUDE_EVALUATION: Peer = Peer { source: include_str!("peers/evaluation.maude"), ..MAUDE };
+
+const COQ: Peer = Peer {
+    program: "coqtop",
+    package: "coq",
+    flags: &["-q", "-type-in-type", "-batch", "-l"],
+    file: "race.v",
+    source: include_str!("peers/evaluation.v"),
+};
+
 /// The ways to unify soundly, each with its name in `first_order.pl`.
 const PROLOG_IDIOMS: [(&str, &str); 3] = [
     ("builtin", "unify_with_occurs_check(L, R)"),
@@ -73,23 +105,32 @@ const MAUDE_ROUNDS: usize = 3;
 impl Peer {
     /// What the peer prints for its source followed by `main`.
     fn run(&self, main: &str) -> Result<String, String> {
+        Ok(self.run_as(Command::new(self.program), main)?.0)
+    }
+
+    /// The peak memory of a run.
+    fn peak(&self, main: &str) -> Option<u64> {
+        peak(&self.run_as(measured(self.program), main).ok()?.1)
+    }
+
+    /// Its output and its errors.
+    fn run_as(&self, mut command: Command, main: &str) -> Result<(String, String), String> {
         let Peer { program, package, .. } = self;
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(self.file);
         fs::write(&path, format!("{}\n{main}\n", self.source))
             .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
-        let output =
-            Command::new(program).args(self.flags).arg(&path).stdin(Stdio::null()).output();
+        let output = command.args(self.flags).arg(&path).stdin(Stdio::null()).output();
         let output = output.map_err(|error| match error.kind() {
             ErrorKind::NotFound => {
                 format!("`{program}` is not on the PATH; on Debian, run `apt install {package}`")
             }
             _ => format!("cannot run `{program}`: {error}"),
         })?;
+        let errors = String::from_utf8_lossy(&output.stderr);
         if !output.status.success() {
-            let errors = String::from_utf8_lossy(&output.stderr);
             return Err(format!("`{program}` failed ({}): {}", output.status, errors.trim()));
         }
-        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+        Ok((String::from_utf8_lossy(&output.stdout).into_owned(), errors.into_owned()))
     }
 }
 
@@ -114,13 +155,13 @@ pub fn elpi_wide(count: usize, rounds: usize) -> Best {
     let params: String = (0..count).rev().map(|i| format!(" x{i}")).collect();
     let body = nested(count, |i| format!("(f x{i} "), "a");
     let main = format!("wide :- {binders}timed (M{params}) {body}.\nmain :- rounds {rounds} wide.");
-    Ok(Lap { route: "Elpi".into(), time: least(&ELPI.run(&main)?, "seconds", rounds)? })
+    Ok(Lap { route: "Elpi".into(), time: least(&ELPI.run(&main)?, "seconds", rounds)?, peak: None })
 }
 
 pub fn elpi_small(count: usize, rounds: usize) -> Best {
     let output = ELPI.run(&format!("main :- rounds {rounds} (repeated {count})."))?;
     let total = least(&output, "seconds", rounds)?.saturating_sub(least(&output, "idle", rounds)?);
-    Ok(Lap { route: "Elpi".into(), time: total / count as u32 })
+    Ok(Lap { route: "Elpi".into(), time: total / count as u32, peak: None })
 }
 
 /// Runs `commands` in new processes, since Maude caches unifiers, and takes the first one's time.
@@ -201,4 +242,27 @@ pub fn maude_variants(module: &str, equation: &str, count: usize) -> Time {
     );
     let is_right = |output: &str| output.contains("result Bool: true");
     Ok(maude(&MAUDE_PROTOCOLS, &commands, is_right)? / repeats)
+}
+
+pub fn maude_fib(n: usize) -> Best {
+    let command = format!("red odd(fib({})) .", unary(n));
+    let is_right = |output: &str| output.contains(&format!("result B: {}", parity(n)));
+    let lap = quickest("Maude", [("reduce", maude(&MAUDE_EVALUATION, &command, is_right))])?;
+    Ok(Lap { peak: MAUDE_EVALUATION.peak(&format!("{command}\nquit")), ..lap })
+}
+
+/// By Coq's lazy machine, which is what its type checker converts with.
+pub fn coq_fold(depth: usize) -> Best {
+    let numeral = nested(depth, |_| "s (".into(), "z");
+    let command = format!("Time Eval lazy in fold (fun N s z => {numeral}).");
+    let round = || {
+        let output = COQ.run(&command)?;
+        let seconds = output
+            .split_once("transaction in ")
+            .and_then(|it| it.1.split(' ').next()?.parse().ok());
+        let seconds = seconds.filter(|_| output.contains("=> t\n"));
+        seconds.map(Duration::from_secs_f64).ok_or_else(|| format!("`coqtop` printed {output}"))
+    };
+    let lap = quickest("Coq", [(); 3].map(|()| ("Eval lazy", round())))?;
+    Ok(Lap { peak: COQ.peak(&command), ..lap })
 }

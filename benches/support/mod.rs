@@ -3,6 +3,8 @@
 // Each benchmark uses a part.
 #![allow(dead_code, unused_imports)]
 
+pub mod command;
+pub mod evaluation;
 pub mod inference;
 pub mod languages;
 pub mod paper;

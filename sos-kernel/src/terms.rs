@@ -352,6 +352,17 @@ impl Terms {
         Mark { nodes: self.nodes.len() as u32, args: self.args.len() as u32 }
     }
 
+    /// The nodes that it has room for.
+    pub fn capacity(&self) -> usize {
+        self.nodes.capacity()
+    }
+
+    /// Makes it the same as `base` again, of which it began as a copy.
+    pub fn reset(&mut self, base: &Terms) {
+        self.truncate(base.mark());
+        self.literals.clone_from(&base.literals);
+    }
+
     /// Forgets the nodes made since `mark`.
     #[inline]
     pub fn truncate(&mut self, mark: Mark) {

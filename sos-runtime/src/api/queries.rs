@@ -44,7 +44,7 @@ impl<S: Signature> Theory<S> {
     /// The same as [`Theory::normalize`], within these limits.
     pub fn normalize_with(&self, term: &S::Term, options: &Options) -> Result<S::Term, Error> {
         let checked = direct::check(self.signature().data(), term)?;
-        let (arena, normal) = search::normalize(self.rewriting(), &checked.term, options)?;
+        let (mut arena, normal) = search::normalize(self.rewriting(), &checked.term, options)?;
         let atom = |id: MetaId| checked.atoms[id.index()].clone();
         let names = options.keeps_user_names().then(|| {
             let OpenTerm { terms, root, .. } = &checked.term;
@@ -54,7 +54,9 @@ impl<S: Signature> Theory<S> {
             written.recover(&arena, &[(normal, Some(*root))])
         });
         let raise = Raise::new(self.signature().data(), &arena, &atom, &checked.vars);
-        Ok(raise.showing(names.as_ref()).tree(normal))
+        let tree = raise.showing(names.as_ref()).tree(normal);
+        self.rewriting().tables.recycle(&mut arena);
+        Ok(tree)
     }
 
     /// Whether the axioms prove two terms equal as they stand, with no metavariable bound.

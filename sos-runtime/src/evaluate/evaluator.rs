@@ -143,7 +143,7 @@ impl<'v, 'a, X> Evaluator<'v, 'a, X> {
             (self.slice - std::mem::replace(&mut self.machine.countdown, self.slice)) as u64;
         let paid = self.work();
         self.steps += steps;
-        self.view.count((self.work() - paid) as usize);
+        self.view.count_evaluation(self.work() - paid);
         self.view.note_rewrites(self.machine.last_axiom.take(), steps);
     }
 

@@ -93,6 +93,12 @@ pub(crate) struct Machine {
     origin: u32,
 }
 
+impl Drop for Machine {
+    fn drop(&mut self) {
+        self.theory.tables.recycle(&mut self.store.terms);
+    }
+}
+
 impl Machine {
     pub(crate) fn new(theory: Arc<Compiled>, options: &Options) -> Machine {
         let mode = match options.strategy {

@@ -45,6 +45,7 @@ pub use self::trace::{NodeData, Status, TreeData};
 use crate::laws::Compiled;
 use crate::options::{Options, Strategy};
 use crate::outcome::{Outcome, Statistics, StopReason};
+use crate::store::WORK_PER_STEP;
 
 /// The steps between two reports of progress.
 const REPORT_EVERY: u64 = 4096;
@@ -55,6 +56,8 @@ const FIRST_TURN: u64 = 8192;
 /// How often a state that is alone is put back, if rules were derived. Their normal forms can be
 /// huge where a short proof from the axioms, or a small model, settles the problem.
 const INTERRUPTIONS: u8 = 2;
+/// The steps that such a turn is longer by, if the evaluator makes them. It builds no normal forms of sums.
+const GRACE: u64 = 1 << 17;
 /// Replayed steps count at this fraction, so that the step limit bounds the time of a deep search.
 const REPLAYS_PER_STEP: u64 = 32;
 
@@ -244,10 +247,13 @@ impl Search {
             memory: self.options.max_memory.saturating_sub(held),
             deadline: self.deadline,
         };
+        let grace = if self.queue.is_empty() { GRACE.min(steps_left - allowance.steps) } else { 0 };
+        self.cursor.machine.store.budget().grace = grace * WORK_PER_STEP;
         let report = match (!is_in_lane).then(|| self.look_ahead(node, cost, allowance)).flatten() {
             Some(report) => report,
             None => self.cursor.visit(&self.queue, node, cost, &self.options, allowance),
         };
+        self.cursor.machine.store.budget().grace = 0;
         let steps = report.steps + self.queue.record(node, report.steps) / REPLAYS_PER_STEP;
         self.statistics.steps = self.statistics.steps.saturating_add(steps.min(steps_left));
         self.statistics.memory = held + report.memory;

@@ -36,6 +36,8 @@ pub(crate) struct Budget {
     pub(crate) work: u64,
     next_check: u64,
     work_limit: u64,
+    /// The work that the evaluator's steps may add to that limit.
+    pub(crate) grace: u64,
     pub(crate) deadline: Option<Instant>,
     /// The bytes that the store may take.
     pub(crate) memory: usize,
@@ -216,6 +218,15 @@ impl<X> View<'_, X> {
         }
         budget.rewrites += 1;
         Ok(())
+    }
+
+    /// Counts the work of the evaluator's steps.
+    pub(crate) fn count_evaluation(&mut self, work: u64) {
+        let budget = &mut self.state.budget;
+        let free = work.min(budget.grace);
+        budget.grace -= free;
+        budget.work_limit = budget.work_limit.saturating_add(free);
+        budget.work += work;
     }
 
     /// Notes steps that the evaluator has made, in case a limit is to be blamed on them.

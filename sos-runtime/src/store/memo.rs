@@ -1,9 +1,11 @@
 //! What is known or assumed about each node.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use sos_kernel::{MetaId, TermId, Terms};
 
 use super::{UNSET, Undo, View};
+use crate::theory::Tables;
 
 /// What is known about the root of a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,19 +47,60 @@ impl Default for Memo {
     }
 }
 
+/// The memo of each node.
+#[derive(Debug, Default)]
+pub(super) struct Memos {
+    /// Those from node number `first` on. The nodes of a large theory are left out, as few are ever met.
+    list: Vec<Memo>,
+    first: usize,
+    earlier: FxHashMap<TermId, Memo>,
+}
+
+impl Memos {
+    pub(super) fn new(theory: &Tables) -> Memos {
+        Memos { first: if theory.is_large() { theory.base.len() } else { 0 }, ..Memos::default() }
+    }
+
+    #[inline]
+    fn get(&self, term: TermId) -> Option<&Memo> {
+        match term.index().checked_sub(self.first) {
+            Some(index) => self.list.get(index),
+            None => self.earlier.get(&term),
+        }
+    }
+
+    /// If the list must grow, it does so for an arena of this many nodes.
+    #[inline]
+    pub(super) fn entry(&mut self, term: TermId, nodes: usize) -> &mut Memo {
+        let Some(index) = term.index().checked_sub(self.first) else {
+            return self.earlier.entry(term).or_default();
+        };
+        if self.list.len() <= index {
+            self.list.resize(nodes - self.first, Memo::default());
+        }
+        &mut self.list[index]
+    }
+
+    #[inline]
+    pub(super) fn truncate(&mut self, nodes: usize) {
+        self.list.truncate(nodes - self.first);
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.list[..])
+    }
+}
+
 impl<X> View<'_, X> {
     #[inline]
     pub(crate) fn memo(&self, term: TermId) -> Memo {
-        self.state.memos.get(term.index()).copied().unwrap_or_default()
+        self.state.memos.get(term).copied().unwrap_or_default()
     }
 
     #[inline]
     pub(crate) fn remember(&mut self, term: TermId, change: impl FnOnce(&mut Memo)) {
         let state = &mut *self.state;
-        if state.memos.len() <= term.index() {
-            state.memos.resize(self.terms.len(), Memo::default());
-        }
-        let memo = &mut state.memos[term.index()];
+        let memo = state.memos.entry(term, self.terms.len());
         if term.0 < state.fence {
             state.trail.push(Undo::Memo(term));
             state.old_memos.push(*memo);

@@ -128,7 +128,7 @@ struct State {
     graph: mentions::Graph,
     scopes: Vec<types::Scope>,
     watches: Vec<goals::Watch>,
-    memos: Vec<memo::Memo>,
+    memos: memo::Memos,
     trail: Vec<Undo>,
     old_values: Vec<TermId>,
     old_memos: Vec<memo::Memo>,
@@ -158,8 +158,12 @@ pub(crate) struct View<'a, X> {
 impl Store {
     pub(crate) fn new(theory: &Tables, options: &Options) -> Store {
         Store {
-            terms: theory.base.clone(),
-            state: State { budget: Budget::new(options), ..State::default() },
+            terms: theory.arena(),
+            state: State {
+                budget: Budget::new(options),
+                memos: memo::Memos::new(theory),
+                ..State::default()
+            },
         }
     }
 
@@ -250,7 +254,7 @@ impl State {
                 Some(Undo::Node) => self.graph.pop_node(),
                 Some(Undo::Watch(meta)) => self.unwatch(meta),
                 Some(Undo::Memo(term)) => {
-                    self.memos[term.index()] = self.old_memos.pop().unwrap_or_default()
+                    *self.memos.entry(term, terms.len()) = self.old_memos.pop().unwrap_or_default()
                 }
                 Some(Undo::Park) => _ = self.open.pop(),
                 Some(Undo::Unpark(goal)) => self.reopen(goal),
@@ -274,7 +278,7 @@ impl State {
     /// The bytes that it takes, without the terms.
     fn bytes(&self) -> usize {
         self.registers.held
-            + size_of_val(&self.memos[..])
+            + self.memos.bytes()
             + size_of_val(&self.trail[..])
             + size_of_val(&self.old_memos[..])
             + size_of_val(&self.metas[..])

@@ -182,12 +182,10 @@ impl Tables {
             let place = first + offset as u32;
             let (binders, body) = self.base.open(child);
             let is_own = |(index, &param)| self.base.head(param) == Head::Var(index);
+            let takes_all = self.base.arity(body) == binders as usize
+                && (0..).zip(self.base.args(body).iter().rev()).all(is_own);
             match self.base.head(body) {
-                Head::Meta(slot) if self.base.arity(body) == binders as usize => {
-                    if (0..).zip(self.base.args(body).iter().rev()).all(is_own) {
-                        row.slots[slot.index()] = Some(place);
-                    }
-                }
+                Head::Meta(slot) if takes_all => row.slots[slot.index()] = Some(place),
                 head @ (Head::Op(_) | Head::Literal(_)) if binders == 0 && !self.has_law(head) => {
                     row.tests.push((place, child))
                 }

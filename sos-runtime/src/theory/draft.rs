@@ -175,6 +175,7 @@ impl Tables {
             declared: Arc::clone(declared),
             completion,
             base,
+            spares: Default::default(),
             templates: Vec::new(),
             first_var,
             ops: signature.ops.iter().map(info).collect(),

@@ -1,5 +1,6 @@
 //! The tables that the solver consults, read once from a theory, and the evidence that they give.
 
+mod arenas;
 mod decision;
 mod draft;
 mod evidence;
@@ -48,6 +49,7 @@ pub(crate) struct Tables {
     /// The start of every solver's arena: the signature's types under their own ids, and the
     /// axioms as templates, in which `Head::Meta(i)` is slot `i`.
     pub(crate) base: Terms,
+    spares: arenas::Spares,
     pub(crate) templates: Vec<Template>,
     pub(crate) first_var: u32,
     pub(crate) ops: Vec<OpInfo>,

@@ -55,6 +55,8 @@ struct Peer {
     flags: &'static [&'static str],
     file: &'static str,
     source: &'static str,
+    /// It overflows the usual stack.
+    recurses: bool,
 }
 
 const PROLOG: Peer = Peer {
@@ -63,6 +65,7 @@ const PROLOG: Peer = Peer {
     flags: &["-q", "-f", "none", "-g", "main", "-t", "halt"],
     file: "race.pl",
     source: include_str!("peers/first_order.pl"),
+    recurses: false,
 };
 
 const ELPI: Peer = Peer {
@@ -71,6 +74,7 @@ const ELPI: Peer = Peer {
     flags: &["-no-tc", "-test"],
     file: "race.elpi",
     source: include_str!("peers/patterns.elpi"),
+    recurses: false,
 };
 
 const MAUDE: Peer = Peer {
@@ -79,11 +83,13 @@ const MAUDE: Peer = Peer {
     flags: &["-no-banner", "-no-wrap", "-no-advise", "-batch"],
     file: "race.maude",
     source: include_str!("peers/algebra.maude"),
+    recurses: false,
 };
 
 const MAUDE_PROTOCOLS: Peer = Peer { source: include_str!("peers/protocols.maude"), ..MAUDE };
 
-const MAUDE_EVALUATION: Peer = Peer { source: include_str!("peers/evaluation.maude"), ..MAUDE };
+const MAUDE_EVALUATION: Peer =
+    Peer { source: include_str!("peers/evaluation.maude"), recurses: true, ..MAUDE };
 
 const COQ: Peer = Peer {
     program: "coqtop",
@@ -91,6 +97,7 @@ const COQ: Peer = Peer {
     flags: &["-q", "-type-in-type", "-batch", "-l"],
     file: "race.v",
     source: include_str!("peers/evaluation.v"),
+    recurses: false,
 };
 
 /// The ways to unify soundly, each with its name in `first_order.pl`.
@@ -105,12 +112,24 @@ const MAUDE_ROUNDS: usize = 3;
 impl Peer {
     /// What the peer prints for its source followed by `main`.
     fn run(&self, main: &str) -> Result<String, String> {
-        Ok(self.run_as(Command::new(self.program), main)?.0)
+        Ok(self.run_as(self.launcher(), main)?.0)
+    }
+
+    fn launcher(&self) -> Command {
+        if !self.recurses {
+            return Command::new(self.program);
+        }
+        let mut shell = Command::new("sh");
+        shell.args(["-c", "ulimit -s unlimited && exec \"$0\" \"$@\"", self.program]);
+        shell
     }
 
     /// The peak memory of a run.
     fn peak(&self, main: &str) -> Option<u64> {
-        peak(&self.run_as(measured(self.program), main).ok()?.1)
+        let launcher = self.launcher();
+        let mut command = measured(launcher.get_program());
+        command.args(launcher.get_args());
+        peak(&self.run_as(command, main).ok()?.1)
     }
 
     /// Its output and its errors.

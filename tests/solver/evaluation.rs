@@ -107,6 +107,18 @@ fn a_hole_at_the_leaves_is_found_and_the_rest_compared() {
 }
 
 #[test]
+fn guesses_after_a_long_evaluation_do_not_wait_behind_its_detours() {
+    let problem = format!(
+        "exists M: [Tm]Tm; forall f a: Tm. {} =? app(M[app(f, a)], a); forall f a: Tm. M[f] =? N[f, a];
+         exists N: [Tm, Tm]Tm, R: Tm; forall x y: Tm. app(app(R, x), y) =? y;",
+        apply(&folded_tree(13), &["app(app(f, a), a)", "f"])
+    );
+    let options = Options::new().with_max_steps(5_000);
+    let mut search = library("UntypedBeta").parse_problem(&problem).unwrap().unifiers_with(options);
+    assert!(search.next().is_some(), "{:?}", search.outcome());
+}
+
+#[test]
 fn a_solver_has_fuel_for_a_long_evaluation() {
     let theory = library("UntypedBeta");
     let [left, right] = numerals(5).map(|it| theory.signature().parse_term(&it).unwrap());

@@ -236,11 +236,11 @@ impl Search {
         let (held, steps_left) = (self.held(), self.steps_left());
         let deferrals = self.queue.node(node).deferrals;
         let is_interrupted = deferrals < INTERRUPTIONS && self.has_derived_rules();
-        let is_in_lane = self.change_lane(node);
+        self.change_lane(node);
         let turn = match self.queue.is_empty() && !is_interrupted {
             true => u64::MAX,
-            false if is_in_lane => self.lane.turn.saturating_mul(1 << (2 * deferrals.min(20))),
-            false => FIRST_TURN << (2 * u32::from(deferrals)).min(40),
+            false => (FIRST_TURN << (2 * u32::from(deferrals)).min(40))
+                .saturating_add(self.lane.extra_turn(node)),
         };
         let allowance = Allowance {
             steps: steps_left.min(turn),
@@ -249,7 +249,7 @@ impl Search {
         };
         let grace = if self.queue.is_empty() { GRACE.min(steps_left - allowance.steps) } else { 0 };
         self.cursor.machine.store.budget().grace = grace * WORK_PER_STEP;
-        let report = match (!is_in_lane).then(|| self.look_ahead(node, cost, allowance)).flatten() {
+        let report = match self.look_ahead(node, cost, allowance) {
             Some(report) => report,
             None => self.cursor.visit(&self.queue, node, cost, &self.options, allowance),
         };
@@ -317,8 +317,8 @@ impl Search {
                 self.note_answer(&found);
                 return Ok(Some(*found));
             }
-            Visit::Branch(children, cut) => {
-                self.queue_children(node, &children, report.steps);
+            Visit::Branch(mut children, cut) => {
+                self.queue_children(node, cost, &mut children, report.steps);
                 self.cut = self.cut.take().or(cut);
             }
             Visit::DeadEnd if node == ROOT => {

@@ -52,7 +52,11 @@ impl Search {
         allowance: Allowance,
     ) -> Option<Report> {
         // Listing the unifiers of one sum takes less time than handing them between threads.
-        if self.options.threads < 2 || self.cursor.machine.has_incomparable_answers() {
+        // In the lane, each thread would first repeat a long evaluation.
+        if self.options.threads < 2
+            || self.lane.is_in_use
+            || self.cursor.machine.has_incomparable_answers()
+        {
             return None;
         }
         if self.workers.current.is_empty() {

@@ -22,6 +22,7 @@ impl Recent {
     pub(super) fn find(&self, terms: &Terms, term: TermId) -> Option<TermId> {
         let (known, copy) = self.0[place(terms, term)?];
         let is_known = known != UNSET
+            && terms.binds(term) == 0
             && terms.have_same_head(known, term)
             && (terms.is_leaf(term) || have_same_args(terms, known, term));
         is_known.then_some(copy)
@@ -54,7 +55,8 @@ fn have_same_args(terms: &Terms, a: TermId, b: TermId) -> bool {
     })
 }
 
+/// Two binders stay apart, as each is printed with the name that it was written with.
 #[inline(never)]
 fn are_same_below(terms: &Terms, a: TermId, b: TermId) -> bool {
-    have_same_args(terms, a, b)
+    terms.binds(a) == 0 && have_same_args(terms, a, b)
 }

@@ -132,40 +132,69 @@ impl Terms {
         roots: &[TermId],
         mut meta: impl FnMut(&mut Terms, MetaId, &[TermId]) -> TermId,
     ) -> Vec<TermId> {
-        let mut seen = Seen::default();
+        let mut seen = FxHashMap::default();
         let copy = |&root: &TermId| match root {
             TermId::KIND => root,
-            _ => Self::with_stack(from.size(root), || {
-                self.import_one(from, root, &mut meta, &mut seen)
+            _ => Self::with_stack(from.size(root), || match from.size(root) < Self::LARGE {
+                true => self.import_small(from, root, &mut meta),
+                false => self.import_large(from, root, &mut meta, &mut seen),
             }),
         };
         roots.iter().map(copy).collect()
     }
 
-    fn import_one<F: FnMut(&mut Terms, MetaId, &[TermId]) -> TermId>(
+    fn import_small<F: FnMut(&mut Terms, MetaId, &[TermId]) -> TermId>(
         &mut self,
         from: &Terms,
         term: TermId,
         meta: &mut F,
-        seen: &mut Seen,
     ) -> TermId {
-        let large = from.size(term) >= Self::LARGE;
-        if large && let Some(&known) = seen.get(&(term, 0)) {
-            return known;
+        let args: Children =
+            from.args(term).iter().map(|&arg| self.import_small(from, arg, meta)).collect();
+        self.import_root(from, term, &args, meta)
+    }
+
+    /// It keeps its own stack, as recursion would take many times the memory of a deep term.
+    fn import_large<F: FnMut(&mut Terms, MetaId, &[TermId]) -> TermId>(
+        &mut self,
+        from: &Terms,
+        root: TermId,
+        meta: &mut F,
+        seen: &mut FxHashMap<TermId, TermId>,
+    ) -> TermId {
+        let (mut pending, mut copies) = (vec![(root, false)], Vec::new());
+        while let Some((term, has_copied_args)) = pending.pop() {
+            if has_copied_args {
+                let first = copies.len() - from.arity(term);
+                let copy = self.import_root(from, term, &copies[first..], meta);
+                seen.insert(term, copy);
+                copies.truncate(first);
+                copies.push(copy);
+            } else if from.size(term) < Self::LARGE {
+                copies.push(self.import_small(from, term, meta));
+            } else if let Some(&known) = seen.get(&term) {
+                copies.push(known);
+            } else {
+                pending.push((term, true));
+                pending.extend(from.args(term).iter().rev().map(|&arg| (arg, false)));
+            }
         }
-        let mut copy = || -> Children {
-            from.args(term).iter().map(|&arg| self.import_one(from, arg, meta, seen)).collect()
-        };
-        let args = if large { reserve(copy) } else { copy() };
-        let result = match from.head(term) {
-            Head::Meta(id) => meta(self, id, &args),
+        copies[0]
+    }
+
+    #[inline]
+    fn import_root<F: FnMut(&mut Terms, MetaId, &[TermId]) -> TermId>(
+        &mut self,
+        from: &Terms,
+        term: TermId,
+        args: &[TermId],
+        meta: &mut F,
+    ) -> TermId {
+        match from.head(term) {
+            Head::Meta(id) => meta(self, id, args),
             Head::Literal(id) => self.add_literal(from.literal(id)),
-            head => self.add(head, &args),
-        };
-        if large {
-            seen.insert((term, 0), result);
+            head => self.add(head, args),
         }
-        result
     }
 
     /// For each node that `roots` reach, the first node with the same structure.

@@ -119,6 +119,30 @@ fn guesses_after_a_long_evaluation_do_not_wait_behind_its_detours() {
 }
 
 #[test]
+fn a_result_that_is_open_at_the_bottom_is_walked_once() {
+    let fixed_point = lambda("f", &OMEGA.replace("app(x, x)", "app(f, app(x, x))"));
+    let slow = apply(&product(&[4, 4, 4, 4], true), &["abs(x. x)", "X"]);
+    let problem = format!("exists X: Tm; {slow} =? {fixed_point};");
+    let options = Options::new().with_max_steps(5_000);
+    assert_eq!(
+        library("UntypedBeta").parse_problem(&problem).unwrap().unifiers_with(options).count(),
+        1
+    );
+
+    let problem = format!("exists R: Nat, N: Nat; R =? add(fib({}), fib(N));", unary(19));
+    assert_eq!(solve(&theory(&arithmetic("")), &problem, 1_000).len(), 1);
+}
+
+#[test]
+fn a_deep_stack_survives_refuelling_without_recursion() {
+    let not = lambda("p", &apply("p", &["abs(t. abs(f. f))", TRUE]));
+    let negated = apply(&product(&[4; 8], true), &[&not, TRUE]);
+    let problem = library("UntypedBeta").parse_problem(&format!("{negated} =? {TRUE};")).unwrap();
+    let options = Options::new().with_max_steps(20_000).with_max_memory(64 << 20);
+    assert_eq!(problem.unifiers_with(options).count(), 1);
+}
+
+#[test]
 fn a_solver_has_fuel_for_a_long_evaluation() {
     let theory = library("UntypedBeta");
     let [left, right] = numerals(5).map(|it| theory.signature().parse_term(&it).unwrap());

@@ -35,6 +35,8 @@ pub(super) struct Evaluator<'v, 'a, X> {
     /// The steps between two looks at the heap and the limits, and those up to the last.
     slice: i64,
     steps: u64,
+    /// Those of them that only walked over values.
+    walked: u64,
 }
 
 impl<'v, 'a, X> Evaluator<'v, 'a, X> {
@@ -52,6 +54,7 @@ impl<'v, 'a, X> Evaluator<'v, 'a, X> {
             marks_normal_forms: false,
             slice,
             steps: 0,
+            walked: 0,
             view,
         }
     }
@@ -110,6 +113,7 @@ impl<'v, 'a, X> Evaluator<'v, 'a, X> {
     #[inline(always)]
     pub(super) fn tick(&mut self) -> Res {
         self.machine.countdown -= 1;
+        self.walked += 1;
         if self.machine.countdown <= 0 { self.pause(0) } else { Ok(()) }
     }
 
@@ -132,18 +136,18 @@ impl<'v, 'a, X> Evaluator<'v, 'a, X> {
         self.view.spend_holding(if is_full { usize::MAX } else { bytes })
     }
 
-    /// The units of work that its steps have taken.
-    pub(super) fn work(&self) -> u64 {
-        self.steps / STEPS_PER_UNIT
+    /// The units of work that went into rewriting.
+    pub(super) fn useful_work(&self) -> u64 {
+        (self.steps - self.walked) / STEPS_PER_UNIT
     }
 
     /// Counts the steps since the last pause as work.
     fn pay(&mut self) {
         let steps =
             (self.slice - std::mem::replace(&mut self.machine.countdown, self.slice)) as u64;
-        let paid = self.work();
+        let paid = self.steps / STEPS_PER_UNIT;
         self.steps += steps;
-        self.view.count_evaluation(self.work() - paid);
+        self.view.count_evaluation(self.steps / STEPS_PER_UNIT - paid);
         self.view.note_rewrites(self.machine.last_axiom.take(), steps);
     }
 

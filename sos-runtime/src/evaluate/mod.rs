@@ -19,6 +19,7 @@ use sos_kernel::TermId;
 
 use self::compare::Compared;
 use self::evaluator::Evaluator;
+use self::heap::Kind;
 use crate::store::{Goal, Res, View};
 use crate::theory::Confluent;
 
@@ -26,12 +27,14 @@ use crate::theory::Confluent;
 const SETUP: u64 = 24;
 
 impl<'a, X> View<'a, X> {
-    /// A reduct of `term`, which is its head normal form unless something was left open.
-    pub(crate) fn evaluate_root(&mut self, term: TermId) -> Res<TermId> {
+    /// A reduct of `term`, which is its head normal form unless something was left open. With it
+    /// comes whether the root is open after fuel has run out.
+    pub(crate) fn evaluate_root(&mut self, term: TermId) -> Res<(TermId, bool)> {
         self.evaluate(|evaluator| {
             let value = evaluator.import(term);
             let value = evaluator.force(value)?;
-            evaluator.quote(value, 0, false)
+            let is_open = evaluator.machine.heap.header(value).kind() == Kind::Open;
+            Ok((evaluator.quote(value, 0, false)?, is_open && evaluator.is_halted))
         })
     }
 
@@ -75,7 +78,7 @@ impl<'a, X> View<'a, X> {
         let mut evaluator = Evaluator::new(self);
         let result = run(&mut evaluator).and_then(|it| evaluator.write_back().map(|()| it));
         evaluator.finish();
-        let own = evaluator.work();
+        let own = evaluator.useful_work();
         self.count(SETUP as usize);
         self.weigh_evaluation(own, self.work() - before - own);
         result

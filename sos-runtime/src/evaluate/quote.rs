@@ -135,7 +135,7 @@ impl<X> Evaluator<'_, '_, X> {
         }
         // Eta may contract a constructor, and a variable may stand for the one value of its type.
         let is_final = info.is_none_or(|info| info.constructs.is_none());
-        let is_normal = kind == Kind::Rigid
+        let is_normal = (kind == Kind::Rigid || matches!(head, Head::Meta(_)))
             && is_final
             && !self.view.theory.has_singletons()
             && parts.iter().all(|part| part.1);

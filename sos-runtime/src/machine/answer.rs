@@ -10,6 +10,8 @@ use crate::store::{Exporter, Goal, Res, UNSET};
 
 /// The fuel for normalising one value, as a multiple of that for one state.
 const FUEL_FACTOR: u64 = 16;
+/// A value without a normal form must not use up the search's limits after a long evaluation.
+const MOST_FUEL: u64 = 1 << 17;
 
 impl Machine {
     /// Whether the state has siblings or cousins, whose answers may repeat its own or be more general.
@@ -21,7 +23,7 @@ impl Machine {
     /// problem's. `None` is an answer of the guide that its rules do not confirm.
     pub(crate) fn answer(&mut self, goals: &[Goal], wants_hints: bool) -> Res<Option<AnswerData>> {
         let (path, own, open) = (self.path, self.own_metas, self.store.open_goals());
-        let fuel = self.fuel().saturating_mul(FUEL_FACTOR);
+        let fuel = self.fuel().saturating_mul(FUEL_FACTOR).min(MOST_FUEL);
         let (mut view, guessed, subsets) = self.parts();
         if let Some(subsets) = subsets.last_mut().filter(|_| path.listing.writes_answers) {
             let mut answer = subsets.answer(&mut view)?;

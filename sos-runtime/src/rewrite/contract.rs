@@ -23,7 +23,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
     pub(crate) fn contract(&mut self, term: TermId, op: OpId) -> Res<Root> {
         let info = self.theory.op(op);
         // A rule like eta looks under a binder, where the evaluator may well have no need to.
-        let is_first = self.handover().is_some_and(|handover| handover.is_first);
+        let is_first = self.handover().is_some_and(|handover| handover.deepest.is_some());
         match info.is_wild && !(is_first && info.binds) {
             true => self.out_of_reach(|this| this.try_rules(term, op)),
             false => self.try_rules(term, op),

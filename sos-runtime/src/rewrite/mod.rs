@@ -21,6 +21,9 @@ pub(crate) use self::rigid::Inert;
 use crate::store::{Args, Halt, Handover, Res, Root, UNSET, View, if_fuelled};
 use crate::theory::RuleId;
 
+/// The nodes of an unfinished evaluation up to which the rewriter looks into it.
+const LONGEST_DESCENT: u64 = 1 << 14;
+
 /// How the rewriter reaches the law of an operator, without knowing which it is.
 pub(crate) trait Modulo<'a>: Sized {
     fn contract(view: &mut View<'a, Self>, op: OpId, term: TermId) -> Res<Root>;
@@ -104,18 +107,19 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         !self.theory.verbatim && self.above.records().is_none()
     }
 
+    /// Whether the rules have yet to be tried at the root. Only such a term is handed to the
+    /// evaluator, which would otherwise go over its own results again.
+    #[inline]
+    fn is_untried(&self, term: TermId) -> bool {
+        self.terms.op(term).is_some_and(|op| !self.theory.op(op).stable)
+            && matches!(self.memo(term).root, Root::Unknown | Root::Evaluated | Root::Starved(_))
+    }
+
     /// Whether the evaluator should compare two terms: there has been much rewriting, and they need more.
     #[inline]
     pub(crate) fn is_worth_evaluating(&mut self, left: TermId, right: TermId) -> bool {
-        let is_untried = |term| {
-            self.terms.op(term).is_some_and(|op| !self.theory.op(op).stable)
-                && matches!(
-                    self.memo(term).root,
-                    Root::Unknown | Root::Evaluated | Root::Starved(_)
-                )
-        };
         self.is_hot()
-            && (is_untried(left) || is_untried(right))
+            && (self.is_untried(left) || self.is_untried(right))
             && self.flex(left).or(self.flex(right)).is_none()
             && self.may_evaluate()
     }
@@ -126,8 +130,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         if self.handover().is_some() || !self.may_evaluate() {
             return self.rewrite_root(start);
         }
-        *self.handover() =
-            Some(Handover { due: self.rewritten() + self.patience(), is_first: true });
+        *self.handover() = Some(self.first_handover());
         let mut reduct = self.rewrite_root(start);
         if reduct == Err(Halt::Handover) {
             reduct = self.take_turns(start);
@@ -143,13 +146,20 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         let mut patience = self.patience();
         loop {
             let before = self.terms.len();
-            let reduct = self.evaluate_root(start)?;
+            let (reduct, is_starved) = self.evaluate_root(start)?;
             if reduct != start {
                 self.remember(start, |memo| memo.root = Root::Reduct(reduct));
             }
-            patience = patience.saturating_mul(2) + 4 * (self.terms.len() - before) as u64;
+            let built = (self.terms.len() - before) as u64;
+            // The rewriter may know a rule that needs no fuel, but would recurse over all that waits.
+            if is_starved && built > LONGEST_DESCENT {
+                let starved = Root::Starved(self.epoch());
+                self.remember(reduct, |memo| memo.root = starved);
+                return Err(Halt::Fuel);
+            }
+            patience = patience.saturating_mul(2) + 4 * built;
             let due = self.rewritten().saturating_add(patience);
-            *self.handover() = Some(Handover { due, is_first: false });
+            *self.handover() = Some(Handover { due, deepest: None });
             match self.rewrite_root(start) {
                 Err(Halt::Handover) => {}
                 reduct => return reduct,

@@ -45,7 +45,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             return Ok(normal);
         }
         let is_free = self.terms.op(term).is_some_and(|op| self.theory.op(op).law.is_none());
-        if !is_free || !self.is_hot() || !self.may_evaluate() {
+        if !is_free || !self.is_untried(term) || !self.is_hot() || !self.may_evaluate() {
             return self.normalize(term);
         }
         let reduct = self.evaluate_fully(term)?;

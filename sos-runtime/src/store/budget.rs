@@ -50,7 +50,7 @@ pub(crate) struct Budget {
     pub(super) rewritten: u64,
     pub(super) patience: u32,
     pub(super) handover: Option<Handover>,
-    depth: usize,
+    pub(super) depth: usize,
     /// The rewrite steps since the work began, and the axiom of the last one.
     rewrites: u64,
     pub(crate) last_axiom: Option<AxiomId>,

@@ -2,14 +2,15 @@
 //!
 //! It goes by counts of rewriting alone, so a replay and a trace decide alike.
 
-use super::View;
+use super::{Budget, View};
 
 /// When a reduction is to be left to the evaluator.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Handover {
     /// An amount of [rewriting](View::rewritten).
     pub(crate) due: u64,
-    pub(crate) is_first: bool,
+    /// The first time, it is also due at this depth of recursion.
+    pub(crate) deepest: Option<usize>,
 }
 
 impl<X> View<'_, X> {
@@ -56,10 +57,18 @@ impl<X> View<'_, X> {
         self.state.registers.heat = (self.state.registers.heat + gain).min(self.most_heat());
     }
 
+    /// For a reduction that begins now.
+    #[inline]
+    pub(crate) fn first_handover(&self) -> Handover {
+        let deepest = self.state.budget.depth.saturating_add(self.patience() as usize);
+        Handover { due: self.rewritten() + self.patience(), deepest: Some(deepest) }
+    }
+
     /// Whether the outermost reduction is due to hand over.
     #[inline]
     pub(crate) fn is_overdue(&self) -> bool {
-        self.state.budget.handover.is_some_and(|it| self.rewritten() > it.due)
+        let Budget { handover, rewritten, depth, .. } = self.state.budget;
+        handover.is_some_and(|it| rewritten > it.due || it.deepest.is_some_and(|most| depth > most))
     }
 
     /// That of the outermost reduction, unless the evaluator could not get from there to here.

@@ -54,6 +54,9 @@ impl<X> Evaluator<'_, '_, X> {
                 break;
             }
         }
+        if self.machine.fuel < reserve || last != u64::MAX {
+            self.suspend();
+        }
         self.remaining(comparison).map(Compared::Left)
     }
 

@@ -12,6 +12,8 @@ use crate::store::{Res, View};
 /// The words of the nursery for each step between two pauses. Both spaces then fit a near cache.
 const WORDS_PER_STEP: usize = 32;
 
+const LARGEST_SUSPENSION: usize = 1 << 15;
+
 /// The steps that count as one unit of work, which takes the rewriter about as long.
 const STEPS_PER_UNIT: u64 = 3;
 
@@ -30,6 +32,8 @@ pub(super) struct Evaluator<'v, 'a, X> {
     pub(super) full_fuel: u64,
     /// A step was not made for want of fuel.
     pub(super) is_halted: bool,
+    /// The size of the store's arena at which reading back is given up.
+    pub(super) most_nodes: usize,
     /// Nothing is bound during the run, so what is normal at its start is so at its end.
     pub(super) marks_normal_forms: bool,
     /// The steps between two looks at the heap and the limits, and those up to the last.
@@ -51,6 +55,7 @@ impl<'v, 'a, X> Evaluator<'v, 'a, X> {
             loaded: Vec::new(),
             full_fuel: fuel,
             is_halted: false,
+            most_nodes: usize::MAX,
             marks_normal_forms: false,
             slice,
             steps: 0,
@@ -83,6 +88,7 @@ impl<'v, 'a, X> Evaluator<'v, 'a, X> {
             (Need::Fuel(site), _) => {
                 view.tick()?;
                 (*state, self.is_halted) = (State::Run(program.past(view.theory, site)), true);
+                self.suspend();
             }
             (Need::Heap, _) => self.machine.heap.grow(),
             (Need::Stack, _) => self.machine.stack.resize(64 + self.machine.stack.len() * 3 / 2, 0),
@@ -101,6 +107,12 @@ impl<'v, 'a, X> Evaluator<'v, 'a, X> {
         }
         self.fit_program();
         Ok(())
+    }
+
+    /// Notes that the run ends for want of fuel. What it has reached is kept only if that is small:
+    /// as a term it can be far larger than the heap, and to start again with more fuel costs less.
+    pub(super) fn suspend(&mut self) {
+        self.most_nodes = self.most_nodes.min(self.view.terms.len() + LARGEST_SUSPENSION);
     }
 
     /// Makes room for the registers and the constants that have been compiled.

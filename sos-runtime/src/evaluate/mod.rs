@@ -19,7 +19,6 @@ use sos_kernel::TermId;
 
 use self::compare::Compared;
 use self::evaluator::Evaluator;
-use self::heap::Kind;
 use crate::store::{Goal, Res, View};
 use crate::theory::Confluent;
 
@@ -27,14 +26,12 @@ use crate::theory::Confluent;
 const SETUP: u64 = 24;
 
 impl<'a, X> View<'a, X> {
-    /// A reduct of `term`, which is its head normal form unless something was left open. With it
-    /// comes whether the root is open after fuel has run out.
-    pub(crate) fn evaluate_root(&mut self, term: TermId) -> Res<(TermId, bool)> {
+    /// A reduct of `term`, which is its head normal form unless something was left open.
+    pub(crate) fn evaluate_root(&mut self, term: TermId) -> Res<TermId> {
         self.evaluate(|evaluator| {
             let value = evaluator.import(term);
             let value = evaluator.force(value)?;
-            let is_open = evaluator.machine.heap.header(value).kind() == Kind::Open;
-            Ok((evaluator.quote(value, 0, false)?, is_open && evaluator.is_halted))
+            evaluator.quote(value, 0, false)
         })
     }
 

@@ -7,7 +7,7 @@ use super::evaluator::Evaluator;
 use super::heap::{Kind, Value};
 use super::import::index_at;
 use super::names::Name;
-use crate::store::{Args, Res, Root, UNSET};
+use crate::store::{Args, Halt, Res, Root, UNSET};
 
 /// A term, and whether it is known to be a normal form.
 type Quoted = (TermId, bool);
@@ -50,6 +50,9 @@ impl<X> Evaluator<'_, '_, X> {
                 continue;
             }
             self.view.tick()?;
+            if self.view.terms.len() > self.most_nodes {
+                return Err(Halt::Fuel);
+            }
             let first = results.len() - position;
             let quoted = self.assemble(value, depth, is_opened, &results[first..])?;
             // A term must share what its value does, or each run could double it.
@@ -193,7 +196,7 @@ impl<X> Evaluator<'_, '_, X> {
             let term = self.program.constants[constant.index()];
             let root =
                 match (self.view.memo(term).root, self.machine.constants[constant.index()].value) {
-                    (Root::Evaluated, Some(value)) => {
+                    (Root::Evaluated, Some(value)) if self.most_nodes == usize::MAX => {
                         let value = self.machine.heap.follow(value);
                         if self.machine.heap.header(value).kind() != Kind::Rigid {
                             continue;

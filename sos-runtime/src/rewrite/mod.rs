@@ -21,9 +21,6 @@ pub(crate) use self::rigid::Inert;
 use crate::store::{Args, Halt, Handover, Res, Root, UNSET, View, if_fuelled};
 use crate::theory::RuleId;
 
-/// The nodes of an unfinished evaluation up to which the rewriter looks into it.
-const LONGEST_DESCENT: u64 = 1 << 14;
-
 /// How the rewriter reaches the law of an operator, without knowing which it is.
 pub(crate) trait Modulo<'a>: Sized {
     fn contract(view: &mut View<'a, Self>, op: OpId, term: TermId) -> Res<Root>;
@@ -146,17 +143,11 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         let mut patience = self.patience();
         loop {
             let before = self.terms.len();
-            let (reduct, is_starved) = self.evaluate_root(start)?;
+            let reduct = self.evaluate_root(start)?;
             if reduct != start {
                 self.remember(start, |memo| memo.root = Root::Reduct(reduct));
             }
             let built = (self.terms.len() - before) as u64;
-            // The rewriter may know a rule that needs no fuel, but would recurse over all that waits.
-            if is_starved && built > LONGEST_DESCENT {
-                let starved = Root::Starved(self.epoch());
-                self.remember(reduct, |memo| memo.root = starved);
-                return Err(Halt::Fuel);
-            }
             patience = patience.saturating_mul(2) + 4 * built;
             let due = self.rewritten().saturating_add(patience);
             *self.handover() = Some(Handover { due, deepest: None });

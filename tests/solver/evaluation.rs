@@ -143,6 +143,23 @@ fn a_deep_stack_survives_refuelling_without_recursion() {
 }
 
 #[test]
+fn a_stuck_side_can_still_be_decomposed_against_one_without_a_normal_form() {
+    let fix = lambda("f", &OMEGA.replace("app(x, x)", "app(f, app(x, x))"));
+    let slow =
+        apply(&product(&[4, 4, 4, 4], true), &["abs(x. x)", &format!("app(k, app({fix}, X))")]);
+    let problem = format!("exists X: Tm; forall k: Tm. {slow} =? app(k, app({fix}, {fix}));");
+    let options = Options::new().with_max_steps(10_000);
+    assert!(
+        library("UntypedBeta")
+            .parse_problem(&problem)
+            .unwrap()
+            .unifiers_with(options)
+            .next()
+            .is_some()
+    );
+}
+
+#[test]
 fn a_solver_has_fuel_for_a_long_evaluation() {
     let theory = library("UntypedBeta");
     let [left, right] = numerals(5).map(|it| theory.signature().parse_term(&it).unwrap());

@@ -72,10 +72,16 @@ impl<X> Evaluator<'_, '_, X> {
             if self.is_unknown(right) {
                 return Ok(false);
             }
-            for at in [at, at + 1] {
-                let value = self.force(self.roots[at])?;
-                self.roots[at] = value;
+            let written = self.stored(left).filter(|_| self.view.theory.may_diverge());
+            for side in [at, at + 1] {
+                let value = self.force(self.roots[side])?;
+                self.roots[side] = value;
                 if self.machine.heap.header(value).kind() != Kind::Rigid {
+                    // If the other side has no head normal form, the two may be decomposed as written.
+                    if let Some(term) = written.filter(|_| side == at) {
+                        let constant = self.program.constant(term);
+                        self.roots[at] = self.machine.heap.add(Kind::Term, constant.0, &[]);
+                    }
                     return Ok(false);
                 }
             }

@@ -28,11 +28,14 @@ const SETUP: u64 = 24;
 impl<'a, X> View<'a, X> {
     /// A reduct of `term`, which is its head normal form unless something was left open.
     pub(crate) fn evaluate_root(&mut self, term: TermId) -> Res<TermId> {
-        self.evaluate(|evaluator| {
+        let reduct = self.evaluate(|evaluator| {
             let value = evaluator.import(term);
             let value = evaluator.force(value)?;
             evaluator.quote(value, 0, false)
-        })
+        });
+        // However dear it was to read back, that is a reason to compare or normalise on values.
+        self.heat_up();
+        reduct
     }
 
     /// The same for the normal form.

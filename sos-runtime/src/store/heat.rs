@@ -45,6 +45,10 @@ impl<X> View<'_, X> {
         self.state.registers.heat >= self.patience() as i64
     }
 
+    pub(crate) fn heat_up(&mut self) {
+        self.state.registers.heat = self.state.registers.heat.max(self.patience() as i64);
+    }
+
     /// Leaves the next step to the rewriter.
     pub(crate) fn cool_down(&mut self) {
         self.state.registers.heat = self.state.registers.heat.min(self.patience() as i64 - 1);

@@ -195,3 +195,15 @@ fn a_large_minimal_set_takes_few_steps_for_each_answer() {
         assert!(search.statistics().steps < 8 * count, "{text}: {:?}", search.statistics());
     }
 }
+
+#[test]
+fn a_listed_answer_that_another_branch_gave_comes_once() {
+    let file = File::parse(THEORY).unwrap();
+    let constraints = "forall x y: I. A + y + Z =? y + Y + F[x]; A + a =? times(W, a) + Z";
+    let mut answers: Vec<_> =
+        parse(&file, constraints).unifiers().map(|it| it.to_string()).collect();
+    let count = answers.len();
+    answers.sort();
+    answers.dedup();
+    assert!(count > 40 && answers.len() == count, "{} of {count}", answers.len());
+}

@@ -172,14 +172,18 @@ impl<'a> UnorderedTree<'a> {
         roots.iter().for_each(|&(key, root)| add(&mut places[root.index()], u64::of(key).mix(0)));
         for term in TermId::below(self.terms.len()).rev() {
             let (place, children) = (places[term.index()], &self.children[term.index()]);
+            // A product distributes over the sum of places, so it is all one which nodes are shared.
+            let below = |child: TermId, position| {
+                place.wrapping_mul(hashes[child.index()].mix(position) | 1)
+            };
             if let Some(meta) = self.terms.meta(term) {
                 add(&mut names[meta.index()], place);
             }
             for (position, &child) in (0..).zip(children.fixed) {
-                add(&mut places[child.index()], place.mix(position));
+                add(&mut places[child.index()], below(child, position));
             }
             for &(child, continues) in children.operands.as_slice().as_flattened() {
-                let own = if continues { place } else { place.mix(hashes[child.index()]) };
+                let own = if continues { place } else { below(child, u64::MAX) };
                 add(&mut places[child.index()], own);
             }
         }

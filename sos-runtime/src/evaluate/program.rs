@@ -14,6 +14,9 @@ use crate::theory::{Decision, DecisionId, DecisionTree, Leaf, Symbol, Tables};
 /// No key is this one.
 const NO_KEY: u64 = u64::MAX;
 
+/// The places from which on each test is paid for.
+const LONG_WALK: u32 = 32;
+
 /// A point in a walk down an operator's tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Site {
@@ -148,6 +151,11 @@ impl Program {
         }
         if let Instruction::Jump(block) = self.code.instructions[target.index()] {
             target = block;
+        }
+        // A long walk is work even if it ends without a step.
+        if places >= LONG_WALK {
+            let tick = Instruction::Tick { weight: places / LONG_WALK, live: next.places };
+            target = self.code.append(&[tick, Instruction::Jump(target)]);
         }
         match test.keys.iter().position(|&key| key == NO_KEY) {
             Some(free) => (test.keys[free], test.targets[free]) = (header.key(data), target),

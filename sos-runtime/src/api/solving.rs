@@ -59,7 +59,9 @@ impl Solving {
 
     pub(super) fn next<S: Signature>(&mut self, problem: &Problem<S>) -> Option<AnswerData> {
         if let Stage::New = self.stage {
-            let presolved = self.timed(|this| presolve(problem.input(), &this.options));
+            // The first use of a theory analyses it, which is no part of solving.
+            let input = problem.input();
+            let presolved = self.timed(|this| presolve(input, &this.options));
             // Its time is linear, so the search can be left to say that it was too long.
             let is_stopped = self.options.cancel.as_ref().is_some_and(|it| it.is_cancelled())
                 || self.options.timeout.is_some_and(|timeout| self.spent.elapsed >= timeout);

@@ -12,6 +12,7 @@ use crate::store::{Res, View};
 /// The words of the nursery for each step between two pauses. Both spaces then fit a near cache.
 const WORDS_PER_STEP: usize = 32;
 
+/// The nodes that an unfinished run may read back.
 const LARGEST_SUSPENSION: usize = 1 << 15;
 
 /// The steps that count as one unit of work, which takes the rewriter about as long.

@@ -21,6 +21,7 @@ pub(crate) struct Branch {
 /// The steps by rules that may diverge, before a state returns to the queue.
 const FUEL: u64 = 48;
 
+/// The refuellings after which the fuel grows more slowly.
 const QUICK_REFUELS: u32 = 9;
 
 /// The guesses with a price but no alternative that are made without returning to the queue.

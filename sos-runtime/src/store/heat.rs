@@ -1,6 +1,6 @@
 //! Decides when the rewriter hands over to the evaluator, which is quicker but costs more to start.
 //!
-//! It goes by counts of rewriting alone, so a replay and a trace decide alike.
+//! It goes by counts that a log does not add to, so a replay and a trace decide alike.
 
 use super::{Budget, View};
 
@@ -32,6 +32,7 @@ impl<X> View<'_, X> {
         self.state.budget.rewritten
     }
 
+    /// Counts a rewrite step that has built about this many nodes.
     #[inline]
     pub(crate) fn warm_up(&mut self, nodes: usize) {
         self.state.budget.rewritten += nodes as u64;
@@ -45,6 +46,7 @@ impl<X> View<'_, X> {
         self.state.registers.heat >= self.patience() as i64
     }
 
+    /// Leaves the next comparison or normal form to the evaluator.
     pub(crate) fn heat_up(&mut self) {
         self.state.registers.heat = self.state.registers.heat.max(self.patience() as i64);
     }

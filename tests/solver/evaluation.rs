@@ -160,6 +160,14 @@ fn a_stuck_side_can_still_be_decomposed_against_one_without_a_normal_form() {
 }
 
 #[test]
+fn a_long_evaluation_by_the_guide_is_confirmed() {
+    let theory = theory(&arithmetic("loose: join(X, other(Y)) = join(other(Y), other(Z));"));
+    let problem = format!("odd(fib({})) =? {};", unary(21), parity(21));
+    let options = Options::new().with_max_steps(20_000);
+    assert!(theory.parse_problem(&problem).unwrap().unifiers_with(options).next().is_some());
+}
+
+#[test]
 fn a_solver_has_fuel_for_a_long_evaluation() {
     let theory = library("UntypedBeta");
     let [left, right] = numerals(5).map(|it| theory.signature().parse_term(&it).unwrap());

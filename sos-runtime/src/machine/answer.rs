@@ -23,7 +23,9 @@ impl Machine {
     /// problem's. `None` is an answer of the guide that its rules do not confirm.
     pub(crate) fn answer(&mut self, goals: &[Goal], wants_hints: bool) -> Res<Option<AnswerData>> {
         let (path, own, open) = (self.path, self.own_metas, self.store.open_goals());
-        let fuel = self.fuel().saturating_mul(FUEL_FACTOR).min(MOST_FUEL);
+        let own_fuel = self.fuel().saturating_mul(FUEL_FACTOR);
+        // To confirm an answer, the rewriter may have to repeat all the evaluator's steps.
+        let fuel = own_fuel.saturating_mul(1 << std::mem::take(&mut self.store.budget().mileage));
         let (mut view, guessed, subsets) = self.parts();
         if let Some(subsets) = subsets.last_mut().filter(|_| path.listing.writes_answers) {
             let mut answer = subsets.answer(&mut view)?;
@@ -39,7 +41,7 @@ impl Machine {
         let mut values = view.resolve_all(&values)?;
         let mut needs_hints = false;
         if !theory.mutations.is_empty() {
-            let normal = normal_values(view, &values, fuel)?;
+            let normal = normal_values(view, &values, own_fuel.min(MOST_FUEL))?;
             let is_guessed = !is_guided && !guessed.mutations.is_empty();
             let is_in_doubt = if theory.is_exact() {
                 theory.may_diverge() && is_guessed

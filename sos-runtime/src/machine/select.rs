@@ -22,7 +22,10 @@ pub(crate) struct Branch {
 const FUEL: u64 = 48;
 
 /// The refuellings after which the fuel grows more slowly.
-const QUICK_REFUELS: u32 = 9;
+const QUICK_REFUELS: u32 = 7;
+
+/// From the second refuelling on, the evaluator gets 2^4 steps for one, as they take no longer.
+const MILEAGE: u32 = 4;
 
 /// The guesses with a price but no alternative that are made without returning to the queue.
 const FORCED_RUN: u32 = 24;
@@ -45,10 +48,17 @@ impl Machine {
         FUEL << (2 * (self.path.refuels - late) + late / 2).min(56)
     }
 
+    /// Gives the state its fuel.
+    pub(crate) fn fill_up(&mut self) {
+        let (fuel, mileage) = (self.fuel(), if self.path.refuels < 2 { 0 } else { MILEAGE });
+        let budget = self.store.budget();
+        (budget.fuel, budget.mileage) = (fuel, mileage);
+    }
+
     /// Does all that needs no guess. Gives the alternatives, or `None` for a solved state.
     pub(crate) fn settle(&mut self, options: &Options) -> Res<Option<Branch>> {
         let (mut run, mut first_size) = (0, None);
-        self.store.budget().fuel = self.fuel();
+        self.fill_up();
         loop {
             self.propagate()?;
             let Some(mut branch) = self.select(options.preunify)? else { return Ok(None) };

@@ -146,7 +146,7 @@ impl Cursor {
         let machine = &mut self.machine;
         if let Some(ancestor) = self.ancestors.last() {
             machine.rollback(&ancestor.checkpoint);
-            machine.store.budget().fuel = machine.fuel();
+            machine.fill_up();
             let alternative =
                 machine.alternatives(ancestor.branch.alternatives.clone())[choice as usize];
             machine.take(ancestor.branch.goal, alternative)?;

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use sos_kernel::stack::reserve;
 use sos_kernel::{AxiomId, TermId};
 
-use super::{Halt, Handover, Res, View};
+use super::{Halt, Res, View};
 use crate::options::{Cancel, Options};
 use crate::outcome::StopReason;
 
@@ -30,6 +30,15 @@ const FRAME_TIME: Duration = Duration::from_nanos(150);
 
 /// A limit is blamed on a rule once this many rewrite steps came without a guess between them.
 const RUNAWAY: u64 = 1000;
+
+/// When a reduction is to be left to the evaluator.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Handover {
+    /// An amount of [rewriting](View::rewritten).
+    pub(crate) due: u64,
+    /// The first time, it is also due at this depth of recursion.
+    pub(crate) deepest: Option<usize>,
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Budget {

@@ -2,16 +2,7 @@
 //!
 //! It goes by counts that a log does not add to, so a replay and a trace decide alike.
 
-use super::{Budget, View};
-
-/// When a reduction is to be left to the evaluator.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Handover {
-    /// An amount of [rewriting](View::rewritten).
-    pub(crate) due: u64,
-    /// The first time, it is also due at this depth of recursion.
-    pub(crate) deepest: Option<usize>,
-}
+use super::{Budget, Handover, View};
 
 impl<X> View<'_, X> {
     /// The rewriting after which the evaluator is tried.

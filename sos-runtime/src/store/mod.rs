@@ -20,11 +20,10 @@ mod types;
 use smallvec::SmallVec;
 use sos_kernel::{Cause, Mark, MetaId, TermId, Terms};
 
-pub(crate) use self::budget::{Budget, WORK_PER_STEP, if_fuelled};
+pub(crate) use self::budget::{Budget, Handover, WORK_PER_STEP, if_fuelled};
 pub(crate) use self::export::Exporter;
 pub(crate) use self::first_order::Decomposed;
 pub(crate) use self::goals::{Goal, GoalId, HolesId, Parked, Priority};
-pub(crate) use self::heat::Handover;
 pub use self::log::StepData;
 pub(crate) use self::memo::Root;
 pub(crate) use self::patterns::Pattern;

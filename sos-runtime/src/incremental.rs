@@ -85,7 +85,7 @@ impl Incremental {
 
     #[inline]
     pub fn meta_count(&self) -> u32 {
-        self.machine.store.metas().len() as u32
+        self.machine.store.meta_count() as u32
     }
 
     #[inline]
@@ -95,13 +95,13 @@ impl Incremental {
 
     #[inline]
     pub fn meta_result(&self, meta: MetaId) -> TermId {
-        self.machine.store.metas()[meta.index()].result
+        self.machine.store.meta(meta).result
     }
 
     /// The value, in which other metavariables may be bound in turn.
     #[inline]
     pub fn binding(&self, meta: MetaId) -> Option<TermId> {
-        Some(self.machine.store.metas()[meta.index()].value).filter(|&value| value != UNSET)
+        Some(self.machine.store.meta(meta).value).filter(|&value| value != UNSET)
     }
 
     /// A type of the signature at these generics. A ground one keeps its id.

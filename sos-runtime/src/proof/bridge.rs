@@ -50,7 +50,7 @@ impl Bridge {
         let term = copy(table, id, &mut self.store.terms, &mut self.copies);
         let new = TermId::below(self.store.terms.len()).skip(before);
         if let Some(last) = new.filter_map(|node| self.store.terms.meta(node)).max() {
-            let known = self.store.metas().len();
+            let known = self.store.meta_count();
             let mut view = self.store.view(&self.compiled.tables, ());
             // Rewriting never asks for their types.
             for _ in MetaId::below(last.index() + 1).skip(known) {

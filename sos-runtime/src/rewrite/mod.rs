@@ -18,7 +18,7 @@ pub(crate) use self::builder::{ProofBuilder, Proved};
 pub(crate) use self::compare::Relation;
 pub(crate) use self::matching::{Match, Matcher, Task};
 pub(crate) use self::rigid::Inert;
-use crate::store::{Args, Halt, Handover, Res, Root, UNSET, View, if_fuelled};
+use crate::store::{Args, Goal, Halt, Handover, Res, Root, UNSET, View, if_fuelled};
 use crate::theory::RuleId;
 
 /// How the rewriter reaches the law of an operator, without knowing which it is.
@@ -112,10 +112,11 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             && matches!(self.memo(term).root, Root::Unknown | Root::Evaluated | Root::Starved(_))
     }
 
-    /// Whether the evaluator should compare two terms: there has been much rewriting, and they need more.
+    /// Whether the evaluator should take a goal: there has been much rewriting, and it needs more.
     #[inline]
-    pub(crate) fn is_worth_evaluating(&mut self, left: TermId, right: TermId) -> bool {
+    pub(crate) fn is_worth_evaluating(&mut self, Goal { left, right, holes, .. }: Goal) -> bool {
         self.is_hot()
+            && holes.is_none()
             && (self.is_untried(left) || self.is_untried(right))
             && self.flex(left).or(self.flex(right)).is_none()
             && self.may_evaluate()

@@ -30,7 +30,7 @@ pub(crate) fn simplify(
     if eliminate_as_it_stands(view, goal) {
         return Ok(Step::Done);
     }
-    if view.is_worth_evaluating(goal.left, goal.right) && goal.holes.is_none() {
+    if view.is_worth_evaluating(goal) {
         view.note("normalize", goal);
         return view.evaluate_goal(confluent, goal).map(|()| Step::Done);
     }

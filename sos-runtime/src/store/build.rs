@@ -23,7 +23,7 @@ impl<X> View<'_, X> {
 
     /// A new metavariable applied to its own parameters.
     pub(crate) fn fresh_value(&mut self, params: &[TermId], result: TermId) -> TermId {
-        let (meta, args) = (self.state.fresh(params, result), self.identity(params.len()));
+        let (meta, args) = (self.state.metas.add(params, result), self.identity(params.len()));
         self.terms.add(Head::Meta(meta), &args)
     }
 
@@ -42,7 +42,7 @@ impl<X> View<'_, X> {
         let mut args: Args =
             vars.iter().rev().map(|&var| self.var(var + own.len() as u32)).collect();
         args.extend(self.identity(own.len()));
-        let meta = self.state.fresh(&params, result);
+        let meta = self.state.metas.add(&params, result);
         self.terms.add(Head::Meta(meta), &args)
     }
 
@@ -184,7 +184,7 @@ impl<X> View<'_, X> {
         let params: Args = kept().map(|position| all[position]).collect();
         let args: Args =
             kept().map(|position| self.var((all.len() - 1 - position) as u32)).collect();
-        let pruned = self.state.fresh(&params, self.meta(meta).result);
+        let pruned = self.state.metas.add(&params, self.meta(meta).result);
         let value = self.terms.add(Head::Meta(pruned), &args);
         self.bind(meta, value);
     }

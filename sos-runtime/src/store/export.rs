@@ -74,7 +74,7 @@ impl Exporter {
         let mut declarations: Vec<MetaDecl> = Vec::with_capacity(self.met.len());
         let mut last = (TermId::KIND, TermId::KIND);
         while let Some(&meta) = self.met.get(declarations.len()) {
-            let entry = *view.meta(meta);
+            let entry = view.meta(meta);
             if entry.result != last.0 {
                 last = (entry.result, self.export(view, &[entry.result])?[0]);
             }
@@ -161,8 +161,10 @@ impl<X> View<'_, X> {
         let mut types = &self.import(from, &types, ids)[..];
         for decl in metas {
             let (params, rest) = types.split_at(decl.params.len());
-            let meta = self.state.fresh(params, rest[0]);
-            self.state.metas[meta.index()].rigid = decl.rigid;
+            match decl.rigid {
+                true => self.fresh_rigid(params, rest[0]),
+                false => self.fresh(params, rest[0]),
+            };
             types = &rest[1..];
         }
     }

@@ -196,7 +196,7 @@ impl Bindings for Triangular<'_> {
 
     #[inline(always)]
     fn bind(&mut self, terms: &Terms, (left, right): Pair) -> bool {
-        let entry = |meta: MetaId| &self.state.metas[meta.index()];
+        let entry = |meta: MetaId| self.state.metas.get(meta);
         let (meta, value) = match (terms.meta(left), terms.meta(right)) {
             (Some(m), Some(n)) if m == n => return entry(m).result == TermId::KIND,
             // The younger one is bound, so that answers keep the problem's own names.

@@ -118,11 +118,10 @@ impl State {
     /// Wakes the goal parked last once `meta` is bound.
     fn watch(&mut self, meta: MetaId) {
         let goal = GoalId::new(self.parked.len() - 1);
-        let entry = &mut self.metas[meta.index()];
-        let next = entry.watch;
+        let (entry, next) = (self.metas.get(meta), self.metas.details(meta).watch);
         let is_known = next != NO_WATCH && self.watches[next.index()].goal == goal;
         if entry.value == UNSET && !entry.rigid && !is_known {
-            entry.watch = WatchId::new(self.watches.len());
+            self.metas.details_mut(meta).watch = WatchId::new(self.watches.len());
             self.watches.push(Watch { goal, next });
             self.trail.push(Undo::Watch(meta));
         }
@@ -130,7 +129,7 @@ impl State {
 
     /// The inverse of [`State::watch`].
     pub(super) fn unwatch(&mut self, meta: MetaId) {
-        let watch = &mut self.metas[meta.index()].watch;
+        let watch = &mut self.metas.details_mut(meta).watch;
         *watch = self.watches[watch.index()].next;
     }
 }
@@ -227,7 +226,7 @@ impl<X> View<'_, X> {
 
     /// Whether a binding of `meta` would wake a goal.
     pub(crate) fn is_awaited(&self, meta: MetaId) -> bool {
-        let first = self.state.watches.get(self.state.metas[meta.index()].watch.index());
+        let first = self.state.watches.get(self.state.metas.details(meta).watch.index());
         std::iter::successors(first, |watch| self.state.watches.get(watch.next.index()))
             .any(|watch| self.state.parked[watch.goal.index()].is_open)
     }

@@ -29,27 +29,18 @@ pub(super) struct Mention {
     pub(super) earlier: MentionId,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Links {
-    /// The latest vertex that it occurs in.
-    pub(super) mention: MentionId,
-    /// The last walk that looked through it.
-    pub(super) walk: u32,
-}
-
-impl Links {
-    pub(super) const NONE: Links = Links { mention: NO_MENTION, walk: 0 };
-}
-
 #[derive(Debug, Default)]
 pub(super) struct Graph {
     pub(super) mentions: Vec<Mention>,
-    nodes: Vec<(TermId, Links)>,
+    /// Each with the latest vertex that it occurs in.
+    nodes: Vec<(TermId, MentionId)>,
     vertices: FxHashMap<TermId, Vertex>,
     /// No vertex has a lower level than one that it occurs in. Most stay at 0, and have no entry.
     levels: Vec<u32>,
     /// What each [`Undo::Lift`] has overwritten.
     old_levels: Vec<u32>,
+    /// For each vertex, the last walk that looked through it.
+    walks: Vec<u32>,
 }
 
 impl Graph {
@@ -88,9 +79,9 @@ pub(super) enum Met {
 
 impl State {
     #[inline(always)]
-    pub(super) fn links(&mut self, vertex: Vertex) -> &mut Links {
+    pub(super) fn last_mention(&mut self, vertex: Vertex) -> &mut MentionId {
         match vertex.0 & 1 {
-            0 => &mut self.metas[vertex.index() >> 1].links,
+            0 => &mut self.metas[MetaId(vertex.0 >> 1)].mention,
             _ => &mut self.graph.nodes[vertex.index() >> 1].1,
         }
     }
@@ -145,7 +136,7 @@ impl State {
         if owner == meta.into() {
             return Met::Owner;
         }
-        let is_bound = self.metas[meta.index()].value != UNSET;
+        let is_bound = self.metas[meta].value != UNSET;
         if BINDS {
             self.mention(owner, meta.into());
         }
@@ -154,9 +145,9 @@ impl State {
 
     #[inline(always)]
     fn mention(&mut self, owner: Vertex, vertex: Vertex) {
-        let earlier = self.links(vertex).mention;
+        let earlier = *self.last_mention(vertex);
         if self.graph.mentions.get(earlier.index()).is_none_or(|last| last.owner != owner) {
-            self.links(vertex).mention = MentionId::new(self.graph.mentions.len());
+            *self.last_mention(vertex) = MentionId::new(self.graph.mentions.len());
             self.graph.mentions.push(Mention { owner, earlier });
             self.trail.push(Undo::Mention(vertex));
         }
@@ -166,7 +157,7 @@ impl State {
     #[inline]
     pub(super) fn unmention(&mut self, vertex: Vertex) {
         let earlier = self.graph.mentions.pop().map_or(NO_MENTION, |last| last.earlier);
-        self.links(vertex).mention = earlier;
+        *self.last_mention(vertex) = earlier;
     }
 
     /// The vertex of a large node with metavariables. What is new of it is scanned.
@@ -197,7 +188,7 @@ impl State {
         let Graph { nodes, vertices, .. } = &mut self.graph;
         *vertices.entry(term).or_insert_with(|| {
             self.trail.push(Undo::Node);
-            nodes.push((term, Links::NONE));
+            nodes.push((term, NO_MENTION));
             Vertex::new((nodes.len() - 1) << 1 | 1)
         })
     }
@@ -214,15 +205,23 @@ impl State {
     /// False if it had this mark.
     #[inline]
     pub(super) fn mark(&mut self, vertex: Vertex, walk: u32) -> bool {
-        std::mem::replace(&mut self.links(vertex).walk, walk) != walk
+        let walks = &mut self.graph.walks;
+        if walks.len() <= vertex.index() {
+            walks.resize(vertex.index() + 64, 0);
+        }
+        std::mem::replace(&mut walks[vertex.index()], walk) != walk
+    }
+
+    #[inline]
+    pub(super) fn is_marked(&self, vertex: Vertex, walk: u32) -> bool {
+        self.graph.walks.get(vertex.index()) == Some(&walk)
     }
 
     /// A number that no vertex is marked with.
     pub(super) fn new_walk(&mut self) -> u32 {
         self.walk += 1;
         if self.walk as u32 == 0 {
-            self.metas.iter_mut().for_each(|meta| meta.links.walk = 0);
-            self.graph.nodes.iter_mut().for_each(|node| node.1.walk = 0);
+            self.graph.walks.clear();
             self.walk += 1;
         }
         self.walk as u32

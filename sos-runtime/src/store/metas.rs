@@ -4,60 +4,20 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use sos_kernel::{Head, MetaId, TermId, Terms};
 
-use super::goals::{NO_WATCH, WatchId};
+use super::goals::NO_WATCH;
 use super::memo::Root;
-use super::mentions::Links;
+use super::meta_table::Meta;
 use super::{Args, Res, State, Store, UNSET, Undo, View};
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Meta {
-    pub(crate) value: TermId,
-    pub(crate) result: TermId,
-    first_param: u32,
-    pub(crate) arity: u32,
-    /// The latest goal that waits for it.
-    pub(super) watch: WatchId,
-    pub(crate) rigid: bool,
-    /// The changes of variables that led to it, and may have unsettled another goal.
-    pub(crate) changes: u8,
-    /// The groups, a bit for each, of which the branch takes its value for a single atom.
-    pub(crate) atomic_in: u16,
-    pub(super) links: Links,
-}
-
 impl State {
-    #[inline]
-    pub(crate) fn params(&self, meta: MetaId) -> &[TermId] {
-        let meta = &self.metas[meta.index()];
-        &self.params[meta.first_param as usize..][..meta.arity as usize]
-    }
-
-    #[inline]
-    pub(crate) fn fresh(&mut self, params: &[TermId], result: TermId) -> MetaId {
-        let first_param = self.params.len() as u32;
-        self.params.extend(params.iter().copied());
-        self.metas.push(Meta {
-            value: UNSET,
-            result,
-            first_param,
-            arity: params.len() as u32,
-            watch: NO_WATCH,
-            rigid: false,
-            changes: 0,
-            atomic_in: 0,
-            links: Links::NONE,
-        });
-        MetaId::new(self.metas.len() - 1)
-    }
-
     /// [`View::head`] for at most two bindings without parameters, which builds nothing.
     #[inline(always)]
     pub(crate) fn near_head(&self, terms: &Terms, mut term: TermId) -> Option<TermId> {
         for _ in 0..3 {
             let Some(meta) = terms.meta(term) else { return Some(term) };
-            match self.metas[meta.index()] {
-                Meta { value: UNSET, .. } => return Some(term),
-                Meta { value, arity: 0, .. } => term = value,
+            match self.metas[meta].value {
+                UNSET => return Some(term),
+                value if terms.is_leaf(term) => term = value,
                 _ => break,
             }
         }
@@ -75,10 +35,9 @@ impl State {
 
     #[inline(always)]
     fn set_value(&mut self, terms: &Terms, meta: MetaId, value: TermId) {
-        let entry = &mut self.metas[meta.index()];
-        debug_assert!(entry.value == UNSET && terms.loose(value) <= entry.arity);
-        entry.value = value;
-        let watch = entry.watch;
+        let old = std::mem::replace(&mut self.metas[meta].value, value);
+        debug_assert!(old == UNSET && terms.loose(value) <= self.metas.details(meta).arity);
+        let watch = self.metas.details(meta).watch;
         self.trail.push(Undo::Bind(meta));
         self.registers.epoch = self.registers.epoch.wrapping_add(1);
         if watch != NO_WATCH {
@@ -92,13 +51,18 @@ pub(crate) type Resolved = FxHashMap<TermId, TermId>;
 
 impl Store {
     #[inline]
-    pub(crate) fn metas(&self) -> &[Meta] {
-        &self.state.metas
+    pub(crate) fn meta_count(&self) -> usize {
+        self.state.metas.len()
+    }
+
+    #[inline]
+    pub(crate) fn meta(&self, meta: MetaId) -> Meta {
+        self.state.metas.get(meta)
     }
 
     #[inline]
     pub(crate) fn param_types(&self, meta: MetaId) -> &[TermId] {
-        self.state.params(meta)
+        self.state.metas.params(meta)
     }
 
     /// [`View::head`] where that builds nothing.
@@ -111,20 +75,20 @@ impl Store {
 impl<X> View<'_, X> {
     #[inline]
     pub(crate) fn fresh(&mut self, params: &[TermId], result: TermId) -> MetaId {
-        self.state.fresh(params, result)
+        self.state.metas.add(params, result)
     }
 
     /// A new metavariable that is never bound.
     pub(crate) fn fresh_rigid(&mut self, params: &[TermId], result: TermId) -> MetaId {
         let meta = self.fresh(params, result);
-        self.state.metas[meta.index()].rigid = true;
+        self.state.metas.details_mut(meta).rigid = true;
         meta
     }
 
     /// Sets [`Meta::atomic_in`] for the metavariable of `flex`, which must be new.
     pub(crate) fn assume_atomic(&mut self, flex: TermId, groups: u16) {
         if let Some(meta) = self.flex(flex) {
-            self.state.metas[meta.index()].atomic_in = groups;
+            self.state.metas.details_mut(meta).atomic_in = groups;
             self.state.registers.assumes = true;
         }
     }
@@ -133,24 +97,24 @@ impl<X> View<'_, X> {
     pub(crate) fn successor(&mut self, meta: MetaId, may_unsettle: bool) -> TermId {
         let value = self.fresh_value(&self.params(meta), self.meta(meta).result);
         if let Some(new) = self.flex(value) {
-            self.state.metas[new.index()].changes =
-                self.meta(meta).changes.saturating_add(may_unsettle.into());
+            let changes = self.meta(meta).changes.saturating_add(may_unsettle.into());
+            self.state.metas.details_mut(new).changes = changes;
         }
         value
     }
 
     #[inline]
     pub(crate) fn param_types(&self, meta: MetaId) -> &[TermId] {
-        self.state.params(meta)
+        self.state.metas.params(meta)
     }
 
-    #[inline]
-    pub(crate) fn meta(&self, meta: MetaId) -> &Meta {
-        &self.state.metas[meta.index()]
+    #[inline(always)]
+    pub(crate) fn meta(&self, meta: MetaId) -> Meta {
+        self.state.metas.get(meta)
     }
 
     pub(crate) fn params(&self, meta: MetaId) -> Args {
-        Args::from_slice(self.state.params(meta))
+        Args::from_slice(self.state.metas.params(meta))
     }
 
     /// The metavariable at the root of a resolved term, if it can be bound.
@@ -185,7 +149,7 @@ impl<X> View<'_, X> {
     fn follow(&mut self, start: TermId) -> Res<TermId> {
         let (mut term, mut hops) = (start, 0);
         while let Head::Meta(meta) = self.terms.head(term) {
-            let Meta { value, arity, .. } = *self.meta(meta);
+            let Meta { value, arity, .. } = self.meta(meta);
             if value == UNSET {
                 break;
             }
@@ -229,7 +193,7 @@ impl<X> View<'_, X> {
         while let Head::Meta(meta) = self.terms.head(term)
             && term != end
         {
-            let Meta { value, arity, .. } = *self.meta(meta);
+            let Meta { value, arity, .. } = self.meta(meta);
             if arity > 0 {
                 self.remember(term, |memo| memo.root = Root::Reduct(end));
                 return;
@@ -250,7 +214,7 @@ impl<X> View<'_, X> {
 
     /// Replaces a value by an equal one that reaches no further metavariable.
     pub(crate) fn rebind(&mut self, meta: MetaId, value: TermId) {
-        let old = std::mem::replace(&mut self.state.metas[meta.index()].value, value);
+        let old = std::mem::replace(&mut self.state.metas[meta].value, value);
         self.state.trail.push(Undo::Rebind(meta));
         self.state.old_values.push(old);
     }
@@ -276,7 +240,7 @@ impl<X> View<'_, X> {
     pub(crate) fn may_have_unknowns(&mut self, term: TermId, mut allowance: usize) -> bool {
         self.terms.has_metas(term)
             && self.state.any_meta(self.terms, term, true, |state, meta| {
-                let entry = &state.metas[meta.index()];
+                let entry = state.metas.get(meta);
                 allowance -= 1;
                 allowance == 0 || (entry.value == UNSET && !entry.rigid)
             })

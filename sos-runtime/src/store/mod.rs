@@ -12,6 +12,7 @@ mod heat;
 mod log;
 mod memo;
 mod mentions;
+mod meta_table;
 mod metas;
 mod occurs;
 mod patterns;
@@ -90,8 +91,7 @@ pub(crate) struct Checkpoint {
     mark: Mark,
     registers: Registers,
     trail: u32,
-    metas: u32,
-    params: u32,
+    metas: meta_table::Extent,
     scopes: u32,
     parked: u32,
     watches: u32,
@@ -122,8 +122,7 @@ struct State {
     parked: Vec<Parked>,
     /// The terms that the branch assumes to be normal forms.
     normal_forms: Vec<TermId>,
-    metas: Vec<metas::Meta>,
-    params: Vec<TermId>,
+    metas: meta_table::MetaTable,
     graph: mentions::Graph,
     scopes: Vec<types::Scope>,
     watches: Vec<goals::Watch>,
@@ -231,8 +230,7 @@ impl State {
             mark: terms.mark(),
             registers: self.registers,
             trail: self.trail.len() as u32,
-            metas: self.metas.len() as u32,
-            params: self.params.len() as u32,
+            metas: self.metas.extent(),
             scopes: self.scopes.len() as u32,
             parked: self.parked.len() as u32,
             watches: self.watches.len() as u32,
@@ -244,9 +242,9 @@ impl State {
     fn rewind(&mut self, terms: &mut Terms, to: &Checkpoint) {
         while self.trail.len() > to.trail as usize {
             match self.trail.pop() {
-                Some(Undo::Bind(meta)) => self.metas[meta.index()].value = UNSET,
+                Some(Undo::Bind(meta)) => self.metas[meta].value = UNSET,
                 Some(Undo::Rebind(meta)) => {
-                    self.metas[meta.index()].value = self.old_values.pop().unwrap_or(UNSET)
+                    self.metas[meta].value = self.old_values.pop().unwrap_or(UNSET)
                 }
                 Some(Undo::Mention(vertex)) => self.unmention(vertex),
                 Some(Undo::Lift(vertex)) => self.graph.lower(vertex),
@@ -265,8 +263,7 @@ impl State {
         self.fence = terms.len() as u32;
         self.memos.truncate(terms.len());
         self.registers = to.registers;
-        self.metas.truncate(to.metas as usize);
-        self.params.truncate(to.params as usize);
+        self.metas.truncate(to.metas);
         self.scopes.truncate(to.scopes as usize);
         self.parked.truncate(to.parked as usize);
         self.watches.truncate(to.watches as usize);
@@ -280,8 +277,7 @@ impl State {
             + self.memos.bytes()
             + size_of_val(&self.trail[..])
             + size_of_val(&self.old_memos[..])
-            + size_of_val(&self.metas[..])
-            + size_of_val(&self.params[..])
+            + self.metas.bytes()
             + self.graph.bytes()
             + size_of_val(&self.work[..])
             + size_of_val(&self.scopes[..])

@@ -46,7 +46,7 @@ impl State {
         }
         self.lift(terms, term, self.graph.level(meta.into()));
         met == Met::Bound
-            && self.metas[meta.index()].links.mention != NO_MENTION
+            && self.metas[meta].mention != NO_MENTION
             && self.reaches(terms, term, meta.into())
     }
 
@@ -93,7 +93,7 @@ impl State {
             // Mentions outlive a refused binding and a dropped argument, so they only rule out.
             if let Some(walk) = self.mark_owners(sought, turn)
                 && !self.walk_down(terms, term, |this, vertex| {
-                    if this.links(vertex).walk == walk { Next::Stop } else { Next::Pass }
+                    if this.is_marked(vertex, walk) { Next::Stop } else { Next::Pass }
                 })
             {
                 return false;
@@ -132,7 +132,7 @@ impl State {
     /// `turn` mentions.
     fn mark_owners(&mut self, sought: Vertex, turn: u32) -> Option<u32> {
         let (walk, level, mut left) = (self.new_walk(), self.graph.level(sought), turn);
-        let mut pending = SmallVec::<[MentionId; 16]>::from_slice(&[self.links(sought).mention]);
+        let mut pending = SmallVec::<[MentionId; 16]>::from_slice(&[*self.last_mention(sought)]);
         while let Some(mention) = pending.pop() {
             let Some(&Mention { owner, earlier }) = self.graph.mentions.get(mention.index()) else {
                 continue;
@@ -141,7 +141,7 @@ impl State {
             self.budget.work += 1;
             pending.push(earlier);
             if self.graph.level(owner) == level && self.mark(owner, walk) {
-                pending.push(self.links(owner).mention);
+                pending.push(*self.last_mention(owner));
             }
         }
         Some(walk)
@@ -167,7 +167,7 @@ impl State {
                 }
             }
             if let Some(meta) = terms.meta(term) {
-                match (meet(self, meta.into()), self.metas[meta.index()].value) {
+                match (meet(self, meta.into()), self.metas[meta].value) {
                     (Next::Stop, _) => return true,
                     (Next::Enter, value) if value != UNSET && terms.has_metas(value) => {
                         pending.push(value)
@@ -200,10 +200,9 @@ impl State {
                     if test(self, meta) {
                         return true;
                     }
-                    let entry = &mut self.metas[meta.index()];
-                    if through && entry.value != UNSET && entry.links.walk != walk {
-                        entry.links.walk = walk;
-                        pending.push(entry.value);
+                    let value = self.metas[meta].value;
+                    if through && value != UNSET && self.mark(meta.into(), walk) {
+                        pending.push(value);
                     }
                 }
                 for &arg in terms.args(term) {

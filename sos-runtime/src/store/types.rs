@@ -91,7 +91,7 @@ impl<'a, X> View<'a, X> {
     }
 
     pub(crate) fn fresh_type(&mut self) -> TermId {
-        let meta = self.state.fresh(&[], TermId::KIND);
+        let meta = self.state.metas.add(&[], TermId::KIND);
         self.terms.add(Head::Meta(meta), &[])
     }
 

@@ -39,6 +39,7 @@ fn first_order_rules_take_few_steps_beside_any_other_axiom() {
         "",
         "#[may_diverge] spin: other(X) => other(s(X));",
         "same: join(X, X) => X;",
+        "knot: join(join(X, Y), X) = join(Y, join(X, X));",
         "swap: join(X, Y) = join(Y, X); nest: join(join(X, Y), Z) = join(X, join(Y, Z));",
     ];
     for theory in others.map(|more| theory(&arithmetic(more))) {

@@ -4,4 +4,5 @@ mod evaluation;
 mod expectations;
 mod limits;
 mod maude;
+mod relevance;
 mod sums;

@@ -25,6 +25,7 @@ mod pairs;
 mod parts;
 mod path_order;
 mod regrouping;
+mod relevance;
 mod revision;
 mod rule_set;
 mod self_application;
@@ -45,6 +46,7 @@ pub use sos_syntax::load::Fault;
 use sos_syntax::print::Printer;
 
 use self::pairs::{Depth, Pairs};
+pub use self::relevance::{Islands, within};
 use self::rule_set::RuleSet;
 use crate::Options;
 use crate::laws::Compiled;

@@ -14,6 +14,8 @@ use super::flat::Atom;
 use super::raise::{self, Raise};
 use super::typing::{CheckedProblem, Typing};
 use super::{Error, Meta, Notation, Signature, Theory, Tree, Var, diagnostic};
+use crate::Strategy;
+use crate::laws::Compiled;
 use crate::presolve::Input;
 
 /// Well-typed constraints to be solved together, modulo a theory. Clones share them.
@@ -27,6 +29,7 @@ pub(super) struct Shared<S: Signature> {
     theory: Theory<S>,
     data: Arc<ProblemData>,
     has_rigid: bool,
+    part: OnceCell<Option<Arc<Compiled>>>,
     /// Made on first use, as solving and printing need none.
     atoms: OnceCell<Vec<Atom<S::Type>>>,
     supplies: OnceCell<Supplies>,
@@ -38,9 +41,9 @@ pub(super) struct Shared<S: Signature> {
 
 impl<S: Signature> Shared<S> {
     fn new(theory: &Theory<S>, data: Arc<ProblemData>) -> Self {
-        let (atoms, supplies, user_names, spans, posed) = Default::default();
+        let (atoms, supplies, user_names, spans, posed, part) = Default::default();
         let (theory, has_rigid) = (theory.clone(), data.metas.iter().any(|meta| meta.rigid));
-        Shared { theory, data, has_rigid, atoms, supplies, user_names, spans, posed }
+        Shared { theory, data, has_rigid, part, atoms, supplies, user_names, spans, posed }
     }
 }
 
@@ -82,8 +85,15 @@ impl<S: Signature> Problem<S> {
     }
 
     pub(super) fn input(&self) -> Input<'_> {
-        let Shared { theory, data, has_rigid, .. } = &*self.0;
-        Input { theory: &theory.compiled().tables, problem: data, has_rigid: *has_rigid }
+        let theory = &self.compiled(Strategy::Default).tables;
+        Input { theory, problem: self.data(), has_rigid: self.0.has_rigid }
+    }
+
+    /// The theory to search in. The paper's rules are the reference, and get all the axioms.
+    pub(super) fn compiled(&self, strategy: Strategy) -> &Arc<Compiled> {
+        let Shared { theory, data, part, .. } = &*self.0;
+        let part = || part.get_or_init(|| theory.part_for(data)).as_ref();
+        (strategy == Strategy::Default).then(part).flatten().unwrap_or_else(|| theory.compiled())
     }
 
     pub(super) fn atoms(&self) -> &[Atom<S::Type>] {

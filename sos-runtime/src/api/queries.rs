@@ -72,7 +72,7 @@ impl<S: Signature> Theory<S> {
         options: &Options,
     ) -> Result<Equality, Error> {
         let problem = Problem::builder(self).equate(left.clone(), right.clone()).build()?;
-        Ok(match search::equal(self.compiled(), problem.data(), options) {
+        Ok(match search::equal(problem.compiled(options.strategy), problem.data(), options) {
             Ok(true) => Equality::Yes,
             Ok(false) => Equality::No,
             Err(reason) => Equality::Unknown(reason),

@@ -46,7 +46,11 @@ impl Solving {
         options.max_steps = options.max_steps.map(|steps| steps - self.spent.steps);
         options.max_memory -= self.spent.memory;
         let data = rest.map_or(problem.data(), |rest| &rest.problem);
-        Box::new(Search::new(Arc::clone(problem.theory().compiled()), Arc::clone(data), options))
+        Box::new(Search::new(
+            Arc::clone(problem.compiled(options.strategy)),
+            Arc::clone(data),
+            options,
+        ))
     }
 
     /// Some targets have no clock.

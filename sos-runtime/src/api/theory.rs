@@ -1,15 +1,15 @@
 //! A signature with its axioms.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use once_cell::sync::OnceCell;
-use sos_kernel::TheoryData;
+use sos_kernel::{ProblemData, TheoryData};
 use sos_syntax::print::Printer;
 
 use super::recognition::{self, Part};
 use super::{Axiom, CheckReport, Signature, obstacle};
-use crate::analysis::{self, Report};
+use crate::analysis::{self, Islands, Report};
 use crate::laws::Compiled;
 use crate::proof::Systems;
 use crate::theory::Analysis;
@@ -32,7 +32,12 @@ struct Shared {
     /// The rules of a `#[not_confluent]` theory, which the analysis may turn round.
     as_written: OnceCell<Arc<Compiled>>,
     systems: Systems,
+    islands: OnceCell<Islands>,
+    /// The latest results of [`analysis::within`], by the axioms that they leave out.
+    parts: Mutex<Vec<(Vec<bool>, Option<Arc<Compiled>>)>>,
 }
+
+const MOST_PARTS: usize = 16;
 
 impl<S: Signature> Theory<S> {
     /// The theory without axioms, in which unification is syntactic.
@@ -43,11 +48,10 @@ impl<S: Signature> Theory<S> {
     }
 
     pub(super) fn from_data(signature: S, data: Arc<TheoryData>) -> Theory<S> {
-        let (report, analysis, compiled, as_written, systems) = Default::default();
-        Theory {
-            signature,
-            shared: Arc::new(Shared { data, report, analysis, compiled, as_written, systems }),
-        }
+        let (report, analysis, compiled, as_written, systems, islands, parts) = Default::default();
+        let shared =
+            Shared { data, report, analysis, compiled, as_written, systems, islands, parts };
+        Theory { signature, shared: Arc::new(shared) }
     }
 
     pub(super) fn judged(
@@ -79,6 +83,20 @@ impl<S: Signature> Theory<S> {
         let Shared { data, analysis, compiled, .. } = &*self.shared;
         let analysis = || analysis.get_or_init(|| analysis::analyse(data));
         compiled.get_or_init(|| Arc::new(Compiled::new(data, analysis())))
+    }
+
+    /// The part that `problem` can reach, if that has more shortcuts than the whole.
+    pub(super) fn part_for(&self, problem: &ProblemData) -> Option<Arc<Compiled>> {
+        let (Shared { data, islands, parts, .. }, whole) = (&*self.shared, &self.compiled().tables);
+        let beyond = islands.get_or_init(|| Islands::of(data, whole)).beyond(data, problem)?;
+        let mut parts = parts.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, part)) = parts.iter().find(|(known, _)| *known == beyond) {
+            return part.clone();
+        }
+        let part = analysis::within(data, whole, &beyond);
+        parts.truncate(MOST_PARTS - 1);
+        parts.insert(0, (beyond, part.clone()));
+        part
     }
 
     /// The tables by which a term is normalised.

@@ -203,15 +203,17 @@ impl Tables {
     /// Gives each axiom as it is written.
     fn read_mutations(&mut self, theory: &TheoryData) -> Vec<Rule> {
         let mut declared = Vec::new();
+        // An axiom that a problem cannot reach has been emptied.
+        let is_empty = |axiom: &AxiomData| axiom.left == axiom.right;
         self.has_rules_only = !theory.not_confluent
-            && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule);
+            && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule || is_empty(axiom));
         for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
             let forward = self.import_axiom(axiom, number);
-            if axiom.kind == AxiomKind::Equation || theory.not_confluent {
-                self.mutations.extend([forward.clone(), forward.flipped()]);
-            } else {
+            if axiom.kind != AxiomKind::Equation && !theory.not_confluent {
                 self.mutations.push(forward.clone());
                 self.oriented = true;
+            } else if !is_empty(axiom) {
+                self.mutations.extend([forward.clone(), forward.flipped()]);
             }
             declared.push(forward);
         }

@@ -6,7 +6,7 @@ use sos_runtime::Strategy;
 
 use crate::apart::{self, nanos};
 use crate::support::inference::{
-    self, Baseline, DEFINITIONS, Enums, Expr, Idle, Inference, Sorts, Sos, Unifier,
+    self, Baseline, DEFINITIONS, Enums, Expr, Idle, Inference, Recipes, Sorts, Sos, Unifier,
 };
 use crate::support::paper;
 use crate::support::report::{best, count, header, row, time, timed, times, verdict};
@@ -21,9 +21,10 @@ fn side<U: Unifier>(program: &[Expr]) -> u64 {
 }
 
 /// Each with whether the target holds for it. The baseline is first.
-const SIDES: [(&str, Side, bool); 6] = [
+const SIDES: [(&str, Side, bool); 7] = [
     ("By hand, on `ena`", side::<Baseline>, false),
     ("`Solver`, on handles", side::<Sos>, true),
+    ("`Solver`, by recipes", side::<Recipes>, true),
     ("`Solver`, on enums", side::<Enums<true>>, true),
     ("`Solver`, on sorted terms with named unknowns", side::<Sorts>, true),
     ("None: the walk alone", side::<Idle>, false),
@@ -40,6 +41,7 @@ pub fn inference() {
     let program = inference::program(DEFINITIONS);
     inference::check::<Sos>(&program);
     inference::check::<Enums<true>>(&program);
+    inference::check::<Recipes>(&program);
     inference::check::<Sorts>(&program);
     let mut totals = [Duration::MAX; SIDES.len()];
     for _ in 0..INFERENCE_ROUNDS {

@@ -61,6 +61,7 @@ use relay::Kind;
 /// | `NameType` | An enum of types, likewise |
 /// | `NameOp` | An enum of the bare operators, for the `Solver` |
 /// | `name_sorted` | A module with a Rust type for each sort, and constructors whose sorts rustc checks |
+/// | `name_sorted::recipes` | The same constructors for `Solver::build`, which need no allocation |
 ///
 /// A variant's fields are in the order of the syntax: each argument's binders, and then its body.
 /// A variant whose name is taken, such as that of an operator `var`, gets the suffix `Op`.
@@ -86,6 +87,14 @@ use relay::Kind;
 /// use arith_sorted::{Fun, Int, abs, add};
 /// let sorted: sos_runtime::Sorted<Fun<Int, Int>> = abs(|x| add(x, 1));
 /// assert_eq!(*sorted, successor);
+///
+/// // A term that is built in a solver.
+/// use arith_sorted::recipes;
+/// let mut solver = sos_runtime::Solver::new(&sos_runtime::Theory::free(Arith));
+/// let n = solver.build(sos_runtime::recipe::unknown::<Int>());
+/// let sum = solver.build(recipes::add(recipes::add(n, 1), n));
+/// assert_eq!(solver.term(sum)?.to_string(), "?0 + 1 + ?0");
+/// # Ok::<(), sos_runtime::Error>(())
 /// ```
 ///
 /// `#[enum_attr(attribute)]` puts any attribute on all three enums, and `#[enum_attr(Op, attribute)]`

@@ -32,7 +32,8 @@ impl<'a> Sorted<'a> {
         let (name, mut sorts) = (&enums.data.name, Namespace::new(&[]));
         let sorts = enums.data.sorts.iter().map(|sort| sorts.claim(sort.name.clone(), "Type"));
         let module = Namespace::new(&[]).claim(format!("{name}_sorted").to_snake_case(), "_");
-        let (outer, visibility) = (format_ident!("__sos_sorted_{name}"), deeper(enums.visibility));
+        let (outer, visibility) =
+            (format_ident!("__sos_sorted_{name}"), deeper(enums.visibility, 2));
         Sorted { enums, variants, sorts: sorts.collect(), outer, module, visibility }
     }
 
@@ -52,6 +53,7 @@ impl<'a> Sorted<'a> {
             }
         });
         let ops = (0..).zip(&data.ops).zip(&self.variants.ops);
+        let recipes = ops.clone().map(|((id, op), node)| self.recipe(id, op, node));
         let ops = ops.filter_map(|((id, op), node)| self.constructor(id, op, node));
         let docs = format!("The sorts of `{name}`, and constructors whose sorts rustc checks.");
         // A crate may forbid any lint that the first release did not allow.
@@ -67,6 +69,11 @@ impl<'a> Sorted<'a> {
 
                     #(#sorts)*
                     #(#ops)*
+
+                    /// Constructors that build in a `Solver`.
+                    pub mod recipes {
+                        #(#recipes)*
+                    }
                 }
             }
 
@@ -94,7 +101,7 @@ impl<'a> Sorted<'a> {
         let (in_args, in_result) = (used(&given), used(&[op.result]));
         let generics =
             (0..names.len()).filter(|&at| in_args[at] || in_result[at]).map(|at| &names[at]);
-        let (private, ty) = (quote!(#runtime::__private), |ty| self.ty(ty, &names));
+        let (private, ty) = (quote!(#runtime::__private), |ty| self.ty(ty, &names, &quote!(self)));
         let (mut params, mut bindings, mut fields) = (Vec::new(), Vec::new(), Vec::new());
         for (place, arg) in op.args.iter().enumerate() {
             let (param, body) = (format_ident!("__{place}"), ty(arg.body));
@@ -129,9 +136,33 @@ impl<'a> Sorted<'a> {
         })
     }
 
-    fn ty(&self, ty: TermId, generics: &[Ident]) -> TokenStream {
+    fn recipe(&self, id: u32, op: &OpDecl, node: &Node) -> TokenStream {
+        let Enums { runtime, data, .. } = self.enums;
+        let (visibility, signature) =
+            (deeper(self.enums.visibility, 3), quote!(super::__Signature));
+        let ty = |ty: TermId| match data.terms.has_metas(ty) || !is_small(&data.terms, ty) {
+            true => quote!(#runtime::recipe::Inferred),
+            false => self.ty(ty, &[], &quote!(super)),
+        };
+        let params = Vec::from_iter((0..op.args.len()).map(|place| format_ident!("__{place}")));
+        let (sorts, result) = (Vec::from_iter(op.args.iter().map(|it| ty(it.body))), ty(op.result));
+        let (name, docs) = (&node.constructor, format!("`{}`", node.declaration));
+        let (visibility, solver) = (generated(&visibility), quote!(#runtime::Solver<#signature>));
+        quote! {
+            #[doc = #docs]
+            #[inline]
+            #visibility fn #name(#(#params: impl #runtime::recipe::Part<#signature, #sorts>),*)
+                -> #runtime::recipe::Recipe<#result, impl ::core::ops::FnOnce(&mut #solver) -> #runtime::Handle>
+            {
+                #runtime::recipe::__node(#id, move |__solver: &mut #solver| [#(#params.make(__solver)),*])
+            }
+        }
+    }
+
+    /// `home` is the path to the module of the sorts.
+    fn ty(&self, ty: TermId, generics: &[Ident], home: &TokenStream) -> TokenStream {
         let terms = &self.enums.data.terms;
-        let args = terms.args(ty).iter().map(|&arg| self.ty(arg, generics));
+        let args = terms.args(ty).iter().map(|&arg| self.ty(arg, generics, home));
         match terms.head(ty) {
             Head::Meta(id) => {
                 let generic = &generics[id.index()];
@@ -139,7 +170,7 @@ impl<'a> Sorted<'a> {
             }
             Head::Sort(sort) => {
                 let sort = &self.sorts[sort.index()];
-                quote!(self::#sort<#(#args),*>)
+                quote!(#home::#sort<#(#args),*>)
             }
             _ => unreachable!("a type is a sort or a generic"),
         }
@@ -234,8 +265,8 @@ fn generated(tokens: &TokenStream) -> TokenStream {
     tokens.clone().into_iter().map(relocate).collect()
 }
 
-/// The same visibility, as it is written two modules further in.
-fn deeper(visibility: &TokenStream) -> TokenStream {
+/// The same visibility, as it is written `levels` modules further in.
+fn deeper(visibility: &TokenStream, levels: usize) -> TokenStream {
     let text = visibility.to_string().replace(['(', ')', ':'], " ");
     let words: Vec<&str> = text.split_whitespace().filter(|&word| word != "in").collect();
     let path = match &words[..] {
@@ -248,5 +279,6 @@ fn deeper(visibility: &TokenStream) -> TokenStream {
         Some(raw) => Ident::new_raw(raw, Span::call_site()),
         None => Ident::new(word, Span::call_site()),
     });
-    quote!(pub(in super::super #(::#path)*))
+    let outward = vec![quote!(super); levels];
+    quote!(pub(in #(#outward)::* #(::#path)*))
 }

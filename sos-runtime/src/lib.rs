@@ -39,6 +39,7 @@
 //! | See why there is no unifier, or why a search stopped | [`Refutation`], [`Model`], [`Obstacle`] |
 //! | See how an answer was found | [`trace`] |
 //! | Add constraints as you go, and backtrack | [`Solver`] |
+//! | Build terms in a solver | [`recipe`] |
 
 mod analysis;
 mod api;
@@ -70,7 +71,7 @@ pub use api::{
     DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File,
     Handle, IntoSorted, Meta, MetaHandle, Model, Notation, Obstacle, Problem, ProblemBuilder,
     Proof, Refutation, Scope, Signature, Snapshot, Solver, Sort, Sorted, SortedMeta, Sub,
-    Substitution, TermIndex, Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View, index,
+    Substitution, TermIndex, Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View, index, recipe,
     recognition, trace,
 };
 pub use options::{Cancel, Measure, Options, Strategy, Weights};

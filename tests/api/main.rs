@@ -6,6 +6,7 @@ mod index;
 mod long_sums;
 mod occurs;
 mod presolve;
+mod recipes;
 mod reports;
 mod small_threads;
 mod solver;

@@ -2,12 +2,14 @@
 
 mod baseline;
 mod programs;
+mod recipes;
 mod solver;
 mod trees;
 
 pub use baseline::Baseline;
 use programs::Builtin;
 pub use programs::{Expr, program};
+pub use recipes::Recipes;
 pub use solver::Sos;
 pub use trees::{Enums, Sorts};
 

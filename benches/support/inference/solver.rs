@@ -19,7 +19,7 @@ theory! {
 }
 
 pub struct Sos {
-    solver: Solver<Types>,
+    pub(super) solver: Solver<Types>,
     ty: TypeHandle,
     int: Handle,
     bool: Handle,

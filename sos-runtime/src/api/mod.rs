@@ -23,6 +23,7 @@ mod problem;
 mod proof;
 mod queries;
 mod raise;
+pub mod recipe;
 pub mod recognition;
 mod refutation;
 mod report;

@@ -2,6 +2,7 @@
 
 mod apply;
 mod binders;
+mod build;
 mod checks;
 mod handles;
 mod inspect;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 pub use handles::{Arguments, Handle, MetaHandle, Scope, Snapshot, TypeHandle, View};
 use named::Named;
+use rustc_hash::FxHashMap;
 use scopes::Scopes;
 use smallvec::SmallVec;
 use sos_kernel::{MetaId, TermId};
@@ -71,6 +73,8 @@ pub struct Solver<S: Signature> {
     /// Only the speed of a call depends on it.
     had_free_variables: bool,
     user_names: Option<Box<UserNames>>,
+    /// What went wrong in each handle that [`Solver::build`] could not make, by its epoch.
+    faults: FxHashMap<u64, Error>,
 }
 
 struct Level {
@@ -113,6 +117,7 @@ impl<S: Signature> Solver<S> {
             constants: Named::new(),
             had_free_variables: false,
             user_names: None,
+            faults: FxHashMap::default(),
         }
     }
 
@@ -148,7 +153,12 @@ impl<S: Signature> Solver<S> {
     #[inline]
     fn require_live(&self, epoch: u64, what: &str) -> Result<(), Error> {
         let is_live = epoch == self.epoch || epoch == self.levels[0].epoch || self.is_live(epoch);
-        if is_live { Ok(()) } else { Err(stale(what)) }
+        if is_live { Ok(()) } else { Err(self.fault(epoch, what)) }
+    }
+
+    #[cold]
+    fn fault(&self, epoch: u64, what: &str) -> Error {
+        self.faults.get(&epoch).cloned().unwrap_or_else(|| stale(what))
     }
 
     fn is_live(&self, epoch: u64) -> bool {

@@ -32,9 +32,14 @@ impl<S: Signature> Solver<S> {
     #[inline]
     pub fn fresh(&mut self, ty: TypeHandle) -> Result<Handle, Error> {
         self.require_live(ty.epoch, "type")?;
-        let id = self.store.fresh_meta(&[], ty.ty);
+        Ok(self.fresh_of(ty.ty))
+    }
+
+    #[inline]
+    pub(super) fn fresh_of(&mut self, ty: TermId) -> Handle {
+        let id = self.store.fresh_meta(&[], ty);
         let term = self.store.terms_mut().add(Head::Meta(id), &[]);
-        Ok(self.handle(term, ty.ty, 0))
+        self.handle(term, ty, 0)
     }
 
     /// A hole: a new metavariable, applied to every variable of `scope`.

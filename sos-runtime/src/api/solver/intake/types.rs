@@ -17,7 +17,7 @@ impl<S: Signature> Solver<S> {
     }
 
     #[inline]
-    pub(super) fn plain_type(&self, ty: &S::Type) -> Option<TermId> {
+    pub(in crate::api::solver) fn plain_type(&self, ty: &S::Type) -> Option<TermId> {
         self.table.sorts[plain_sort(&self.table.signature, ty)?.index()]
     }
 

@@ -55,6 +55,17 @@ fn first_order_rules_take_few_steps_beside_any_other_axiom() {
 }
 
 #[test]
+fn an_equation_within_reach_does_not_hold_up_the_rules() {
+    let theory = theory(&arithmetic("knot: join(join(X, Y), X) = join(Y, join(X, X));"));
+    let (fib, odd) = (format!("fib({})", unary(22)), parity(22));
+    let problem = format!("exists B: Bool; odd({fib}) =? B; join(z, z) =? join(z, z);");
+    assert_eq!(solve(&theory, &problem, 1_000), [format!("B := {odd}")]);
+    let swapped = format!("add(fib({}), fib({}))", unary(20), unary(21));
+    let problem = format!("{fib} =? {swapped}; join(z, z) =? join(z, z);");
+    assert_eq!(solve(&theory, &problem, 4_000), ["{}"]);
+}
+
+#[test]
 fn an_evaluation_that_is_stuck_on_an_unknown_is_narrowed_or_resumed() {
     let (theory, fib) = (theory(&arithmetic("")), format!("fib({})", unary(18)));
     let problem = format!("exists N: Nat; add({fib}, N) =? add(s(s(z)), {fib});");

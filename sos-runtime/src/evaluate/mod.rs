@@ -73,6 +73,12 @@ impl<'a, X> View<'a, X> {
         }
     }
 
+    /// Whether the evaluator alone takes both sides of a goal to the same term.
+    pub(crate) fn evaluates_alike(&mut self, goal: Goal) -> Res<bool> {
+        let compared = self.evaluate(|evaluator| evaluator.compare(goal, u64::MAX))?;
+        Ok(matches!(compared, Compared::Left(goals) if goals.is_empty()))
+    }
+
     fn evaluate<T>(&mut self, run: impl FnOnce(&mut Evaluator<'_, 'a, X>) -> Res<T>) -> Res<T> {
         let before = self.work();
         let mut evaluator = Evaluator::new(self);

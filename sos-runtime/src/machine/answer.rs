@@ -107,9 +107,14 @@ fn confirms(
         for goal in goals {
             let sides = view.collapsed_sides(*goal)?;
             let sides = view.resolve_all(&sides)?;
-            if view.with_fuel(fuel, |view| view.compare(sides[0], sides[1]))?
-                != Some(Relation::Equal)
-            {
+            // The evaluator unifies types, which a confirmation must leave as they are.
+            let goal = goal.child(sides[0], sides[1]);
+            let may_evaluate = view.is_hot() && !view.has_unknown_types(&sides);
+            let is_equal = view.with_fuel(fuel, |view| {
+                Ok(may_evaluate && view.evaluates_alike(goal)?
+                    || view.compare(goal.left, goal.right)? == Relation::Equal)
+            })?;
+            if is_equal != Some(true) {
                 return Ok(false);
             }
         }

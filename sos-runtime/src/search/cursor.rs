@@ -52,6 +52,8 @@ pub(super) struct Report {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Allowance {
     pub(super) steps: u64,
+    /// Further steps, which only the evaluator may make.
+    pub(super) grace: u64,
     pub(super) memory: usize,
     pub(super) deadline: Option<Instant>,
 }
@@ -230,7 +232,7 @@ impl Cursor {
         allowance: Allowance,
     ) -> Report {
         let budget = self.machine.store.budget();
-        budget.memory = allowance.memory;
+        (budget.memory, budget.grace) = (allowance.memory, allowance.grace * WORK_PER_STEP);
         budget.allow(allowance.steps);
         let before = budget.work;
         let visit = self.descend(node, at.0, at.1, options).and_then(|branch| match branch {
@@ -238,6 +240,7 @@ impl Cursor {
             None => self.answer(options),
         });
         let machine = &mut self.machine;
+        machine.store.budget().grace = 0;
         let visit = visit.unwrap_or_else(|halt| match halt {
             Halt::Fail => Visit::DeadEnd,
             _ => Visit::Halted(machine.view().stop_reason()),

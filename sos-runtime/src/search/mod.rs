@@ -19,6 +19,7 @@ mod queue;
 mod repeats;
 mod saturating;
 mod trace;
+mod turn;
 pub(crate) mod widen;
 
 use std::sync::Arc;
@@ -42,22 +43,14 @@ use self::queue::{Queue, ROOT, StateId};
 use self::saturating::Saturator;
 use self::trace::Tracer;
 pub use self::trace::{NodeData, Status, TreeData};
+use self::turn::Turn;
 use crate::laws::Compiled;
 use crate::options::{Options, Strategy};
 use crate::outcome::{Outcome, Statistics, StopReason};
-use crate::store::WORK_PER_STEP;
 
 /// The steps between two reports of progress.
 const REPORT_EVERY: u64 = 4096;
 
-/// The steps of a state's first turn, if others wait. Each later turn is four times as long.
-const FIRST_TURN: u64 = 8192;
-
-/// How often a state that is alone is put back, if rules were derived. Their normal forms can be
-/// huge where a short proof from the axioms, or a small model, settles the problem.
-const INTERRUPTIONS: u8 = 2;
-/// The steps that such a turn is longer by, if the evaluator makes them. It builds no normal forms of sums.
-const GRACE: u64 = 1 << 17;
 /// Replayed steps count at this fraction, so that the step limit bounds the time of a deep search.
 const REPLAYS_PER_STEP: u64 = 32;
 
@@ -234,26 +227,18 @@ impl Search {
     fn step(&mut self) -> Result<Option<Found>, StopReason> {
         let Some((node, cost)) = self.queue.pop(self.statistics.steps) else { return Ok(None) };
         let (held, steps_left) = (self.held(), self.steps_left());
-        let deferrals = self.queue.node(node).deferrals;
-        let is_interrupted = deferrals < INTERRUPTIONS && self.has_derived_rules();
         self.change_lane(node);
-        let turn = match self.queue.is_empty() && !is_interrupted {
-            true => u64::MAX,
-            false => (FIRST_TURN << (2 * u32::from(deferrals)).min(40))
-                .saturating_add(self.lane.extra_turn(node)),
-        };
+        let Turn { steps: turn, grace, is_interrupted } = self.turn(node);
         let allowance = Allowance {
             steps: steps_left.min(turn),
+            grace: grace.min(steps_left.saturating_sub(turn)),
             memory: self.options.max_memory.saturating_sub(held),
             deadline: self.deadline,
         };
-        let grace = if self.queue.is_empty() { GRACE.min(steps_left - allowance.steps) } else { 0 };
-        self.cursor.machine.store.budget().grace = grace * WORK_PER_STEP;
         let report = match self.look_ahead(node, cost, allowance) {
             Some(report) => report,
             None => self.cursor.visit(&self.queue, node, cost, &self.options, allowance),
         };
-        self.cursor.machine.store.budget().grace = 0;
         let steps = report.steps + self.queue.record(node, report.steps) / REPLAYS_PER_STEP;
         self.statistics.steps = self.statistics.steps.saturating_add(steps.min(steps_left));
         self.statistics.memory = held + report.memory;

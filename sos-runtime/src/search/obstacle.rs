@@ -49,7 +49,7 @@ impl Search {
     pub(super) fn find_blockage(&mut self, reason: &StopReason) -> Option<Blockage> {
         let last = self.last.filter(|_| !self.options.wants_one)?;
         let working_on = self.cursor.machine.origin();
-        let allowance = Allowance { steps: 0, memory: 0, deadline: self.deadline };
+        let allowance = Allowance { steps: 0, grace: 0, memory: 0, deadline: self.deadline };
         // With one thread the cursor is there. Past a deadline, any way down will do.
         _ = self.cursor.approach(&self.queue, last, &self.options, allowance);
         let guesses = self.cursor.guesses(self.queue.node(last).depth as usize, LAST_GUESSES);

@@ -100,7 +100,8 @@ impl Search {
         let may_be_last = found == 0 || self.options.max_unifiers == Some(found + 1);
         let end = AtomicUsize::new(tasks.len());
         let (queue, options, next) = (&self.queue, &self.options, AtomicUsize::new(0));
-        let allowance = Allowance { steps: allowance.steps.min(STEPS_AHEAD), ..allowance };
+        let allowance =
+            Allowance { steps: allowance.steps.min(STEPS_AHEAD), grace: 0, ..allowance };
         let work = |cursor: &mut Cursor| {
             let mut done = Vec::new();
             while let Some(chunk) = chunks.get(next.fetch_add(1, Ordering::Relaxed)) {

@@ -52,7 +52,7 @@ impl Search {
     ) -> Option<T> {
         let Some(ancestor) = ancestor else { return self.cursor.machine.read_within(fuel, read) };
         let memory = self.options.max_memory.saturating_sub(self.held());
-        let allowance = Allowance { steps: u64::MAX, memory, deadline: self.deadline };
+        let allowance = Allowance { steps: u64::MAX, grace: 0, memory, deadline: self.deadline };
         let probe = self.pruner.probe.get_or_insert_with(|| {
             let (theory, problem) = (Arc::clone(&self.theory), Arc::clone(&self.problem));
             Box::new(Cursor::new(theory, problem, &self.options))

@@ -90,6 +90,12 @@ impl<'a, X> View<'a, X> {
         }
     }
 
+    /// Whether a type variable occurs in resolved terms.
+    pub(crate) fn has_unknown_types(&mut self, terms: &[TermId]) -> bool {
+        let is_type = |state: &mut super::State, meta| state.metas[meta].result == TermId::KIND;
+        terms.iter().any(|&term| self.state.any_meta(self.terms, term, false, is_type))
+    }
+
     pub(crate) fn fresh_type(&mut self) -> TermId {
         let meta = self.state.metas.add(&[], TermId::KIND);
         self.terms.add(Head::Meta(meta), &[])

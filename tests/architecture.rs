@@ -20,7 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["outcome"],
     &["options"],
     &["theory"],
-    &["store", "model", "saturation"],
+    &["store", "model", "saturation", "fingerprint"],
     &["evaluate"],
     &["rewrite", "presolve"],
     &["step"],

@@ -44,6 +44,7 @@
 mod analysis;
 mod api;
 mod evaluate;
+mod fingerprint;
 mod incremental;
 mod laws;
 mod lookup;

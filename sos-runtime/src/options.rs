@@ -159,7 +159,7 @@ impl Default for Options {
             trace: None,
             user_names: None,
             threads: 1,
-            patience: 1024,
+            patience: Self::PATIENCE,
             weights: Weights::default(),
             cost: None,
             progress: None,
@@ -172,6 +172,7 @@ impl Options {
     /// The step limit where neither a step limit nor a timeout is given. Listing the unifiers of
     /// one last equation between sums, a finite set, does not count against it.
     pub const DEFAULT_MAX_STEPS: u64 = 500_000;
+    const PATIENCE: u32 = 1024;
     /// The default cap on a search's memory, in bytes.
     pub const DEFAULT_MAX_MEMORY: usize = 1 << 30;
 
@@ -297,6 +298,11 @@ impl Options {
             (None, Some(_)) => u64::MAX,
             (None, None) => Self::DEFAULT_MAX_STEPS,
         }
+    }
+
+    /// The size from which a shortcut pays. It shrinks with the patience, so that tests reach it.
+    pub(crate) fn threshold(&self, size: usize) -> usize {
+        size * self.patience.min(Self::PATIENCE) as usize / Self::PATIENCE as usize
     }
 
     pub(crate) fn cost(&self, measure: &Measure) -> u64 {

@@ -1,6 +1,7 @@
 //! The presolver, against the search alone, which is what runs under a trace.
 
 use fastrand::Rng;
+use sos_runtime::__private::with_patience;
 use sos_runtime::{Cancel, DynSignature, File, Options, Outcome, Problem, StopReason};
 
 const SIGNATURE: &str = "signature S {
@@ -9,6 +10,8 @@ const SIGNATURE: &str = "signature S {
     op int(Int) -> I; op nil<A> -> List<A>; op cons<A>(A, List<A>) -> List<A>; op wrap<A>(A) -> I;
 }";
 const RULES: &str = "drop: g(s(X)) => X; swap: plus(X, Y) = plus(Y, X);";
+const DIVERGING: &str = "#[may_diverge] grow: g(s(X)) => s(g(s(X)));";
+const INEXACT: &str = "turn: plus(plus(X, Y), X) = plus(Y, plus(X, X));";
 
 fn problem(axioms: &str, body: &str) -> Problem<DynSignature> {
     let text = format!("{SIGNATURE} theory T for S {{ {axioms} }} problem p in T {{ {body} }}");
@@ -66,11 +69,12 @@ fn random_body(random: &mut Rng) -> String {
 
 #[test]
 fn it_changes_no_set_of_unifiers() {
-    let (options, mut solved) = (Options::new().with_max_steps(200), 0);
-    for seed in 0..900 {
+    let (options, mut solved) = (Options::new().with_max_steps(200).with_proofs(true), 0);
+    for seed in 0..1_200 {
         let body = random_body(&mut Rng::with_seed(seed));
         let padding = if seed % 3 == 0 { String::new() } else { bulk(150) };
-        let problem = problem(["", RULES][seed as usize % 2], &format!("{padding} {body}"));
+        let axioms = ["", RULES, DIVERGING, INEXACT][seed as usize % 4];
+        let problem = problem(axioms, &format!("{padding} {body}"));
         let [mut own, mut plain] =
             [options.clone(), options.clone().with_trace(1)].map(|it| problem.unifiers_with(it));
         let [found, expected]: [Vec<_>; 2] = [&mut own, &mut plain].map(|it| it.take(8).collect());
@@ -99,6 +103,45 @@ fn the_search_gets_only_what_is_left() {
         [&mut own, &mut plain].map(|search| search.map(|it| it.to_string()).collect());
     assert_eq!((found.len(), &found, own.is_complete()), (2, &expected, true));
     assert!(4 * own.statistics().memory < plain.statistics().memory);
+}
+
+#[test]
+fn it_splits_beside_any_axiom() {
+    for axioms in [DIVERGING, INEXACT] {
+        let last = "exists X: I, Y: I, M: [I]I; Y =? g(X); f(M[a], b) =? f(s(a), b);";
+        let problem = problem(axioms, &(bulk(2_000) + last));
+        let [own, plain] = [Options::new(), Options::new().with_trace(1)].map(|options| {
+            let mut search = problem.unifiers_with(options);
+            let first = search.next().unwrap();
+            first.proof().unwrap().verify(&first).unwrap();
+            search.statistics().memory
+        });
+        assert!(4 * own < plain, "{axioms}");
+    }
+}
+
+/// Rewriting confirms none of these answers: they come with hints, or with a proof of the rest.
+#[test]
+fn a_joined_answer_has_a_proof() {
+    let group = "assoc: plus(plus(X, Y), Z) = plus(X, plus(Y, Z)); unit: plus(a, X) = X;
+        inverse: plus(g(X), X) = a; cube: plus(X, plus(X, X)) = a;";
+    let turned = "forall x y: I. plus(plus(x, y), x) =? plus(y, M[x]);";
+    let commutator = "forall x y: I. plus(x, plus(y, x)) =? plus(g(y), plus(g(x), g(y)));";
+    for (axioms, last) in [
+        (INEXACT, turned),
+        (INEXACT, "X =? s(plus(plus(a, b), a)); X =? s(plus(b, Y));"),
+        (INEXACT, "plus(plus(plus(a, b), a), plus(a, b)) =? plus(a, X); f(X, Z) =? f(X, a);"),
+        (group, commutator),
+        (group, "forall x y: I. plus(x, plus(y, x)) =? plus(g(y), plus(M[x], g(y)));"),
+    ] {
+        let body = format!("exists P: I, X: I, Y: I, Z: I, M: [I]I; P =? s(b); {last} a =? a;");
+        let options = with_patience(Options::new().with_max_steps(5_000).with_proofs(true), 1);
+        let answers = Vec::from_iter(problem(axioms, &body).unifiers_with(options).take(3));
+        assert!(!answers.is_empty(), "{last}");
+        for answer in answers {
+            answer.proof().expect(last).verify(&answer).unwrap();
+        }
+    }
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 
 use fastrand::Rng;
-use sos_runtime::{DynSignature, File, Options, Problem, Unifier};
+use sos_runtime::__private::with_patience;
+use sos_runtime::{DynSignature, File, Options, Outcome, Problem, StopReason, Unifier};
 
 type Answer = Unifier<DynSignature>;
 
@@ -183,9 +184,10 @@ fn the_index_misses_no_instance() {
 fn a_large_minimal_set_takes_few_steps_for_each_answer() {
     let file = File::parse(THEORY).unwrap();
     for (text, count) in [
-        ("mix(P, Q) =? mix(a, b); X + Y + Z + W =? A + B + C + a", 2 * 9_704),
+        // Each sum has an unknown of the other constraint, and so is not set apart.
+        ("mix(P, Q) =? mix(a, b); X + Y + Z + W =? A + B + C + P", 2 * 9_704),
         (
-            "mix(P, Q) =? mix(a, b); X + Y + Z =? a + b + c + g(a) + g(b) + g(c) + f(a, b) + e",
+            "mix(P, Q) =? mix(a, b); D =? f(P, X); X + Y + Z =? a + b + c + g(a) + g(b) + g(c) + f(a, b) + e",
             2 * 5_796,
         ),
     ] {
@@ -206,4 +208,115 @@ fn a_listed_answer_that_another_branch_gave_comes_once() {
     answers.sort();
     answers.dedup();
     assert!(count > 40 && answers.len() == count, "{} of {count}", answers.len());
+}
+
+/// `THEORY` with a rule that can make a sum infinite.
+fn diverging() -> File {
+    let rule = "twice: k(k(X)) => X;";
+    let rules = format!("{rule} #[may_diverge] grow: spin => a + a + spin;");
+    File::parse(&THEORY.replace("op a,", "op spin, a,").replace(rule, &rules)).unwrap()
+}
+
+#[test]
+fn a_rule_that_may_diverge_leaves_the_list_as_it_is() {
+    let files = [File::parse(THEORY).unwrap(), diverging()];
+    for text in [
+        "X + Y + Z =? A + B + C",
+        "X + Y + g(P) =? A + B + a",
+        "X + X + Y =? A + B + C",
+        "X + Y + a + a =? A + A + A + B",
+        "times(X, times(X, Y)) =? times(A, times(B, a))",
+    ] {
+        let [plain, beside] = files.each_ref().map(|file| {
+            let mut search = parse(file, text).unifiers_with(Options::new().with_minimal(true));
+            let printed = Vec::from_iter(search.by_ref().map(|it| it.to_string()));
+            (printed, search.is_complete() && search.is_minimal(), search.statistics().steps)
+        });
+        assert!(beside.1 && beside == plain, "{text}: {beside:?}");
+    }
+}
+
+#[test]
+fn an_infinite_sum_is_not_halved() {
+    let problem = parse(&diverging(), "X + X =? A + A");
+    let known = problem.parse_unifier("X := spin, A := a + spin").unwrap();
+    known.proof().unwrap();
+    let mut search = problem.unifiers_with(Options::new().with_max_steps(500));
+    assert!(search.by_ref().count() > 0 && !search.is_complete());
+}
+
+#[test]
+fn a_sum_that_is_set_apart_has_the_same_unifiers() {
+    let others = [
+        "F[a] =? f(a, a)",
+        "forall u: I. F[u] + G[u] =? u + g(u) + c",
+        "times(F[a], a) =? times(a, b)",
+        "mix(F[a], G[b]) =? mix(b, k(a))",
+        "forall u: I. F[u] + a =? G[u] + b",
+        "F[a] + G[a] =? a + b; G[a] =? mix(F[b], F[c])",
+    ];
+    let (file, mut compared) = (File::parse(THEORY).unwrap(), 0);
+    for seed in 0..240 {
+        let rng = &mut Rng::with_seed(seed);
+        let text = format!("{}; {}", last_sum(rng), pick(rng, &others));
+        let (problem, options) = (parse(&file, &text), Options::new().with_max_steps(2_000));
+        let options = options.with_minimal(seed % 2 == 0);
+        let [mut own, mut plain] = [with_patience(options.clone(), 1), options.with_trace(1)]
+            .map(|options| problem.unifiers_with(options));
+        let [found, expected]: [Vec<_>; 2] = [&mut own, &mut plain].map(Iterator::collect);
+        if !plain.is_complete() || expected.len() > 30 {
+            continue;
+        }
+        assert!(own.is_complete(), "{text}");
+        found.iter().for_each(|answer| _ = answer.proof().expect(&text));
+        for one in &expected {
+            assert!(found.iter().any(|it| it.subsumes(one).unwrap()), "{text}: {one}");
+            compared += 1;
+        }
+        if own.is_minimal() {
+            assert_incomparable(&found, &text);
+        }
+    }
+    assert!(compared > 500, "{compared}");
+}
+
+#[test]
+fn an_independent_guess_adds_no_step_to_an_answer() {
+    for file in [File::parse(THEORY).unwrap(), diverging()] {
+        for other in ["P + Q =? a + b", "mix(P, Q) =? mix(a, b)", "F[a] =? g(a)"] {
+            let text = format!("X + Y + Z + W =? A + B + C + a; {other}");
+            let mut search = parse(&file, &text).unifiers_with(Options::new().with_minimal(true));
+            assert_eq!(search.by_ref().count(), 2 * 9_704, "{text}");
+            assert!(search.is_complete() && search.is_minimal(), "{text}");
+            let statistics = search.statistics();
+            assert!(statistics.steps < 4 * 9_704 + 100 && statistics.memory < 100_000, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_sum_that_is_set_apart_keeps_to_the_limits() {
+    let problem = parse(&File::parse(THEORY).unwrap(), "X + Y + Z =? A + B; P + Q =? a + b");
+    for (is_minimal, most) in [false, true].into_iter().flat_map(|it| (1..52).map(move |n| (it, n)))
+    {
+        let options = Options::new().with_minimal(is_minimal);
+        let mut search = problem.unifiers_with(options.clone().with_max_unifiers(most));
+        assert_eq!(search.by_ref().count() as u64, most.min(50));
+        // With the last answer, dead ends may still wait.
+        assert!(most == 50 || search.is_complete() == (most > 50), "{most}");
+        let mut search = problem.unifiers_with(options.with_max_steps(3 * most));
+        assert!(search.by_ref().count() == 50 || !search.is_complete(), "{most}");
+        assert!(search.statistics().steps <= 3 * most);
+    }
+}
+
+#[test]
+fn what_stands_beside_a_sum_keeps_its_number_and_its_turns() {
+    let file = File::parse(THEORY).unwrap();
+    let problem = parse(&file, "X + Y + Z =? A + B; seq(P, a) =? seq(a, P)");
+    let mut search = problem.unifiers_with(Options::new().with_max_steps(1_000));
+    let last = search.by_ref().last().unwrap().to_string();
+    assert!(last.contains("P := seq(a, seq(a, seq(a"), "{last}");
+    assert_eq!(search.outcome(), Some(&Outcome::Stopped(StopReason::MaxSteps)));
+    assert_eq!(search.obstacle().unwrap().constraint(), 1);
 }

@@ -61,6 +61,7 @@ pub fn judge(theory: &Arc<TheoryData>) -> Result<Vec<u8>, Vec<Fault>> {
 }
 
 /// For tests: the evaluator takes over after this much rewriting, and collects and pauses as much sooner.
+/// Problems that are as much smaller are split.
 pub fn with_patience(options: Options, patience: u32) -> Options {
     Options { patience: patience.max(1), ..options }
 }

@@ -104,7 +104,7 @@ impl Solving {
             let again = presolve(problem.input(), &self.options).expect("it is deterministic");
             (**kept.insert(Box::new(again.answer))).clone()
         });
-        Some(rest.join(values, part))
+        Some(rest.join(values, &rest.part(part)))
     }
 
     pub(super) fn search(&self) -> Option<&Search> {

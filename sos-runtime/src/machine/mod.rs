@@ -175,6 +175,11 @@ impl Machine {
         self.path.listing.are_incomparable
     }
 
+    /// Whether those answers are also written, so that each state below takes a short time.
+    pub(crate) fn writes_all_answers(&self) -> bool {
+        self.path.listing.are_incomparable && self.path.listing.writes_answers
+    }
+
     #[inline]
     pub(crate) fn checkpoint(&mut self) -> Checkpoint {
         Checkpoint {

@@ -26,6 +26,17 @@ pub(super) struct Left {
     pub(super) origin: u32,
 }
 
+/// What may be left to the search.
+pub(super) enum Leaving {
+    Nothing,
+    Pairs,
+    /// Only whole constraints, so that the sides of each other one become the same term. So no
+    /// binding can be undone that comes from a constraint on which another has relied.
+    Constraints {
+        relied_on: FxHashSet<u32>,
+    },
+}
+
 /// A copy in the making, with [`Copier::flaws`] as of its start.
 #[derive(Clone, Copy)]
 enum Frame {
@@ -38,7 +49,7 @@ pub(super) struct Copier<'a> {
     from: &'a Terms,
     pub(super) to: Terms,
     slots: Vec<Slot>,
-    may_leave: bool,
+    pub(super) leaving: Leaving,
     pub(super) left: Vec<Left>,
     /// The constraints that are left whole.
     whole: FxHashSet<u32>,
@@ -61,7 +72,7 @@ impl<'a> Copier<'a> {
     pub(super) fn new(
         input: Input<'a>,
         slots: Vec<Slot>,
-        may_leave: bool,
+        leaving: Leaving,
         most_work: usize,
     ) -> Self {
         let from = &input.problem.terms;
@@ -72,7 +83,7 @@ impl<'a> Copier<'a> {
             from,
             to: Terms::for_parts_of(from),
             slots,
-            may_leave,
+            leaving,
             left,
             whole,
             flaws: 0,
@@ -102,6 +113,9 @@ impl<'a> Copier<'a> {
             let copy = self.walk(from, value, None)?;
             self.close(meta, copy, origin, flaws)?;
         }
+        if let Leaving::Constraints { .. } = self.leaving {
+            std::mem::take(&mut self.left).iter().try_for_each(|it| self.leave_whole(it.origin))?;
+        }
         Some(())
     }
 
@@ -123,15 +137,22 @@ impl<'a> Copier<'a> {
 
     /// Leaves a pair to the search. Under a binder its context is not known, so all its constraint goes.
     pub(super) fn leave(&mut self, stuck: &Stuck) -> Option<()> {
-        let (origin, mut pair) = (stuck.origin, stuck.pair);
-        self.may_leave.then_some(())?;
-        if stuck.is_under_binder {
-            if !self.whole.insert(origin) {
-                return Some(());
-            }
-            let constraint = &self.input.problem.constraints[origin as usize];
-            pair = (constraint.left, constraint.right);
+        match self.leaving {
+            Leaving::Nothing => None,
+            Leaving::Pairs if !stuck.is_under_binder => self.leave_pair(stuck.pair, stuck.origin),
+            _ => self.leave_whole(stuck.origin),
         }
+    }
+
+    fn leave_whole(&mut self, origin: u32) -> Option<()> {
+        let constraint = &self.input.problem.constraints[origin as usize];
+        match self.whole.insert(origin) {
+            true => self.leave_pair((constraint.left, constraint.right), origin),
+            false => Some(()),
+        }
+    }
+
+    fn leave_pair(&mut self, pair: (TermId, TermId), origin: u32) -> Option<()> {
         let sides = [self.copy(pair.0)?, self.copy(pair.1)?];
         self.left.push(Left { sides, origin });
         Some(())
@@ -172,7 +193,11 @@ impl<'a> Copier<'a> {
 
     #[cold]
     fn unbind(&mut self, meta: MetaId, copy: TermId, origin: u32) -> Option<TermId> {
-        self.may_leave.then_some(())?;
+        match &self.leaving {
+            Leaving::Nothing => return None,
+            Leaving::Constraints { relied_on } if relied_on.contains(&origin) => return None,
+            _ => {}
+        }
         self.slots[meta.index()] = Slot { value: UNSET, state: MENTIONED };
         let own = self.to.add(Head::Meta(meta), &[]);
         self.left.push(Left { sides: [own, copy], origin });

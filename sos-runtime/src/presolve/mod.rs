@@ -4,6 +4,7 @@
 //! answer. Each step keeps the set of unifiers, so what it cannot solve is a smaller problem, the
 //! [`Rest`]. It refutes nothing: a clash or a cycle is left to the search, which can explain it.
 
+mod apart;
 mod copy;
 mod recent;
 mod rest;
@@ -11,8 +12,9 @@ mod unify;
 
 use sos_kernel::{AnswerData, MetaId, OpId, ProblemData, TermId, Terms};
 
-use self::copy::Copier;
-pub(crate) use self::rest::Rest;
+pub(crate) use self::apart::set_sum_apart;
+use self::copy::{Copier, Leaving};
+pub(crate) use self::rest::{Part, Rest, UNPROVED};
 use self::unify::{Stuck, Unified};
 use crate::options::{Options, Strategy};
 use crate::store::{Pattern, WORK_PER_STEP};
@@ -78,17 +80,25 @@ pub(crate) fn presolve(input: Input, options: &Options) -> Option<Presolved> {
     {
         return None;
     }
-    // Elsewhere an answer of the rest may need hints or a proof, which speak of the rest alone.
-    let may_split =
-        theory.is_exact() && theory.terminating().is_some() && problem.terms.len() >= LEAST_GAIN;
-    let Unified { slots, stuck, work } = unify::constraints(input, may_split)?;
+    let least_gain = options.threshold(LEAST_GAIN);
+    let may_split = problem.terms.len() >= least_gain;
+    // Elsewhere an answer may need hints or a proof, and those must fit the constraints as posed.
+    let splits_constraints = theory.is_exact() && theory.terminating().is_some();
+    let Unified { slots, stuck, work, relied_on } =
+        unify::constraints(input, may_split, may_split && !splits_constraints)?;
     let size = |side| problem.terms.size(side) as usize;
     let gain = stuck.iter().fold(work.saturating_sub(4 * stuck.len()), |gain, it| {
         let is_pattern = may_split && input.pattern(it.pair).is_some();
         gain + if is_pattern { size(it.pair.0) + size(it.pair.1) } else { 0 }
     });
     let most_work = WORK_PER_NODE * (problem.terms.len() + Terms::LARGE as usize);
-    let mut copier = Copier::new(input, slots, may_split && gain >= LEAST_GAIN, most_work);
+    let leaving = match relied_on {
+        _ if !may_split || gain < least_gain => Leaving::Nothing,
+        _ if splits_constraints => Leaving::Pairs,
+        Some(relied_on) => Leaving::Constraints { relied_on },
+        None => Leaving::Nothing,
+    };
+    let mut copier = Copier::new(input, slots, leaving, most_work);
     copier.values(&problem.terms)?;
     if !stuck.is_empty() {
         patterns(input, &mut copier, &stuck)?;

@@ -1,5 +1,6 @@
 //! First-order unification without a trail or an occurs check. The copy finds the cycles, all at once.
 
+use rustc_hash::FxHashSet;
 use sos_kernel::first_order::{self, Bindings, Merge, Pair, Unsolved};
 use sos_kernel::{Head, MetaId, TermId, Terms};
 
@@ -28,6 +29,8 @@ pub(super) struct Unified {
     pub(super) slots: Vec<Slot>,
     pub(super) stuck: Vec<Stuck>,
     pub(super) work: usize,
+    /// The constraints whose bindings another one has used, if that was asked for and is known.
+    pub(super) relied_on: Option<FxHashSet<u32>>,
 }
 
 struct Unifier<'a> {
@@ -35,6 +38,7 @@ struct Unifier<'a> {
     slots: Vec<Slot>,
     origin: u32,
     has_met_binder: bool,
+    relied_on: Option<FxHashSet<u32>>,
     work: usize,
     /// The work of a problem that shares no subterm. Past it, `classes` are kept.
     unchecked: usize,
@@ -43,13 +47,14 @@ struct Unifier<'a> {
 }
 
 /// Without `may_split`, it gives up at the first stuck pair that can be no pattern.
-pub(super) fn constraints(input: Input, may_split: bool) -> Option<Unified> {
+pub(super) fn constraints(input: Input, may_split: bool, notes_uses: bool) -> Option<Unified> {
     let (problem, terms) = (input.problem, &input.problem.terms);
     let mut unifier = Unifier {
         input,
         slots: vec![Slot { value: UNSET, state: 0 }; problem.metas.len()],
         origin: 0,
         has_met_binder: false,
+        relied_on: notes_uses.then(FxHashSet::default),
         work: 0,
         unchecked: terms.len(),
         classes: Vec::new(),
@@ -74,7 +79,9 @@ pub(super) fn constraints(input: Input, may_split: bool) -> Option<Unified> {
             next = pending.pop();
         }
     }
-    Some(Unified { slots: unifier.slots, stuck, work: unifier.work })
+    let Unifier { slots, work, relied_on, classes, .. } = unifier;
+    // A class does not say which constraint has made it.
+    Some(Unified { slots, stuck, work, relied_on: relied_on.filter(|_| classes.is_empty()) })
 }
 
 impl Unifier<'_> {
@@ -91,6 +98,9 @@ impl Unifier<'_> {
             && let value = self.slots[meta.index()].value
             && value != UNSET
         {
+            if self.relied_on.is_some() {
+                self.note_use(meta);
+            }
             let further = terms.meta(value).map_or(UNSET, |next| self.slots[next.index()].value);
             if further == UNSET {
                 return value;
@@ -98,6 +108,14 @@ impl Unifier<'_> {
             (self.slots[meta.index()].value, term) = (further, further);
         }
         term
+    }
+
+    #[inline(never)]
+    fn note_use(&mut self, meta: MetaId) {
+        let origin = self.slots[meta.index()].state;
+        if let Some(relied_on) = self.relied_on.as_mut().filter(|_| origin != self.origin) {
+            relied_on.insert(origin);
+        }
     }
 
     #[inline(always)]

@@ -12,6 +12,7 @@ mod join;
 mod prover;
 mod replay;
 mod singletons;
+mod splice;
 mod steps;
 mod system;
 
@@ -32,6 +33,7 @@ pub(crate) use self::steps::Steps;
 use self::system::System;
 use crate::options::Options;
 use crate::outcome::StopReason;
+use crate::presolve::UNPROVED;
 
 /// Why a unifier has no proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,7 +79,7 @@ pub fn prove(
     answer: &AnswerData,
     options: &Options,
 ) -> Result<Proof, ProofError> {
-    if let Some(proof) = &answer.proof {
+    if let Some(proof) = answer.proof.as_ref().filter(|it| !it.constraints.contains(&UNPROVED)) {
         kernel::check(theory, problem, proof).map_err(ProofError::Refused)?;
         return Ok(Proof::clone(proof));
     }
@@ -90,7 +92,10 @@ pub fn prove(
         let mut prover = Prover::with(rules, options, Knowledge::of(Arc::clone(system)));
         prover.sorts_as_rewriter = system.matches_sums;
         let proof = match build(&mut prover, problem, answer) {
-            Ok(Ok(proof)) => proof,
+            Ok(Ok(proof)) => match &answer.proof {
+                Some(known) => splice::completed(known, proof),
+                None => proof,
+            },
             Ok(Err(constraint)) => return Err(ProofError::NotFound { constraint }),
             Err(_) => {
                 return Err(ProofError::Stopped(prover.stopped.unwrap_or(StopReason::MaxSteps)));
@@ -102,7 +107,7 @@ pub fn prove(
     })
 }
 
-/// The proof, or the number of a constraint that has none.
+/// The proof of the constraints that came without one, or the number of one that has none.
 fn build(
     prover: &mut Prover,
     problem: &ProblemData,
@@ -114,6 +119,9 @@ fn build(
     }
     let mut constraints = Vec::new();
     for (number, goal) in problem.constraints.iter().enumerate() {
+        if answer.proof.as_ref().is_some_and(|known| known.constraints[number] != UNPROVED) {
+            continue;
+        }
         let sides = prover.table.import(&problem.terms, &[goal.left, goal.right])?;
         let left = prover.table.substitute(sides[0], &values)?;
         let right = prover.table.substitute(sides[1], &values)?;

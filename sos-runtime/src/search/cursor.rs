@@ -6,9 +6,9 @@ use std::time::Instant;
 use smallvec::SmallVec;
 use sos_kernel::{AnswerData, AxiomId, Cause, OpId, ProblemData};
 
-use super::fingerprint::{Fingerprint, fingerprint};
 use super::queue::{Child, Queue, ROOT, StateId};
 use super::widen::widened;
+use crate::fingerprint::{Fingerprint, fingerprint};
 use crate::laws::Compiled;
 use crate::machine::{Branch, Checkpoint, Machine};
 use crate::options::Options;

@@ -3,7 +3,6 @@
 mod cursor;
 mod features;
 mod finding;
-mod fingerprint;
 mod index;
 mod lane;
 mod leaves;
@@ -12,6 +11,7 @@ mod models;
 mod obstacle;
 mod parallel;
 mod probe;
+mod product;
 mod profile;
 mod pruning;
 mod queries;
@@ -31,12 +31,12 @@ use sos_kernel::stack::reserve;
 use sos_kernel::{AnswerData, AxiomId, ProblemData, RefutationData};
 
 use self::cursor::{Allowance, Cursor, Found, Visit};
-use self::fingerprint::{Fingerprint, fingerprint};
 use self::lane::Lane;
 use self::minimal::Kept;
 use self::obstacle::Blockage;
 pub use self::obstacle::Hindrance;
 use self::parallel::Workers;
+use self::product::Product;
 use self::pruning::Pruner;
 pub use self::queries::{equal, is_solvable, normalize, subsumes};
 use self::queue::{Queue, ROOT, StateId};
@@ -44,6 +44,7 @@ use self::saturating::Saturator;
 use self::trace::Tracer;
 pub use self::trace::{NodeData, Status, TreeData};
 use self::turn::Turn;
+use crate::fingerprint::{Fingerprint, fingerprint};
 use crate::laws::Compiled;
 use crate::options::{Options, Strategy};
 use crate::outcome::{Outcome, Statistics, StopReason};
@@ -67,6 +68,8 @@ pub struct Search {
     pruner: Pruner,
     saturator: Saturator,
     tracer: Option<Tracer>,
+    /// A sum that has been set apart. `problem` is then what stands beside it.
+    product: Option<Box<Product>>,
     /// The fingerprints of the answers so far.
     seen: FxHashSet<u128>,
     /// In minimal mode, the answers that no other has subsumed.
@@ -102,6 +105,7 @@ impl Search {
         Search {
             cursor: cursor(),
             tracer: options.trace.map(|max_nodes| Tracer::new(cursor(), max_nodes)),
+            product: None,
             queue: Queue::new(),
             workers: Workers::default(),
             lane: Lane::default(),
@@ -242,11 +246,9 @@ impl Search {
         let steps = report.steps + self.queue.record(node, report.steps) / REPLAYS_PER_STEP;
         self.statistics.steps = self.statistics.steps.saturating_add(steps.min(steps_left));
         self.statistics.memory = held + report.memory;
-        if self.statistics.steps >= self.next_report {
-            self.next_report = self.statistics.steps + REPORT_EVERY;
-            if let Some(progress) = &self.options.progress {
-                progress.0(&self.statistics());
-            }
+        self.report_progress();
+        if node == ROOT && matches!(report.visit, Visit::Branch(..)) && self.set_sum_apart() {
+            return Ok(None);
         }
         (self.last, self.was_halted) = (Some(node), matches!(report.visit, Visit::Halted(_)));
         if !self.queue.node(node).optional && !self.was_halted {
@@ -312,6 +314,15 @@ impl Search {
             Visit::DeadEnd | Visit::Redundant | Visit::Dropped(_) | Visit::Suspended => {}
         }
         Ok(None)
+    }
+
+    fn report_progress(&mut self) {
+        if self.statistics.steps >= self.next_report {
+            self.next_report = self.statistics.steps + REPORT_EVERY;
+            if let Some(progress) = &self.options.progress {
+                progress.0(&self.statistics());
+            }
+        }
     }
 
     fn is_new(&mut self, found: &mut Found) -> bool {
@@ -398,7 +409,7 @@ impl Iterator for Search {
         let time_left =
             self.options.timeout.map(|timeout| timeout.saturating_sub(self.statistics.elapsed));
         self.deadline = start.zip(time_left).and_then(|(start, left)| start.checked_add(left));
-        let answer = reserve(|| self.produce());
+        let answer = reserve(|| self.multiply());
         if let Some(answer) = &answer {
             if let (Some(tracer), Some(leaf)) = (&mut self.tracer, answer.leaf) {
                 tracer.mark_unifier(leaf, self.statistics.unifiers);

@@ -15,7 +15,7 @@ const LAST_GUESSES: usize = 64;
 /// What the last guesses of a search were about.
 #[derive(Debug)]
 pub(super) struct Blockage {
-    constraint: usize,
+    pub(super) constraint: usize,
     /// The axioms that they used, the most frequent first.
     used: Vec<AxiomId>,
     /// The operators at the roots of their last goal.

@@ -9,7 +9,7 @@ use sos_kernel::ProblemData;
 
 use super::Search;
 use super::cursor::Found;
-use super::fingerprint::fingerprint;
+use crate::fingerprint::fingerprint;
 use crate::options::{Options, Strategy};
 use crate::saturation::Saturation;
 use crate::theory::Tables;

@@ -32,7 +32,8 @@ pub struct Limits {
     pub unifiers: u64,
     pub minimal: bool,
     pub paper: bool,
-    /// The evaluator takes over at once. It would never do so by itself on problems this small.
+    /// The evaluator takes over at once, and the problem is split wherever it can be. Neither
+    /// happens otherwise to problems this small.
     pub evaluates: bool,
 }
 

@@ -74,8 +74,15 @@ impl Guess for Basis {
     fn take(&self, view: &mut RuleView, goal: Goal) -> Res<Option<Box<dyn Subsets>>> {
         let Basis { plus, model } = *self;
         let Operands { left, right, .. } = cancel(view, goal, plus.op, model)?;
-        let columns =
-            [operand_columns(view, plus.op, &left, 1), operand_columns(view, plus.op, &right, -1)];
+        // Where a sum may be infinite, `X + X` may equal `Y + Y` though `X` is not `Y`. But without
+        // rules at a sum, the copies on one side can be rewritten to one term, and the other side
+        // follows them, operand by operand.
+        let has_no_rules = view.theory.op(plus.op).matched == 0;
+        let is_left = repeats_unknown(view, &left);
+        let columns = [
+            operand_columns(view, plus.op, &left, 1, has_no_rules && is_left),
+            operand_columns(view, plus.op, &right, -1, has_no_rules && !is_left),
+        ];
         system(view, plus, goal, model, columns.concat()).map(Some)
     }
 }
@@ -91,7 +98,7 @@ pub(super) fn overlap(
 ) -> Res<Box<dyn Subsets>> {
     let op = plus.op;
     let operands = normal_operands(view, op, sum)?;
-    let mut columns = operand_columns(view, op, &operands, 1);
+    let mut columns = operand_columns(view, op, &operands, 1, false);
     parts.sort_by(|a, b| view.order(a.0, b.0));
     for run in parts.chunk_by(|a, b| view.equal(a.0, b.0)) {
         let (atom, is_rigid) = run[0];
@@ -101,15 +108,23 @@ pub(super) fn overlap(
     system(view, plus, goal, sum, columns)
 }
 
+/// Whether one of these sorted operands is flexible, and stands twice.
+pub(super) fn repeats_unknown(view: &mut RuleView, atoms: &[TermId]) -> bool {
+    atoms.windows(2).any(|pair| view.flex(pair[0]).is_some() && view.equal(pair[0], pair[1]))
+}
+
 /// The columns for sorted operands, each with its coefficient.
 fn operand_columns(
     view: &mut RuleView,
     op: OpId,
     atoms: &[TermId],
     sign: i64,
+    counts_unknowns: bool,
 ) -> Vec<(Column, i64)> {
-    let runs: Vec<_> =
-        atoms.chunk_by(|&a, &b| is_countable(view, op, a) && view.equal(a, b)).collect();
+    let is_repeat = |&a: &TermId, &b: &TermId| {
+        (is_countable(view, op, a) || counts_unknowns && view.flex(a).is_some()) && view.equal(a, b)
+    };
+    let runs: Vec<_> = atoms.chunk_by(is_repeat).collect();
     let column = |run: &[TermId]| {
         let (atom, is_rigid) = (run[0], view.is_rigid(run[0]));
         let column = Column { atom, is_rigid, is_normal: true, last_chance: None, covered: 0 };
@@ -321,8 +336,8 @@ impl Subsets for System {
     fn list(&mut self, view: &mut RuleView, own: usize) -> Res<Listing> {
         let System { goal, op, model, ref columns, ref basis, .. } = *self;
         let is_alone = view.waiting().len() == 0 && columns.iter().all(|it| it.is_normal);
-        let evidence = view.theory.confluent().zip(view.theory.finite(op));
-        let Some(evidence) = evidence.filter(|_| is_alone) else { return Ok(Listing::default()) };
+        let evidence = view.theory.confluent().filter(|_| is_alone);
+        let Some(evidence) = evidence else { return Ok(Listing::default()) };
         let atoms = columns.iter().map(|it| (it.atom, it.is_rigid)).collect();
         let equation = Equation { op, model, context: goal.context, atoms, basis };
         let Some(Solved { are_incomparable, writer }) = Solved::of(view, evidence, &equation, own)?

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use sos_kernel::TermId;
 
 use super::Plus;
-use super::basis::Basis;
+use super::basis::{Basis, repeats_unknown};
 use crate::laws::associative::{Operands, is_variable, rejoin};
 use crate::laws::shared::projections;
 use crate::step::{Price, RuleView, Step, Transition};
@@ -62,12 +62,23 @@ fn may_recur(view: &mut RuleView, Operands { op, left, right, .. }: &Operands) -
         if view.is_rigid(atom) {
             continue;
         }
-        let Some(pattern) = view.pattern(atom).filter(|_| view.theory.finite(*op).is_some()) else {
-            return Ok(true);
-        };
+        let Some(pattern) = view.pattern(atom) else { return Ok(true) };
         if uses.insert(pattern.meta, atom).is_some_and(|other| !view.equal(other, atom)) {
             return Ok(true);
         }
     }
-    Ok(false)
+    if view.theory.finite(*op).is_some() || uses.is_empty() {
+        return Ok(false);
+    }
+    // A sum may be infinite, so an unknown is bound outright only if it has one column, and no atom has it.
+    let mut atoms = Vec::from_iter(left.iter().chain(right).copied());
+    atoms.retain(|&atom| view.is_rigid(atom));
+    let atoms = view.resolve_all(&atoms)?;
+    let parts = view.terms.reachable(&atoms);
+    view.spend(parts.len() / 4)?;
+    let is_on_left = |meta| left.iter().any(|&atom| view.flex(atom) == Some(meta));
+    Ok(view.theory.op(*op).matched > 0
+        || parts.iter().filter_map(|&it| view.terms.meta(it)).any(|it| uses.contains_key(&it))
+        || right.iter().filter_map(|&atom| view.flex(atom)).any(is_on_left)
+        || repeats_unknown(view, left) && repeats_unknown(view, right))
 }

@@ -7,19 +7,19 @@
 //! vector of its subset, and also a sum of vectors of the general one. A minimal solution is no sum
 //! of others, so the first subset lies in the second. Each further vector would have to vanish:
 //! only a unit allows that, only without a rigid atom, and with a unit all subsets have those.
+//!
+//! That needs no finite sort. The instance is a normal form and no rule applies at a sum, so what
+//! it puts for a summand of the general answer has a normal form too, which can be counted.
 
-use std::hash::{BuildHasher, Hash};
-
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use sos_kernel::{Head, OpId, TermId, Terms};
-use xxhash_rust::xxh3::xxh3_64;
+use sos_kernel::{OpId, TermId};
 
 use super::diophantine::Vector;
 use super::script::{Column, Draft};
 use super::writer::{Unknown, Writer};
+use crate::fingerprint::any_print_alike;
 use crate::step::RuleView;
 use crate::store::{Context, Res};
-use crate::theory::{Confluent, Finite};
+use crate::theory::Confluent;
 
 /// An equation between sums of normal operands, with its basis.
 pub(super) struct Equation<'e> {
@@ -44,7 +44,7 @@ impl Solved {
     /// The first `own` metavariables are the problem's.
     pub(super) fn of(
         view: &mut RuleView,
-        _: (Confluent, Finite),
+        _: Confluent,
         equation: &Equation,
         own: usize,
     ) -> Res<Option<Solved>> {
@@ -82,36 +82,10 @@ impl Solved {
             }
         }
         // An instance is one on the problem's metavariables, so it says nothing of the others.
+        // The search must see answers that differ only in their types, to print them apart.
         let are_incomparable = metas.iter().chain(draft.places.keys()).all(|it| it.index() < own)
-            && !any_print_alike(view, &parts, &rigid);
+            && !any_print_alike(view.theory, view.terms, &rigid);
         let writer = draft.finish(view, (context, model), own)?.map(Writer::new);
         Ok(Some(Solved { are_incomparable, writer }))
     }
-}
-
-/// Whether two `atoms` may differ only in their types. So would two answers, and the search must
-/// see that to print them apart. `parts` are their subterms, children first.
-fn any_print_alike(view: &RuleView, parts: &[TermId], atoms: &[TermId]) -> bool {
-    fn hash(value: impl Hash) -> u64 {
-        xxh3_64(&FxBuildHasher.hash_one(value).to_le_bytes())
-    }
-    if atoms.len() < 2 {
-        return false;
-    }
-    let (terms, mut hashes): (&Terms, _) = (view.terms, FxHashMap::<TermId, u64>::default());
-    for &part in parts {
-        let root = match terms.head(part) {
-            Head::Literal(id) => hash(&terms.literal(id).value),
-            head => hash(head),
-        };
-        let children = terms.args(part)[view.generics(part)..].iter().map(|arg| hashes[arg]);
-        let own = match view.theory.info(terms.head(part)).is_some_and(|it| it.law.is_some()) {
-            // The types can change the order of the operands.
-            true => children.fold(root, u64::wrapping_add),
-            false => children.fold(root, |all, child| hash((all, child))),
-        };
-        hashes.insert(part, own);
-    }
-    let mut seen = FxHashSet::default();
-    !atoms.iter().all(|atom| seen.insert(hashes[atom]))
 }

@@ -5,6 +5,7 @@
 
 use std::hash::Hash;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use sos_kernel::{
     AnswerData, Head, LiteralId, MetaDecl, MetaId, ProblemData, TermId, Terms, Value,
@@ -14,10 +15,10 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 use crate::theory::Tables;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fingerprint {
-    pub(super) whole: u128,
+pub(crate) struct Fingerprint {
+    pub(crate) whole: u128,
     /// Equal for answers that would print alike without their types, if there can be such answers.
-    pub(super) untyped: Option<u128>,
+    pub(crate) untyped: Option<u128>,
 }
 
 /// A hash of a tree.
@@ -251,7 +252,7 @@ impl Renaming {
 }
 
 /// `table` is the search's arena.
-pub(super) fn fingerprint(
+pub(crate) fn fingerprint(
     theory: &Tables,
     problem: &ProblemData,
     answer: &AnswerData,
@@ -291,6 +292,23 @@ pub(super) fn fingerprint(
         !hash(&tree, answer, &values.map(|(&root, _)| root).collect::<Vec<_>>())
     });
     Fingerprint { whole, untyped }
+}
+
+/// Whether two of these terms have one untyped hash, if their metavariables keep their names.
+pub(crate) fn any_print_alike(theory: &Tables, from: &Terms, roots: &[TermId]) -> bool {
+    if roots.len() < 2 {
+        return false;
+    }
+    let (mut terms, mut places) = (Terms::new(), FxHashMap::default());
+    let roots = terms.import(from, roots, |to, meta, args| {
+        let next = MetaId::new(places.len());
+        to.add(Head::Meta(*places.entry(meta).or_insert(next)), args)
+    });
+    let literals = untyped_literal_hashes(&terms, &literal_hashes(&terms, &mut Terms::new()));
+    let names = Vec::from_iter(0..places.len() as u128);
+    let hashes = UnorderedTree::new(theory, &terms, literals, true).hashes(&names);
+    let mut seen = FxHashSet::default();
+    !roots.iter().all(|root| seen.insert(hashes[root.index()]))
 }
 
 /// The hash of the numbered `roots`, with canonical names for their metavariables.

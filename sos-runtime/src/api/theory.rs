@@ -34,8 +34,10 @@ struct Shared {
     systems: Systems,
     islands: OnceCell<Islands>,
     /// The latest results of [`analysis::within`], by the axioms that they leave out.
-    parts: Mutex<Vec<(Vec<bool>, Option<Arc<Compiled>>)>>,
+    parts: Mutex<Vec<KnownPart>>,
 }
+
+type KnownPart = (Vec<bool>, Option<Arc<Compiled>>);
 
 const MOST_PARTS: usize = 16;
 

@@ -205,8 +205,10 @@ impl Bindings for Triangular<'_> {
             (_, Some(n)) => (n, left),
             (None, None) => return false,
         };
-        let is_plain = entry(meta).arity == 0 && !entry(meta).rigid && terms.loose(value) == 0;
-        let is_bound = is_plain && self.state.bind_checked(terms, meta, value);
+        let is_open =
+            self.state.metas.is_plain(meta) || entry(meta).arity == 0 && !entry(meta).rigid;
+        let is_bound =
+            is_open && terms.loose(value) == 0 && self.state.bind_checked(terms, meta, value);
         if terms.has_metas(value) && self.state.budget.work >= self.most_work {
             self.most_steps = self.steps;
         }

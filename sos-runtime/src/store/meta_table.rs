@@ -97,6 +97,12 @@ impl MetaTable {
         Meta { value, result, arity, rigid, changes, atomic_in }
     }
 
+    /// True only if it has no parameters, can be bound, and wakes nothing.
+    #[inline(always)]
+    pub(super) fn is_plain(&self, meta: MetaId) -> bool {
+        self[meta].details == NO_DETAILS
+    }
+
     #[inline(always)]
     pub(super) fn details(&self, meta: MetaId) -> &Details {
         self.details.get(self[meta].details as usize).unwrap_or(&PLAIN)

@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use sos_kernel::{Head, MetaId, TermId, Terms};
 
-use super::goals::NO_WATCH;
 use super::memo::Root;
 use super::meta_table::Meta;
 use super::{Args, Res, State, Store, UNSET, Undo, View};
@@ -37,11 +36,11 @@ impl State {
     fn set_value(&mut self, terms: &Terms, meta: MetaId, value: TermId) {
         let old = std::mem::replace(&mut self.metas[meta].value, value);
         debug_assert!(old == UNSET && terms.loose(value) <= self.metas.details(meta).arity);
-        let watch = self.metas.details(meta).watch;
+        let is_plain = self.metas.is_plain(meta);
         self.trail.push(Undo::Bind(meta));
         self.registers.epoch = self.registers.epoch.wrapping_add(1);
-        if watch != NO_WATCH {
-            self.wake(watch);
+        if !is_plain {
+            self.wake(self.metas.details(meta).watch);
         }
     }
 }

@@ -39,6 +39,8 @@
 //! | See why there is no unifier, or why a search stopped | [`Refutation`], [`Model`], [`Obstacle`] |
 //! | See how an answer was found | [`trace`] |
 //! | Add constraints as you go, and backtrack | [`Solver`] |
+//! | Generalise a `let` | [`Solver::generalize`], [`Scheme`] |
+//! | Report a type error | [`Solver::set_tag`], [`Failure`], [`Postponed`] |
 //! | Build terms in a solver | [`recipe`] |
 
 mod analysis;
@@ -69,12 +71,13 @@ pub use analysis::Verdict;
 pub use api::private as __private;
 pub use api::{
     Arguments, Axiom, Binding, Cause, CheckReport, Constraint, Context, Diagnostic, DynArgument,
-    DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType, Equality, Error, ErrorKind, File,
-    Handle, IntoSorted, Meta, MetaHandle, Model, Notation, Obstacle, Problem, ProblemBuilder,
-    Proof, Refutation, Scope, Signature, Snapshot, Solver, Sort, Sorted, SortedMeta, Sub,
-    Substitution, TermIndex, Theory, Tree, TypeHandle, Unifier, Unifiers, Var, View, index, recipe,
-    recognition, trace,
+    DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType, Equality, Error, ErrorKind,
+    Failure, File, Handle, IntoSorted, Meta, MetaHandle, Model, Notation, Obstacle, Postponed,
+    Problem, ProblemBuilder, Proof, Refutation, Scheme, Scope, Side, Signature, Snapshot, Solver,
+    Sort, Sorted, SortedMeta, Sub, Substitution, TermIndex, Theory, Tree, TypeHandle, Unifier,
+    Unifiers, Var, View, index, recipe, recognition, trace,
 };
+pub use incremental::Delay;
 pub use options::{Cancel, Measure, Options, Strategy, Weights};
 pub use outcome::{Outcome, Statistics, StopReason};
 pub use sos_syntax::print::{PrintedBinding, PrintedUnifier};

@@ -1,6 +1,7 @@
 //! The public API, as a program would use it.
 
 mod endings;
+mod failures;
 mod files;
 mod index;
 mod long_sums;
@@ -8,6 +9,7 @@ mod occurs;
 mod presolve;
 mod recipes;
 mod reports;
+mod schemes;
 mod small_threads;
 mod solver;
 mod terms;

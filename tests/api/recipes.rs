@@ -1,7 +1,9 @@
 //! The typed constructors that build in a solver.
 
+use std::collections::HashMap;
+
 use sos_runtime::recipe::{bind, literal, unknown};
-use sos_runtime::{ErrorKind, Handle, Scope, Solver};
+use sos_runtime::{ErrorKind, Handle, Scope, Solver, View};
 
 use crate::lang_sorted::recipes::*;
 use crate::lang_sorted::{self as sorted, Fun, Int, N};
@@ -37,6 +39,23 @@ fn binders_and_generics_are_typed_by_the_solver() {
         [solver.build(all(bind([x], app(f, x)))), solver.build(all(bind([x], succ(x))))];
     solver.unify(applied, closed).unwrap();
     assert_eq!(text(&mut solver, f), "abs(x1. succ(x1))");
+}
+
+#[test]
+fn handles_are_keys_across_snapshots_and_not_across_rollbacks() {
+    let mut solver = Solver::new(&Run);
+    let (x, leaf) = (solver.build(unknown::<N>()), solver.build(zero()));
+    let pair = solver.build(node(x, leaf));
+    let names = HashMap::from([(x, "x"), (leaf, "leaf"), (pair, "pair")]);
+    let before = solver.snapshot();
+    let undone = solver.build(succ(x));
+    solver.unify(x, leaf).unwrap();
+    let View::Op(_, args) = solver.view(pair).unwrap() else { panic!("it is a node") };
+    assert_eq!(Vec::from_iter(args.iter().map(|arg| names[arg])), ["x", "leaf"]);
+    assert_eq!(solver.type_of(args[0]).unwrap(), solver.ty(&LangType::N).unwrap());
+    solver.rollback(before).unwrap();
+    assert_ne!(solver.build(succ(leaf)), undone);
+    assert_ne!(Solver::new(&Run).build(unknown::<N>()), x);
 }
 
 #[test]

@@ -1,6 +1,9 @@
 //! What can go wrong, and why a problem has no unifier.
 
+use std::any::Any;
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use sos_kernel::{self as ir, ProblemData, RefutationData};
 use sos_syntax::parse;
@@ -16,9 +19,12 @@ pub struct Error(Box<Inner>);
 #[derive(Clone)]
 enum Inner {
     Message { kind: ErrorKind, text: String, diagnostics: Vec<Diagnostic> },
-    Refuted(Refutation),
+    Refuted(Refutation, Option<Arc<Details>>),
     Stopped(StopReason),
 }
+
+/// A `Failure` for some signature. Nothing changes it, so a panic cannot leave it broken.
+type Details = AssertUnwindSafe<Box<dyn Any + Send + Sync>>;
 
 /// The kinds of [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +55,18 @@ impl Error {
         Error::new(ErrorKind::Invalid, text)
     }
 
+    pub(super) fn refuted(
+        refutation: Refutation,
+        details: Option<Box<dyn Any + Send + Sync>>,
+    ) -> Error {
+        let details = details.map(|details| Arc::new(AssertUnwindSafe(details)));
+        Error(Box::new(Inner::Refuted(refutation, details)))
+    }
+
+    pub(super) fn details(&self) -> Option<&(dyn Any + Send + Sync)> {
+        if let Inner::Refuted(_, Some(details)) = &*self.0 { Some(&*details.0) } else { None }
+    }
+
     /// Errors in `source`, each on its own line after its place.
     pub(super) fn located(file: Option<&str>, source: &str, errors: &[parse::Diagnostic]) -> Error {
         let prefix = file.map(|file| format!("{file}:")).unwrap_or_default();
@@ -65,7 +83,7 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         match *self.0 {
             Inner::Message { kind, .. } => kind,
-            Inner::Refuted(_) => ErrorKind::Refuted,
+            Inner::Refuted(..) => ErrorKind::Refuted,
             Inner::Stopped(_) => ErrorKind::Stopped,
         }
     }
@@ -82,7 +100,7 @@ impl Error {
 
     /// Why there is no unifier, for [`ErrorKind::Refuted`].
     pub fn refutation(&self) -> Option<&Refutation> {
-        if let Inner::Refuted(refutation) = &*self.0 { Some(refutation) } else { None }
+        if let Inner::Refuted(refutation, _) = &*self.0 { Some(refutation) } else { None }
     }
 
     /// The limit, for [`ErrorKind::Stopped`].
@@ -93,7 +111,7 @@ impl Error {
 
 impl From<Refutation> for Error {
     fn from(refutation: Refutation) -> Error {
-        Error(Box::new(Inner::Refuted(refutation)))
+        Error::refuted(refutation, None)
     }
 }
 
@@ -107,7 +125,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &*self.0 {
             Inner::Message { text, .. } => f.write_str(text),
-            Inner::Refuted(refutation) => refutation.fmt(f),
+            Inner::Refuted(refutation, _) => refutation.fmt(f),
             Inner::Stopped(reason) => reason.fmt(f),
         }
     }

@@ -9,6 +9,7 @@ mod direct;
 mod display;
 mod dynamic;
 mod error;
+mod failure;
 mod file;
 mod flat;
 pub mod index;
@@ -52,6 +53,7 @@ pub use check::CheckReport;
 pub use diagnostic::Diagnostic;
 pub use dynamic::{DynArgument, DynLiteral, DynOp, DynSignature, DynSort, DynTerm, DynType};
 pub use error::{Cause, Error, ErrorKind, Refutation};
+pub use failure::{Failure, Side};
 pub use file::File;
 pub use index::TermIndex;
 pub use model::Model;
@@ -62,7 +64,9 @@ pub use problem::{Constraint, Problem, ProblemBuilder};
 pub use proof::Proof;
 pub use queries::Equality;
 pub use signature::{Context, Signature};
-pub use solver::{Arguments, Handle, MetaHandle, Scope, Snapshot, Solver, TypeHandle, View};
+pub use solver::{
+    Arguments, Handle, MetaHandle, Postponed, Scheme, Scope, Snapshot, Solver, TypeHandle, View,
+};
 pub use sorted::{IntoSorted, Sort, Sorted, SortedMeta};
 pub use substitution::{Binding, Substitution};
 pub use theory::Theory;

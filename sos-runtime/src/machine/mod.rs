@@ -192,6 +192,10 @@ impl Machine {
         }
     }
 
+    pub(crate) fn changes_since(&self, since: &Checkpoint) -> impl Iterator<Item = store::Change> {
+        self.store.changes_since(&since.store)
+    }
+
     pub(crate) fn rollback(&mut self, to: &Checkpoint) {
         self.store.rollback(&to.store);
         self.offers.truncate(to.offers);

@@ -18,7 +18,7 @@ pub(crate) use self::builder::{ProofBuilder, Proved};
 pub(crate) use self::compare::Relation;
 pub(crate) use self::matching::{Match, Matcher, Task};
 pub(crate) use self::rigid::Inert;
-use crate::store::{Args, Goal, Halt, Handover, Res, Root, UNSET, View, if_fuelled};
+use crate::store::{Args, Goal, Halt, Handover, Res, Root, View, if_fuelled};
 use crate::theory::RuleId;
 
 /// How the rewriter reaches the law of an operator, without knowing which it is.
@@ -176,7 +176,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
                     self.remember(term, |memo| memo.root = root);
                     root
                 }
-                Root::StuckOn(meta) if self.meta(meta).value == UNSET => break,
+                Root::StuckOn(meta) if self.is_open(meta) => break,
                 Root::StuckAt(epoch) if epoch == self.epoch() => break,
                 Root::Starved(epoch) if epoch == self.epoch() && self.fuel() == 0 => {
                     return Err(Halt::Fuel);

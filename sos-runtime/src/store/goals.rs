@@ -127,6 +127,11 @@ impl State {
         }
     }
 
+    fn watchers(&self, meta: MetaId) -> impl Iterator<Item = GoalId> {
+        let first = self.watches.get(self.metas.details(meta).watch.index());
+        std::iter::successors(first, |it| self.watches.get(it.next.index())).map(|it| it.goal)
+    }
+
     /// The inverse of [`State::watch`].
     pub(super) fn unwatch(&mut self, meta: MetaId) {
         let watch = &mut self.metas.details_mut(meta).watch;
@@ -190,6 +195,12 @@ impl Store {
         }
     }
 
+    /// Whether a binding of `meta` would wake `goal`.
+    pub(crate) fn wakes(&self, meta: MetaId, goal: GoalId) -> bool {
+        // Later goals come first.
+        self.state.watchers(meta).find(|&it| it <= goal) == Some(goal)
+    }
+
     /// Wakes the goal parked last once `meta` is bound.
     pub(crate) fn watch(&mut self, meta: MetaId) {
         self.state.watch(meta);
@@ -226,8 +237,6 @@ impl<X> View<'_, X> {
 
     /// Whether a binding of `meta` would wake a goal.
     pub(crate) fn is_awaited(&self, meta: MetaId) -> bool {
-        let first = self.state.watches.get(self.state.metas.details(meta).watch.index());
-        std::iter::successors(first, |watch| self.state.watches.get(watch.next.index()))
-            .any(|watch| self.state.parked[watch.goal.index()].is_open)
+        self.state.watchers(meta).any(|goal| self.state.parked[goal.index()].is_open)
     }
 }

@@ -22,6 +22,12 @@ impl From<MetaId> for Vertex {
     }
 }
 
+impl Vertex {
+    pub(super) fn meta(self) -> Option<MetaId> {
+        (self.0 & 1 == 0).then_some(MetaId(self.0 >> 1))
+    }
+}
+
 /// A vertex that another occurs in, and the mention before it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mention {
@@ -84,6 +90,11 @@ impl State {
             0 => &mut self.metas[MetaId(vertex.0 >> 1)].mention,
             _ => &mut self.graph.nodes[vertex.index() >> 1].1,
         }
+    }
+
+    pub(super) fn mention_of(&self, vertex: Vertex) -> MentionId {
+        let of_node = || self.graph.nodes[vertex.index() >> 1].1;
+        vertex.meta().map_or_else(of_node, |meta| self.metas[meta].mention)
     }
 
     /// Meets the vertices of `term`. With `BINDS`, it notes that `owner` mentions them.

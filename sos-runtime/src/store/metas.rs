@@ -84,6 +84,23 @@ impl<X> View<'_, X> {
         meta
     }
 
+    /// Makes a constant of a metavariable that has no value, and wakes what waits for it.
+    pub(crate) fn make_rigid(&mut self, meta: MetaId) {
+        if self.meta(meta).value == UNSET && !self.meta(meta).rigid {
+            let state = &mut *self.state;
+            state.metas.details_mut(meta).rigid = true;
+            state.trail.push(Undo::Rigid(meta));
+            state.registers.epoch = state.registers.epoch.wrapping_add(1);
+            state.wake(state.metas.details(meta).watch);
+        }
+    }
+
+    /// Whether it may yet be bound.
+    #[inline]
+    pub(crate) fn is_open(&self, meta: MetaId) -> bool {
+        self.meta(meta).value == UNSET && !self.meta(meta).rigid
+    }
+
     /// Sets [`Meta::atomic_in`] for the metavariable of `flex`, which must be new.
     pub(crate) fn assume_atomic(&mut self, flex: TermId, groups: u16) {
         if let Some(meta) = self.flex(flex) {

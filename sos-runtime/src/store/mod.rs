@@ -15,6 +15,7 @@ mod mentions;
 mod meta_table;
 mod metas;
 mod occurs;
+mod owners;
 mod patterns;
 mod types;
 
@@ -76,6 +77,7 @@ struct Registers {
 enum Undo {
     Bind(MetaId),
     Rebind(MetaId),
+    Rigid(MetaId),
     Mention(mentions::Vertex),
     Lift(mentions::Vertex),
     Node,
@@ -83,6 +85,14 @@ enum Undo {
     Memo(TermId),
     Park,
     Unpark(GoalId),
+}
+
+/// What the trail tells the store's owner.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Change {
+    Bound(MetaId, TermId),
+    /// A goal with this origin has been taken up again.
+    Woken(u32),
 }
 
 /// A point to roll back to. No work may be pending there.
@@ -194,6 +204,17 @@ impl Store {
         self.state.old_memos.clear();
     }
 
+    pub(crate) fn changes_since(
+        &self,
+        since: &Checkpoint,
+    ) -> impl Iterator<Item = Change> + use<'_> {
+        self.state.trail[since.trail as usize..].iter().filter_map(|&undo| match undo {
+            Undo::Bind(meta) => Some(Change::Bound(meta, self.state.metas[meta].value)),
+            Undo::Unpark(goal) => Some(Change::Woken(self.parked(goal).goal.origin)),
+            _ => None,
+        })
+    }
+
     pub(crate) fn rollback(&mut self, to: &Checkpoint) {
         self.state.work.clear();
         self.state.woken.clear();
@@ -213,6 +234,11 @@ impl<X> View<'_, X> {
         self.state.rewind(self.terms, &before);
         self.state.fence = fence;
         result
+    }
+
+    /// The goal of the last [`View::fail`].
+    pub(crate) fn failed_goal(&self) -> Option<Goal> {
+        self.state.failure.map(|(_, goal)| goal)
     }
 
     #[cold]
@@ -246,6 +272,7 @@ impl State {
                 Some(Undo::Rebind(meta)) => {
                     self.metas[meta].value = self.old_values.pop().unwrap_or(UNSET)
                 }
+                Some(Undo::Rigid(meta)) => self.metas.details_mut(meta).rigid = false,
                 Some(Undo::Mention(vertex)) => self.unmention(vertex),
                 Some(Undo::Lift(vertex)) => self.graph.lower(vertex),
                 Some(Undo::Node) => self.graph.pop_node(),

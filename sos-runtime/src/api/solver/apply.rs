@@ -4,14 +4,28 @@ use sos_kernel::{Head, OpId, TermId};
 
 use super::checks::wrong_count;
 use super::table::Plain;
-use super::{Children, Handle, MetaHandle, Solver};
+use super::{Children, Handle, MetaHandle, Solver, TypeHandle};
 use crate::{Error, Signature};
 
 impl<S: Signature> Solver<S> {
     #[inline]
     pub(super) fn handle(&self, term: TermId, ty: TermId, scope: u32) -> Handle {
         let scope = if scope == 0 || self.store.terms().loose(term) == 0 { 0 } else { scope };
-        Handle { epoch: self.epoch, term, ty, scope, binds: 0 }
+        Handle { epoch: self.epoch, birth: self.birth(term), term, ty, scope, binds: 0 }
+    }
+
+    #[inline]
+    pub(super) fn type_handle(&self, ty: TermId) -> TypeHandle {
+        TypeHandle { epoch: self.epoch, birth: self.birth(ty), ty }
+    }
+
+    /// The node of a [`Plain`] operator without arguments.
+    #[inline]
+    pub(super) fn leaf(&mut self, op: OpId) -> TermId {
+        match self.table.shares_constants {
+            true => self.table.plain[op.index()].constant,
+            false => self.store.terms_mut().add(Head::Op(op), &[]),
+        }
     }
 
     /// The term `op(args)`. An argument with binders comes from [`Solver::bind`].
@@ -36,15 +50,14 @@ impl<S: Signature> Solver<S> {
                 *term = arg.term;
             }
             if misfits == 0 {
-                let (ty, constant, terms) =
-                    (plain.result, plain.constant, &mut terms[..args.len()]);
+                let (ty, terms) = (plain.result, &mut terms[..args.len()]);
+                if args.is_empty() {
+                    let term = self.leaf(op);
+                    return Ok(self.handle(term, ty, 0));
+                }
                 let scope = if scopes == 0 { 0 } else { self.align(args, terms)? };
-                let term = if args.is_empty() {
-                    constant
-                } else {
-                    self.store.terms_mut().add(Head::Op(op), terms)
-                };
-                return Ok(Handle { epoch: self.epoch, term, ty, scope, binds: 0 });
+                let (term, epoch) = (self.store.terms_mut().add(Head::Op(op), terms), self.epoch);
+                return Ok(Handle { epoch, birth: epoch, term, ty, scope, binds: 0 });
             }
         }
         self.apply_any_op(op, args)

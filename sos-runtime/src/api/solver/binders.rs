@@ -52,7 +52,7 @@ impl<S: Signature> Solver<S> {
         let terms = self.store.terms_mut();
         let term = terms.shift(term, by);
         let term = terms.bind(binds, term);
-        Ok(self.noted(Handle { epoch: self.epoch, term, ty: body.ty, scope: inner, binds }))
+        Ok(self.noted(Handle { scope: inner, binds, ..self.handle(term, body.ty, 0) }))
     }
 
     /// The body of an argument, with `values` for the variables that it binds.

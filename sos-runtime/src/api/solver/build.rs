@@ -17,7 +17,7 @@ impl<S: Signature> Solver<S> {
     fn faulty(&mut self, error: Error) -> Handle {
         let epoch = stamp();
         self.faults.insert(epoch, error);
-        Handle { epoch, term: TermId::KIND, ty: TermId::KIND, scope: 0, binds: 0 }
+        Handle { epoch, birth: epoch, term: TermId::KIND, ty: TermId::KIND, scope: 0, binds: 0 }
     }
 
     #[inline(always)]

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use sos_kernel::{ConstraintData, Head, MetaId, OpId, ProblemData, RefutationData, TermId};
-use sos_syntax::print::Printer;
+use sos_kernel::{ConstraintData, Head, MetaId, OpId, ProblemData, TermId};
 
 use super::{Arguments, Handle, MetaHandle, Solver, TypeHandle, View};
 use crate::api::flat::Atom;
@@ -12,7 +11,7 @@ use crate::api::name_table::NameTable;
 use crate::api::names::{Distinct, Meta, Name, Var};
 use crate::api::raise::{self, Raise};
 use crate::api::tree::Parts;
-use crate::{Binding, Constraint, Error, Refutation, Signature, Tree};
+use crate::{Binding, Constraint, Error, Signature, Tree};
 
 impl<S: Signature> Solver<S> {
     /// What metavariable `id` is in a tree. One without a name is `?id`, stamped with its epoch.
@@ -34,7 +33,7 @@ impl<S: Signature> Solver<S> {
     }
 
     /// The variables of `scope`, outermost first. One that is shadowed is made distinct.
-    fn context(&self, scope: u32) -> Vec<Var> {
+    pub(super) fn context(&self, scope: u32) -> Vec<Var> {
         let (mut seen, mut vars) = (NameTable::new(), Vec::new());
         for var in self.scopes.chain(scope).map(|scope| self.scopes.var(scope)) {
             let is_taken = seen.place(&var.0).is_some() || self.constants.id(&var.0).is_some();
@@ -46,7 +45,12 @@ impl<S: Signature> Solver<S> {
     }
 
     /// The `count` variables around `parts` of a constraint, outermost first.
-    fn pair_context(&self, constraint: usize, count: usize, parts: &[TermId]) -> Vec<Var> {
+    pub(super) fn pair_context(
+        &self,
+        constraint: usize,
+        count: usize,
+        parts: &[TermId],
+    ) -> Vec<Var> {
         let mut vars = self.context(self.constraints.get(constraint).copied().unwrap_or(0));
         let mut inner = self.inner_names(constraint, parts, count.saturating_sub(vars.len()));
         inner.reverse();
@@ -82,31 +86,6 @@ impl<S: Signature> Solver<S> {
             results.extend([(own.left, Some(pair.left)), (own.right, Some(pair.right))]);
         }
         problem.binders.extend(self.binder_names(&problem.terms, &results).unwrap_or_default());
-    }
-
-    #[cold]
-    pub(super) fn refuted(&self, mut data: RefutationData) -> Error {
-        for (id, declared) in &mut data.pair.metas {
-            let name = self.metas.name(*id).or(self.constants.name(*id)).map(Name::text);
-            declared.name = name.map_or_else(|| format!("?{}", id.0), str::to_owned);
-        }
-        data.pair.pairs.iter_mut().for_each(|pair| pair.origin = 0);
-        // The printer takes only the names of the variables from the constraint.
-        let none = TermId::KIND;
-        let scope = self.constraints.get(data.constraint).copied().unwrap_or(0);
-        let pairs = &data.pair.pairs;
-        let sides: Vec<_> =
-            pairs.iter().flat_map(|it| [(it.left, None), (it.right, None)]).collect();
-        let names = self.binder_names(&data.pair.terms, &sides);
-        let vars = match pairs.first().filter(|_| names.is_some()) {
-            Some(pair) => self.pair_context(data.constraint, pair.depth as usize, &[]),
-            None => self.context(scope),
-        };
-        let vars = vars.iter().map(|var| (var.name().to_owned(), none)).collect();
-        let constraints = vec![ConstraintData { vars, ty: none, left: none, right: none }];
-        let problem = ProblemData { constraints, ..ProblemData::default() };
-        let printer = Printer::new(self.theory.signature().data()).verbatim(names.as_ref());
-        Refutation::new(&printer, &problem, &data).into()
     }
 
     /// The root of a term under the present bindings. No axiom is applied: see [`Solver::whnf`].
@@ -161,7 +140,7 @@ impl<S: Signature> Solver<S> {
                     let binder = self.store.signature_type(binder, generics);
                     self.scopes.extend(scope, self.binder_var(term, place), self.canonical(binder))
                 });
-            Handle { epoch: self.epoch, term, ty, scope, binds: declared.binders.len() as u32 }
+            Handle { scope, binds: declared.binders.len() as u32, ..self.handle(term, ty, 0) }
         };
         Arguments(args.iter().zip(&declared.args).map(argument).collect())
     }
@@ -202,7 +181,7 @@ impl<S: Signature> Solver<S> {
     /// The type of a term, or of an argument's body.
     pub fn type_of(&self, handle: Handle) -> Result<TypeHandle, Error> {
         self.require_live(handle.epoch, "handle")?;
-        Ok(TypeHandle { epoch: handle.epoch, ty: handle.ty })
+        Ok(TypeHandle { epoch: handle.epoch, ..self.type_handle(handle.ty) })
     }
 
     /// The type as a tree, as far as it is determined.
@@ -226,16 +205,17 @@ impl<S: Signature> Solver<S> {
     /// What waits for a guess or for more information, oldest first, each with the number of the
     /// constraint that it is part of.
     pub fn postponed(&mut self) -> Vec<(usize, Constraint<S>)> {
-        let pairs = self.store.postponed();
-        let constraint = |(origin, pair): (u32, ConstraintData)| {
-            let sides = [pair.left, pair.right].map(|side| self.store.resolve(side));
-            let vars =
-                self.pair_context(origin as usize, pair.vars.len(), &[pair.left, pair.right]);
-            let results = [(sides[0], Some(pair.left)), (sides[1], Some(pair.right))];
-            let [left, right] =
-                self.raise(&vars, &results, |raise| sides.map(|side| raise.tree(side)));
-            (origin as usize, Constraint { vars, left, right })
-        };
-        pairs.into_iter().map(constraint).collect()
+        let pairs = self.store.postponed().into_iter();
+        pairs
+            .map(|(origin, pair)| (origin as usize, self.raise_constraint(origin, &pair)))
+            .collect()
+    }
+
+    pub(super) fn raise_constraint(&mut self, origin: u32, pair: &ConstraintData) -> Constraint<S> {
+        let sides = [pair.left, pair.right].map(|side| self.store.resolve(side));
+        let vars = self.pair_context(origin as usize, pair.vars.len(), &[pair.left, pair.right]);
+        let results = [(sides[0], Some(pair.left)), (sides[1], Some(pair.right))];
+        let [left, right] = self.raise(&vars, &results, |raise| sides.map(|side| raise.tree(side)));
+        Constraint { vars, left, right }
     }
 }

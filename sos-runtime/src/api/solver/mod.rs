@@ -8,6 +8,8 @@ mod handles;
 mod inspect;
 mod intake;
 mod named;
+mod reports;
+mod schemes;
 mod scopes;
 mod table;
 mod trees;
@@ -19,7 +21,11 @@ use std::sync::Arc;
 
 pub use handles::{Arguments, Handle, MetaHandle, Scope, Snapshot, TypeHandle, View};
 use named::Named;
+pub use reports::Postponed;
+use reports::Tagged;
 use rustc_hash::FxHashMap;
+use schemes::Depths;
+pub use schemes::Scheme;
 use scopes::Scopes;
 use smallvec::SmallVec;
 use sos_kernel::{MetaId, TermId};
@@ -75,6 +81,8 @@ pub struct Solver<S: Signature> {
     user_names: Option<Box<UserNames>>,
     /// What went wrong in each handle that [`Solver::build`] could not make, by its epoch.
     faults: FxHashMap<u64, Error>,
+    depths: Depths,
+    tags: Vec<Tagged>,
 }
 
 struct Level {
@@ -87,9 +95,12 @@ struct Level {
 #[derive(Clone, Copy)]
 struct Mark {
     store: crate::incremental::Snapshot,
+    nodes: u32,
     metas: u32,
     scopes: usize,
     constraints: usize,
+    depths: (u32, u32),
+    tags: u32,
 }
 
 #[cold]
@@ -104,7 +115,9 @@ impl<S: Signature> Solver<S> {
         let mut store = Incremental::new(Arc::clone(theory.rewriting()));
         let table = Table::new(theory.signature().data(), &mut store);
         let (epoch, metas) = (stamp(), store.meta_count());
-        let mark = Mark { store: store.snapshot(), metas, scopes: 0, constraints: 0 };
+        let (scopes, constraints, nodes, depths, tags) = Default::default();
+        let mark =
+            Mark { store: store.snapshot(), nodes, metas, scopes, constraints, depths, tags };
         Solver {
             theory: theory.clone(),
             store,
@@ -118,6 +131,8 @@ impl<S: Signature> Solver<S> {
             had_free_variables: false,
             user_names: None,
             faults: FxHashMap::default(),
+            depths: Depths::default(),
+            tags: Vec::new(),
         }
     }
 
@@ -174,15 +189,33 @@ impl<S: Signature> Solver<S> {
         MetaHandle { epoch: self.levels[level - 1].epoch, id }
     }
 
+    /// The epoch in which a node was made.
+    #[inline]
+    fn birth(&self, node: TermId) -> u64 {
+        if self.levels.last().is_some_and(|last| last.mark.nodes <= node.0) {
+            return self.epoch;
+        }
+        self.levels[self.levels.partition_point(|level| level.mark.nodes <= node.0) - 1].epoch
+    }
+
     #[inline]
     fn mark(&mut self) -> Mark {
-        let (scopes, constraints) = (self.scopes.len(), self.constraints.len());
-        Mark { store: self.store.snapshot(), metas: self.store.meta_count(), scopes, constraints }
+        Mark {
+            store: self.store.snapshot(),
+            nodes: self.store.terms().len() as u32,
+            metas: self.store.meta_count(),
+            scopes: self.scopes.len(),
+            constraints: self.constraints.len(),
+            depths: self.depths.mark(),
+            tags: self.tags.len() as u32,
+        }
     }
 
     #[inline]
     fn restore(&mut self, mark: Mark) {
-        self.store.rollback(mark.store);
+        self.store.rollback(mark.store, mark.constraints as u32);
+        self.depths.restore(mark.depths);
+        self.tags.truncate(mark.tags as usize);
         self.scopes.truncate(mark.scopes);
         self.constraints.truncate(mark.constraints);
         if let Some(names) = &mut self.user_names {
@@ -252,8 +285,8 @@ impl<S: Signature> Solver<S> {
             names.note_sides(self.constraints.len(), sides);
         }
         self.constraints.push(scope);
-        self.store.unify(&vars, left.ty, sides[0], sides[1], origin).map_err(|refutation| {
-            let error = self.refuted(*refutation);
+        self.store.unify(&vars, sides, origin).map_err(|failed| {
+            let error = self.refuted(*failed);
             self.constraints.pop();
             error
         })?;
@@ -319,7 +352,7 @@ impl<S: Signature> Solver<S> {
         let posed = unifier.problem.0.posed.as_ref().ok_or_else(|| stale("unifier"))?;
         self.require_live(posed.epoch, "unifier")?;
         let adopted = self.store.adopt(&posed.ids, &unifier.answer);
-        adopted.map_err(|refutation| self.refuted(*refutation))
+        adopted.map_err(|failed| self.refuted(*failed))
     }
 }
 

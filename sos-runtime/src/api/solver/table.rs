@@ -19,6 +19,8 @@ pub(super) struct Table {
     pub(super) places: Vec<Place>,
     /// The name of a binder that has lost its own.
     pub(super) unnamed: Var,
+    /// False once there are tags, which tell the uses of a constant apart.
+    pub(super) shares_constants: bool,
 }
 
 /// An operator with few arguments, and without generics or binders.
@@ -90,7 +92,7 @@ impl Table {
             }
         }
         let (signature, unnamed) = (Arc::clone(signature), Var::fresh("x"));
-        Table { signature, sorts, plain, fields, places, unnamed }
+        Table { signature, sorts, plain, fields, places, unnamed, shares_constants: true }
     }
 
     /// Where the places of `op` start, if it has no generics and takes this many fields.

@@ -13,7 +13,7 @@ impl<S: Signature> Solver<S> {
     /// Takes in a type. Each `Unknown` in it is a new [`Solver::fresh_type`].
     pub fn ty(&mut self, ty: &S::Type) -> Result<TypeHandle, Error> {
         match self.attempt(|solver| solver.take_type(ty)) {
-            Ok(ty) => Ok(TypeHandle { ty, epoch: self.epoch }),
+            Ok(ty) => Ok(self.type_handle(ty)),
             Err(stop) => self.require_well_formed(&[ty]).and(Err(explain(stop))),
         }
     }

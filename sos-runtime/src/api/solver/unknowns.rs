@@ -9,7 +9,8 @@ impl<S: Signature> Solver<S> {
     /// A type that later constraints will determine.
     pub fn fresh_type(&mut self) -> TypeHandle {
         let id = self.store.fresh_meta(&[], TermId::KIND);
-        TypeHandle { epoch: self.epoch, ty: self.store.terms_mut().add(Head::Meta(id), &[]) }
+        let ty = self.store.terms_mut().add(Head::Meta(id), &[]);
+        self.type_handle(ty)
     }
 
     /// A new metavariable of type `[params]result`. [`Solver::meta`] applies it.

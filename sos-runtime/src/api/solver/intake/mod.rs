@@ -129,9 +129,9 @@ impl<'s, 't, S: Signature> Intake<'s, 't, S> {
             }
             _ => return self.any_term(tree, expected),
         };
-        let Plain { args: [first, second, ..], result: ty, constant, .. } =
+        let Plain { args: [first, second, ..], result: ty, .. } =
             self.solver.table.plain[op.index()];
-        let [Some(a), b] = subs else { return Ok(Typed { term: constant, ty }) };
+        let [Some(a), b] = subs else { return Ok(Typed { term: self.solver.leaf(op), ty }) };
         grow(|| {
             let a = self.argument(a, first)?;
             let term = match b {
@@ -269,9 +269,9 @@ impl<'s, 't, S: Signature> Intake<'s, 't, S> {
 
     /// Binds in `body` the variables that were entered since the scope and their number were these.
     fn leave(&mut self, (scope, bound): (u32, usize), body: Typed) -> Handle {
-        let (binds, epoch) = ((self.bound.len() - bound) as u32, self.solver.epoch);
+        let binds = (self.bound.len() - bound) as u32;
         let term = self.solver.store.terms_mut().bind(binds, body.term);
-        let argument = Handle { epoch, term, ty: body.ty, scope: self.scope, binds };
+        let argument = Handle { scope: self.scope, binds, ..self.solver.handle(term, body.ty, 0) };
         self.scope = scope;
         self.bound.truncate(bound);
         self.solver.noted(argument)

@@ -1,12 +1,19 @@
 //! The incremental solver: it solves what needs no guess, and keeps the rest.
 
+mod blame;
+mod unknowns;
+mod waiting;
+
 use std::sync::Arc;
 
 use sos_kernel::{
-    AnswerData, AxiomKind, Cause, ConstraintData, Head, MetaId, ProblemData, RefutationData,
-    TermId, Terms,
+    AnswerData, AxiomKind, Cause, ConstraintData, Head, MetaId, ProblemData, TermId, Terms,
 };
 
+pub use self::blame::Failed;
+use self::blame::History;
+pub use self::unknowns::Age;
+pub use self::waiting::{Delay, Waiting};
 use crate::laws::Compiled;
 use crate::machine::{Checkpoint, Machine};
 use crate::options::{Options, Strategy};
@@ -33,7 +40,11 @@ pub struct Incremental {
     options: Options,
     /// The goals that a limit made wait, oldest first.
     stopped: Vec<(GoalId, StopReason)>,
+    history: History,
 }
+
+/// The number of a constraint, and its sides.
+type Stated = (u32, [TermId; 2]);
 
 /// How a run of steps without alternatives came out.
 enum Run {
@@ -45,7 +56,14 @@ enum Run {
 impl Incremental {
     pub fn new(theory: Arc<Compiled>) -> Incremental {
         let options = Options::new();
-        Incremental { machine: Machine::new(theory, &options), options, stopped: Vec::new() }
+        let (machine, history) = (Machine::new(theory, &options), History::default());
+        Incremental { machine, options, stopped: Vec::new(), history }
+    }
+
+    /// From now on, a failure names the constraints behind the bindings that led to it.
+    #[inline]
+    pub fn keep_history(&mut self) {
+        self.history.is_kept = true;
     }
 
     /// Sets the limits for each later call.
@@ -122,7 +140,7 @@ impl Incremental {
             true => Ok(()),
             false => view.fail(Cause::Clash, Goal::new(a, b, Context::EMPTY, 0)),
         };
-        a == b || self.transact(unify).is_ok()
+        a == b || self.transact(None, unify).is_ok()
     }
 
     /// Adds a constraint, and solves all that needs no guess. Changes nothing on failure.
@@ -131,12 +149,10 @@ impl Incremental {
     pub fn unify(
         &mut self,
         vars: &[TermId],
-        _ty: TermId,
-        left: TermId,
-        right: TermId,
+        sides @ [left, right]: [TermId; 2],
         origin: u32,
-    ) -> Result<(), Box<RefutationData>> {
-        self.transact(|view| {
+    ) -> Result<(), Box<Failed>> {
+        self.transact(Some((origin, sides)), |view| {
             let context = view.extend(Context::EMPTY, vars);
             view.push(Goal::new(left, right, context, origin));
             Ok(())
@@ -145,19 +161,33 @@ impl Incremental {
 
     /// Runs `add`, which adds goals or bindings, and does the work that follows or undoes everything.
     #[inline]
-    fn transact(&mut self, add: impl Fn(&mut RuleView) -> Res) -> Result<(), Box<RefutationData>> {
+    fn transact(
+        &mut self,
+        constraint: Option<Stated>,
+        add: impl Fn(&mut RuleView) -> Res,
+    ) -> Result<(), Box<Failed>> {
         let before = self.machine.checkpoint();
         let first = before.next_parked();
         let limit = match add(&mut self.begin()).and_then(|()| self.machine.propagate()) {
-            Ok(()) if self.machine.store.next_parked() == first => return Ok(()),
+            Ok(()) if self.machine.store.next_parked() == first && !self.history.is_kept => {
+                return Ok(());
+            }
             added => match added.and_then(|()| self.take_forced(first)) {
                 Ok(Run::Ended) => None,
                 Ok(Run::TooLong) => Some(StopReason::MaxSteps),
-                Err(halt) => Some(self.recover(halt, &before, &add)?),
+                Err(halt) => Some(self.recover(halt, &before, constraint, &add)?),
             },
         };
         self.note_stopped(first, limit);
+        self.note_history(&before, constraint);
         Ok(())
+    }
+
+    fn note_history(&mut self, before: &Checkpoint, constraint: Option<Stated>) {
+        constraint.into_iter().for_each(|(number, sides)| self.history.note_sides(number, sides));
+        if self.history.is_kept {
+            self.history.note(constraint.map(|it| it.0), self.machine.changes_since(before));
+        }
     }
 
     /// Records which goals from `first` on wait for `limit`, or for want of fuel.
@@ -196,7 +226,12 @@ impl Incremental {
 
     /// Applies all bindings. At a limit it gives the term as it is, which is equal.
     pub fn resolve(&mut self, term: TermId) -> TermId {
-        self.begin().resolve(term).unwrap_or(term)
+        self.try_resolve(term).unwrap_or(term)
+    }
+
+    pub fn try_resolve(&mut self, term: TermId) -> Result<TermId, StopReason> {
+        let mut view = self.begin();
+        view.resolve(term).map_err(|_| view.stop_reason())
     }
 
     pub fn whnf(&mut self, term: TermId) -> Result<TermId, StopReason> {
@@ -230,9 +265,10 @@ impl Incremental {
         self.machine.store.commit();
     }
 
-    /// Returns to a snapshot that no earlier rollback has passed.
+    /// Returns to a snapshot that no earlier rollback has passed, with this many constraints.
     #[inline]
-    pub fn rollback(&mut self, snapshot: Snapshot) {
+    pub fn rollback(&mut self, snapshot: Snapshot, constraints: u32) {
+        self.history.truncate(constraints);
         self.machine.rollback(&snapshot.0);
         while self.stopped.pop_if(|(goal, _)| *goal >= snapshot.0.next_parked()).is_some() {}
     }
@@ -265,13 +301,9 @@ impl Incremental {
     }
 
     /// Commits to an answer of [`Incremental::problem`]. Changes nothing on failure.
-    pub fn adopt(
-        &mut self,
-        ids: &[MetaId],
-        answer: &AnswerData,
-    ) -> Result<(), Box<RefutationData>> {
+    pub fn adopt(&mut self, ids: &[MetaId], answer: &AnswerData) -> Result<(), Box<Failed>> {
         let first = self.meta_count();
-        self.transact(|view| {
+        self.transact(None, |view| {
             let id = |meta: MetaId| {
                 ids.get(meta.index())
                     .copied()
@@ -308,14 +340,18 @@ impl Incremental {
         &mut self,
         halt: Halt,
         before: &Checkpoint,
+        constraint: Option<Stated>,
         add: &dyn Fn(&mut RuleView) -> Res,
-    ) -> Result<StopReason, Box<RefutationData>> {
-        let refutation = (halt == Halt::Fail).then(|| Box::new(self.machine.view().refutation()));
-
-        self.machine.rollback(before);
-        if let Some(refutation) = refutation {
-            return Err(refutation);
+    ) -> Result<StopReason, Box<Failed>> {
+        if halt == Halt::Fail {
+            let number = constraint.map(|it| it.0);
+            self.note_history(before, constraint);
+            let failed = self.history.explain(&mut self.machine.view(), number);
+            number.into_iter().for_each(|number| self.history.truncate(number));
+            self.machine.rollback(before);
+            return Err(Box::new(failed));
         }
+        self.machine.rollback(before);
         let limit =
             if halt == Halt::Fuel { self.out_of_fuel() } else { self.machine.view().stop_reason() };
         add(&mut self.machine.view()).ok();

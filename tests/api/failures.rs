@@ -83,7 +83,7 @@ fn each_side_of_a_law_has_its_own_path() {
     solver.set_tag(1usize);
     let error = solver.unify_terms(&left, &right).unwrap_err();
     let found = shown(error.failure::<DynSignature>().unwrap());
-    assert_eq!(found, "int at [1, 0, 1] from 0, bool at [0, 1] from 1; by [0, 1]");
+    assert_eq!(found, "int at [0, 1] from 0, bool at [0, 1] from 1; by [0, 1]");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The public API, as a program would use it.
 
+mod definitions;
 mod endings;
 mod failures;
 mod files;

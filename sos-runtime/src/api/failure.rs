@@ -98,6 +98,7 @@ impl<S: Signature> Side<S> {
 
     /// The arguments, counted from 0, that lead to it from its side of the constraint under the
     /// same bindings. If the axioms made it, the path ends at the subterm that they started from.
+    /// Under a law, one that is shared is found at its first place.
     pub fn path(&self) -> &[usize] {
         &self.path
     }

@@ -31,6 +31,7 @@ struct Shared {
     compiled: OnceCell<Arc<Compiled>>,
     /// The rules of a `#[not_confluent]` theory, which the analysis may turn round.
     as_written: OnceCell<Arc<Compiled>>,
+    incremental: OnceCell<Arc<Compiled>>,
     systems: Systems,
     islands: OnceCell<Islands>,
     /// The latest results of [`analysis::within`], by the axioms that they leave out.
@@ -50,9 +51,19 @@ impl<S: Signature> Theory<S> {
     }
 
     pub(super) fn from_data(signature: S, data: Arc<TheoryData>) -> Theory<S> {
-        let (report, analysis, compiled, as_written, systems, islands, parts) = Default::default();
-        let shared =
-            Shared { data, report, analysis, compiled, as_written, systems, islands, parts };
+        let (report, analysis, compiled, as_written, systems, islands, parts, incremental) =
+            Default::default();
+        let shared = Shared {
+            data,
+            report,
+            analysis,
+            compiled,
+            as_written,
+            incremental,
+            systems,
+            islands,
+            parts,
+        };
         Theory { signature, shared: Arc::new(shared) }
     }
 
@@ -85,6 +96,17 @@ impl<S: Signature> Theory<S> {
         let Shared { data, analysis, compiled, .. } = &*self.shared;
         let analysis = || analysis.get_or_init(|| analysis::analyse(data));
         compiled.get_or_init(|| Arc::new(Compiled::new(data, analysis())))
+    }
+
+    /// What a solver runs on.
+    pub(super) fn incremental(&self) -> &Arc<Compiled> {
+        let (Shared { data, analysis, incremental, .. }, plain) = (&*self.shared, self.rewriting());
+        match analysis.get().filter(|_| plain.tables.has_eta_rule && !data.not_confluent) {
+            Some(it) => {
+                incremental.get_or_init(|| Arc::new(Compiled::expanding_on_demand(data, it)))
+            }
+            None => plain,
+        }
     }
 
     /// The part that `problem` can reach, if that has more shortcuts than the whole.

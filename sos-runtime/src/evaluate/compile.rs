@@ -134,6 +134,9 @@ impl<'l> Block<'l> {
             (Head::Meta(meta), _) if view.meta(meta).value != UNSET => {
                 self.delay(view, view.meta(meta).value, view.meta(meta).arity)?
             }
+            (Head::Meta(meta), _) if view.is_folded(term) => {
+                self.delay(view, view.definition(meta).unwrap_or(term), view.meta(meta).arity)?
+            }
             (_, Some(op)) => return self.call(view, term, op),
             (_, None) => {
                 let children = self.children(view, term, None)?;

@@ -52,7 +52,7 @@ impl<X> Evaluator<'_, '_, X> {
         let (head, root) = (self.view.terms.head(term), self.view.memo(term).root);
         let next = match root {
             Root::Reduct(reduct) if matches!(head, Head::Op(_)) => reduct,
-            _ => self.view.head(term)?,
+            _ => self.view.unfolded(term)?,
         };
         if next != term {
             return Ok(State::Force(self.import(next)));

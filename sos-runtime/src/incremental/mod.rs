@@ -21,7 +21,7 @@ use crate::outcome::StopReason;
 use crate::step::{Alternative, Choice, RuleView};
 use crate::store::{Budget, Context, Exporter, Goal, GoalId, Halt, Priority, Res, UNSET};
 
-/// The steps by rules that may diverge, in one call.
+/// The steps by rules that may diverge, in one call with the default limit on steps.
 const FUEL: u64 = 100_000;
 
 /// So the evaluator, whose steps are cheap, has fuel for a second or two.
@@ -77,7 +77,8 @@ impl Incremental {
     fn begin(&mut self) -> RuleView<'_> {
         let budget = self.machine.store.budget();
         budget.start_clock(self.options.timeout);
-        (budget.fuel, budget.mileage) = (FUEL, MILEAGE);
+        let share = self.options.max_steps.map_or(1, |steps| steps / Options::DEFAULT_MAX_STEPS);
+        (budget.fuel, budget.mileage) = (FUEL.saturating_mul(share.max(1)), MILEAGE);
         budget.allow(self.options.step_limit());
         self.machine.view()
     }
@@ -99,6 +100,19 @@ impl Incremental {
 
     pub fn fresh_rigid(&mut self, params: &[TermId], result: TermId) -> MetaId {
         self.machine.view().fresh_rigid(params, result)
+    }
+
+    pub fn define(&mut self, params: &[TermId], result: TermId, body: TermId) -> MetaId {
+        self.machine.view().define(params, result, body)
+    }
+
+    /// False if it is no definition.
+    pub fn make_opaque(&mut self, meta: MetaId) -> bool {
+        self.machine.view().make_opaque(meta)
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.machine.theory().is_exact()
     }
 
     #[inline]
@@ -279,7 +293,7 @@ impl Incremental {
         let (mut exporter, goals) = (Exporter::default(), self.machine.store.open_goals());
         // The work is bounded by the size of the state.
         *self.machine.store.budget() = Budget::new(&Options::new().with_max_memory(usize::MAX));
-        let parts = self.machine.view().scratch(|view| {
+        let export = |view: &mut RuleView| {
             for &meta in wanted {
                 let params = view.identity(view.meta(meta).arity as usize);
                 let term = view.terms.add(Head::Meta(meta), &params);
@@ -290,7 +304,8 @@ impl Incremental {
                 .map(|goal| exporter.constraint(view, goal))
                 .collect::<Res<_>>()?;
             Ok::<_, Halt>((constraints, exporter.declarations(view)?))
-        });
+        };
+        let parts = self.machine.view().scratch(|view| view.resolving_definitions(export));
         self.set_options(self.options.clone());
         let (constraints, metas) =
             parts.expect("the state fits the arena's ids once, so it does twice");

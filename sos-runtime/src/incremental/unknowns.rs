@@ -22,6 +22,11 @@ impl Incremental {
 
     /// The unknown terms that `terms` reach, from left to right. Each is listed once.
     pub fn unsolved(&self, terms: &[TermId]) -> Vec<MetaId> {
+        self.open_metas(terms, false)
+    }
+
+    /// The same, perhaps with the unknown types.
+    pub fn open_metas(&self, terms: &[TermId], with_types: bool) -> Vec<MetaId> {
         let (store, mut found) = (&self.machine.store, Vec::new());
         let (mut metas, mut nodes) = (FxHashSet::default(), FxHashSet::default());
         let mut pending = Vec::from_iter(terms.iter().rev().copied());
@@ -36,7 +41,7 @@ impl Incremental {
             };
             match store.meta(meta) {
                 entry if entry.value != UNSET => pending.push(entry.value),
-                entry if entry.rigid || entry.result == TermId::KIND => {}
+                entry if entry.rigid || entry.result == TermId::KIND && !with_types => {}
                 _ => found.push(meta),
             }
         }

@@ -64,6 +64,12 @@ impl Compiled {
         Compiled::build(draft, LAWS.iter(), |draft, extend| draft.finish(extend))
     }
 
+    /// For a solver, which makes no guess. A search would lose its eta-short answers.
+    pub fn expanding_on_demand(declared: &Arc<TheoryData>, analysis: &Analysis) -> Compiled {
+        let draft = Draft { expands_on_demand: true, ..Draft::new(declared, analysis) };
+        Compiled::build(draft, LAWS.iter(), |draft, extend| draft.finish(extend))
+    }
+
     /// Tables that rewrite by the very rules of a [verbatim](Draft::verbatim) draft.
     pub(crate) fn for_reducing(draft: Draft) -> Compiled {
         let units: Recognizer = unit::recognize;

@@ -3,6 +3,7 @@
 //! It knows no rule's reasons and no law, and does not decide which alternative is taken.
 
 mod answer;
+mod folded;
 mod price;
 mod propagate;
 mod reading;

@@ -37,6 +37,9 @@ impl Machine {
 
     #[inline(never)]
     fn simplify(&mut self, confluent: Confluent, goal: Goal, decomposed: &mut Decomposed) -> Res {
+        if self.view().has_definitions() && self.decompose_folded(goal)? {
+            return Ok(());
+        }
         let (mut view, guessed, _) = self.parts();
         if let Some(step) =
             if_fuelled(rules::simplify(&mut view, confluent, &guessed.holes, goal, decomposed))?

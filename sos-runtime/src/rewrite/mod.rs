@@ -91,7 +91,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         if self.theory.has_singletons() {
             return self.whnf_collapsing(term);
         }
-        let term = self.head(term)?;
+        let term = self.unfolded(term)?;
         match self.terms.head(term) {
             Head::Op(op) if !self.theory.op(op).stable => self.reduce(term),
             _ => Ok(term),
@@ -195,7 +195,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             };
             let Root::Reduct(reduct) = root else { break };
             self.tick()?;
-            term = self.head(reduct)?;
+            term = self.unfolded(reduct)?;
             steps += 1;
         }
         if steps > 1 {

@@ -45,7 +45,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
     #[inline(never)]
     pub(super) fn whnf_collapsing(&mut self, mut term: TermId) -> Res<TermId> {
         loop {
-            term = self.head(term)?;
+            term = self.unfolded(term)?;
             if let Some(value) = self.collapsed(term)? {
                 return Ok(value);
             }

@@ -46,6 +46,12 @@ pub(super) fn flex_rigid(
             view.offer(Choice::Expand { extension }, Price::operator(1).with_rewrites(1));
         }
     }
+    // The instance of a function may contract to any root.
+    if let Some(extension) = view.lazy_extension(result)
+        && view.inert(goal.left)?.is_none()
+    {
+        view.offer(Choice::Expand { extension }, Price::operator(1).with_rewrites(1));
+    }
     // Reducing a value without a normal form step by step would never reach it.
     if theory.may_diverge() && !is_settled && !is_projective {
         let recurs = is_cyclic || view.occurs(meta, goal.right);

@@ -92,7 +92,9 @@ fn narrow_below(
             Form::Stuck(_) => {}
             Form::Flex(meta) => {
                 view.note("extensionality", goal);
-                let Some(extension) = view.extension(view.meta(meta).result) else { break };
+                let (theory, ty) = (view.theory, view.meta(meta).result);
+                let lazy = view.lazy_extension(ty).map(|it| &theory.extensions[it.index()]);
+                let Some(extension) = view.extension(ty).or(lazy) else { break };
                 expand_meta(view, meta, extension);
                 view.push(goal);
                 return Ok(Step::Done);

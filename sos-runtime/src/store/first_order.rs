@@ -198,7 +198,11 @@ impl Bindings for Triangular<'_> {
     fn bind(&mut self, terms: &Terms, (left, right): Pair) -> bool {
         let entry = |meta: MetaId| self.state.metas.get(meta);
         let (meta, value) = match (terms.meta(left), terms.meta(right)) {
-            (Some(m), Some(n)) if m == n => return entry(m).result == TermId::KIND,
+            (Some(m), Some(n)) if m == n => {
+                let is_constant = entry(m).rigid && terms.is_leaf(left);
+                return entry(m).result == TermId::KIND
+                    || is_constant && self.state.metas.has_definitions();
+            }
             // The younger one is bound, so that answers keep the problem's own names.
             (Some(m), Some(n)) if (m < n || entry(m).rigid) && !entry(n).rigid => (n, left),
             (Some(m), _) => (m, right),

@@ -146,6 +146,15 @@ impl Store {
         self.state.work.pop().or_else(|| self.state.woken.pop())
     }
 
+    /// Takes out the goals that are yet to be simplified, so that a checkpoint can be made.
+    pub(crate) fn set_work_aside(&mut self) -> [Vec<Goal>; 2] {
+        [&mut self.state.work, &mut self.state.woken].map(std::mem::take)
+    }
+
+    pub(crate) fn resume_work(&mut self, [work, woken]: [Vec<Goal>; 2]) {
+        (self.state.work, self.state.woken) = (work, woken);
+    }
+
     pub(crate) fn open(&self) -> &[GoalId] {
         &self.state.open
     }

@@ -6,6 +6,7 @@ use std::ops::{Index, IndexMut};
 use sos_kernel::{MetaId, TermId};
 
 use super::UNSET;
+use super::definitions::Definition;
 use super::goals::{NO_WATCH, WatchId};
 use super::mentions::{MentionId, NO_MENTION};
 
@@ -36,6 +37,8 @@ pub(super) struct Entry {
 pub(super) struct Details {
     owner: MetaId,
     first_param: u32,
+    /// A place in `MetaTable::definitions`, or past its end.
+    definition: u32,
     pub(super) arity: u32,
     /// The latest goal that waits for it.
     pub(super) watch: WatchId,
@@ -49,6 +52,7 @@ const NO_DETAILS: u32 = u32::MAX;
 const PLAIN: Details = Details {
     owner: MetaId(0),
     first_param: 0,
+    definition: u32::MAX,
     arity: 0,
     watch: NO_WATCH,
     rigid: false,
@@ -61,6 +65,7 @@ pub(super) struct MetaTable {
     entries: Vec<Entry>,
     details: Vec<Details>,
     params: Vec<TermId>,
+    definitions: Vec<Definition>,
 }
 
 /// The extent of a table, to cut it back to.
@@ -69,6 +74,7 @@ pub(super) struct Extent {
     entries: u32,
     details: u32,
     params: u32,
+    definitions: u32,
 }
 
 impl MetaTable {
@@ -124,17 +130,40 @@ impl MetaTable {
         &self.params[details.first_param as usize..][..details.arity as usize]
     }
 
+    /// For the latest metavariable.
+    pub(super) fn define(&mut self, meta: MetaId, definition: Definition) {
+        self.details_mut(meta).definition = self.definitions.len() as u32;
+        self.definitions.push(definition);
+    }
+
+    #[inline]
+    pub(super) fn has_definitions(&self) -> bool {
+        !self.definitions.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn definition(&self, meta: MetaId) -> Option<&Definition> {
+        self.has_definitions().then_some(())?;
+        self.definitions.get(self.details(meta).definition as usize)
+    }
+
+    pub(super) fn definition_mut(&mut self, meta: MetaId) -> Option<&mut Definition> {
+        let place = self.details(meta).definition as usize;
+        self.definitions.get_mut(place)
+    }
+
     #[inline]
     pub(super) fn extent(&self) -> Extent {
         let [entries, details, params] =
             [self.entries.len(), self.details.len(), self.params.len()].map(|len| len as u32);
-        Extent { entries, details, params }
+        Extent { entries, details, params, definitions: self.definitions.len() as u32 }
     }
 
     #[inline]
     pub(super) fn truncate(&mut self, to: Extent) {
         self.entries.truncate(to.entries as usize);
         self.params.truncate(to.params as usize);
+        self.definitions.truncate(to.definitions as usize);
         for Details { owner, .. } in self.details.drain(to.details as usize..) {
             if let Some(entry) = self.entries.get_mut(owner.index()) {
                 entry.details = NO_DETAILS;

@@ -183,7 +183,7 @@ impl<X> View<'_, X> {
     }
 
     /// The value of a bound metavariable at the arguments of `term`.
-    fn unfold(&mut self, term: TermId, value: TermId) -> Res<TermId> {
+    pub(super) fn unfold(&mut self, term: TermId, value: TermId) -> Res<TermId> {
         if let Root::Reduct(known) = self.memo(term).root {
             return Ok(known);
         }
@@ -273,7 +273,7 @@ impl<X> View<'_, X> {
         }
         self.tick()?;
         let value = match self.terms.head(term) {
-            Head::Meta(meta) => self.meta(meta).value,
+            Head::Meta(meta) => self.resolved_value(meta),
             _ => UNSET,
         };
         if value == UNSET {
@@ -299,6 +299,12 @@ impl<X> View<'_, X> {
         Ok(instance)
     }
 
+    #[inline]
+    fn resolved_value(&self, meta: MetaId) -> TermId {
+        let body = self.state.resolves_definitions.then(|| self.definition(meta)).flatten();
+        body.unwrap_or(self.state.metas[meta].value)
+    }
+
     fn resolve_once(&mut self, term: TermId, known: &mut Resolved) -> Res<TermId> {
         if !self.terms.has_metas(term) {
             return Ok(term);
@@ -307,7 +313,9 @@ impl<X> View<'_, X> {
             return Ok(result);
         }
         let result = match self.terms.head(term) {
-            Head::Meta(meta) if self.meta(meta).value != UNSET => self.resolve_with(term, known)?,
+            Head::Meta(meta) if self.resolved_value(meta) != UNSET => {
+                self.resolve_with(term, known)?
+            }
             _ => self.map_args(term, |this, arg| this.resolve_with(arg, known))?,
         };
         known.insert(term, result);

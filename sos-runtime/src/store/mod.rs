@@ -5,6 +5,7 @@
 
 mod budget;
 mod build;
+mod definitions;
 mod export;
 mod first_order;
 mod goals;
@@ -23,6 +24,7 @@ use smallvec::SmallVec;
 use sos_kernel::{Cause, Mark, MetaId, TermId, Terms};
 
 pub(crate) use self::budget::{Budget, Handover, WORK_PER_STEP, if_fuelled};
+pub(crate) use self::definitions::LONGEST_SPINE;
 pub(crate) use self::export::Exporter;
 pub(crate) use self::first_order::Decomposed;
 pub(crate) use self::goals::{Goal, GoalId, HolesId, Parked, Priority};
@@ -78,6 +80,7 @@ enum Undo {
     Bind(MetaId),
     Rebind(MetaId),
     Rigid(MetaId),
+    Opaque(MetaId),
     Mention(mentions::Vertex),
     Lift(mentions::Vertex),
     Node,
@@ -144,6 +147,9 @@ struct State {
     fence: u32,
     /// The number of the current walk over bindings.
     walk: u64,
+    /// Counts the changes to which definitions are opaque.
+    opacity: u32,
+    resolves_definitions: bool,
 }
 
 /// The state, for its owner, who alone selects and parks goals, sets limits and rolls back.
@@ -273,6 +279,10 @@ impl State {
                     self.metas[meta].value = self.old_values.pop().unwrap_or(UNSET)
                 }
                 Some(Undo::Rigid(meta)) => self.metas.details_mut(meta).rigid = false,
+                Some(Undo::Opaque(meta)) => {
+                    self.metas.definition_mut(meta).into_iter().for_each(|it| it.is_opaque = false);
+                    self.opacity += 1;
+                }
                 Some(Undo::Mention(vertex)) => self.unmention(vertex),
                 Some(Undo::Lift(vertex)) => self.graph.lower(vertex),
                 Some(Undo::Node) => self.graph.pop_node(),

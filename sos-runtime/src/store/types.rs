@@ -3,7 +3,7 @@
 use sos_kernel::{Head, TermId};
 
 use super::{Args, View};
-use crate::theory::Extension;
+use crate::theory::{Extension, ExtensionId};
 
 /// The types of the variables in scope, as a linked list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -134,5 +134,11 @@ impl<'a, X> View<'a, X> {
         let ty = self.type_head(ty);
         let Head::Sort(sort) = self.terms.head(ty) else { return None };
         self.theory.extension_of[sort.index()].map(|number| &self.theory.extensions[number.index()])
+    }
+
+    /// The extension of a type that holds itself, whose values are expanded only on demand.
+    pub(crate) fn lazy_extension(&mut self, ty: TermId) -> Option<ExtensionId> {
+        let (all, ty) = (&self.theory.lazy_extensions, self.type_head(ty));
+        all.iter().find(|(sort, _)| self.terms.head(ty) == Head::Sort(*sort)).map(|it| it.1)
     }
 }

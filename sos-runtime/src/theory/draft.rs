@@ -39,6 +39,8 @@ pub(crate) struct Draft {
     pub(crate) general: Vec<AxiomId>,
     /// In a verbatim draft, a group may take the place of its rules.
     pub(crate) takes_groups: bool,
+    /// Eta for functions of a sort that holds itself is taken for an extension too.
+    pub(crate) expands_on_demand: bool,
 }
 
 impl Draft {
@@ -76,6 +78,7 @@ impl Draft {
             collapsing: Vec::new(),
             general,
             takes_groups: false,
+            expands_on_demand: false,
         }
     }
 
@@ -92,6 +95,7 @@ impl Draft {
             collapsing,
             general,
             takes_groups: false,
+            expands_on_demand: false,
         }
     }
 
@@ -108,7 +112,9 @@ impl Draft {
 
     /// `extend` gives the variants of a rule that make it coherent with the laws.
     pub(crate) fn finish(self, mut extend: impl FnMut(&mut Tables, Rule) -> Vec<Rule>) -> Tables {
-        let Draft { mut tables, mut rules, collapsing, general, families, .. } = self;
+        let Draft {
+            mut tables, mut rules, collapsing, general, families, expands_on_demand, ..
+        } = self;
         if tables.verbatim {
             // Its user draws no conclusion from normal forms that differ.
             tables.exact = true;
@@ -117,6 +123,9 @@ impl Draft {
             tables.exact &= general.is_empty();
             tables.find_extensions(&mut rules);
             tables.singletons = families.singletons;
+            if expands_on_demand && tables.exact && !tables.has_singletons() {
+                tables.find_lazy_extensions(&mut rules);
+            }
             // A shuffle has a left side too.
             tables.exact &= !tables.has_singletons()
                 || families.shuffles.is_empty() && tables.admits_singletons(&rules);
@@ -188,6 +197,7 @@ impl Tables {
             wild: Vec::new(),
             extensions: Vec::new(),
             extension_of: vec![None; signature.sorts.len()],
+            lazy_extensions: Vec::new(),
             singletons: Vec::new(),
             exact: true,
             has_rules_only: false,

@@ -25,31 +25,61 @@ impl Tables {
             }
         }
         for &index in &chosen {
-            let Some((sort, destructors)) = self.eta_shape(&rules[index]) else { continue };
-            let eta = rules[index].clone();
-            let (Head::Op(constructor), Head::Meta(subject)) =
-                (self.base.head(eta.left), self.base.head(eta.right))
-            else {
-                continue;
-            };
-            let number = Some(ExtensionId::new(self.extensions.len()));
-            self.extension_of[sort.index()] = number;
-            self.ops[constructor.index()].constructs = number;
-            for (op, position) in destructors {
-                self.ops[op.index()].principal = Some(position);
+            if let Some((sort, number)) = self.add_extension(&rules[index]) {
+                self.extension_of[sort.index()] = Some(number);
             }
-            let fields = &self.decl(constructor).args;
-            let is_tuple = fields.len() > 1 || fields.iter().any(|field| field.binders.is_empty());
-            self.extensions.push(Extension {
-                constructor,
-                eta,
-                subject: subject.index(),
-                is_tuple,
-            });
         }
         let mut indices = 0..;
         rules.retain(|_| indices.next().is_some_and(|index| !chosen.contains(&index)));
         self.has_eta_rule = shaped.len() > chosen.len();
+    }
+
+    /// Takes out the last eta rule, if it is that of functions, as in the untyped lambda calculus.
+    ///
+    /// Expanding by type would never end there. But every term equals its expansion, so an unknown
+    /// may be expanded once a destructor asks for it, and that loses no unifier.
+    pub(super) fn find_lazy_extensions(&mut self, rules: &mut Vec<Rule>) {
+        let shaped = Vec::from_iter(
+            (0..rules.len()).filter_map(|at| Some((at, self.eta_shape(&rules[at])?))),
+        );
+        let [(index, (sort, ref destructors))] = shaped[..] else { return };
+        let constructor = self.base.op(rules[index].left);
+        if constructor.is_some_and(|op| !self.is_tuple(op))
+            && self.is_self_contained(index, sort, destructors, rules, &[index])
+        {
+            let found = self.add_extension(&rules.remove(index));
+            self.lazy_extensions.extend(found);
+            self.has_eta_rule = false;
+        }
+    }
+
+    fn add_extension(&mut self, eta: &Rule) -> Option<(SortId, ExtensionId)> {
+        let (sort, destructors) = self.eta_shape(eta)?;
+        let (constructor, subject) = (self.base.op(eta.left)?, self.base.meta(eta.right)?.index());
+        let (number, is_tuple) =
+            (ExtensionId::new(self.extensions.len()), self.is_tuple(constructor));
+        self.ops[constructor.index()].constructs = Some(number);
+        for (op, position) in destructors {
+            self.ops[op.index()].principal = Some(position);
+        }
+        self.extensions.push(Extension { constructor, eta: eta.clone(), subject, is_tuple });
+        Some((sort, number))
+    }
+
+    fn is_tuple(&self, constructor: OpId) -> bool {
+        let fields = &self.decl(constructor).args;
+        fields.len() > 1 || fields.iter().any(|field| field.binders.is_empty())
+    }
+
+    /// Whether `op` is the one destructor of its sort, and has no generics.
+    pub(crate) fn is_sole_destructor(&self, op: OpId) -> bool {
+        let info = self.op(op);
+        let is_own = |it: &Extension| {
+            self.base.op(self.base.open(self.base.arg(it.eta.left, 0)).1) == Some(op)
+        };
+        info.principal.is_some()
+            && info.generics == 0
+            && self.extensions.iter().any(|it| !it.is_tuple && is_own(it))
     }
 
     /// Those of the eta rules `chosen` that can be expanded if all the others are. A sort may hold

@@ -15,7 +15,7 @@ mod variants;
 
 use std::sync::{Arc, OnceLock};
 
-use sos_kernel::{AxiomId, Completion, Head, OpDecl, OpId, TermId, Terms, TheoryData};
+use sos_kernel::{AxiomId, Completion, Head, OpDecl, OpId, SortId, TermId, Terms, TheoryData};
 
 pub(crate) use self::decision::{Decision, DecisionId, DecisionTree, Leaf, Switch, Symbol};
 pub use self::draft::Analysis;
@@ -63,6 +63,8 @@ pub(crate) struct Tables {
     pub(crate) extensions: Vec<Extension>,
     /// For each sort, its entry in `extensions`.
     pub(crate) extension_of: Vec<Option<ExtensionId>>,
+    /// Those of sorts that hold themselves, which `extension_of` leaves out.
+    pub(crate) lazy_extensions: Vec<(SortId, ExtensionId)>,
     /// The sorts with one value.
     pub(crate) singletons: Vec<families::singletons::Singleton>,
     /// The rules and structural laws are the whole theory, and confluent. Otherwise they only

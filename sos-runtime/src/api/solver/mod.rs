@@ -4,6 +4,7 @@ mod apply;
 mod binders;
 mod build;
 mod checks;
+mod definitions;
 mod handles;
 mod inspect;
 mod intake;
@@ -112,7 +113,7 @@ fn stale(what: &str) -> Error {
 impl<S: Signature> Solver<S> {
     /// A solver without metavariables or constraints.
     pub fn new(theory: &Theory<S>) -> Solver<S> {
-        let mut store = Incremental::new(Arc::clone(theory.rewriting()));
+        let mut store = Incremental::new(Arc::clone(theory.incremental()));
         let table = Table::new(theory.signature().data(), &mut store);
         let (epoch, metas) = (stamp(), store.meta_count());
         let (scopes, constraints, nodes, depths, tags) = Default::default();
@@ -304,8 +305,8 @@ impl<S: Signature> Solver<S> {
     /// the constraint. The reason stands until a later binding lets that constraint finish, or a
     /// rollback undoes it. A search of [`Solver::problem`] takes it up under its own limits.
     ///
-    /// Besides the limits of [`Solver::set_options`], one call has fixed limits on its steps by
-    /// `#[may_diverge]` rules and on a run of bindings that may never end. These count as
+    /// Besides the limits of [`Solver::set_options`], one call has limits on its steps by
+    /// `#[may_diverge]` rules, which grows with [`Options::with_max_steps`], and on a run of bindings that may never end. These count as
     /// [`StopReason::MaxSteps`].
     ///
     /// ```

@@ -63,13 +63,17 @@ impl<S: Signature> Solver<S> {
     /// In trees it is the free variable `name`. That name must not be a constant's already.
     pub fn constant(&mut self, name: impl Into<Var>, ty: TypeHandle) -> Result<Handle, Error> {
         self.require_live(ty.epoch, "type")?;
-        let var = name.into();
-        if self.constants.id(&var.0).is_some() {
-            return Err(Error::invalid(format!("the constant `{var}` is declared twice")));
-        }
+        let var = self.new_constant(name.into())?;
         let id = self.store.fresh_rigid(&[], ty.ty);
         self.constants.add(id, var.0);
         let term = self.store.terms_mut().add(Head::Meta(id), &[]);
         Ok(self.handle(term, ty.ty, 0))
+    }
+
+    pub(super) fn new_constant(&self, var: Var) -> Result<Var, Error> {
+        match self.constants.id(&var.0) {
+            Some(_) => Err(Error::invalid(format!("the constant `{var}` is declared twice"))),
+            None => Ok(var),
+        }
     }
 }

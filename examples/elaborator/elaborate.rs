@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use sos_runtime::recipe::bind;
-use sos_runtime::{Handle, Options, Scope, Solver, TypeHandle, Var, View};
+use sos_runtime::{Constraint, Handle, Options, Scope, Snapshot, Solver, TypeHandle, Var, View};
 
 use super::language::core_sorted::recipes::{apply, implicit, lambda, named, pi, universe};
 use super::language::{Conversion, Core, CoreOp, CoreTerm, CoreType};
@@ -62,43 +62,47 @@ impl<'a> Elaborator<'a> {
     pub fn define(&mut self, definition: &Definition<'a>) -> Result<Typed> {
         let before = self.solver.snapshot();
         (self.scope, self.locals, self.holes) = (Scope::EMPTY, Vec::new(), Vec::new());
-        self.add(definition).or_else(|error| {
+        let own = self.elaborate(definition, before).or_else(|error| {
             self.solver.rollback(before)?;
             fail(error.at.max(definition.name.at), error.message)
-        })
+        })?;
+        let name = Var::fresh(definition.name.text);
+        let term = match definition.value {
+            Some(_) => self.solver.define(name, own.term)?,
+            None => self.solver.constant(name, self.sort)?,
+        };
+        self.globals.insert(definition.name.text, Typed { term, ..own });
+        Ok(own)
     }
 
     pub fn show(&mut self, term: Handle) -> Result<String> {
         Ok(show(&self.solver.term(term)?))
     }
 
-    fn add(&mut self, Definition { name, ty, value }: &Definition<'a>) -> Result<Typed> {
-        let (ty, var) = (self.annotation(ty)?, Var::fresh(name.text));
-        let own = match value {
-            Some(value) => self.check_or_infer(value, ty)?,
-            None => Typed {
-                term: self.solver.constant(&var, self.sort)?,
-                ty: ty.unwrap_or(self.universe),
-            },
+    /// Of all the work since `before`, it keeps only the result.
+    fn elaborate(
+        &mut self,
+        Definition { name, ty, value }: &Definition<'a>,
+        before: Snapshot,
+    ) -> Result<Typed> {
+        let own = match (self.annotation(ty)?, value) {
+            (ty, Some(value)) => self.check_or_infer(value, ty)?,
+            (ty, None) => Typed { term: self.universe, ty: ty.unwrap_or(self.universe) },
         };
-        self.require_solved(name.at, own)?;
-        let term = if value.is_some() { self.solver.define(var, own.term)? } else { own.term };
-        self.globals.insert(name.text, Typed { term, ty: self.solver.resolve(own.ty)? });
-        Ok(own)
-    }
-
-    fn require_solved(&mut self, at: usize, own: Typed) -> Result<()> {
         if let Some(waiting) = self.solver.waiting().first() {
-            let (left, right) =
-                (show(&waiting.constraint().left), show(&waiting.constraint().right));
+            let Constraint { left, right, .. } = waiting.constraint();
             let why = self.solver.stop_reason().map(|why| format!(": {why}")).unwrap_or_default();
-            let at = waiting.tag().copied().unwrap_or(at);
-            return fail(at, format!("cannot solve `{left}` = `{right}`{why}"));
+            let at = waiting.tag().copied().unwrap_or(name.at);
+            return fail(at, format!("cannot solve `{}` = `{}`{why}", show(left), show(right)));
         }
+        let error = match self.solver.keep_only(before, [own.term, own.ty]) {
+            Ok([term, ty]) => return Ok(Typed { term, ty }),
+            Err(error) => error,
+        };
         let open = [self.solver.unsolved(own.ty)?, self.solver.unsolved(own.term)?].concat();
-        let Some(open) = open.first() else { return Ok(()) };
+        let open = open.first().ok_or(error)?;
         let mut has_it = |hole| self.solver.unsolved(hole).is_ok_and(|all| all.contains(open));
-        let at = self.holes.iter().rfind(|hole| has_it(hole.1)).map_or(at, |hole| hole.0);
+        let at = self.holes.iter().rfind(|hole| has_it(hole.1)).map_or(name.at, |hole| hole.0);
         fail(at, "cannot infer a term that is left out here")
     }
 

@@ -119,6 +119,29 @@ fn unrelated_definitions_cost_no_steps() {
     assert_eq!(value(&mut solver, "X"), "zero");
 }
 
+#[test]
+fn keeping_a_result_undoes_the_rest() {
+    let mut solver = Solver::new(&Run);
+    let old = solver.add(Scope::EMPTY, &parse("succ(X)")).unwrap();
+    let before = solver.snapshot();
+    let [solved, open] = ["node(X, all(x. node(Y, x)))", "succ(Z)"]
+        .map(|it| solver.add(Scope::EMPTY, &parse(it)).unwrap());
+    assert!(unify(&mut solver, "Y", "node(int(7), X)"));
+    let error = solver.keep_only(before, [solved, open]).unwrap_err();
+    assert_eq!(error.to_string(), "cannot keep `Z`, which the rollback undoes");
+    let [kept] = solver.keep_only(before, [solved]).unwrap();
+    assert_eq!(solver.term(kept).unwrap(), parse("node(X, all(x. node(node(int(7), X), x)))"));
+    assert_eq!((solver.find_meta("Y"), solver.constraint_count()), (None, 0));
+    assert!(solver.term(old).is_ok());
+    assert_eq!(solver.term(solved).unwrap_err().kind(), ErrorKind::Stale);
+    assert_eq!(solver.rollback(before).unwrap_err().kind(), ErrorKind::Stale);
+
+    solver.add(Scope::EMPTY, &crate::parse("Untyped")).unwrap();
+    let before = solver.snapshot();
+    let typed = solver.add(Scope::EMPTY, &parse("succ(Untyped)")).unwrap();
+    assert!(solver.keep_only(before, [typed]).is_err());
+}
+
 /// A term in which each variable is used at most once, so that it has a normal form. Each pair has
 /// the same term twice, the second with some parts replaced by what `replace` gives for them.
 fn affine(

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sos_kernel::stack::grow;
 use sos_kernel::{Head, MetaId, TermId, Terms};
 
-use super::{Failed, Incremental};
-use crate::store::{GoalId, UNSET};
+use super::{Failed, Incremental, Snapshot};
+use crate::store::{Change, GoalId, UNSET};
 
 /// The point at which a level was entered. All that is made later is on that level or a deeper
 /// one, unless something older has come to mention it.
@@ -74,6 +74,13 @@ impl Incremental {
         }
         let new = |meta| metas.binary_search(&meta).ok().map(|place| MetaId(first + place as u32));
         rename(self.terms_mut(), term, &new, &mut FxHashMap::default())
+    }
+
+    /// Whether one of the first `count` metavariables is a type that was bound since `snapshot`.
+    pub fn has_bound_older_type(&self, snapshot: Snapshot, count: u32) -> bool {
+        let is_older_type = |meta: MetaId| meta.0 < count && self.meta_result(meta) == TermId::KIND;
+        let mut changes = self.machine.changes_since(&snapshot.0);
+        changes.any(|change| matches!(change, Change::Bound(meta, _) if is_older_type(meta)))
     }
 
     /// Makes constants of `metas`, and goes on with what waited for them. Changes nothing on failure.

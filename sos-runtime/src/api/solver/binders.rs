@@ -6,6 +6,8 @@ use sos_kernel::{Head, TermId};
 use super::{Children, Handle, Scope, Solver, TypeHandle};
 use crate::{Error, Signature, Var};
 
+type Numbers = SmallVec<[u32; 8]>;
+
 impl<S: Signature> Solver<S> {
     /// `scope` with one more variable, and that variable as a term.
     #[inline]
@@ -64,9 +66,11 @@ impl<S: Signature> Solver<S> {
         self.with_values("this argument", &types, values, |solver| {
             let all: SmallVec<[Handle; 4]> = [argument].iter().chain(values).copied().collect();
             let mut aligned: Children = all.iter().map(|handle| handle.term).collect();
-            let scope = solver.align(&all, &mut aligned)?;
+            let (scope, shifts) = solver.common_scope(&all, &mut aligned)?;
+            solver.shift_all(&mut aligned[1..], &shifts[1..]);
+            // The body is moved and instantiated in one copy.
             let terms = solver.store.terms_mut();
-            let term = terms.instantiate(terms.open(aligned[0]).1, &aligned[1..], 0);
+            let term = terms.instantiate(terms.open(aligned[0]).1, &aligned[1..], shifts[0]);
             solver.carry_names(solver.store.terms().open(argument.term).1, term);
             Ok(solver.handle(term, argument.ty, scope))
         })
@@ -86,7 +90,18 @@ impl<S: Signature> Solver<S> {
     /// Finds one scope for all `handles`, and puts each one's term in that scope into `terms`.
     #[inline(never)]
     pub(super) fn align(&mut self, handles: &[Handle], terms: &mut [TermId]) -> Result<u32, Error> {
-        let mut scopes = SmallVec::<[u32; 8]>::new();
+        let (common, shifts) = self.common_scope(handles, terms)?;
+        self.shift_all(terms, &shifts);
+        Ok(common)
+    }
+
+    /// The same, but it gives the number of binders that each term has yet to be moved under.
+    fn common_scope(
+        &mut self,
+        handles: &[Handle],
+        terms: &mut [TermId],
+    ) -> Result<(u32, Numbers), Error> {
+        let mut scopes = Numbers::new();
         for (handle, term) in handles.iter().zip(&mut *terms) {
             *term = handle.term;
             scopes.push(match handle.binds {
@@ -107,16 +122,19 @@ impl<S: Signature> Solver<S> {
         }
         let apart = || Error::invalid("these terms use variables that are in no scope together");
         let common = common.ok_or_else(apart)?;
-        for (term, &scope) in terms.iter_mut().zip(&scopes) {
-            if scope != common && scope != 0 {
-                let by = self.scopes.depth(common) - self.scopes.depth(scope);
-                let terms = self.store.terms_mut();
-                *term = match terms.head(*term) {
-                    Head::Var(index) => terms.var(index + by),
-                    _ => terms.shift(*term, by),
-                };
-            }
+        for scope in scopes.iter_mut().filter(|scope| **scope != 0) {
+            *scope = self.scopes.depth(common) - self.scopes.depth(*scope);
         }
-        Ok(common)
+        Ok((common, scopes))
+    }
+
+    fn shift_all(&mut self, terms: &mut [TermId], shifts: &[u32]) {
+        for (term, &by) in terms.iter_mut().zip(shifts).filter(|it| *it.1 > 0) {
+            let terms = self.store.terms_mut();
+            *term = match terms.head(*term) {
+                Head::Var(index) => terms.var(index + by),
+                _ => terms.shift(*term, by),
+            };
+        }
     }
 }

@@ -153,14 +153,6 @@ impl<S: Signature> Solver<S> {
         Ok(self.handle(term, handle.ty, handle.scope))
     }
 
-    /// The same term with the present bindings written in, so that no later step follows them.
-    pub fn resolve(&mut self, handle: Handle) -> Result<Handle, Error> {
-        self.require_term(handle)?;
-        let term = self.store.try_resolve(handle.term)?;
-        self.carry_names(handle.term, term);
-        Ok(self.handle(term, handle.ty, handle.scope))
-    }
-
     /// The normal form under the present bindings.
     pub fn normalize(&mut self, handle: Handle) -> Result<Handle, Error> {
         self.require_term(handle)?;

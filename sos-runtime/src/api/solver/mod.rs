@@ -8,6 +8,7 @@ mod definitions;
 mod handles;
 mod inspect;
 mod intake;
+mod keep;
 mod named;
 mod reports;
 mod schemes;
@@ -245,13 +246,18 @@ impl<S: Signature> Solver<S> {
     /// snapshots.
     #[inline]
     pub fn rollback(&mut self, snapshot: Snapshot) -> Result<(), Error> {
-        let place = self.levels.binary_search_by_key(&snapshot.0, |level| level.id);
-        let place = place.map_err(|_| stale("snapshot"))?;
+        let place = self.place_of(snapshot)?;
         self.levels.truncate(place + 1);
         self.epoch = stamp();
         self.levels[place].epoch = self.epoch;
         self.restore(self.levels[place].mark);
         Ok(())
+    }
+
+    #[inline]
+    fn place_of(&self, snapshot: Snapshot) -> Result<usize, Error> {
+        let place = self.levels.binary_search_by_key(&snapshot.0, |level| level.id);
+        place.map_err(|_| stale("snapshot"))
     }
 
     /// Adds the constraint `left =? right`, for all values of the variables in scope.

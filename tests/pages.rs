@@ -1,4 +1,4 @@
-//! The code of the README and of the tutorial, as a reader would paste it.
+//! The code of the README and of the pages that teach, as a reader would paste it.
 
 mod readme {
     include!(concat!(env!("OUT_DIR"), "/readme.rs"));
@@ -6,4 +6,8 @@ mod readme {
 
 mod tutorial {
     include!(concat!(env!("OUT_DIR"), "/tutorial.rs"));
+}
+
+mod embedding {
+    include!(concat!(env!("OUT_DIR"), "/embedding.rs"));
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Head, TermId, Terms};
-use crate::AxiomId;
+use crate::{AxiomId, OpId};
 
 /// A language, with all that it inherits.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +14,7 @@ pub struct SignatureData {
     pub terms: Terms,
     /// By [`SortId`](crate::SortId).
     pub sorts: Vec<SortDecl>,
-    /// By [`OpId`](crate::OpId).
+    /// By [`OpId`].
     pub ops: Vec<OpDecl>,
 }
 
@@ -44,6 +44,16 @@ pub struct OpDecl {
     pub result: TermId,
     /// Its notation, if it is written between its arguments.
     pub infix: Option<Infix>,
+    /// It is written in brackets: as `[]` if it has no arguments, and else as `[first, ..rest]`.
+    pub brackets: bool,
+}
+
+impl SignatureData {
+    /// The operators that are written in brackets: the empty list, and the one that adds an item.
+    pub fn list_ops(&self) -> Option<[OpId; 2]> {
+        let find = |arity| self.ops.iter().position(|op| op.brackets && op.args.len() == arity);
+        Some([find(0)?, find(2)?].map(OpId::new))
+    }
 }
 
 /// The type `binders.body` of an operator's argument.

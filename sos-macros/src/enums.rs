@@ -81,6 +81,15 @@ impl Enums<'_> {
         let ([term, ty, op], [term_attrs, type_attrs, op_attrs]) = (self.names(), self.attributes);
         let mut terms = pieces(ops, &term, &quote!(Op), self);
         self.add_literals(&mut terms, &term, literals);
+        terms.impls.extend(self.data.list_ops().map(|_| {
+            quote! {
+                impl ::core::convert::From<::std::vec::Vec<#term>> for #term {
+                    fn from(__items: ::std::vec::Vec<#term>) -> Self {
+                        #runtime::Signature::list(&#name, __items).expect("the signature has lists")
+                    }
+                }
+            }
+        }));
         let types = pieces(sorts, &ty, &quote!(Sort), self);
 
         let Pieces { variants, constructors, roots, nodes, literals, impls } = terms;

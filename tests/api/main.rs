@@ -5,6 +5,7 @@ mod endings;
 mod failures;
 mod files;
 mod index;
+mod lists;
 mod long_sums;
 mod occurs;
 mod presolve;

@@ -10,8 +10,9 @@ use sos_syntax::parse;
 
 use super::flat::Atom;
 use super::template::Prepared;
+use super::tree::{Field, Fields, Parts, Root};
 use super::typing::Checked;
-use super::{Error, Meta, Tree, Var, direct, raise};
+use super::{Error, Meta, Sub, Tree, Var, direct, raise};
 
 /// A language: its types, and its operators with their binders.
 ///
@@ -67,6 +68,37 @@ pub trait Signature: Clone + fmt::Debug + Send + Sync + 'static {
             (parsed.into_result().map_err(located)?, Checker::new(self.data()));
         let checked = checker.term(&ast, &term).map_err(located)?;
         Prepared::new(self.data(), checker.term_template(&ast, &term, &checked)).term(&mut [])
+    }
+
+    /// The term `[items]`, or `None` if no operators are written in brackets, as those of
+    /// `sos::Lists` are. With `signature!`, a `Vec` of terms also converts by `From`.
+    fn list(&self, items: impl IntoIterator<Item = Self::Term>) -> Option<Self::Term> {
+        let ([nil, cons], data) = (self.data().list_ops()?, self.data());
+        let node = |op: OpId, fields: &mut [_]| {
+            Tree::assemble(Parts::Node(data, op.0, Fields::new(fields)))
+        };
+        let prepend =
+            |rest, item| node(cons, &mut [item, rest].map(|it| Some(Field::Child(Sub::new(it)))));
+        Some(Vec::from_iter(items).into_iter().rfold(node(nil, &mut []), prepend))
+    }
+
+    /// The items of a term `[a, b, c]`. `None` for any other term, such as `[a, ..Rest]`.
+    fn items(&self, mut list: &Self::Term) -> Option<Vec<Self::Term>> {
+        let ([nil, cons], mut items) = (self.data().list_ops()?, Vec::new());
+        loop {
+            list = match list.disassemble() {
+                Root::Typed(inner, _) => inner,
+                Root::Op(data, op, fields) if Arc::ptr_eq(data, self.data()) => match fields[..] {
+                    [] if op == nil => return Some(items),
+                    [Field::Child(item), Field::Child(rest)] if op == cons => {
+                        items.push(Self::Term::clone(item));
+                        rest
+                    }
+                    _ => return None,
+                },
+                _ => return None,
+            };
+        }
     }
 
     /// Reads and checks a type.

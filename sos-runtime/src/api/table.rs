@@ -252,7 +252,7 @@ fn signature(reader: &Reader<'_>) -> Arc<SignatureData> {
 structs! {
     SignatureData { name, terms, sorts, ops }
     SortDecl { name, generics, infix, carries }
-    OpDecl { name, generics, args, result, infix }
+    OpDecl { name, generics, args, result, infix, brackets }
     Argument { binders, body }
     Infix { symbol, precedence, associativity }
     Literal { sort, value }

@@ -50,7 +50,13 @@ impl<'s> Checker<'s> {
 
     fn find_op(&self, name: &str) -> Option<OpId> {
         let ops = self.signature.ops.iter().map(|op| (&op.name, &op.infix));
-        self.ops.get_or_init(|| index(ops)).get(name).copied().map(OpId)
+        let with_brackets = || {
+            let listed = (0..).zip(&self.signature.ops).filter(|(_, op)| op.brackets);
+            let listed =
+                listed.map(|(id, op)| (crate::parse::bracket_name(op.args.len()).into(), id));
+            index(ops).into_iter().chain(listed).collect()
+        };
+        self.ops.get_or_init(with_brackets).get(name).copied().map(OpId)
     }
 
     fn find_sort(&self, name: &str) -> Option<SortId> {

@@ -1,12 +1,12 @@
 //! Checks a signature, and merges it with those that it extends.
 
 use rustc_hash::FxHashMap;
-use sos_kernel::{Argument, Infix, MetaId, OpDecl, SignatureData, SortDecl, SortId, TermId};
+use sos_kernel::{Argument, MetaId, OpDecl, SignatureData, SortDecl, SortId, TermId};
 
 use super::embedding::{Embedding, same_op, same_sort};
 use super::types::Types;
 use super::{Check, Checker, duplicate};
-use crate::parse::{self, Ast, Diagnostic, MAX_ERRORS, Name, SignatureDecl, Span};
+use crate::parse::{self, Ast, Diagnostic, MAX_ERRORS, Name, SignatureDecl, Span, bracket_name};
 
 /// `parents` has one entry for each path after `extends`. Their declarations come first, in order.
 pub fn signature(
@@ -33,6 +33,11 @@ pub fn signature(
     errors.extend(
         declared.ops.iter().filter_map(|op| builder.op(&checker, op).err()).take(MAX_ERRORS),
     );
+    let marked = declared.ops.iter().find_map(|op| op.brackets);
+    if let Some(span) = marked.filter(|_| errors.is_empty() && builder.data.list_ops().is_none()) {
+        let message = "`#[brackets]` needs both the empty list and the operator that adds an item";
+        errors.push(Diagnostic::new(span, message));
+    }
     // Operators that are declared together fail together.
     errors.dedup();
     if !errors.is_empty() {
@@ -92,15 +97,12 @@ impl Namespace {
         }
     }
 
-    fn claim(&mut self, infix: &Infix, name: &str, span: Span) -> Check<()> {
-        let owner = self.symbols.entry(infix.symbol.clone()).or_insert_with(|| name.to_owned());
+    fn claim(&mut self, symbol: &str, name: &str, span: Span) -> Check<()> {
+        let owner = self.symbols.entry(symbol.to_owned()).or_insert_with(|| name.to_owned());
         if owner == name {
             return Ok(());
         }
-        Err(Diagnostic::new(
-            span,
-            format!("`{}` stands for both `{owner}` and `{name}`", infix.symbol),
-        ))
+        Err(Diagnostic::new(span, format!("`{symbol}` stands for both `{owner}` and `{name}`")))
     }
 }
 
@@ -123,7 +125,9 @@ impl Builder<'_> {
                 Some(known) if same_sort(known, sort) && known.infix == sort.infix => {}
                 Some(_) => return Err(self.sorts.conflict(&sort.name, &parent.name, span)),
             }
-            sort.infix.iter().try_for_each(|infix| self.sorts.claim(infix, &sort.name, span))?;
+            sort.infix
+                .iter()
+                .try_for_each(|infix| self.sorts.claim(&infix.symbol, &sort.name, span))?;
             embedding.sorts.push(SortId(id));
         }
         // Only the nodes that an operator uses are kept, or a ladder of diamonds would double them.
@@ -141,10 +145,15 @@ impl Builder<'_> {
             let id = self.ops.inherit(&op.name, &parent.name, span);
             match self.data.ops.get(id as usize) {
                 None => self.data.ops.push(op.clone()),
-                Some(known) if same_op(&arena.terms, known, &op) && known.infix == op.infix => {}
+                Some(known)
+                    if same_op(&arena.terms, known, &op)
+                        && (&known.infix, known.brackets) == (&op.infix, op.brackets) => {}
                 Some(_) => return Err(self.ops.conflict(&op.name, &parent.name, span)),
             }
-            op.infix.iter().try_for_each(|infix| self.ops.claim(infix, &op.name, span))?;
+            op.infix.iter().try_for_each(|infix| self.ops.claim(&infix.symbol, &op.name, span))?;
+            if op.brackets {
+                self.ops.claim(bracket_name(op.args.len()), &op.name, span)?;
+            }
         }
         Ok(())
     }
@@ -175,7 +184,7 @@ impl Builder<'_> {
             Some((infix, span)) if infix.symbol.starts_with(['<', '>']) => {
                 Err(Diagnostic::new(*span, "a type's symbol cannot start with `<` or `>`"))
             }
-            Some((infix, span)) => self.sorts.claim(infix, name, *span),
+            Some((infix, span)) => self.sorts.claim(&infix.symbol, name, *span),
             None => Ok(()),
         }
     }
@@ -196,11 +205,31 @@ impl Builder<'_> {
                 let message = format!("`{name}` needs two arguments that bind nothing to be infix");
                 return Err(Diagnostic::new(*span, message));
             }
-            self.ops.claim(infix, name, *span)?;
+            self.ops.claim(&infix.symbol, name, *span)?;
         }
+        if let Some(span) = op.brackets {
+            let terms = &self.types.arena.terms;
+            let binds = args.iter().any(|arg| !arg.binders.is_empty());
+            let is_cons = matches!(&args[..], [_, rest] if terms.equal(rest.body, result));
+            if !args.is_empty() && (binds || !is_cons) || op.infix.is_some() {
+                let help =
+                    "it takes nothing, or an item and a list of its own type, and is not infix";
+                let message = format!("`{name}` cannot be written in brackets");
+                return Err(Diagnostic::new(span, message).with_help(help));
+            }
+            self.ops.claim(bracket_name(args.len()), name, span)?;
+        }
+        let brackets = op.brackets.is_some();
         let (generics, infix) =
             (self.texts(&op.generics), op.infix.clone().map(|(infix, _)| infix));
-        self.data.ops.push(OpDecl { name: name.to_owned(), generics, args, result, infix });
+        self.data.ops.push(OpDecl {
+            name: name.to_owned(),
+            generics,
+            args,
+            result,
+            infix,
+            brackets,
+        });
         Ok(())
     }
 }

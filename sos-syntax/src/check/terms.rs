@@ -148,6 +148,10 @@ impl Inference<'_> {
     #[cold]
     fn unknown_name(&self, symbol: Symbol, node: NodeId) -> Diagnostic {
         let (name, span) = (self.ast.text(symbol), self.ast.head_span(node));
+        if name.starts_with('[') {
+            return Diagnostic::new(span, "this signature has no lists in brackets")
+                .with_help("let it extend `sos::Lists`, or mark two operators with `#[brackets]`");
+        }
         let ops = self.checker.signature.ops.iter().map(|op| &*op.name);
         let vars = self.scope.iter().rev().map(|var| self.ast.text(var.name.symbol));
         let unknown = |what| Diagnostic::new(span, format!("unknown {what} `{name}`"));

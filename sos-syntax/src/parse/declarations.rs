@@ -98,6 +98,8 @@ pub struct OpDecl {
     pub result: NodeId,
     /// Its `#[infix]`, with the place of that.
     pub infix: Option<(Infix, Span)>,
+    /// The place of its `#[brackets]`.
+    pub brackets: Option<Span>,
 }
 
 /// `(A, B).C`

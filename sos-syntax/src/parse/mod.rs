@@ -27,6 +27,11 @@ pub(crate) use tokens::composed;
 
 /// The most bytes that a text may have.
 pub const MAX_BYTES: usize = 64 << 20;
+/// What the parser calls the operators that are written in brackets, by their number of arguments.
+pub(crate) fn bracket_name(arity: usize) -> &'static str {
+    if arity == 0 { "[]" } else { "[_, .._]" }
+}
+
 /// How deep a term or a type may nest in a text, and how long an infix chain may be.
 pub const MAX_DEPTH: u32 = 500_000;
 /// The number of errors after which parser and checker give up.

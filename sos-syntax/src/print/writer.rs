@@ -27,6 +27,11 @@ enum Task<'a> {
         term: TermId,
         depth: u32,
     },
+    /// What follows an item of a list in brackets, but for the last bracket.
+    Rest {
+        term: TermId,
+        depth: u32,
+    },
     /// The end of an ascription.
     Type(Place),
     Text(&'a str),
@@ -257,6 +262,15 @@ impl<'a> Writer<'a> {
                     out.push('…');
                     self.tasks.clear();
                 }
+                Task::Rest { term, depth } => {
+                    let is_ascribed = self.ascriptions.contains_key(&(place.0, place.1 + 1));
+                    if self.is_bracketed(term) && !is_ascribed && self.part(term).is_none() {
+                        place.1 += 1;
+                        self.push_items(context, term, depth, ", ");
+                    } else {
+                        self.tasks.extend([Task::Term { term, depth }, Task::Text(", ..")]);
+                    }
+                }
                 Task::Term { term, depth } | Task::Group { term, depth } => {
                     place.1 += 1;
                     if mode != Mode::Type && self.ascriptions.contains_key(&place) {
@@ -323,6 +337,11 @@ impl<'a> Writer<'a> {
             self.tasks.push(Task::Symbol(&infix.symbol));
             return self.push_operand(left, depth, infix, Associativity::Left);
         }
+        if self.is_bracketed(term) {
+            out.push('[');
+            self.tasks.push(Task::Text("]"));
+            return self.push_items(context, term, depth, "");
+        }
         let [open, close] = match terms.head(term) {
             Head::Var(index) => return context.write_variable(index, depth, out),
             Head::Literal(id) => {
@@ -383,6 +402,21 @@ impl<'a> Writer<'a> {
         for (place, &term) in args.iter().rev().enumerate() {
             self.tasks.push(Task::Text(if place == 0 { close } else { ", " }));
             self.tasks.push(Task::Term { term, depth });
+        }
+    }
+
+    fn is_bracketed(&self, term: TermId) -> bool {
+        let ops = &self.printer.signature.ops;
+        self.printer.infix && self.terms.op(term).is_some_and(|op| ops[op.index()].brackets)
+    }
+
+    fn push_items(&mut self, context: &Context<'_>, list: TermId, depth: u32, separator: &'a str) {
+        if let (Context::User(scope), Some(op)) = (context, self.terms.op(list)) {
+            scope.borrow_mut().enter(list, op);
+        }
+        if let &[item, rest] = shown(self.printer.signature, self.terms, list) {
+            let (item, rest) = (Task::Term { term: item, depth }, Task::Rest { term: rest, depth });
+            self.tasks.extend([rest, item, Task::Text(separator)]);
         }
     }
 

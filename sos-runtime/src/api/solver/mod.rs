@@ -9,6 +9,7 @@ mod handles;
 mod inspect;
 mod intake;
 mod keep;
+mod lists;
 mod named;
 mod reports;
 mod schemes;

@@ -21,6 +21,7 @@ pub(super) struct Table {
     pub(super) unnamed: Var,
     /// False once there are tags, which tell the uses of a constant apart.
     pub(super) shares_constants: bool,
+    pub(super) list_ops: Option<[OpId; 2]>,
 }
 
 /// An operator with few arguments, and without generics or binders.
@@ -91,8 +92,9 @@ impl Table {
                 node.get_or_insert_with(|| store.terms_mut().add(Head::Sort(id), &[]));
             }
         }
-        let (signature, unnamed) = (Arc::clone(signature), Var::fresh("x"));
-        Table { signature, sorts, plain, fields, places, unnamed, shares_constants: true }
+        let (list_ops, unnamed) = (signature.list_ops(), Var::fresh("x"));
+        let signature = Arc::clone(signature);
+        Table { signature, sorts, plain, fields, places, unnamed, shares_constants: true, list_ops }
     }
 
     /// Where the places of `op` start, if it has no generics and takes this many fields.

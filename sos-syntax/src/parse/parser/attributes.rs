@@ -7,7 +7,7 @@ use super::{Origin, Parse, Parser};
 use crate::parse::tokens::Token;
 use crate::parse::{Attribute, Diagnostic, Span, literal};
 
-const OURS: [&str; 3] = ["infix", "may_diverge", "not_confluent"];
+const OURS: [&str; 4] = ["brackets", "infix", "may_diverge", "not_confluent"];
 /// Rust's attributes, and its tools' namespaces, that cannot change a meaning.
 const HARMLESS: [&str; 10] = [
     "doc",
@@ -22,12 +22,13 @@ const HARMLESS: [&str; 10] = [
     "rust_analyzer",
 ];
 
-const ONLY_OURS: &str = "there are `infix`, `may_diverge` and `not_confluent`";
+const ONLY_OURS: &str = "there are `brackets`, `infix`, `may_diverge` and `not_confluent`";
 
 /// The attributes before a declaration. It takes those of ours that it understands.
 #[derive(Clone, Default)]
 pub(super) struct Attributes {
     pub(super) infix: Option<(Infix, Span)>,
+    pub(super) brackets: Option<Span>,
     pub(super) may_diverge: Option<Span>,
     pub(super) not_confluent: Option<Span>,
     /// The macros put `#[cfg(false)]` in the place of each condition that does not hold.
@@ -54,6 +55,7 @@ impl Attributes {
     pub(super) fn finish(self) -> Parse<Vec<Attribute>> {
         let misplaced = [
             (self.infix.map(|(_, span)| span), "`#[infix]` belongs on a type or an operator"),
+            (self.brackets, "`#[brackets]` belongs on an operator"),
             (self.may_diverge, "`#[may_diverge]` belongs on a `=>` rule"),
             (self.not_confluent, "`#[not_confluent]` belongs on a theory"),
         ];
@@ -92,6 +94,7 @@ impl Parser {
             let span = self.since(start);
             let repeated = match infix {
                 Some(infix) => found.infix.replace((infix, span)).is_some(),
+                None if name == "brackets" => found.brackets.replace(span).is_some(),
                 None if name == "may_diverge" => found.may_diverge.replace(span).is_some(),
                 None => found.not_confluent.replace(span).is_some(),
             };

@@ -148,9 +148,9 @@ impl Parser {
         let mut names = Vec::new();
         loop {
             let mut attributes = self.more_attributes(shared.clone())?;
-            let infix = attributes.infix.take();
+            let notation = (attributes.infix.take(), attributes.brackets.take());
             let is_enabled = !attributes.is_disabled;
-            let named = (attributes.finish()?, self.lower("an operator")?, infix);
+            let named = (attributes.finish()?, self.lower("an operator")?, notation);
             names.extend(is_enabled.then_some(named));
             if !self.eat(",") || self.sees("<") || self.sees("(") || self.sees("->") {
                 break;
@@ -169,9 +169,9 @@ impl Parser {
             );
             return Err(Diagnostic::new(self.since(start), message));
         }
-        ops.extend(names.into_iter().map(|(attributes, name, infix)| {
+        ops.extend(names.into_iter().map(|(attributes, name, (infix, brackets))| {
             let (generics, args) = (generics.clone(), args.clone());
-            OpDecl { attributes, name, generics, args, result, infix }
+            OpDecl { attributes, name, generics, args, result, infix, brackets }
         }));
         Ok(())
     }

@@ -5,7 +5,9 @@ use sos_kernel::stack::grow;
 use super::{Origin, Parse, Parser};
 use crate::carried::help_for_rust_type;
 use crate::parse::tokens::Token;
-use crate::parse::{Diagnostic, MAX_DEPTH, Node, NodeId, Span, Symbol, is_capitalized, literal};
+use crate::parse::{
+    Diagnostic, MAX_DEPTH, Node, NodeId, Span, Symbol, bracket_name, is_capitalized, literal,
+};
 
 /// The symbols that end a term.
 const RESERVED: [&str; 5] = ["=", "=>", "=?", ":", ":="];
@@ -195,9 +197,33 @@ impl Parser {
         match self.peek() {
             Token::Ident(symbol) => self.application(symbol),
             Token::Punct { mark: '(', .. } => self.parenthesized(Parser::typed_term),
+            Token::Punct { mark: '[', .. } => self.bracketed(),
             Token::Punct { mark: '#', .. } => self.splice(),
             _ => self.literal(),
         }
+    }
+
+    /// `[a, b]` or `[a, b, ..rest]`, as nested applications.
+    fn bracketed(&mut self) -> Parse<NodeId> {
+        let (start, mut items, mut rest) = (self.span(), Vec::new(), None);
+        self.at += 1;
+        while !self.sees("]") && rest.is_none() {
+            if items.len() >= MAX_DEPTH as usize {
+                return Err(too_deep(self.span()));
+            }
+            match self.eat("..") {
+                true => rest = Some(self.term()?),
+                false => items.push(self.term()?),
+            }
+            if !self.eat(",") && !self.sees("]") {
+                return Err(self.expected(if rest.is_none() { "`,` or `]`" } else { "`]`" }));
+            }
+        }
+        self.expect("]")?;
+        let [nil, cons] = [0, 2].map(|arity| Node::Name(self.ast.symbol(bracket_name(arity))));
+        let span = self.since(start);
+        let rest = rest.unwrap_or_else(|| self.ast.add(nil, &[], span));
+        Ok(items.into_iter().rfold(rest, |rest, item| self.ast.add(cons, &[item, rest], span)))
     }
 
     fn application(&mut self, symbol: Symbol) -> Parse<NodeId> {

@@ -55,14 +55,11 @@ fn first_order_rules_take_few_steps_beside_any_other_axiom() {
 }
 
 #[test]
-fn an_equation_within_reach_does_not_hold_up_the_rules() {
+fn a_long_evaluation_does_not_hold_up_a_short_proof_by_an_equation() {
     let theory = theory(&arithmetic("knot: join(join(X, Y), X) = join(Y, join(X, X));"));
-    let (fib, odd) = (format!("fib({})", unary(22)), parity(22));
-    let problem = format!("exists B: Bool; odd({fib}) =? B; join(z, z) =? join(z, z);");
-    assert_eq!(solve(&theory, &problem, 1_000), [format!("B := {odd}")]);
-    let swapped = format!("add(fib({}), fib({}))", unary(20), unary(21));
-    let problem = format!("{fib} =? {swapped}; join(z, z) =? join(z, z);");
-    assert_eq!(solve(&theory, &problem, 4_000), ["{}"]);
+    let fib = format!("fib({})", unary(60));
+    let problem = format!("join(join({fib}, z), {fib}) =? join(z, join({fib}, {fib}));");
+    assert_eq!(solve(&theory, &problem, 1_000), ["{}"]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ const KNOT: &str = "knot: tie(tie(X, Y), X) = tie(Y, tie(X, X));";
 
 fn theory(more: &str) -> Theory<DynSignature> {
     let source = format!(
-        "signature L {{ type N; op z, a, b -> N; op s, g, h(N) -> N; op add, sum, tie, app(N, N) -> N;
+        "signature L {{ type N, Other; op unit -> Other; op boxed(N, Other) -> Other; op z, a, b -> N; op s, g, h(N) -> N; op add, sum, tie, app(N, N) -> N;
                        op abs(N.N) -> N; }}
          theory T for L {{ add_z: add(z, Y) => Y; add_s: add(s(X), Y) => s(add(X, Y));
                            swap: sum(X, Y) = sum(Y, X); nest: sum(sum(X, Y), Z) = sum(X, sum(Y, Z));
@@ -49,6 +49,38 @@ fn an_equation_or_a_loop_beyond_reach_changes_no_answer() {
     let [one, two] =
         ["s(z)", "add(s(z), s(z))"].map(|it| knotted.signature().parse_term(it).unwrap());
     assert_eq!(knotted.equal(&one, &two).unwrap(), Equality::No);
+}
+
+#[test]
+fn axioms_at_a_sort_beyond_reach_change_no_answer() {
+    let problem = "exists A: N, B: N, X: N, Y: N, Z: N; sum(A, B) =? sum(X, sum(Y, Z));";
+    let run = |more| {
+        let problem = theory(more).parse_problem(problem).unwrap();
+        let mut search = problem.unifiers_with(Options::new().with_minimal(true));
+        let unifiers = Vec::from_iter(search.by_ref().inspect(|it| _ = it.proof().unwrap()));
+        (format!("{unifiers:?}"), search.statistics().steps, search.outcome().cloned())
+    };
+    assert_eq!(run("one(X: Other): X = unit;"), run(""));
+    assert_eq!(
+        run(
+            "knot: boxed(A, boxed(B, boxed(A, X))) = boxed(B, boxed(A, X)); all: boxed(z, boxed(s(A), X)) = X;"
+        ),
+        run("")
+    );
+    let reached = theory("one(X: Other): X = unit;");
+    assert_eq!(solve(&reached, "boxed(a, unit) =? boxed(b, unit);").0, ["{}"]);
+}
+
+#[test]
+fn answers_with_an_open_type_are_minimised_beside_an_equation() {
+    let source = "signature G { type S, L<A>; op p, i(S, S) -> S; op nil<A> -> L<A>; op any<A>(A) -> S; }
+        theory T for G { c: p(X, Y) = p(Y, X); a: p(p(X, Y), Z) = p(X, p(Y, Z)); e: i(X, i(Y, Z)) = i(Y, i(X, X)); }
+        problem q in T { exists Z: S, C: S, F: [S]S; forall u: S. p(Z, F[u]) =? p(any(nil), C); }";
+    let options = Options::new().with_minimal(true).with_max_steps(20_000);
+    let file = File::parse(source).unwrap();
+    let mut search = file.problem("q").unwrap().unifiers_with(options);
+    assert!(search.by_ref().inspect(|it| _ = it.proof().unwrap()).count() >= 2);
+    assert_ne!(search.outcome(), Some(&Outcome::Complete));
 }
 
 #[test]

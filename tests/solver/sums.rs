@@ -320,3 +320,9 @@ fn what_stands_beside_a_sum_keeps_its_number_and_its_turns() {
     assert_eq!(search.outcome(), Some(&Outcome::Stopped(StopReason::MaxSteps)));
     assert_eq!(search.obstacle().unwrap().constraint(), 1);
 }
+
+#[test]
+fn repeats_on_both_sides_soon_give_a_unifier_beside_a_rule_that_may_diverge() {
+    let options = Options::new().with_max_steps(2_000);
+    assert!(parse(&diverging(), "X + X + X =? Y + Y").unifiers_with(options).next().is_some());
+}

@@ -8,10 +8,16 @@
 //! That needs a replacement that commutes with substitution. Without unknowns, one variable of each
 //! type will do for all classes. Otherwise nothing may bind, and the operators that neither the
 //! problem nor the other axioms mention are replaced too.
+//!
+//! After that, no term is left at a sort that no operator leads down to from those of the problem.
+//! So the axioms at such a sort are out of reach as well, whatever their shape.
 
 use std::sync::Arc;
 
-use sos_kernel::{AxiomData, AxiomKind, Head, OpId, ProblemData, TermId, Terms, TheoryData};
+use sos_kernel::{
+    AxiomData, AxiomKind, Head, MetaId, OpDecl, OpId, ProblemData, SignatureData, TermId, Terms,
+    TheoryData,
+};
 
 use super::revision::Revision;
 use super::{analyse, check, is_exact};
@@ -29,7 +35,11 @@ struct Island {
 
 /// The smallest island round each equation and each rule that may diverge.
 #[derive(Debug, Default)]
-pub struct Islands(Vec<Island>);
+pub struct Islands {
+    islands: Vec<Island>,
+    /// False if the theory is taken whole for every problem.
+    may_gain: bool,
+}
 
 impl Islands {
     /// None, if the theory as a `whole` has every shortcut already.
@@ -48,12 +58,14 @@ impl Islands {
             let ops = heads(axiom).filter_map(operator);
             ops.for_each(|op| users[op.index()].push(number));
         }
-        Islands(seeds.into_iter().filter_map(|seed| Island::round(theory, &users, seed)).collect())
+        let islands = seeds.into_iter().filter_map(|seed| Island::round(theory, &users, seed));
+        let islands = Vec::from_iter(islands);
+        Islands { may_gain: !islands.is_empty() || theory.signature.sorts.len() > 1, islands }
     }
 
     /// For each axiom, whether `problem` can do without it. `None` if it needs them all.
     pub fn beyond(&self, theory: &TheoryData, problem: &ProblemData) -> Option<Vec<bool>> {
-        if self.0.is_empty() {
+        if !self.may_gain {
             return None;
         }
         let (mut is_used, terms) = (vec![false; theory.signature.ops.len()], &problem.terms);
@@ -64,8 +76,14 @@ impl Islands {
             has_unknowns |= meta.is_some_and(|meta| !meta.rigid && !meta.is_type());
             has_binders |= binds(terms, term);
         }
-        let mut is_beyond = vec![false; theory.axioms.len()];
-        for island in self.0.iter().filter(|it| it.ops.iter().all(|op| !is_used[op.index()])) {
+        let is_reached = reached_sorts(&theory.signature, problem);
+        let is_apart = |it: &AxiomData| match (it.terms.head(it.ty), &is_reached) {
+            (Head::Sort(sort), Some(is_reached)) => !is_reached[sort.index()],
+            _ => false,
+        };
+        let mut is_beyond = Vec::from_iter(theory.axioms.iter().map(is_apart));
+        for island in self.islands.iter().filter(|it| it.ops.iter().all(|op| !is_used[op.index()]))
+        {
             island.axioms.iter().for_each(|&axiom| is_beyond[axiom] = true);
         }
         let mut kept = theory.axioms.iter().zip(&is_beyond).filter(|it| !it.1).map(|it| it.0);
@@ -100,6 +118,33 @@ impl Island {
     }
 }
 
+/// The sorts that the subterms of a value or a side can have. `None` is all of them.
+fn reached_sorts(signature: &SignatureData, problem: &ProblemData) -> Option<Vec<bool>> {
+    let sorts = |terms: &Terms, parts: Vec<TermId>| {
+        let sort = |part| if let Head::Sort(sort) = terms.head(part) { Some(sort) } else { None };
+        Vec::from_iter(parts.into_iter().filter_map(sort))
+    };
+    (!problem.metas.iter().any(|meta| meta.is_type())).then_some(())?;
+    let (types, mut is_reached) = (&signature.terms, vec![false; signature.sorts.len()]);
+    let mut pending = sorts(&problem.terms, TermId::below(problem.terms.len()).collect());
+    while let Some(sort) = pending.pop() {
+        if std::mem::replace(&mut is_reached[sort.index()], true) {
+            continue;
+        }
+        let gives = |op: &&OpDecl| !matches!(types.head(op.result), Head::Sort(own) if own != sort);
+        for op in signature.ops.iter().filter(gives) {
+            let args = op.args.iter().flat_map(|arg| arg.binders.iter().chain([&arg.body]));
+            let parts = types.reachable(&Vec::from_iter(args.copied()));
+            // A generic of the result stands for a part of a type that has been reached.
+            let result = types.reachable(&[op.result]);
+            let is_known = |it: MetaId| result.iter().any(|&part| types.meta(part) == Some(it));
+            parts.iter().filter_map(|&part| types.meta(part)).all(is_known).then_some(())?;
+            pending.extend(sorts(types, parts));
+        }
+    }
+    Some(is_reached)
+}
+
 /// The theory without the axioms that are `beyond` a problem, if that is exact as it is written and
 /// has more shortcuts than the `whole`. The others keep their numbers, so proofs cite the same ones.
 pub fn within(theory: &Arc<TheoryData>, whole: &Tables, beyond: &[bool]) -> Option<Arc<Compiled>> {
@@ -117,7 +162,7 @@ pub fn within(theory: &Arc<TheoryData>, whole: &Tables, beyond: &[bool]) -> Opti
 }
 
 fn is_hindered(theory: &Tables) -> bool {
-    !theory.is_exact() || theory.may_diverge()
+    !theory.is_exact() || theory.may_diverge() || theory.has_singletons()
 }
 
 fn parts(axiom: &AxiomData) -> impl Iterator<Item = TermId> {

@@ -1,6 +1,6 @@
 //! Reads the axioms and the problem as clauses.
 
-use sos_kernel::{AxiomData, AxiomId, AxiomKind, MetaId, ProblemData, TheoryData};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, MetaId, ProblemData, TermId, TheoryData};
 
 use super::calculus::clause::{Clause, ClauseId, Clauses, Origin};
 use super::calculus::ways::is_rule;
@@ -48,7 +48,7 @@ pub(super) struct Statement {
 }
 
 impl Statement {
-    /// `None` if the problem is too large. An axiom that is too large is left out.
+    /// `None` if the problem is too large, or has a constraint on types. An axiom that is too large is left out.
     pub(super) fn of(theory: &TheoryData, problem: &ProblemData) -> Option<Statement> {
         let (mut symbols, mut axioms, mut program) =
             (Symbols::new(), Clauses::default(), Vec::new());
@@ -86,6 +86,8 @@ impl Statement {
             self.unknowns.extend((!decl.rigid).then_some(Unknown { meta, rigid, params }));
         }
         (self.unknowns.len() <= MAX_UNKNOWNS / 2).then_some(())?;
+        // Matching one answer with another also equates types, which no clause can state.
+        problem.constraints.iter().all(|goal| goal.ty != TermId::KIND).then_some(())?;
         let mut sides = Vec::new();
         for goal in &problem.constraints {
             let (mut variables, types) =

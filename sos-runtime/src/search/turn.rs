@@ -10,8 +10,8 @@ const FIRST_TURN: u64 = 8192;
 /// huge where a short proof from the axioms, or a small model, settles the problem.
 const INTERRUPTIONS: u8 = 2;
 
-/// The steps that a turn is longer by for the evaluator, which builds no normal forms of sums. A
-/// state that is put back starts again, so the one that a problem begins with gets these.
+/// The steps that a turn is longer by for the evaluator, which builds no normal forms of sums.
+/// Only a state that is alone gets them.
 const GRACE: u64 = 1 << 17;
 
 pub(super) struct Turn {
@@ -32,7 +32,6 @@ impl Search {
             false => (FIRST_TURN << (2 * u32::from(entry.deferrals)).min(40))
                 .saturating_add(self.lane.extra_turn(node)),
         };
-        let is_guide = entry.depth == 1 && entry.optional && !self.theory.tables.is_exact();
-        Turn { steps, grace: if is_alone || is_guide { GRACE } else { 0 }, is_interrupted }
+        Turn { steps, grace: if is_alone { GRACE } else { 0 }, is_interrupted }
     }
 }

@@ -133,11 +133,8 @@ impl Draft {
         // A rule with a plain left side is cheaper to try, and needs less of its arguments.
         rules.sort_by_cached_key(|rule| tables.is_wild(rule));
         for mut rule in rules {
-            // Nothing promises that a guide terminates, but any loop has a step of another kind.
-            let declared = &tables.declared;
-            let kind = declared.axioms.get(rule.axiom.index()).map(|axiom| axiom.kind);
-            let is_promised = kind == Some(AxiomKind::Rule) && !declared.not_confluent;
-            rule.diverges |= !tables.exact && !is_promised;
+            // Nothing promises that a guide terminates. Fuel also lets a short proof come first.
+            rule.diverges |= !tables.exact;
             extend(&mut tables, rule).into_iter().for_each(|variant| tables.add_rule(variant));
         }
         tables.ops.iter_mut().for_each(|info| info.matched = info.rules.len());

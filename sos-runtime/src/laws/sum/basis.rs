@@ -78,10 +78,12 @@ impl Guess for Basis {
         // rules at a sum, the copies on one side can be rewritten to one term, and the other side
         // follows them, operand by operand.
         let has_no_rules = view.theory.op(plus.op).matched == 0;
+        // With repeats on both sides, counting those of one only makes the search longer.
         let is_left = repeats_unknown(view, &left);
+        let counts = has_no_rules && is_left != repeats_unknown(view, &right);
         let columns = [
-            operand_columns(view, plus.op, &left, 1, has_no_rules && is_left),
-            operand_columns(view, plus.op, &right, -1, has_no_rules && !is_left),
+            operand_columns(view, plus.op, &left, 1, counts && is_left),
+            operand_columns(view, plus.op, &right, -1, counts && !is_left),
         ];
         system(view, plus, goal, model, columns.concat()).map(Some)
     }

@@ -63,6 +63,19 @@ fn a_long_evaluation_does_not_hold_up_a_short_proof_by_an_equation() {
 }
 
 #[test]
+fn a_value_is_evaluated_once_for_all_unifiers() {
+    let (theory, odd) = (theory(&arithmetic("")), parity(22));
+    let problem = format!(
+        "exists B: Bool, X: Nat, Y: Nat; B =? odd(fib({})); add(X, Y) =? {};",
+        unary(22),
+        unary(9)
+    );
+    let unifiers = solve(&theory, &problem, 1_200);
+    assert_eq!(unifiers.len(), 10);
+    assert!(unifiers.iter().all(|it| it.starts_with(&format!("B := {odd}, X := "))));
+}
+
+#[test]
 fn an_evaluation_that_is_stuck_on_an_unknown_is_narrowed_or_resumed() {
     let (theory, fib) = (theory(&arithmetic("")), format!("fib({})", unary(18)));
     let problem = format!("exists N: Nat; add({fib}, N) =? add(s(s(z)), {fib});");

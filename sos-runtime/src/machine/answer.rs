@@ -13,10 +13,22 @@ const FUEL_FACTOR: u64 = 16;
 /// A value without a normal form must not use up the search's limits after a long evaluation.
 const MOST_FUEL: u64 = 1 << 17;
 
+/// A value that leads through more bindings is taken for open.
+const MOST_LINKS: usize = 64;
+
 impl Machine {
     /// Whether the state has siblings or cousins, whose answers may repeat its own or be more general.
     pub(crate) fn has_rivals(&self) -> bool {
         self.path.has_branched && !self.has_incomparable_answers()
+    }
+
+    /// Keeps the values of those metavariables that are bound here to a term without unknowns.
+    pub(crate) fn retain_closed(&mut self, bindings: &mut [Option<TermId>]) {
+        let mut view = self.view();
+        for (meta, binding) in MetaId::all().zip(bindings) {
+            let value = view.meta(meta).value;
+            binding.take_if(|_| value == UNSET || view.may_have_unknowns(value, MOST_LINKS));
+        }
     }
 
     /// The answer of a state that has no goal left, but for flexible pairs. `goals` are the
@@ -26,6 +38,7 @@ impl Machine {
         let own_fuel = self.fuel().saturating_mul(FUEL_FACTOR);
         // To confirm an answer, the rewriter may have to repeat all the evaluator's steps.
         let fuel = own_fuel.saturating_mul(1 << std::mem::take(&mut self.store.budget().mileage));
+        let closed = self.closed.clone();
         let (mut view, guessed, subsets) = self.parts();
         if let Some(subsets) = subsets.last_mut().filter(|_| path.listing.writes_answers) {
             let mut answer = subsets.answer(&mut view)?;
@@ -35,8 +48,9 @@ impl Machine {
         }
         let (theory, is_guided) = (view.theory, matches!(path.mode, Mode::Shortcuts(_)));
         let view = &mut view;
-        let bound: Vec<MetaId> =
-            MetaId::below(own).filter(|&meta| view.meta(meta).value != UNSET).collect();
+        let known = |meta: MetaId| closed.as_ref().and_then(|it| it.bindings[meta.index()]);
+        let is_new = |&meta: &MetaId| view.meta(meta).value != UNSET && known(meta).is_none();
+        let bound: Vec<MetaId> = MetaId::below(own).filter(is_new).collect();
         let values: Vec<TermId> = bound.iter().map(|&meta| view.meta(meta).value).collect();
         let mut values = view.resolve_all(&values)?;
         let mut needs_hints = false;
@@ -62,6 +76,15 @@ impl Machine {
         let mut bindings = vec![None; own];
         for (&meta, value) in bound.iter().zip(exporter.copy(view.terms, &values)) {
             bindings[meta.index()] = Some(value);
+        }
+        if let Some(closed) = &closed {
+            let (metas, values): (Vec<_>, Vec<_>) =
+                MetaId::below(own).filter_map(|meta| Some((meta, known(meta)?))).unzip();
+            let before = exporter.terms.len();
+            for (meta, value) in metas.iter().zip(exporter.copy(&closed.terms, &values)) {
+                bindings[meta.index()] = Some(value);
+            }
+            view.spend((exporter.terms.len() - before) / 4)?;
         }
         let remaining = open.into_iter().map(|goal| exporter.constraint(view, goal));
         let remaining = remaining.collect::<Res<_>>()?;

@@ -13,7 +13,7 @@ mod take;
 use std::ops::Range;
 use std::sync::Arc;
 
-use sos_kernel::ProblemData;
+use sos_kernel::{AnswerData, ProblemData};
 
 pub(crate) use self::select::Branch;
 use crate::laws::Compiled;
@@ -92,6 +92,8 @@ pub(crate) struct Machine {
     full_credit: u32,
     /// The user's constraint behind the goal that was last simplified or selected.
     origin: u32,
+    /// The normal values that were closed before the first guess, once an answer has had them.
+    pub(crate) closed: Option<Arc<AnswerData>>,
 }
 
 impl Drop for Machine {
@@ -129,6 +131,7 @@ impl Machine {
             own_metas: 0,
             full_credit: 0,
             origin: 0,
+            closed: None,
         }
     }
 

@@ -1,5 +1,6 @@
 //! The best-first search, as a lazy iterator.
 
+mod closed;
 mod cursor;
 mod features;
 mod finding;
@@ -301,6 +302,9 @@ impl Search {
                     self.listing_steps = self.statistics.steps;
                 }
                 found.answer.leaf = leaf;
+                if self.last_answer.is_none() {
+                    self.keep_closed_values((node, report.steps), &found.answer, allowance);
+                }
                 self.note_answer(&found);
                 return Ok(Some(*found));
             }

@@ -88,11 +88,10 @@ impl Search {
         }
         let helpers = (self.options.threads - 1).min(tasks.len() / CHUNK);
         while self.workers.cursors.len() < helpers {
-            self.workers.cursors.push(Cursor::new(
-                Arc::clone(&self.theory),
-                Arc::clone(&self.problem),
-                &self.options,
-            ));
+            let (theory, problem) = (Arc::clone(&self.theory), Arc::clone(&self.problem));
+            let mut cursor = Cursor::new(theory, problem, &self.options);
+            cursor.machine.closed.clone_from(&self.cursor.machine.closed);
+            self.workers.cursors.push(cursor);
         }
         let chunks = chunks(tasks.len(), helpers + 1);
         // A caller often wants just one unifier, so the first or last one ends the batch.

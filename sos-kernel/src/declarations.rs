@@ -1,9 +1,10 @@
 //! Signatures, theories and problems after checking.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Head, TermId, Terms};
-use crate::{AxiomId, OpId};
+use crate::{AxiomId, Conditions, OpId};
 
 /// A language, with all that it inherits.
 #[derive(Clone, Debug, Default)]
@@ -122,6 +123,19 @@ pub struct TheoryData {
     pub not_confluent: bool,
 }
 
+impl TheoryData {
+    /// The axioms that have a guard or a computed literal.
+    pub fn schemas(&self) -> impl Iterator<Item = (AxiomId, &AxiomData, &Arc<Schema>)> + Clone {
+        let all = AxiomId::all().zip(&self.axioms);
+        all.filter_map(|(number, axiom)| Some((number, axiom, axiom.schema.as_ref()?)))
+    }
+
+    /// Whether there is one.
+    pub fn has_schemas(&self) -> bool {
+        self.schemas().next().is_some()
+    }
+}
+
 /// What an axiom promises beside its equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AxiomKind {
@@ -156,6 +170,20 @@ pub struct AxiomData {
     pub binders: Vec<(TermId, Vec<Arc<str>>)>,
     /// Whether its types are less general than its sides allow, if that has been worked out.
     pub is_at_particular_types: Option<bool>,
+    /// If there is one, the fields above say only `left = left`. So code that does not ask for it
+    /// cannot use an instance that its conditions exclude.
+    pub schema: Option<Arc<Schema>>,
+}
+
+/// What an axiom with a guard or a computed literal says of its left side.
+#[derive(Clone, Debug)]
+pub struct Schema {
+    /// How it is written.
+    pub kind: AxiomKind,
+    /// The other side, with a metavariable for each computed literal.
+    pub right: TermId,
+    /// The instances that hold.
+    pub conditions: Conditions,
 }
 
 impl std::ops::Index<AxiomId> for Vec<AxiomData> {
@@ -167,11 +195,35 @@ impl std::ops::Index<AxiomId> for Vec<AxiomData> {
 }
 
 impl AxiomData {
+    /// How it is written, even if it is a schema.
+    pub fn written_kind(&self) -> AxiomKind {
+        self.schema.as_ref().map_or(self.kind, |schema| schema.kind)
+    }
+
+    /// Its right side as it is written, even if it is a schema.
+    pub fn written_right(&self) -> TermId {
+        self.schema.as_ref().map_or(self.right, |schema| schema.right)
+    }
+
+    /// The axiom as it is written, but without conditions: to print it or read its shape, as it
+    /// need not hold. A computed literal is a metavariable that is named after its expression.
+    pub fn unguarded(&self) -> Cow<'_, AxiomData> {
+        let Some(schema) = &self.schema else { return Cow::Borrowed(self) };
+        let (kind, right) = (schema.kind, schema.right);
+        let mut plain = AxiomData { kind, right, schema: None, ..self.clone() };
+        for (meta, expression) in &schema.conditions.computed {
+            plain.metas[meta.index()].name = format!("#{{{}}}", expression.text);
+        }
+        Cow::Owned(plain)
+    }
+
     /// Whether `left => right` is a rule: a Miller pattern with an operator at its root, which holds
-    /// every metavariable and type variable of `right`.
+    /// every metavariable and type variable of `right` that is not computed.
     pub fn is_rule(&self, left: TermId, right: TermId) -> bool {
         let terms = &self.terms;
         let mut held = vec![false; self.metas.len()];
+        let computed = self.schema.iter().flat_map(|schema| &schema.conditions.computed);
+        computed.for_each(|(meta, _)| held[meta.index()] = true);
         for term in terms.reachable(&[left]) {
             if let Head::Meta(meta) = terms.head(term) {
                 held[meta.index()] = true;

@@ -12,6 +12,7 @@ mod ids;
 pub mod model;
 pub mod proof;
 mod scene;
+mod schema;
 pub mod stack;
 mod substitution;
 mod terms;
@@ -21,9 +22,10 @@ pub use answer::{AnswerData, Hint};
 pub use completion::Completion;
 pub use declarations::{
     Argument, Associativity, AxiomData, AxiomKind, ConstraintData, Infix, MetaDecl, OpDecl,
-    OpenTerm, ProblemData, SignatureData, SortDecl, TheoryData,
+    OpenTerm, ProblemData, Schema, SignatureData, SortDecl, TheoryData,
 };
 pub use ids::{AxiomId, LiteralId, MetaId, OpId, SortId, TermId};
 pub use scene::{Cause, Pair, RefutationData, Scene};
+pub use schema::{Binary, Conditions, Expression, Function, Instruction, Native};
 pub use terms::{Head, Mark, Terms};
-pub use value::{Literal, Payload, Value};
+pub use value::{Literal, LiteralKind, Payload, Value};

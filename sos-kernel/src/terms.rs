@@ -201,6 +201,21 @@ impl Terms {
         self.add(Head::Literal(id), &[])
     }
 
+    /// The number of literals that it has met.
+    pub fn literal_count(&self) -> usize {
+        self.literals.as_ref().map_or(0, |literals| literals.values.len())
+    }
+
+    /// Forgets a literal that no node will use again, if it is the last.
+    pub fn forget_literal(&mut self, id: LiteralId) {
+        if let Some(literals) =
+            self.literals.as_mut().filter(|it| it.values.len() == id.index() + 1)
+        {
+            let Literals { values, ids } = Arc::make_mut(literals);
+            values.pop().map(|literal| ids.remove(&literal));
+        }
+    }
+
     /// What a [`Head::Literal`] stands for.
     pub fn literal(&self, id: LiteralId) -> &Literal {
         &self.literals.as_ref().map_or(&[][..], |literals| &literals.values)[id.index()]

@@ -27,6 +27,33 @@ pub enum Value {
     Other(Arc<dyn Payload>),
 }
 
+/// The literals that a text can give to a sort.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LiteralKind {
+    /// Held as [`Value::Integer`].
+    Integer {
+        /// The least value.
+        min: i128,
+        /// The greatest value.
+        max: i128,
+    },
+    /// Held as [`Value::Text`].
+    Text,
+    /// None: the values come from Rust.
+    Other,
+}
+
+impl LiteralKind {
+    /// Whether a sort of this kind can have the value.
+    pub fn admits(self, value: &Value) -> bool {
+        match (self, value) {
+            (LiteralKind::Integer { min, max }, Value::Integer(it)) => (min..=max).contains(it),
+            (LiteralKind::Text, Value::Text(_)) | (LiteralKind::Other, Value::Other(_)) => true,
+            _ => false,
+        }
+    }
+}
+
 /// Equality and hashing behind a trait object.
 pub trait Payload: Any + Debug + Send + Sync {
     /// False for a value of another type.

@@ -121,6 +121,33 @@ impl Input {
         trees.into_iter().collect()
     }
 
+    /// The same, with each fragment in it that `is_operand` put in parentheses.
+    pub fn grouped(&self, span: Span, is_operand: &dyn Fn(&TokenStream) -> bool) -> TokenStream {
+        let (mut stream, mut place) = (TokenStream::new(), span.start);
+        while place < span.end {
+            let fragment = self.fragments.iter().rfind(|(own, group)| {
+                own.start == place
+                    && span.contains(*own)
+                    && *own != span
+                    && is_operand(&group.stream())
+            });
+            let end = match (fragment, &self.tokens[place as usize]) {
+                (Some((own, _)), _) => own.end,
+                (None, Token::Open(.., close)) => *close as u32 + 1,
+                (None, _) => place + 1,
+            };
+            let part = Span::new(std::mem::replace(&mut place, end), end);
+            stream.extend(match fragment {
+                Some(_) => {
+                    let inside = self.grouped(part, is_operand);
+                    quote!((#inside))
+                }
+                None => self.stream(part),
+            });
+        }
+        stream
+    }
+
     /// The Rust expression of a splice, without its brackets. It is handed on untouched, since
     /// rustc forgets the grouping of a fragment that a macro has rebuilt.
     pub fn expression(&self, span: Span) -> TokenStream {

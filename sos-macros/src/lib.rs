@@ -32,6 +32,7 @@
 //! assert_eq!(first.to_string(), "M[z1, z2] := app(z2, z1)");
 //! ```
 
+mod arithmetic;
 mod conditions;
 mod crates;
 mod derives;
@@ -40,6 +41,7 @@ mod expression;
 mod input;
 mod job;
 mod names;
+mod natives;
 mod record;
 mod relay;
 mod signature;

@@ -9,10 +9,10 @@ use sos_runtime::__private::judge;
 use sos_syntax::check;
 use sos_syntax::parse::{Attribute, Diagnostic, Span, TheoryDecl};
 
-use crate::crates;
 use crate::derives::Derives;
 use crate::job::{Item, Job, Reference};
 use crate::record::Record;
+use crate::{crates, natives};
 
 pub fn expand(mut job: Job<'_, TheoryDecl>) -> TokenStream {
     let attributes = Derives::of_theory(job.input, &job.declared.header.attributes);
@@ -24,10 +24,11 @@ pub fn expand(mut job: Job<'_, TheoryDecl>) -> TokenStream {
     };
     let mut warnings =
         Attribute::warnings(job.declared.axioms.iter().flat_map(|it| &it.attributes));
-    let (theory, results) = check(&job, &references, &mut warnings).unwrap_or_else(|errors| {
-        job.errors.extend(errors);
-        without_axioms(&job, &references[0])
-    });
+    let (theory, results, closures) =
+        check(&job, &references, &mut warnings).unwrap_or_else(|errors| {
+            job.errors.extend(errors);
+            without_axioms(&job, &references[0])
+        });
     let record = references[0].record.with_theory(&theory);
     let Item { name, definition, .. } =
         job.item(&job.declared.header, &attributes, "theory", &record);
@@ -37,7 +38,15 @@ pub fn expand(mut job: Job<'_, TheoryDecl>) -> TokenStream {
     let errors = job.input.errors(&job.errors);
     let (warnings, runtime) = (warn(&job, &warnings), crates::runtime());
     let ty = quote!(#runtime::Theory<#signature>);
-    let theory = crates::lazy(&ty, &quote!(#runtime::__private::theory(#value, #axioms, #results)));
+    let private = quote!(#runtime::__private);
+    let theory = if natives::are_in(&theory) {
+        let parents = references[1..].iter().map(Reference::theory_value);
+        let parents = quote!(&[#(#private::theory_data(#parents)),*]);
+        quote!(#private::linked_theory(#value, #axioms, #results, &[#(#closures),*], #parents))
+    } else {
+        quote!(#private::theory(#value, #axioms, #results))
+    };
+    let theory = crates::lazy(&ty, &theory);
     quote! {
         #errors
         #warnings
@@ -84,8 +93,8 @@ fn warn(job: &Job<'_, TheoryDecl>, warnings: &[Diagnostic]) -> TokenStream {
     warnings.iter().map(warn).collect()
 }
 
-/// A theory, and the table of what its check and its completion found.
-type Judged = (Arc<TheoryData>, Vec<u8>);
+/// A theory, the table of what its check and its completion found, and its Rust expressions.
+type Judged = (Arc<TheoryData>, Vec<u8>, Vec<TokenStream>);
 
 fn check(
     job: &Job<'_, TheoryDecl>,
@@ -95,7 +104,9 @@ fn check(
     let parents: Vec<_> = references[1..].iter().map(|it| it.record.theory()).collect();
     let parents: Vec<&TheoryData> = parents.iter().map(Arc::as_ref).collect();
     let (declared, signature) = (&job.declared, references[0].record.signature());
-    let theory = Arc::new(check::theory(&job.ast, declared, signature, &parents)?);
+    let mut theory = check::theory(&job.ast, declared, signature, &parents)?;
+    let closures = natives::compile(job, &references[0], &mut theory);
+    let theory = Arc::new(theory);
     if !job.errors.is_empty() {
         // An axiom that a syntax error swallowed might have joined a pair.
         return Err(Vec::new());
@@ -111,12 +122,16 @@ fn check(
         });
         errors.collect::<Vec<_>>()
     })?;
-    Ok((theory, results))
+    Ok((theory, results, closures))
 }
 
 /// Stands for a theory with errors, so that its uses are still checked.
 fn without_axioms(job: &Job<'_, TheoryDecl>, signature: &Reference) -> Judged {
     let name = job.ast.text(job.declared.header.name.symbol).to_owned();
     let (signature, not_confluent) = (signature.record.signature(), job.declared.not_confluent);
-    (Arc::new(TheoryData { name, signature, axioms: Vec::new(), not_confluent }), Vec::new())
+    (
+        Arc::new(TheoryData { name, signature, axioms: Vec::new(), not_confluent }),
+        Vec::new(),
+        Vec::new(),
+    )
 }

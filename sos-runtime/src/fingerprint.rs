@@ -75,7 +75,8 @@ fn literal_hashes(terms: &Terms, table: &mut Terms) -> Vec<u128> {
         // A user's `Hash` may be the same for values that differ.
         if matches!(literal.value, Value::Other(_)) {
             let node = table.add_literal(literal);
-            table.head(node).hash(&mut hasher);
+            // On another branch, the number of a computed literal may stand for another.
+            (table.head(node), format!("{literal:?}")).hash(&mut hasher);
         }
         hashes.resize(hashes.len().max(id.index() + 1), 0);
         hashes[id.index()] = hasher.digest128();

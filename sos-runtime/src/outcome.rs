@@ -53,6 +53,8 @@ pub enum StopReason {
     NoIterate,
     /// The theory is `#[not_confluent]`, so nothing proves the set complete.
     NotConfluent,
+    /// A guard or a computed literal needs a value that stayed unknown, as in `plus(X, 3) =? 5`.
+    UnknownOperand,
     /// A limit was reached while a rule kept on rewriting.
     #[non_exhaustive]
     Rewriting {
@@ -78,6 +80,7 @@ impl StopReason {
             StopReason::MaxBindings => "max-bindings",
             StopReason::NoIterate => "no-iterate",
             StopReason::NotConfluent => "not-confluent",
+            StopReason::UnknownOperand => "unknown-operand",
             StopReason::Rewriting { limit, .. } => limit.code(),
         }
     }
@@ -112,6 +115,7 @@ impl fmt::Display for StopReason {
             StopReason::MaxBindings => "reached the limit on bindings",
             StopReason::NoIterate => "skipped the rule (iterate)",
             StopReason::NotConfluent => "the theory is not confluent",
+            StopReason::UnknownOperand => "an expression needs a value that is unknown",
             StopReason::Rewriting { rule, limit } => {
                 return write!(f, "{limit} while rewriting with `{rule}`");
             }

@@ -1,20 +1,6 @@
 //! The Rust types that a sort can carry.
 
-/// The literals that a text can give to a sort.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LiteralKind {
-    /// Held as [`sos_kernel::Value::Integer`].
-    Integer {
-        /// The least value.
-        min: i128,
-        /// The greatest value.
-        max: i128,
-    },
-    /// Held as [`sos_kernel::Value::Text`].
-    Text,
-    /// None: the values come from Rust.
-    Other,
-}
+pub use sos_kernel::LiteralKind;
 
 /// How to mend the use of `name` as a type of the language, if it is one of Rust's.
 pub(crate) fn help_for_rust_type(name: &str) -> Option<String> {

@@ -4,6 +4,7 @@ mod definitions;
 mod endings;
 mod failures;
 mod files;
+mod guards;
 mod index;
 mod lists;
 mod long_sums;

@@ -5,6 +5,7 @@ mod decoding;
 mod errors;
 mod extensions;
 mod grammar;
+mod guards;
 mod robustness;
 mod scale;
 mod user_names;

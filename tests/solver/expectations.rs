@@ -5,8 +5,9 @@
 //! - `//~ finds N`: there are N unifiers at least.
 //! - `//~ take N`: look at N unifiers, not at 30.
 //! - `//~ infinite`: the outcome is not `complete`.
+//! - `//~ waits`: the search stops for want of a literal.
 
-use sos_runtime::{DynSignature, File, Options, Problem};
+use sos_runtime::{DynSignature, File, Options, Outcome, Problem, StopReason};
 
 fn check(problem: &Problem<DynSignature>, comments: &[(&str, &str)]) -> Result<(), String> {
     let number = |key| comments.iter().find(|c| c.0 == key).map(|c| c.1.parse::<u64>().unwrap());
@@ -26,6 +27,7 @@ fn check(problem: &Problem<DynSignature>, comments: &[(&str, &str)]) -> Result<(
             "complete" => outcome.is_complete() && Some(count) == number(key),
             "finds" => Some(count) >= number(key),
             "infinite" => !outcome.is_complete(),
+            "waits" => *outcome == Outcome::Stopped(StopReason::UnknownOperand),
             "take" => true,
             "covers" => {
                 let wanted = problem.parse_unifier(value).unwrap();
@@ -67,3 +69,4 @@ macro_rules! files {
 
 files!(oracles, rules, laws, groups, parts, meetings, equations, completion, synthesis);
 files!(boolean, definitions, endings, matching, orientation, protocols, rows, saturation, sets);
+files!(guards);

@@ -5,4 +5,5 @@ mod expectations;
 mod limits;
 mod maude;
 mod relevance;
+mod schemas;
 mod sums;

@@ -75,7 +75,9 @@ pub enum Flaw {
 pub fn check(theory: &TheoryData, problem: &ProblemData, model: &Model) -> Result<(), Flaw> {
     let (signature, fuel) = (&*theory.signature, &mut Fuel(FUEL));
     for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
+        // A model cannot name the literals of all the instances of a schema.
         let holds = Equations::of_axiom(signature, axiom, fuel)
+            .filter(|_| axiom.schema.is_none())
             .and_then(|equations| model.satisfies(&equations, fuel));
         holds.filter(|&holds| holds).ok_or(Flaw::Axiom(number))?;
     }

@@ -6,7 +6,7 @@ use super::Refusal::{IllTyped, Malformed};
 use super::table::{Checked, Table};
 use super::{Fresh, Id, Lemma, Proof, Refusal, Symbol};
 use crate::stack::grow;
-use crate::{AxiomId, MetaDecl, ProblemData, TermId, Terms, TheoryData};
+use crate::{AxiomId, Conditions, MetaDecl, MetaId, ProblemData, TermId, Terms, TheoryData};
 
 /// The work allowed for any proof, and the extra for each of its nodes.
 const BASE_FUEL: u64 = 1 << 24;
@@ -53,7 +53,7 @@ pub fn check(theory: &TheoryData, problem: &ProblemData, proof: &Proof) -> Resul
                 let axiom = theory.axioms.get(number.index());
                 let axiom = axiom.ok_or(Malformed("an unknown axiom"))?;
                 let mut side = |side| kernel.imported.get(table, theory, Some(number), side);
-                Ok(((side(axiom.left)?, side(axiom.right)?), 0))
+                Ok(((side(axiom.left)?, side(axiom.written_right())?), 0))
             })?);
         }
     }
@@ -223,6 +223,21 @@ impl Kernel<'_> {
         if self.typed.insert((node, ty, context)) { grow(|| self.rule(node, ty)) } else { Ok(()) }
     }
 
+    /// Checks that `values`, which are well typed, give an instance of a schema.
+    fn evaluate(&mut self, conditions: &Conditions, values: &[Id]) -> Checked<()> {
+        self.table.spend(conditions.expressions().map(|it| it.code.len() / 16).sum())?;
+        let literal = |meta: MetaId| match &self.table[values[meta.index()]].symbol {
+            Symbol::Literal(literal) => Ok(&**literal),
+            _ => Err(Refusal::NoInstance),
+        };
+        let operands: Checked<Vec<_>> =
+            conditions.operands.iter().map(|it| literal(it.0)).collect();
+        let results = conditions.evaluate(&operands?).ok_or(Refusal::NoInstance)?;
+        let mut named = conditions.computed.iter().zip(results);
+        let agree = named.all(|(it, value)| literal(it.0).is_ok_and(|it| it.value == value));
+        if agree { Ok(()) } else { Err(Refusal::NoInstance) }
+    }
+
     fn rule(&mut self, node: Id, ty: Option<Id>) -> Checked<()> {
         let (theory, children) = (self.theory, self.table[node].children.clone());
         let signature = &*theory.signature;
@@ -279,6 +294,7 @@ impl Kernel<'_> {
                     let result = (!decl.is_type()).then(|| ty(&decl.result)).transpose()?;
                     self.check_value(value, &Fresh { params, result })?;
                 }
+                axiom.schema.iter().try_for_each(|it| self.evaluate(&it.conditions, &children))?;
                 require(self.declared_type(Some(number), axiom.ty, &given)? == ty)
             }
             (Symbol::Lemma(number), Some(ty)) => {

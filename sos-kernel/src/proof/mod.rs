@@ -126,6 +126,8 @@ pub enum Refusal {
     OtherEquation(usize),
     /// Checking it takes work out of all proportion to its size.
     TooLarge,
+    /// A step uses an axiom at values that its guard or its computed literals exclude.
+    NoInstance,
 }
 
 impl fmt::Display for Refusal {
@@ -137,6 +139,7 @@ impl fmt::Display for Refusal {
             Refusal::OtherEquation(number) => {
                 write!(f, "the proof is not about constraint {} under this unifier", number + 1)
             }
+            Refusal::NoInstance => f.write_str("a step uses a schema where it does not hold"),
             Refusal::TooLarge => f.write_str("the proof takes too much work to check"),
         }
     }

@@ -151,6 +151,7 @@ impl Equation {
             right: parts[1],
             binders: Vec::new(),
             is_at_particular_types: None,
+            schema: None,
         };
         let derivation = Proof { fresh, constraints: vec![roots[2]], ..Proof::default() };
         Ok((rule, extract(&prover.table, derivation)))

@@ -28,6 +28,7 @@ mod regrouping;
 mod relevance;
 mod revision;
 mod rule_set;
+mod schemas;
 mod self_application;
 mod singletons;
 mod skeleton;
@@ -39,19 +40,21 @@ mod witness;
 use std::fmt;
 use std::sync::Arc;
 
-use sos_kernel::TheoryData;
 use sos_kernel::proof::Id;
 use sos_kernel::stack::reserve;
+use sos_kernel::{AxiomData, AxiomKind, TheoryData};
 pub use sos_syntax::load::Fault;
 use sos_syntax::print::Printer;
 
 use self::pairs::{Depth, Pairs};
 pub use self::relevance::{Islands, within};
 use self::rule_set::RuleSet;
+pub(crate) use self::schemas::restored;
 use crate::Options;
 use crate::laws::Compiled;
 use crate::proof::{Prover, export_with};
 use crate::theory::Analysis;
+use crate::theory::schemas::is_table;
 
 /// What the check found.
 #[derive(Clone, Debug, Default)]
@@ -101,7 +104,7 @@ impl fmt::Display for Verdict {
 
 /// Tries to give the general equations of a theory the strength of laws and rules.
 pub fn analyse(theory: &Arc<TheoryData>) -> Analysis {
-    reserve(|| stages::analyse(theory))
+    reserve(|| schemas::restored(theory, stages::analyse(&schemas::plain_part(theory))))
 }
 
 /// Analyses a theory, and reads it for the solver.
@@ -116,6 +119,42 @@ fn is_exact(theory: &Arc<TheoryData>) -> bool {
 
 /// Looks for rules that loop and for critical pairs with two normal forms.
 pub fn check(theory: &Arc<TheoryData>) -> Report {
+    if !theory.has_schemas() {
+        return check_plain(theory, true);
+    }
+    let plain = schemas::plain_part(theory);
+    let report = check_plain(&plain, !schemas::may_join_pairs(theory));
+    if report.faults.is_empty() { with_schemas(theory, &plain, report) } else { report }
+}
+
+/// What is left of the `report` on the `plain` part of a theory.
+fn with_schemas(theory: &TheoryData, plain: &Arc<TheoryData>, report: Report) -> Report {
+    let schemas = || theory.schemas();
+    let rule = schemas().find(|it| it.2.kind != AxiomKind::Equation);
+    let has_plain_rules = report.confluence.is_some();
+    let Some((_, axiom, _)) = rule.or(schemas().find(|_| has_plain_rules)) else { return report };
+    let are_tables = || {
+        !has_plain_rules
+            && schemas().all(|it| is_table(theory, it.0))
+            && RuleSet::of(plain).obstacle().is_none()
+    };
+    let [confluence, mut termination] = if theory.not_confluent {
+        [(); 2].map(|()| Verdict::NotPromised("#[not_confluent]"))
+    } else if are_tables() {
+        ["no rule overlaps another", "each rule gives a literal"]
+            .map(|why| Verdict::Established(why.to_owned()))
+    } else {
+        [(); 2].map(|()| Verdict::Trusted(format!("`{}` has conditions on literals", axiom.name)))
+    };
+    let diverges = |it: &AxiomData| it.written_kind() == AxiomKind::DivergingRule;
+    if !theory.not_confluent && theory.axioms.iter().any(diverges) {
+        termination = Verdict::NotPromised("#[may_diverge]");
+    }
+    Report { faults: Vec::new(), confluence: Some(confluence), termination: Some(termination) }
+}
+
+/// Unless the theory `is_whole`, a pair that does not join is no fault.
+fn check_plain(theory: &Arc<TheoryData>, is_whole: bool) -> Report {
     reserve(|| {
         let set = RuleSet::of(theory);
         if set.rules.is_empty() {
@@ -132,7 +171,9 @@ pub fn check(theory: &Arc<TheoryData>) -> Report {
         let order = termination::order(&set);
         let mut faults = if order.is_ok() { Vec::new() } else { loops::find(&set) };
         let depth = if order.is_ok() { Depth::Pairs } else { Depth::Reducts };
+        let loops = (!is_whole).then(|| faults.clone());
         let pairs = pairs::examine(&set, &mut faults, depth);
+        let mut faults = loops.unwrap_or(faults);
         if !faults.is_empty() {
             faults.sort_by_key(|fault| fault.axiom);
             return Report { faults, confluence: None, termination: None };
@@ -151,6 +192,7 @@ pub fn check(theory: &Arc<TheoryData>) -> Report {
 /// theory's attributes say. A general equation makes it false.
 pub fn is_convergent(theory: &Arc<TheoryData>) -> bool {
     let set = RuleSet::of(theory);
+    debug_assert!(!theory.has_schemas());
     if termination::is_simple(&set) {
         return joins_all_pairs(&set);
     }

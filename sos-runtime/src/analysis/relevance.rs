@@ -50,7 +50,12 @@ impl Islands {
             AxiomKind::DivergingRule => true,
         };
         let seeds = Vec::from_iter((0..theory.axioms.len()).filter(is_seed));
-        if theory.not_confluent || seeds.len() > MOST_SEEDS || !is_hindered(whole) {
+        // An island is found by the sides of plain axioms.
+        if theory.not_confluent
+            || whole.has_schemas
+            || seeds.len() > MOST_SEEDS
+            || !is_hindered(whole)
+        {
             return Islands::default();
         }
         let mut users = vec![Vec::new(); theory.signature.ops.len()];

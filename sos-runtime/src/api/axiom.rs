@@ -11,7 +11,7 @@ use super::{Meta, Signature};
 
 /// One axiom of a theory, from [`Theory::axioms`](crate::Theory::axioms).
 ///
-/// It holds for all values of its metavariables, and at all types: each `Unknown` in its types is
+/// Unless it [is a schema](Axiom::is_schema), it holds for all values of its metavariables, and at all types: each `Unknown` in its types is
 /// one of its generics, with the same number throughout the axiom. Compare those numbers, as a type
 /// that is printed alone counts its unknowns from `?1`.
 ///
@@ -50,12 +50,22 @@ impl<'a, S: Signature> Axiom<'a, S> {
 
     /// Whether it is written with `=>`.
     pub fn is_rule(&self) -> bool {
-        self.data.kind != AxiomKind::Equation
+        self.data.written_kind() != AxiomKind::Equation
     }
 
     /// Whether it is a rule under `#[may_diverge]`.
     pub fn may_diverge(&self) -> bool {
-        self.data.kind == AxiomKind::DivergingRule
+        self.data.written_kind() == AxiomKind::DivergingRule
+    }
+
+    /// Whether it has a guard or a computed literal, and so holds for some literals only.
+    pub fn is_schema(&self) -> bool {
+        self.data.schema.is_some()
+    }
+
+    /// The text of the expression after `if`.
+    pub fn guard(&self) -> Option<&'a str> {
+        Some(&self.data.schema.as_ref()?.conditions.guard.as_ref()?.text)
     }
 
     /// Its left side.
@@ -63,9 +73,9 @@ impl<'a, S: Signature> Axiom<'a, S> {
         self.side(self.data.left)
     }
 
-    /// Its right side.
+    /// Its right side. A computed literal is a metavariable there, with a name such as `#{M + N}`.
     pub fn right(&self) -> S::Term {
-        self.side(self.data.right)
+        self.side(self.data.written_right())
     }
 
     /// The type of both sides.
@@ -83,7 +93,7 @@ impl<'a, S: Signature> Axiom<'a, S> {
     }
 
     fn atoms(&self) -> Vec<Atom<S::Type>> {
-        raise::atoms(self.signature.data(), &self.data.terms, &self.data.metas, &[])
+        raise::atoms(self.signature.data(), &self.data.terms, &self.data.unguarded().metas, &[])
     }
 
     fn side(&self, root: TermId) -> S::Term {

@@ -16,6 +16,7 @@ pub mod index;
 mod model;
 mod name_table;
 mod names;
+mod native;
 mod notation;
 mod obstacle;
 mod plain;

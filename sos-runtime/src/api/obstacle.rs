@@ -5,6 +5,7 @@ use std::fmt;
 use sos_kernel::{AxiomData, AxiomKind, TheoryData};
 
 use crate::search::Hindrance;
+use crate::theory::schemas::is_table;
 use crate::theory::shapes::orient;
 use crate::theory::{Families, StatedLaws};
 
@@ -73,13 +74,18 @@ impl Obstacle {
 }
 
 /// The likeliest reason why the analysis has left a theory that is not exact: an equation without
-/// a direction, else the largest one that is left, else the last law.
+/// a direction, else the largest one that is left, else a schema, else the last law.
 pub(super) fn inexact_equation(theory: &TheoryData) -> Option<&str> {
     let general = StatedLaws::of(&Families::of(theory).rest(theory)).general;
     let general = general.iter().map(|&number| &theory.axioms[number]);
     let size = |it: &AxiomData| it.terms.size(it.left) + it.terms.size(it.right);
     let is_law = |it: &&AxiomData| it.kind == AxiomKind::Equation && it.left != it.right;
     let suspect = general.max_by_key(|it| (orient(it).is_none(), size(it)));
+    let suspect = suspect.or_else(|| {
+        let taken = Families::of(theory).axioms;
+        let schemas = theory.schemas().filter(|it| !taken.contains(&it.0));
+        schemas.max_by_key(|it| !is_table(theory, it.0)).map(|it| it.1)
+    });
     suspect.or_else(|| theory.axioms.iter().rfind(is_law)).map(|it| it.name.trim_end_matches('\''))
 }
 

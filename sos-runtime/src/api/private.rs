@@ -7,13 +7,14 @@ use std::sync::Arc;
 pub use once_cell::sync::Lazy;
 #[cfg(feature = "serde")]
 pub use serde;
-pub use sos_kernel::{Literal, OpId, SignatureData, SortId, TheoryData, Value};
+pub use sos_kernel::{Function, Literal, OpId, SignatureData, SortId, TheoryData, Value};
 use sos_syntax::load::Fault;
 use sos_syntax::print::is_at_particular_types;
 
 pub use super::compare::{equal, hash, order};
 pub use super::display::{display, named_text};
 pub use super::flat::{free_vars, metas};
+pub use super::native::{Checked, Operands, Unchecked};
 #[cfg(feature = "serde")]
 pub use super::serial::{load_term, load_type, save};
 pub use super::sorted::{apply, ascribe, binder, bound, child};
@@ -80,6 +81,25 @@ pub fn theory<S: Signature>(signature: S, axioms: &[u8], results: &[u8]) -> Theo
     let (data, (report, analysis)) =
         (read_for(signature.data(), axioms), read_for(signature.data(), results));
     Theory::judged(signature, data, report, analysis)
+}
+
+/// The same for a theory with Rust expressions: its `own`, and those of its `parents`.
+pub fn linked_theory<S: Signature>(
+    signature: S,
+    axioms: &[u8],
+    results: &[u8],
+    own: &[(&str, Function)],
+    parents: &[&TheoryData],
+) -> Theory<S> {
+    let (mut data, (report, analysis)) =
+        (read_for(signature.data(), axioms), read_for(signature.data(), results));
+    super::native::link(&mut data, own, parents);
+    let analysis = analysis::restored(&data, analysis);
+    Theory::judged(signature, Arc::new(data), report, analysis)
+}
+
+pub fn theory_data<S: Signature>(theory: &Theory<S>) -> &TheoryData {
+    theory.data()
 }
 
 pub fn template<S: Signature>(signature: &S, table: &[u8]) -> Prepared<S::Term> {

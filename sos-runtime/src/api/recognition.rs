@@ -65,6 +65,10 @@ pub enum Kind {
     DivergingRules,
     /// Axioms that are not known to be laws and confluent rules. The paper's procedure runs on them.
     Equations,
+    /// Rows whose fields commute only if their labels are different literals.
+    ScopedRows,
+    /// Rules with guards or computed literals.
+    Schemas,
 }
 
 /// How a search with enough steps ends on problems whose unknowns have no parameters, over constants and the
@@ -78,6 +82,11 @@ pub enum Guarantee {
     FiniteSet,
     /// Each unifier is covered in time, but the search may not end.
     FairStream,
+    /// Where each label is a literal, it ends `complete` with one unifier or none.
+    MostGeneralOnLiterals,
+    /// It rewrites where the operands are literals. It waits for one that is unknown, and stops if
+    /// none comes.
+    Waits,
 }
 
 impl Part {
@@ -116,6 +125,8 @@ impl fmt::Display for Kind {
             Kind::Rules => "convergent rules",
             Kind::DivergingRules => "rules that may diverge",
             Kind::Equations => "plain equations",
+            Kind::ScopedRows => "rows with scoped labels",
+            Kind::Schemas => "rules on literals",
         })
     }
 }
@@ -126,6 +137,10 @@ impl fmt::Display for Guarantee {
             Guarantee::MostGeneral => "one most general unifier, or none",
             Guarantee::FiniteSet => "a finite set of unifiers",
             Guarantee::FairStream => "a fair stream of unifiers, which may not end",
+            Guarantee::MostGeneralOnLiterals => {
+                "one most general unifier, or none, for literal labels"
+            }
+            Guarantee::Waits => "a constraint waits for an operand that is unknown",
         })
     }
 }
@@ -148,7 +163,8 @@ pub(super) fn parts(tables: &Tables) -> Vec<Part> {
         let ops: Vec<OpId> = ops.collect();
         // A rule may apply to the terms of a law, or unfold them for ever.
         let is_alone = |&op: &OpId| tables.op(op).matched == 0 && tables.finite(op).is_some();
-        let holds = kind == Kind::FiniteVariants || ops.iter().all(is_alone);
+        let holds =
+            matches!(kind, Kind::FiniteVariants | Kind::Schemas) || ops.iter().all(is_alone);
         let operators: Vec<String> = ops.iter().map(|&op| tables.decl(op).name.clone()).collect();
         let guarantee = if holds { guarantee } else { FairStream };
         parts.extend((!ops.is_empty()).then_some(Part { kind, operators, guarantee }));
@@ -183,6 +199,14 @@ pub(super) fn parts(tables: &Tables) -> Vec<Part> {
         add(kind, &mut sets.operators(), if is_finite { FiniteSet } else { FairStream });
     }
     for rows in &families.rows {
+        if rows.label.is_some() {
+            add(
+                Kind::ScopedRows,
+                &mut rows.tails.keys().copied(),
+                Guarantee::MostGeneralOnLiterals,
+            );
+            continue;
+        }
         let is_finite = rows.is_multiset() || rows.tails.keys().all(|&op| !rows.commute(op, op));
         add(
             Kind::Rows,
@@ -195,7 +219,10 @@ pub(super) fn parts(tables: &Tables) -> Vec<Part> {
     add(Kind::Singletons, &mut tables.singletons.iter().map(|it| it.value), MostGeneral);
     let bounded = tables.with_finite_variants();
     add(Kind::FiniteVariants, &mut bounded.iter().copied(), FiniteSet);
-    let mut others = all().filter(|op| tables.op(*op).matched > 0 && !bounded.contains(op));
+    let has_rule =
+        |op: &OpId, is_schema| tables.rules_at(*op).any(|it| it.guarded.is_some() == is_schema);
+    add(Kind::Schemas, &mut all().filter(|op| has_rule(op, true)), Guarantee::Waits);
+    let mut others = all().filter(|op| has_rule(op, false) && !bounded.contains(op));
     add(
         if tables.may_diverge() { Kind::DivergingRules } else { Kind::Rules },
         &mut others,

@@ -9,9 +9,10 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 use sos_kernel::proof::{Fresh, Id, Node, Proof, Symbol};
 use sos_kernel::{
-    Argument, Associativity, AxiomData, AxiomId, AxiomKind, Completion, ConstraintData, Head,
-    Infix, Literal, MetaDecl, MetaId, OpDecl, OpId, ProblemData, SignatureData, SortDecl, SortId,
-    TermId, Terms, TheoryData, Value,
+    Argument, Associativity, AxiomData, AxiomId, AxiomKind, Binary, Completion, Conditions,
+    ConstraintData, Expression, Head, Infix, Instruction, Literal, LiteralKind, MetaDecl, MetaId,
+    Native, OpDecl, OpId, ProblemData, Schema, SignatureData, SortDecl, SortId, TermId, Terms,
+    TheoryData, Value,
 };
 use sos_syntax::check::{Hole, Part, PartId, Statement, Template};
 
@@ -257,7 +258,12 @@ structs! {
     Infix { symbol, precedence, associativity }
     Literal { sort, value }
     MetaDecl { name, params, result, rigid }
-    AxiomData { name, docs, kind, terms, metas, ty, left, right, binders, is_at_particular_types }
+    AxiomData { name, docs, kind, terms, metas, ty, left, right, binders, is_at_particular_types, schema }
+    Schema { kind, right, conditions }
+    Conditions { operands, guard, computed }
+    Expression { text, code, native }
+    // A program links its own functions.
+    Native { key; function: |_| None }
     TheoryData { name, axioms, not_confluent; signature: signature }
     ProblemData { name, terms, metas, constraints, binders }
     ConstraintData { vars, ty, left, right }
@@ -285,6 +291,8 @@ enums! {
         0 Var(name, ty), 1 Meta(name, params), 2 Typed(term, ty), 3 Op(op, args),
         4 Literal(literal), 5 Sort(sort, args), 6 Unknown, 7 Splice(number)
     }
+    Instruction { 0 Operand(place), 1 Constant(value), 2 Not, 3 Binary(operator, kind) }
+    Binary { 0 Add, 1 Sub, 2 Mul, 3 Div, 4 Rem, 5 Eq, 6 Ne, 7 Lt, 8 Le, 9 Gt, 10 Ge, 11 And, 12 Or }
     Hole { 0 Type, 1 Term(sort) }
 }
 
@@ -302,6 +310,25 @@ impl Entry for Value {
         match bool::read(reader) {
             true => Value::Text(Entry::read(reader)),
             false => Value::Integer(i128::from_le_bytes(std::array::from_fn(|_| reader.byte()))),
+        }
+    }
+}
+
+impl Entry for LiteralKind {
+    fn write(&self, table: &mut Vec<u8>) {
+        match *self {
+            LiteralKind::Integer { min, max } => {
+                Some((Value::Integer(min), Value::Integer(max))).write(table)
+            }
+            kind => (None::<bool>, kind == LiteralKind::Text).write(table),
+        }
+    }
+
+    fn read(reader: &mut Reader<'_>) -> LiteralKind {
+        match Entry::read(reader) {
+            Some((Value::Integer(min), Value::Integer(max))) => LiteralKind::Integer { min, max },
+            _ if bool::read(reader) => LiteralKind::Text,
+            _ => LiteralKind::Other,
         }
     }
 }

@@ -380,9 +380,9 @@ impl Incremental {
 
     fn out_of_fuel(&mut self) -> StopReason {
         let (last, theory) = (self.machine.store.budget().last_axiom, self.machine.theory());
-        match last
-            .filter(|axiom| theory.data().axioms[axiom.index()].kind == AxiomKind::DivergingRule)
-        {
+        match last.filter(|axiom| {
+            theory.data().axioms[axiom.index()].written_kind() == AxiomKind::DivergingRule
+        }) {
             Some(axiom) => theory.blame(axiom, StopReason::MaxSteps),
             None => StopReason::MaxSteps,
         }

@@ -24,8 +24,11 @@ impl Machine {
         Measure { size: nodes / 32, ..self.path.spent }
     }
 
-    /// Why the pragmatic strategy refuses an alternative, if it does.
+    /// Why an alternative is not taken: it waits, or the pragmatic strategy refuses it.
     pub(crate) fn cut(&self, alternative: &Alternative, options: &Options) -> Option<StopReason> {
+        if alternative.choice == Choice::Await {
+            return Some(StopReason::UnknownOperand);
+        }
         if options.strategy != Strategy::Pragmatic {
             return None;
         }

@@ -82,7 +82,12 @@ impl Machine {
         if offered.iter().all(|alternative| alternative.optional) {
             return self.view().fail(Cause::NoRule, goal);
         }
+        let waits = offered.iter().any(|alternative| alternative.choice == Choice::Await);
+        // A goal that can only wait comes last, as another may give what it waits for.
+        let width = if waits && offered.len() == 1 { Some(u32::MAX) } else { width };
         let priority = match priority {
+            Priority::Flexible if waits => priority,
+            _ if waits => Priority::Waiting,
             _ if width.is_some() => priority,
             Priority::Open | Priority::Flexible if offered.len() == 1 => Priority::Forced,
             Priority::Open if offered.iter().all(|it| it.price == Price::FREE) => Priority::Finite,

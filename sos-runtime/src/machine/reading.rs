@@ -67,6 +67,11 @@ impl Hasher {
             Head::Op(id) => (3, id.0.into()),
             Head::Bind(id) => (4, id.into()),
             Head::Sort(id) => (5, id.0.into()),
+            // On another branch, the number of a computed literal may stand for another.
+            Head::Literal(id) if view.theory.has_schemas => {
+                let text = format!("{id:?} {:?}", view.terms.literal(id));
+                (6, xxh3_128(text.as_bytes()))
+            }
             Head::Literal(id) => (6, id.0.into()),
         };
         let mut hash = mix(tag, id);

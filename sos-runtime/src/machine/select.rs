@@ -163,7 +163,9 @@ impl Machine {
                 let parked = self.store.parked(goal);
                 (parked.priority, parked.width, goal)
             });
-            best = ranks.min_by_key(|&(priority, _, goal)| (priority == Priority::Flexible, goal));
+            best = ranks.min_by_key(|&(priority, width, goal)| {
+                (priority.max(Priority::Open), width == u32::MAX, goal)
+            });
         }
         self.view().spend(looked_at)?;
         Ok(best.filter(|best| !(preunify && best.0 == Priority::Flexible)).map(|(_, _, goal)| {

@@ -123,6 +123,7 @@ impl Machine {
         let rule = match choice {
             Choice::Paper => "paper",
             Choice::Guide => "guide",
+            Choice::Await => "wait",
             Choice::Refuel => "normalize",
             Choice::Guess(guess) => self.offers.guess(guess).rule(),
             Choice::Decompose => "decompose",

@@ -97,6 +97,8 @@ impl Axioms {
         root: impl Fn(AxiomId, &AxiomData) -> Option<OpId>,
         fuel: &mut Fuel,
     ) -> Option<Axioms> {
+        // No model can name all the instances of a schema.
+        (!theory.has_schemas()).then_some(())?;
         let mut axioms = Axioms { list: Vec::new(), owned: FxHashMap::default(), is_partial };
         for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
             let equations = Equations::of_axiom(&theory.signature, axiom, fuel)?;

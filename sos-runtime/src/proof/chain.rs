@@ -94,7 +94,7 @@ impl Reader<'_> {
             .theory
             .axioms
             .get(axiom.index())
-            .is_some_and(|it| it.kind == AxiomKind::Equation)
+            .is_some_and(|it| it.kind == AxiomKind::Equation && it.schema.is_none())
             && !self.general.contains(&axiom)
     }
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use sos_kernel::{AxiomData, AxiomId, AxiomKind, TheoryData};
 
 use crate::laws::Compiled;
+use crate::theory::schemas::{is_table, runs_forward};
 use crate::theory::shapes::orient;
 use crate::theory::{Direction, Draft, Families, OpLaws, Rule, StatedLaws};
 
@@ -43,6 +44,14 @@ impl System {
                 let list = if way == Some(reversed) { &mut rules } else { &mut detours };
                 list.push(Direction { axiom, reversed });
             }
+        }
+        for (axiom, data, _) in theory.schemas().filter(|it| !families.axioms.contains(&it.0)) {
+            let forward = if runs_forward(data) { &mut rules } else { &mut detours };
+            forward.push(Direction::forward(axiom));
+            let is_equation = data.written_kind() == AxiomKind::Equation;
+            // Backwards, a table would match each literal and have no operands to compute it from.
+            let is_of_use = is_equation && !is_table(theory, axiom);
+            detours.extend(is_of_use.then_some(Direction { axiom, reversed: true }));
         }
         for Direction { axiom, .. } in families.singletons.iter().map(|it| it.axiom) {
             detours.extend([false, true].map(|reversed| Direction { axiom, reversed }));
@@ -122,10 +131,6 @@ impl System {
     }
 
     fn import(&self, draft: &mut Draft, directions: &[Direction]) -> Vec<Rule> {
-        let import = |&Direction { axiom, reversed }: &Direction| {
-            let rule = draft.tables.import_axiom(&self.theory.axioms[axiom], axiom);
-            if reversed { rule.flipped() } else { rule }
-        };
-        directions.iter().map(import).collect()
+        directions.iter().map(|&it| draft.tables.import_direction(&self.theory, it)).collect()
     }
 }

@@ -132,7 +132,8 @@ impl<X: ?Sized> ProofBuilder<'_, X> {
             Some(sides) => sides,
             None => {
                 let axiom = &self.theory.axioms[rule.axiom];
-                let sides = self.table.import(&axiom.terms, &[axiom.left, axiom.right])?;
+                let sides =
+                    self.table.import(&axiom.terms, &[axiom.left, axiom.written_right()])?;
                 *self.sides[rule.axiom.index()].insert((sides[0], sides[1]))
             }
         };

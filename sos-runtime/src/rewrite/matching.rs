@@ -1,12 +1,15 @@
 //! Matches a rule's left side, reducing only the subterms that it looks at.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 use sos_kernel::{Head, MetaId, TermId};
 
 use super::compare::Relation;
+use super::schemas::Instance;
 use super::{Form, Modulo};
 use crate::store::{Args, Res, UNSET, View};
-use crate::theory::Rule;
+use crate::theory::{Guarded, Rule};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Match {
@@ -36,6 +39,8 @@ pub(crate) struct Matcher {
     pub(crate) is_provisional: bool,
     /// Backtracking left a way that was blocked, not refuted.
     pub(crate) is_undecided: bool,
+    /// The conditions of a schema that is matched modulo laws, where each way must meet them.
+    guarded: Option<Arc<Guarded>>,
     /// If every match is sought: those found so far, and how many are enough.
     found: Option<Box<(Vec<Args>, usize)>>,
 }
@@ -76,6 +81,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         }
         if matcher.blocks == 0 && !matcher.modulo.is_empty() {
             let tasks = matcher.modulo.clone();
+            matcher.guarded.clone_from(&rule.guarded);
             if !self.match_modulo(matcher)? {
                 let open = tasks.iter().find(|task| self.may_change(task, &matcher.slots));
                 let is_doubtful = matcher.is_provisional || matcher.is_undecided;
@@ -84,6 +90,16 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
                 };
                 matcher.blocks = 0;
                 self.block(pattern, None, None, matcher);
+            }
+        } else if let Some(guarded) = rule.guarded.as_ref().filter(|_| matcher.blocks == 0) {
+            match self.instance(guarded, &matcher.slots)? {
+                Instance::Is(slots) => matcher.slots = slots,
+                Instance::Never if !matcher.is_provisional => return Ok(Match::No),
+                Instance::Never => self.block(rule.left, None, None, matcher),
+                Instance::Waits(blocker) => {
+                    let blocker = blocker.filter(|_| !matcher.is_provisional);
+                    self.block(rule.left, blocker, None, matcher)
+                }
             }
         }
         Ok(if matcher.blocks == 0 { Match::Yes } else { Match::Blocked })
@@ -98,7 +114,7 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
         wanted: usize,
     ) -> Res<(Vec<Args>, bool)> {
         let slots = Args::from_elem(UNSET, rule.slots.len());
-        let matcher = &mut Matcher { slots, ..Matcher::default() };
+        let matcher = &mut Matcher { slots, guarded: rule.guarded.clone(), ..Matcher::default() };
         for (pattern, term) in ty.map(|ty| (rule.ty, ty)).into_iter().chain([(rule.left, term)]) {
             if !self.match_part(pattern, term, 0, matcher)? || matcher.blocks > 0 {
                 return Ok((Vec::new(), matcher.blocks == 0));
@@ -294,7 +310,10 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
     /// Solves the parts in `matcher.modulo`. Metavariables of the term count as constants.
     pub(crate) fn match_modulo(&mut self, matcher: &mut Matcher) -> Res<bool> {
         let Some((pattern, term, depth)) = matcher.modulo.pop() else {
-            return Ok(matcher.accept());
+            return match matcher.guarded.clone() {
+                Some(guarded) => self.accept_instance(&guarded, matcher),
+                None => Ok(matcher.accept()),
+            };
         };
         let Head::Op(op) = self.terms.head(pattern) else { return Ok(false) };
         let generics = self.theory.op(op).generics;
@@ -309,6 +328,19 @@ impl<'a, M: Modulo<'a>> View<'a, M> {
             }
         }
         M::matches(self, op, (pattern, term, depth), matcher)
+    }
+
+    /// [`Matcher::accept`], if the match is an instance of the schema.
+    fn accept_instance(&mut self, guarded: &Guarded, matcher: &mut Matcher) -> Res<bool> {
+        let instance = self.instance(guarded, &matcher.slots)?;
+        matcher.is_undecided |= matches!(instance, Instance::Waits(_));
+        let Instance::Is(slots) = instance else { return Ok(false) };
+        let before = std::mem::replace(&mut matcher.slots, slots);
+        let is_enough = matcher.accept();
+        if !is_enough {
+            matcher.slots = before;
+        }
+        Ok(is_enough)
     }
 
     /// Matches one part and goes on with `next`; restores `matcher` if either fails.

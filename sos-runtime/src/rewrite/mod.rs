@@ -7,6 +7,7 @@ mod contract;
 mod matching;
 mod normalize;
 mod rigid;
+mod schemas;
 mod singletons;
 mod unfolding;
 

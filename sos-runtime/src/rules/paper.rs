@@ -6,9 +6,10 @@ use sos_kernel::{Cause, Head, OpId, TermId};
 
 use super::decompose::decompose;
 use super::pattern::eliminate_as_it_stands;
-use crate::step::{Choice, Price, RuleView, Step};
-use crate::store::{Args, Decomposed, Goal, Priority, Res};
-use crate::theory::MutationId;
+use crate::rewrite::{Match, Matcher};
+use crate::step::{Choice, Price, RuleView, Step, Transition};
+use crate::store::{Args, Decomposed, Goal, Priority, Res, if_fuelled};
+use crate::theory::{MutationId, Rule};
 
 /// How many times dearer the paper's rules are where they run beside the shortcuts.
 const MARKUP: u16 = 3;
@@ -87,9 +88,9 @@ pub(crate) fn paper_step(
     if !goal.direct {
         // The first step at the root can be sought from either end, unless rules run one way only.
         let near = view.flex(goal.left).is_some() && !is_flexible;
-        offer_mutations(view, goal, near, true);
+        offer_mutations(view, goal, near, true)?;
         if theory.oriented {
-            offer_mutations(view, goal, !near, false);
+            offer_mutations(view, goal, !near, false)?;
         }
     }
     // These rules branch far more than the shortcuts, and at equal prices would take all the steps.
@@ -200,7 +201,7 @@ fn offer_bindings(view: &mut RuleView, goal: Goal) {
     }
 }
 
-fn offer_mutations(view: &mut RuleView, goal: Goal, side: bool, is_near: bool) {
+fn offer_mutations(view: &mut RuleView, goal: Goal, side: bool, is_near: bool) -> Res {
     let (theory, term) = (view.theory, if side { goal.right } else { goal.left });
     let (head, ty) = (view.terms.head(term), view.type_of(goal.context, term));
     let is_flex = view.flex(term).is_some();
@@ -217,9 +218,32 @@ fn offer_mutations(view: &mut RuleView, goal: Goal, side: bool, is_near: bool) {
                 operators: 0,
                 metavariables: template.slots / 2,
             };
-            view.offer(Choice::Mutate { side, mutation }, price);
+            match rule.guarded {
+                Some(_) => {
+                    offer_instance(view, if side { goal.swapped() } else { goal }, rule, price)?
+                }
+                None => view.offer(Choice::Mutate { side, mutation }, price),
+            }
         }
     }
+    Ok(())
+}
+
+/// (mutate) cannot guess the literals of a schema. It takes an instance that the left side shows,
+/// and waits for the others.
+fn offer_instance(view: &mut RuleView, goal: Goal, rule: &Rule, price: Price) -> Res {
+    let (mut matcher, mut found) = (Matcher::default(), None);
+    if view.terms.op(goal.left).is_some() && view.terms.have_same_head(goal.left, rule.left) {
+        found = if_fuelled(view.match_rule(rule, goal.left, &mut matcher))?;
+    }
+    if found == Some(Match::Yes) {
+        let far = view.expand(rule.right, &matcher.slots, 0);
+        view.offer_guess(Transition::new("mutate", [goal.child(far, goal.right)]), price);
+    }
+    if found != Some(Match::No) || !view.theory.is_exact() {
+        view.offer_to_wait();
+    }
+    Ok(())
 }
 
 /// (mutate) at the left side, as the first step at the root.

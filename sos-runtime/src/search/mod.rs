@@ -168,6 +168,12 @@ impl Search {
         self.options.strategy == Strategy::Default && self.theory.tables.completion.is_some()
     }
 
+    /// Whether the paper's rules have had to wait, and so no longer cover what the guide may find.
+    fn relies_on_guide(&self) -> bool {
+        let tables = &self.theory.tables;
+        tables.has_schemas && !tables.is_exact() && self.cut.is_some() && !self.queue.is_empty()
+    }
+
     fn is_full(&self) -> bool {
         self.options.max_unifiers.is_some_and(|most| self.statistics.unifiers >= most)
     }
@@ -201,7 +207,7 @@ impl Search {
                     Outcome::Stopped(StopReason::NotConfluent)
                 });
             }
-            if self.queue.is_exhausted() {
+            if self.queue.is_exhausted() && !self.relies_on_guide() {
                 return Err(self.cut.take().map_or(Outcome::Complete, Outcome::Stopped));
             }
             let limit = match () {
@@ -310,7 +316,10 @@ impl Search {
             }
             Visit::Branch(mut children, cut) => {
                 self.queue_children(node, cost, &mut children, report.steps);
-                self.cut = self.cut.take().or(cut);
+                // What an optional state waits for, its siblings cover.
+                let is_covered =
+                    self.queue.node(node).optional && cut == Some(StopReason::UnknownOperand);
+                self.cut = self.cut.take().or(cut.filter(|_| !is_covered));
             }
             Visit::DeadEnd if node == ROOT => {
                 self.refutation = Some(self.cursor.machine.view().refutation())

@@ -75,7 +75,8 @@ impl Search {
     fn hindrance(&self, blockage: &Blockage) -> Option<(AxiomId, Hindrance)> {
         let (theory, used) = (self.theory.tables.data(), || blockage.used.iter().copied());
         let all = || AxiomId::below(theory.axioms.len());
-        let diverges = |&axiom: &AxiomId| theory.axioms[axiom].kind == AxiomKind::DivergingRule;
+        let diverges =
+            |&axiom: &AxiomId| theory.axioms[axiom].written_kind() == AxiomKind::DivergingRule;
         let rule = match &self.ending {
             Some(Outcome::Stopped(reason)) => reason.rule(),
             _ => None,

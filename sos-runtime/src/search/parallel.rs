@@ -54,6 +54,7 @@ impl Search {
         // Listing the unifiers of one sum takes less time than handing them between threads.
         // In the lane, each thread would first repeat a long evaluation.
         if self.options.threads < 2
+            || self.theory.tables.computes_rust_values()
             || self.lane.is_in_use
             || self.cursor.machine.has_incomparable_answers()
         {

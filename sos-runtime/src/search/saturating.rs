@@ -39,6 +39,8 @@ impl Saturator {
     pub(super) fn new(theory: &Tables, options: &Options) -> Saturator {
         let due = match options.strategy {
             Strategy::Default if !theory.is_exact() => FIRST_TURN,
+            // It knows no schema, so its answers would not be in normal form.
+            _ if theory.has_schemas => u64::MAX,
             Strategy::Default if !theory.mutations.is_empty() => FIRST_EXACT_TURN,
             _ => u64::MAX,
         };

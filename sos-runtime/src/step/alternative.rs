@@ -21,6 +21,9 @@ pub(crate) enum Choice {
     Guide,
     /// Go on reducing, with more fuel.
     Refuel,
+    /// Stands for the unifiers that give a schema the literals that it lacks. It is never taken,
+    /// so a search that comes to it is cut.
+    Await,
     /// One that its rule or its law carries out by itself.
     Guess(GuessId),
     Decompose,

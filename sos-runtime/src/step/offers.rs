@@ -125,6 +125,15 @@ impl RuleView<'_> {
         self.offer_optional(choice, price);
     }
 
+    /// Says that the other alternatives miss what depends on a literal that is not known.
+    pub(crate) fn offer_to_wait(&mut self) {
+        let offers = &*self.above.offers;
+        if offers.alternatives[offers.first as usize..].iter().all(|it| it.choice != Choice::Await)
+        {
+            self.offer(Choice::Await, Price::FREE);
+        }
+    }
+
     /// Whether the step in progress has offered anything.
     pub(crate) fn has_offers(&self) -> bool {
         self.above.offers.alternatives.len() as u32 > self.above.offers.first
@@ -180,6 +189,7 @@ impl RuleView<'_> {
     }
 
     /// The price of making `term` an instance of a rule's left side, unless no instance is one.
+    /// A schema has too many instances to guess, so the step offers to wait for it instead.
     pub(crate) fn narrowing_price(
         &mut self,
         rule: &Rule,
@@ -187,6 +197,10 @@ impl RuleView<'_> {
         matcher: &mut Matcher,
     ) -> Res<Option<Price>> {
         if if_fuelled(self.match_rule(rule, term, matcher))? == Some(Match::No) {
+            return Ok(None);
+        }
+        if rule.guarded.is_some() {
+            self.offer_to_wait();
             return Ok(None);
         }
         let (operators, metavariables) = matcher.missing;

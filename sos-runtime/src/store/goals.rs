@@ -58,6 +58,8 @@ pub(crate) enum Priority {
     /// Every alternative shrinks the problem.
     Finite,
     Open,
+    /// A schema needs a literal, which another goal may yet give.
+    Waiting,
     /// Metavariables on both sides, which always have a unifier.
     Flexible,
 }

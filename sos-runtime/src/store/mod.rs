@@ -21,7 +21,7 @@ mod patterns;
 mod types;
 
 use smallvec::SmallVec;
-use sos_kernel::{Cause, Mark, MetaId, TermId, Terms};
+use sos_kernel::{Cause, Head, Literal, LiteralId, Mark, MetaId, TermId, Terms, Value};
 
 pub(crate) use self::budget::{Budget, Handover, WORK_PER_STEP, if_fuelled};
 pub(crate) use self::definitions::LONGEST_SPINE;
@@ -88,6 +88,7 @@ enum Undo {
     Memo(TermId),
     Park,
     Unpark(GoalId),
+    Literal(LiteralId),
 }
 
 /// What the trail tells the store's owner.
@@ -242,6 +243,20 @@ impl<X> View<'_, X> {
         result
     }
 
+    /// The node for a literal that has been computed. Operands are ordered by their numbers, so a
+    /// new number is on the trail: it must not depend on the states that were visited before.
+    pub(crate) fn computed(&mut self, literal: &Literal) -> TermId {
+        let (known, term) = (self.terms.literal_count(), self.terms.add_literal(literal));
+        if let Head::Literal(id) = self.terms.head(term)
+            && id.index() >= known
+        {
+            self.state.trail.push(Undo::Literal(id));
+            let text = if let Value::Text(text) = &literal.value { text.len() } else { 0 };
+            self.count_bytes(3 * size_of::<Literal>() + text);
+        }
+        term
+    }
+
     /// The goal of the last [`View::fail`].
     pub(crate) fn failed_goal(&self) -> Option<Goal> {
         self.state.failure.map(|(_, goal)| goal)
@@ -292,7 +307,7 @@ impl State {
                 }
                 Some(Undo::Park) => _ = self.open.pop(),
                 Some(Undo::Unpark(goal)) => self.reopen(goal),
-
+                Some(Undo::Literal(id)) => terms.forget_literal(id),
                 None => {}
             }
         }

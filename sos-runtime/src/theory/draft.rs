@@ -9,7 +9,8 @@ use sos_kernel::{
 };
 use sos_syntax::print::is_at_particular_types;
 
-use super::shapes::{StatedLaws, orient};
+use super::schemas::runs_forward;
+use super::shapes::{Direction, StatedLaws, orient};
 use super::{
     Families, OpInfo, OpLaws, Properties, Rule, RuleId, SHARED_VARS, Slot, Tables, Template,
 };
@@ -58,8 +59,12 @@ impl Draft {
         tables.has_laws = stated.iter().any(|laws| *laws != OpLaws::default());
         let mut rules = Vec::new();
         for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
-            tables.diverges |= axiom.kind == AxiomKind::DivergingRule;
-            if (axiom.kind != AxiomKind::Equation || general.contains(&number))
+            tables.diverges |= axiom.written_kind() == AxiomKind::DivergingRule;
+            if axiom.schema.is_some() {
+                let is_rule = runs_forward(axiom) && !families.axioms.contains(&number);
+                let import = || tables.import_direction(&theory, Direction::forward(number));
+                rules.extend(is_rule.then(import));
+            } else if (axiom.kind != AxiomKind::Equation || general.contains(&number))
                 && let Some((_, _, reversed)) = orient(axiom)
             {
                 let known = declared.get(number.index()).cloned();
@@ -122,13 +127,14 @@ impl Draft {
         } else {
             tables.exact &= general.is_empty();
             tables.find_extensions(&mut rules);
-            tables.singletons = families.singletons;
+            tables.singletons.clone_from(&families.singletons);
             if expands_on_demand && tables.exact && !tables.has_singletons() {
                 tables.find_lazy_extensions(&mut rules);
             }
             // A shuffle has a left side too.
             tables.exact &= !tables.has_singletons()
                 || families.shuffles.is_empty() && tables.admits_singletons(&rules);
+            tables.exact &= !tables.has_schemas || tables.admits_schemas(&families);
         }
         // A rule with a plain left side is cheaper to try, and needs less of its arguments.
         rules.sort_by_cached_key(|rule| tables.is_wild(rule));
@@ -203,6 +209,7 @@ impl Tables {
             has_eta_rule: false,
             has_commutative: false,
             has_laws: false,
+            has_schemas: declared.has_schemas(),
             tells_types_apart: false,
             verbatim: false,
             enumerates: false,
@@ -214,16 +221,22 @@ impl Tables {
     fn read_mutations(&mut self, theory: &TheoryData) -> Vec<Rule> {
         let mut declared = Vec::new();
         // An axiom that a problem cannot reach has been emptied.
-        let is_empty = |axiom: &AxiomData| axiom.left == axiom.right;
+        let is_empty = |axiom: &AxiomData| axiom.left == axiom.written_right();
         self.has_rules_only = !theory.not_confluent
-            && theory.axioms.iter().all(|axiom| axiom.kind == AxiomKind::Rule || is_empty(axiom));
+            && theory.axioms.iter().all(|it| it.written_kind() == AxiomKind::Rule || is_empty(it));
         for (number, axiom) in AxiomId::all().zip(&theory.axioms) {
-            let forward = self.import_axiom(axiom, number);
-            if axiom.kind != AxiomKind::Equation && !theory.not_confluent {
+            let forward = self.import_direction(theory, Direction::forward(number));
+            if axiom.written_kind() != AxiomKind::Equation && !theory.not_confluent {
                 self.mutations.push(forward.clone());
                 self.oriented = true;
             } else if !is_empty(axiom) {
-                self.mutations.extend([forward.clone(), forward.flipped()]);
+                let backward = match axiom.schema {
+                    Some(_) => {
+                        self.import_direction(theory, Direction { axiom: number, reversed: true })
+                    }
+                    None => forward.flipped(),
+                };
+                self.mutations.extend([forward.clone(), backward]);
             }
             declared.push(forward);
         }
@@ -268,6 +281,7 @@ impl Tables {
             slots,
             diverges: false,
             collapses: false,
+            guarded: None,
         }
     }
 

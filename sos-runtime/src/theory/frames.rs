@@ -54,8 +54,11 @@ impl Tables {
         demands
     }
 
-    /// Whether a left side repeats a slot, looks under a binder, or matches modulo laws.
+    /// Whether a left side repeats a slot, looks under a binder, matches modulo laws or needs literals.
     pub(super) fn is_wild(&self, rule: &Rule) -> bool {
+        if rule.guarded.is_some() {
+            return true;
+        }
         let mut seen = SmallVec::<[bool; 16]>::from_elem(false, rule.slots.len());
         let mut pending = SmallVec::<[_; 16]>::from_slice(&[(rule.left, 0)]);
         while let Some((term, depth)) = pending.pop() {

@@ -8,6 +8,7 @@ mod extensionality;
 pub(crate) mod families;
 mod frames;
 mod principal;
+pub(crate) mod schemas;
 pub mod shapes;
 mod singletons;
 mod templates;
@@ -15,7 +16,9 @@ mod variants;
 
 use std::sync::{Arc, OnceLock};
 
-use sos_kernel::{AxiomId, Completion, Head, OpDecl, OpId, SortId, TermId, Terms, TheoryData};
+use sos_kernel::{
+    AxiomId, Completion, Head, MetaId, OpDecl, OpId, Schema, SortId, TermId, Terms, TheoryData,
+};
 
 pub(crate) use self::decision::{Decision, DecisionId, DecisionTree, Leaf, Switch, Symbol};
 pub use self::draft::Analysis;
@@ -80,6 +83,8 @@ pub(crate) struct Tables {
     pub(crate) has_eta_rule: bool,
     pub(crate) has_commutative: bool,
     pub(crate) has_laws: bool,
+    /// Some axiom has a guard or a computed literal.
+    pub(crate) has_schemas: bool,
     /// Some axiom holds at particular types only.
     pub(crate) tells_types_apart: bool,
     /// Each rule stands for itself: no law or expansion takes its place.
@@ -199,10 +204,25 @@ pub(crate) struct Rule {
     pub(crate) diverges: bool,
     /// It is the unit law of a word or a sum, and applies to the nodes as they stand.
     pub(crate) collapses: bool,
+    /// It comes from a [schema](schemas), so it can be matched but not guessed.
+    pub(crate) guarded: Option<Arc<Guarded>>,
+}
+
+/// What a match must still do for the rule of a schema.
+#[derive(Debug)]
+pub(crate) struct Guarded {
+    pub(crate) schema: Arc<Schema>,
+    /// The side that it gives.
+    pub(crate) right: TermId,
+    /// The slot for the instance of that side.
+    pub(crate) result: MetaId,
+    /// That of each computed literal.
+    pub(crate) sorts: Vec<SortId>,
 }
 
 impl Rule {
     pub(crate) fn flipped(&self) -> Rule {
+        debug_assert!(self.guarded.is_none());
         Rule { left: self.right, right: self.left, reversed: !self.reversed, ..self.clone() }
     }
 }

@@ -57,7 +57,16 @@ impl Tables {
 
     /// Whether no result of a rule can have the root `target`.
     pub(crate) fn misses(&self, rule: &Rule, target: Option<Head>) -> bool {
-        let result = self.base.head(rule.right);
+        let mut result = self.base.head(rule.right);
+        if let Some(guarded) = rule.guarded.as_ref().filter(|it| result == Head::Meta(it.result)) {
+            result = self.base.head(guarded.right);
+            if matches!(result, Head::Meta(slot) if guarded.schema.conditions.is_literal(slot)) {
+                return target.is_some_and(|target| !matches!(target, Head::Literal(_)));
+            }
+            if let Head::Literal(_) = result {
+                return target.is_some_and(|target| target != result);
+            }
+        }
         self.info(result).is_some_and(|info| info.stable && info.constructs.is_none())
             && target.is_some_and(|target| target != result)
     }

@@ -11,7 +11,9 @@ impl Tables {
     pub(crate) fn with_finite_variants(&self) -> BTreeSet<OpId> {
         let mut found = BTreeSet::new();
         // The right sides of a rule that binds can make redexes anywhere.
-        let is_first_order = |rule: &Rule| rule.slots.iter().all(|slot| slot.params.is_empty());
+        let is_first_order = |rule: &Rule| {
+            rule.guarded.is_none() && rule.slots.iter().all(|slot| slot.params.is_empty())
+        };
         let is_fit = |&op: &OpId| {
             let info = self.op(op);
             info.matched > 0 && !info.is_associative() && self.rules_at(op).all(is_first_order)

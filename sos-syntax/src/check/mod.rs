@@ -11,6 +11,7 @@ mod infix;
 mod literals;
 mod lookalikes;
 mod output;
+mod schema;
 mod signature;
 mod template;
 mod terms;

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use sos_kernel::{AxiomData, AxiomKind, Head, SignatureData, TermId, Terms, TheoryData};
+use sos_kernel::{AxiomData, AxiomKind, Head, Schema, SignatureData, TermId, Terms, TheoryData};
 
 use super::embedding::Embedding;
 use super::inference::{Code, Inference, Undeclared};
 use super::lookalikes::Lookalikes;
-use super::{Check, Checker, duplicate};
+use super::{Check, Checker, duplicate, schema};
 use crate::parse::{Ast, AxiomDecl, Diagnostic, MAX_ERRORS, Span, TheoryDecl};
 
 const WRITE_AN_EQUATION: &str = "write `=` for an equation";
@@ -97,10 +97,13 @@ fn same_axiom(left: &AxiomData, right: &AxiomData) -> bool {
     let mut terms = Terms::new();
     let [first, second] = [left, right].map(|axiom| {
         let types = axiom.metas.iter().filter(|meta| !meta.is_type()).map(|meta| meta.result);
-        let roots: Vec<TermId> = [axiom.left, axiom.right].into_iter().chain(types).collect();
+        let roots: Vec<TermId> =
+            [axiom.left, axiom.written_right()].into_iter().chain(types).collect();
         terms.import(&axiom.terms, &roots, |terms, id, args| terms.add(Head::Meta(id), args))
     });
-    left.kind == right.kind
+    let conditions = [left, right].map(|axiom| axiom.schema.as_ref().map(|it| &it.conditions));
+    left.written_kind() == right.written_kind()
+        && conditions[0] == conditions[1]
         && first.len() == second.len()
         && first.iter().zip(&second).all(|(&first, &second)| terms.equal(first, second))
 }
@@ -124,7 +127,10 @@ fn check_axiom(checker: &Checker<'_>, ast: &Ast, axiom: &AxiomDecl) -> Check<Axi
     for (id, meta) in inference.metas.iter().enumerate() {
         let Some(span) = meta.first_use else { continue };
         let name = &meta.name;
-        if name.starts_with('#') {
+        if let Some(number) = name.strip_prefix('#').and_then(|it| it.parse().ok()) {
+            if axiom.computed.binary_search_by_key(&number, |it| it.0).is_ok() {
+                continue;
+            }
             return Err(Diagnostic::new(span, "an axiom cannot splice a Rust value"));
         }
         if is_rule && on_left.get(id) != Some(&true) {
@@ -143,7 +149,7 @@ fn check_axiom(checker: &Checker<'_>, ast: &Ast, axiom: &AxiomDecl) -> Check<Axi
     let (terms, metas) = output.into_tables();
     let name = ast.text(axiom.name.symbol).to_owned();
     let (kind, left, right) = (axiom.kind, sides[0], sides[1]);
-    let checked = AxiomData {
+    let mut checked = AxiomData {
         name,
         docs: axiom.docs.clone(),
         kind,
@@ -154,7 +160,13 @@ fn check_axiom(checker: &Checker<'_>, ast: &Ast, axiom: &AxiomDecl) -> Check<Axi
         right,
         binders,
         is_at_particular_types: None,
+        schema: None,
     };
+    if axiom.guard.is_some() || !axiom.computed.is_empty() {
+        let conditions = schema::conditions(checker.signature, ast, axiom, &checked)?;
+        checked.schema = Some(Arc::new(Schema { kind, right, conditions }));
+        (checked.kind, checked.right) = (AxiomKind::Equation, left);
+    }
     if is_rule && !checked.is_rule(left, right) {
         // All else that `is_rule` asks for is established above.
         let message = "the right side of `=>` has a type that the left side does not determine";

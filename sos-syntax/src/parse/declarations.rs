@@ -145,8 +145,38 @@ pub struct AxiomDecl {
     pub left: NodeId,
     /// The right side.
     pub right: NodeId,
-    /// From the name to the end of the right side.
+    /// What follows `if`.
+    pub guard: Option<ExpressionDecl>,
+    /// What stands in each `#{...}` of the right side, with the number of its [splice](super::Node::Splice).
+    pub computed: Vec<(u32, ExpressionDecl)>,
+    /// From the name to the end of the right side, or of the guard.
     pub span: Span,
+}
+
+/// A guard, or what stands in `#{...}`.
+#[derive(Clone, Debug)]
+pub struct ExpressionDecl {
+    /// In postfix order. Empty if only rustc can read it.
+    pub(crate) parts: Vec<(Operation, Span)>,
+    /// Those parts, as they are printed.
+    pub(crate) text: String,
+    /// It stands in a macro, so it may be any Rust expression.
+    pub(crate) may_be_rust: bool,
+    /// The names in it that may be metavariables.
+    pub mentions: Vec<Name>,
+    /// Its tokens.
+    pub span: Span,
+}
+
+/// A part of an expression.
+#[derive(Clone, Debug)]
+pub(crate) enum Operation {
+    Meta(Symbol),
+    Constant(sos_kernel::Value),
+    Truth(bool),
+    Not,
+    Negate,
+    Binary(sos_kernel::Binary),
 }
 
 /// `name: [params]result`

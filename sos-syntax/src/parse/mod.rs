@@ -11,10 +11,10 @@ mod parser;
 mod tokens;
 
 pub use ast::{Ast, Node, NodeId, Symbol};
-pub(crate) use declarations::{AnswerDecl, BindingDecl};
+pub(crate) use declarations::{AnswerDecl, BindingDecl, Operation};
 pub use declarations::{
-    ArgDecl, Attribute, AxiomDecl, ConstraintDecl, FileDecl, Header, MetaDecl, Name, OpDecl, Path,
-    ProblemDecl, SignatureDecl, TermDecl, TheoryDecl, TypeDecl,
+    ArgDecl, Attribute, AxiomDecl, ConstraintDecl, ExpressionDecl, FileDecl, Header, MetaDecl,
+    Name, OpDecl, Path, ProblemDecl, SignatureDecl, TermDecl, TheoryDecl, TypeDecl,
 };
 pub use diagnostic::{Diagnostic, Span, nearest};
 pub use lexer::lex;

@@ -227,13 +227,16 @@ impl<'s> Printer<'s> {
 
     /// `name: left => right`
     pub fn axiom(&self, axiom: &AxiomData) -> String {
+        let guard = axiom.schema.as_ref().and_then(|schema| schema.conditions.guard.as_ref());
+        let guard = guard.map_or(String::new(), |guard| format!(" if {}", guard.text));
+        let axiom = axiom.unguarded();
         let sides = self.terms(&axiom.terms, &axiom.metas, &[], &[axiom.left, axiom.right]);
         let (attribute, relation) = match axiom.kind {
             AxiomKind::Equation => ("", "="),
             AxiomKind::Rule => ("", "=>"),
             AxiomKind::DivergingRule => ("#[may_diverge] ", "=>"),
         };
-        format!("{attribute}{}: {} {relation} {}", axiom.name, sides[0], sides[1])
+        format!("{attribute}{}: {} {relation} {}{guard}", axiom.name, sides[0], sides[1])
     }
 
     /// A problem's body, one statement on a line.

@@ -28,7 +28,7 @@ fn by_occurrence(terms: &Terms, mut roots: Vec<TermId>, count: usize) -> Vec<usi
 }
 
 fn value_order(axiom: &AxiomData) -> Vec<usize> {
-    by_occurrence(&axiom.terms, vec![axiom.left, axiom.right], axiom.metas.len())
+    by_occurrence(&axiom.terms, vec![axiom.left, axiom.written_right()], axiom.metas.len())
 }
 
 /// The name of each of the problem's unknowns. Types that inference left open are `?1`, `?2`, ...

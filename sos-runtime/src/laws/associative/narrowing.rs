@@ -18,6 +18,7 @@ use crate::theory::{Rule, Slot, Tables, Terminating};
 pub(in crate::laws) fn takes_rest(tables: &Tables, rule: &Rule, part: TermId) -> bool {
     let (head, all) = (tables.base.head(part), tables.base.reachable(&[rule.left]));
     !tables.enumerates
+        && rule.guarded.is_none()
         && matches!(head, Head::Meta(_))
         && all.iter().filter(|&&it| tables.base.head(it) == head).count() == 1
 }

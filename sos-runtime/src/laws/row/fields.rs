@@ -1,9 +1,10 @@
 //! Reads nested operators as a list of fields, and builds them again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sos_kernel::{Head, OpId, TermId};
 
+use super::labels::{self, Label};
 use crate::step::RuleView;
 use crate::store::{Args, Res};
 use crate::theory::families::rows::Rows;
@@ -77,21 +78,50 @@ pub(super) fn canonical(view: &mut RuleView, rows: &Rows, term: TermId) -> Res<(
         *arg = view.deeper(|view| view.normalize(*arg))?;
     }
     let tail = view.deeper(|view| view.normalize(tail))?;
+    let (sorted, first_new) = (sorted(view, rows, &fields), view.terms.len());
+    let canonical = join(view, rows, sorted, tail);
+    Ok((if view.rebuilds(canonical, term, first_new) { term } else { canonical }, tail))
+}
+
+/// Normal fields in the canonical order.
+fn sorted<'f>(view: &mut RuleView, rows: &Rows, fields: &'f [Field]) -> Vec<&'f Field> {
+    if let Some(position) = rows.label {
+        let key = |field: &Field| match view.terms.head(field.args[position]) {
+            Head::Literal(id) => Some(labels::key(view.terms.literal(id), id.0)),
+            _ => None,
+        };
+        let order = labels::order(&Vec::from_iter(fields.iter().map(key)));
+        return order.into_iter().map(|place| &fields[place]).collect();
+    }
     let layers = layers(rows, fields.iter().map(|field| field.op));
-    let mut sorted: Vec<(usize, &Field)> = layers.into_iter().zip(&fields).collect();
+    let mut sorted: Vec<(usize, &Field)> = layers.into_iter().zip(fields).collect();
     sorted.sort_by(|(i, a), (j, b)| {
         let pairs = a.args.iter().zip(&b.args);
         pairs
             .fold((i, a.op).cmp(&(j, b.op)), |order, (&s, &t)| order.then_with(|| view.order(s, t)))
     });
-    let first_new = view.terms.len();
-    let canonical = join(view, rows, sorted.iter().map(|entry| entry.1), tail);
-    Ok((if view.rebuilds(canonical, term, first_new) { term } else { canonical }, tail))
+    sorted.into_iter().map(|entry| entry.1).collect()
 }
 
 /// The places of the fields of `op` that can be moved to the front.
-pub(super) fn fronts(rows: &Rows, fields: &[Field], op: OpId) -> Vec<usize> {
+pub(super) fn fronts(
+    view: &mut RuleView,
+    rows: &Rows,
+    fields: &[Field],
+    op: OpId,
+) -> Res<Vec<usize>> {
+    if let Some(position) = rows.label {
+        let (mut places, mut seen) = (Vec::new(), BTreeSet::new());
+        for (place, field) in fields.iter().enumerate() {
+            let Some(label) = Label::of(view, field.args[position])?.literal() else {
+                places.extend((place == 0).then_some(place));
+                break;
+            };
+            places.extend(seen.insert(label).then_some(place));
+        }
+        return Ok(places);
+    }
     let blocker = fields.iter().position(|field| !rows.commute(op, field.op));
     let reach = blocker.map_or(fields.len(), |place| place + 1);
-    (0..reach).filter(|&place| fields[place].op == op).collect()
+    Ok((0..reach).filter(|&place| fields[place].op == op).collect())
 }

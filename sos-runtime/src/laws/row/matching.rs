@@ -34,7 +34,7 @@ fn match_row(view: &mut RuleView, pattern: TermId, rest: Rest, matcher: &mut Mat
         let term = join(view, rows, fields, tail);
         return view.attempt(pattern, term, depth, matcher, RuleView::match_modulo);
     };
-    for place in fronts(rows, fields, wanted.op) {
+    for place in fronts(view, rows, fields, wanted.op)? {
         let next = |view: &mut RuleView, matcher: &mut Matcher| {
             view.spend(fields.len())?;
             let others = [&fields[..place], &fields[place + 1..]].concat();

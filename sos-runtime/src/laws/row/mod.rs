@@ -2,11 +2,14 @@
 //!
 //! A field is an operator of the family with all its arguments but the tail. With one operator the
 //! fields are a multiset. With several they are a trace, in which only some pairs commute.
+//! So are fields with scoped labels, which commute only if those are different literals.
 
 mod fields;
+mod labels;
 mod matching;
 mod pairing;
 mod proofs;
+mod scoped;
 mod sides;
 mod unify;
 
@@ -65,6 +68,9 @@ impl Law for Row {
     }
 
     fn unify(&self, view: &mut RuleView, goal: Goal, _: TermId) -> Res<Reply> {
-        unify::solve(view, &self.0, goal)
+        match self.0.label {
+            Some(position) => scoped::solve(view, &self.0, position, goal),
+            None => unify::solve(view, &self.0, goal),
+        }
     }
 }

@@ -6,6 +6,7 @@ use sos_kernel::proof::{Id, Symbol};
 use sos_kernel::stack::grow;
 
 use super::fields::layers;
+use super::labels;
 use crate::rewrite::Proved;
 use crate::step::Justifier;
 use crate::theory::families::rows::Rows;
@@ -24,9 +25,18 @@ pub(super) fn justify(proofs: &mut Justifier, rows: &Rows, term: Id) -> Checked<
         rest = args.remove(tail);
         fields.push((op, args));
     }
-    let layers = layers(rows, fields.iter().map(|field| field.0));
-    let mut order: Vec<usize> = (0..fields.len()).collect();
-    order.sort_by_key(|&place| (layers[place], &fields[place]));
+    let order = if let Some(position) = rows.label {
+        let key = |label: Id| match &proofs.table[label].symbol {
+            Symbol::Literal(literal) => Some(labels::key(literal, label.0)),
+            _ => None,
+        };
+        labels::order(&Vec::from_iter(fields.iter().map(|field| key(field.1[position]))))
+    } else {
+        let layers = layers(rows, fields.iter().map(|field| field.0));
+        let mut order: Vec<usize> = (0..fields.len()).collect();
+        order.sort_by_key(|&place| (layers[place], &fields[place]));
+        order
+    };
     // How many fields each must pass, once the earlier ones are in place.
     proofs.table.spend(order.len() * order.len() / 64)?;
     let passes = |rank: usize| order[rank + 1..].iter().filter(|&&it| it < order[rank]).count();

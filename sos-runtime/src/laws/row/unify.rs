@@ -19,7 +19,13 @@ use crate::theory::families::rows::Rows;
 /// Fields, each with its possible places.
 type Choices = Vec<(usize, Vec<Place>)>;
 
-pub(super) fn solve(view: &mut RuleView, rows: &Arc<Rows>, goal: Goal) -> Res<Reply> {
+/// The sides of a goal, the shorter first, and whether their sort is finite. `None` leaves the goal
+/// to the other rules.
+pub(super) fn sides(
+    view: &mut RuleView,
+    rows: &Rows,
+    goal: Goal,
+) -> Res<Option<([Side; 2], bool)>> {
     let side = |view: &mut RuleView, term| {
         read(view, rows, term).map(|(fields, tail)| Side {
             fields,
@@ -32,7 +38,7 @@ pub(super) fn solve(view: &mut RuleView, rows: &Arc<Rows>, goal: Goal) -> Res<Re
         std::mem::swap(&mut left, &mut right);
     }
     if left.fields.is_empty() && rows.tails.len() == 1 {
-        return Ok(Reply::Pass);
+        return Ok(None);
     }
     // A row is finite, so a common tail cancels.
     let is_finite = rows.tails.keys().all(|&op| view.theory.finite(op).is_some());
@@ -42,6 +48,11 @@ pub(super) fn solve(view: &mut RuleView, rows: &Arc<Rows>, goal: Goal) -> Res<Re
     if !has_room(&left, &right) || !has_room(&right, &left) {
         return view.fail(Cause::Clash, goal);
     }
+    Ok(Some(([left, right], is_finite)))
+}
+
+pub(super) fn solve(view: &mut RuleView, rows: &Arc<Rows>, goal: Goal) -> Res<Reply> {
+    let Some(([left, right], is_finite)) = sides(view, rows, goal)? else { return Ok(Reply::Pass) };
     if left.fields.is_empty() {
         return against_a_tail(view, rows, goal, left.tail, &right);
     }
@@ -93,7 +104,7 @@ fn has_room(own: &Side, other: &Side) -> bool {
 }
 
 /// Whether a field that goes into the other tail may come back in one's own.
-fn may_recur(view: &mut RuleView, own: &Side, other: &Side) -> bool {
+pub(super) fn may_recur(view: &mut RuleView, own: &Side, other: &Side) -> bool {
     let meta = view.pattern(other.tail).map(|pattern| pattern.meta);
     meta.is_none_or(|meta| view.occurs(meta, own.tail))
 }

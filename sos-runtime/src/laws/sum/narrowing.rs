@@ -69,7 +69,8 @@ pub(super) fn most_repeats(tables: &Tables, _: Terminating, op: OpId) -> Option<
         let slots: Vec<MetaId> =
             parts.iter().map(|&it| tables.base.meta(it)).collect::<Option<_>>()?;
         let is_repeated = slots.len() > 1 && slots.iter().all(|&slot| slot == slots[0]);
-        (is_repeated && info.generics == 0).then(|| slots.len() as u32 - 1)
+        (is_repeated && info.generics == 0 && rule.guarded.is_none())
+            .then(|| slots.len() as u32 - 1)
     };
     tables.rules_at(op).filter_map(repeats).min()
 }

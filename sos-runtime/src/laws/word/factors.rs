@@ -42,6 +42,10 @@ pub(super) fn offer(
     view.count_bytes(size_of_val(&operands[..]));
     for &number in rules {
         let rule = &theory.rules[number.index()];
+        if rule.guarded.is_some() {
+            view.offer_to_wait();
+            continue;
+        }
         let price = Price::instance(theory.templates[rule.left.index()]);
         let parts = theory.proper_parts(op, rule.left);
         let is_elastic = parts.iter().any(|&part| theory.is_elastic(part));

@@ -62,6 +62,13 @@ impl Families {
             found.operators.push(shuffles.op);
             found.axioms.extend(&shuffles.axioms);
         }
+        // Those readers see a schema as `left = left`, which follows from any law.
+        found.axioms.retain(|&number| theory.axioms[number].schema.is_none());
+        for rows in rows::read_scoped(theory, &laws, &found.operators) {
+            found.operators.extend(rows.tails.keys());
+            found.axioms.extend(&rows.axioms);
+            found.rows.push(rows);
+        }
         let axioms;
         (found.singletons, axioms) = singletons::read(theory);
         found.axioms.extend(axioms);

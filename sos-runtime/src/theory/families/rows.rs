@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use sos_kernel::{AxiomData, AxiomId, AxiomKind, OpId, TermId, TheoryData};
+use sos_kernel::{AxiomData, AxiomId, AxiomKind, Binary, Instruction, OpId, TermId, TheoryData};
 use sos_syntax::print::is_at_particular_types;
 
 use super::{left_side, shape};
@@ -18,6 +18,9 @@ pub(crate) struct Rows {
     pub(crate) swaps: BTreeMap<(OpId, OpId), AxiomId>,
     /// The swaps, and the equations that follow from them at a glance.
     pub(crate) axioms: Vec<AxiomId>,
+    /// For one operator whose fields commute only if this argument has two different literals:
+    /// its position among those beside the tail.
+    pub(crate) label: Option<usize>,
 }
 
 /// An operator with its tail's position.
@@ -101,6 +104,54 @@ pub(super) fn read(theory: &TheoryData, laws: &StatedLaws) -> Vec<Rows> {
     found
 }
 
+/// Rows with scoped labels, on operators that are not `taken` and have no other axiom at their root.
+pub(super) fn read_scoped(theory: &TheoryData, laws: &StatedLaws, taken: &[OpId]) -> Vec<Rows> {
+    let mut found = BTreeMap::<OpId, Rows>::new();
+    for (number, axiom, _) in theory.schemas() {
+        let Some(((op, tail), label)) = scoped_swap(theory, axiom) else { continue };
+        let rows = found.entry(op).or_insert_with(|| Rows {
+            tails: [(op, tail)].into(),
+            swaps: [((op, op), number)].into(),
+            axioms: Vec::new(),
+            label: Some(label),
+        });
+        rows.axioms
+            .extend((rows.tails[&op] == tail && rows.label == Some(label)).then_some(number));
+    }
+    found.retain(|op, rows| {
+        let has_root = |axiom: &AxiomData| {
+            let left = axiom.schema.as_ref().map_or_else(|| left_side(axiom), |_| Some(axiom.left));
+            left.and_then(|left| axiom.terms.op(left)) == Some(*op)
+        };
+        let mut all = AxiomId::all().zip(&theory.axioms);
+        !taken.contains(op)
+            && laws.ops[op.index()] == OpLaws::default()
+            && all.all(|(number, axiom)| rows.axioms.contains(&number) || !has_root(axiom))
+    });
+    found.into_values().collect()
+}
+
+/// The operator of a swap whose guard says just that two labels differ, and their position.
+fn scoped_swap(theory: &TheoryData, axiom: &AxiomData) -> Option<(Member, usize)> {
+    use Instruction::{Binary as Apply, Not, Operand};
+    let schema = axiom.schema.as_ref().filter(|schema| schema.kind == AxiomKind::Equation)?;
+    let conditions = Some(&schema.conditions).filter(|it| it.computed.is_empty())?;
+    let ([Operand(a), Operand(b), Apply(Binary::Ne, _)]
+    | [Operand(a), Operand(b), Apply(Binary::Eq, _), Not]) = conditions.guard.as_ref()?.code[..]
+    else {
+        return None;
+    };
+    let shape = AxiomShape { signature: &theory.signature, axiom: &axiom.unguarded() };
+    let [member @ (_, tail), _] = swap(&shape).filter(|[outer, inner]| outer == inner)?;
+    let [a, b] = [a, b].map(|place| Some(conditions.operands[place as usize].0));
+    let terms = &axiom.terms;
+    let pairs = terms.args(axiom.left).iter().zip(terms.args(terms.arg(axiom.left, tail)));
+    let position = pairs
+        .map(|(&outer, &inner)| (terms.meta(outer), terms.meta(inner)))
+        .position(|pair| pair == (a, b) || pair == (b, a))?;
+    (conditions.operands.len() == 2).then_some((member, position - usize::from(position > tail)))
+}
+
 /// The outer and the inner operator of a swap that holds for all arguments, at all types.
 fn swap(shape: &AxiomShape) -> Option<[Member; 2]> {
     let AxiomShape { signature, axiom } = *shape;
@@ -128,6 +179,6 @@ fn swap(shape: &AxiomShape) -> Option<[Member; 2]> {
     }
     let members = members.map(|(op, at)| (op, signature.ops[op.index()].generics.len() + at));
     let keys = [(outer, inner), (inner, outer)].map(|key| (key, AxiomId(0)));
-    let alone = Rows { tails: members.into(), swaps: keys.into(), axioms: Vec::new() };
+    let alone = Rows { tails: members.into(), swaps: keys.into(), ..Rows::default() };
     (alone.implies(axiom) && !is_at_particular_types(signature, axiom)).then_some(members)
 }

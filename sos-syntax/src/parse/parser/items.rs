@@ -236,11 +236,25 @@ impl Parser {
         } else {
             return Err(self.missing_relation(left, "`=` or `=>`"));
         };
-        let right = self.term()?;
+        self.computed = Some(Vec::new());
+        let (right, computed) = (self.term(), self.computed.take().unwrap_or_default());
+        let (right, guard) = (right?, self.guard()?);
         let span = self.since(name.span);
         self.expect(";")?;
         let (is_enabled, attributes) = (!attributes.is_disabled, attributes.finish()?);
-        let axiom = AxiomDecl { attributes, docs, name, kind, generics, metas, left, right, span };
+        let axiom = AxiomDecl {
+            attributes,
+            docs,
+            name,
+            kind,
+            generics,
+            metas,
+            left,
+            right,
+            guard,
+            computed,
+            span,
+        };
         Ok(is_enabled.then_some(axiom))
     }
 }

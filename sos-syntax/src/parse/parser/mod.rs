@@ -1,6 +1,7 @@
 //! A recursive-descent parser: its entry points, and its cursor over the tokens.
 
 mod attributes;
+mod expressions;
 mod fragments;
 mod items;
 mod problems;
@@ -8,8 +9,8 @@ mod terms;
 
 use super::tokens::Token;
 use super::{
-    AnswerDecl, Ast, Diagnostic, FileDecl, MAX_DEPTH, MAX_ERRORS, Name, NodeId, Path, ProblemDecl,
-    SignatureDecl, Span, TermDecl, TheoryDecl, Tokens, is_capitalized,
+    AnswerDecl, Ast, Diagnostic, ExpressionDecl, FileDecl, MAX_DEPTH, MAX_ERRORS, Name, NodeId,
+    Path, ProblemDecl, SignatureDecl, Span, TermDecl, TheoryDecl, Tokens, is_capitalized,
 };
 
 type Parse<T> = Result<T, Diagnostic>;
@@ -100,8 +101,17 @@ pub(crate) fn parse_answer(tokens: Tokens) -> Parsed<AnswerDecl> {
 
 fn run<T>(tokens: Tokens, origin: Origin, rule: impl FnOnce(&mut Parser) -> Parse<T>) -> Parsed<T> {
     let Tokens { list, ast, fragments, docs } = tokens;
-    let mut parser =
-        Parser { tokens: list, fragments, docs, at: 0, ast, origin, depth: 0, errors: Vec::new() };
+    let mut parser = Parser {
+        tokens: list,
+        fragments,
+        docs,
+        at: 0,
+        ast,
+        origin,
+        depth: 0,
+        computed: None,
+        errors: Vec::new(),
+    };
     let item = parser.check_brackets().and_then(|()| rule(&mut parser));
     let item = item.map_err(|error| parser.report(error)).ok();
     if parser.errors.is_empty() && parser.peek() != Token::End {
@@ -125,6 +135,8 @@ struct Parser {
     origin: Origin,
     /// The terms and types that are open.
     depth: u32,
+    /// On the right side of an axiom: its computed literals so far.
+    computed: Option<Vec<(u32, ExpressionDecl)>>,
     errors: Vec<Diagnostic>,
 }
 

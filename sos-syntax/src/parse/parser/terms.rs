@@ -198,6 +198,9 @@ impl Parser {
             Token::Ident(symbol) => self.application(symbol),
             Token::Punct { mark: '(', .. } => self.parenthesized(Parser::typed_term),
             Token::Punct { mark: '[', .. } => self.bracketed(),
+            Token::Punct { mark: '#', .. } if self.computed.is_some() && self.sees("#{") => {
+                self.computed_literal()
+            }
             Token::Punct { mark: '#', .. } => self.splice(),
             _ => self.literal(),
         }
@@ -303,7 +306,9 @@ impl Parser {
     fn splice(&mut self) -> Parse<NodeId> {
         let start = self.span();
         if self.origin == Origin::Text {
-            return Err(Diagnostic::new(start, "`#` splices a Rust value, so only macros have it"));
+            let error = Diagnostic::new(start, "`#` splices a Rust value, so only macros have it");
+            let help = "a computed literal stands for a term on the right side of an axiom";
+            return Err(Diagnostic { help: self.sees("#{").then(|| help.to_owned()), ..error });
         }
         self.at += 1;
         let expression = self.span();

@@ -73,7 +73,7 @@ pub fn is_at_particular_types(signature: &SignatureData, axiom: &AxiomData) -> b
     reader.infer(0, &axiom.metas);
     let ty = reader.unknown(Some(axiom.ty));
     reader.term(&[], axiom.left, ty);
-    reader.term(&[], axiom.right, ty);
+    reader.term(&[], axiom.written_right(), ty);
     !reader.finish().1.is_empty()
 }
 

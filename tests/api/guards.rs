@@ -52,7 +52,7 @@ fn rows_sets_units_and_sizes_are_exact_together() {
     let mut solver = Solver::new(&Ml);
     assert!(unify(&mut solver, left, right) && solver.postponed().is_empty());
     let values = solver.apply(&parse("fun(array(N, A), nothing, record(R))")).unwrap();
-    assert_snapshot!(values, @"");
+    assert_snapshot!(values, @r#"fun(array(3, bool), nothing, record(ext("w", bool, Q)))"#);
 
     let text = format!("exists U: Unit, N: Size, A: Ty, R: Fields, Q: Fields; {left} =? {right};");
     let mut search =

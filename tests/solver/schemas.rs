@@ -161,3 +161,19 @@ fn unifiers_are_proved_and_complete_sets_cover_every_small_solution() {
     }
     assert!(covered > 1000 && refuted > 300 && stopped > 20, "{covered} {refuted} {stopped}");
 }
+
+#[test]
+fn a_schema_that_meets_other_axioms_refutes_nothing() {
+    for axioms in [
+        "turn: add(X, Y) = add(Y, X); group: add(add(X, Y), Z) = add(X, add(Y, Z));",
+        "unit: add(X, 0) = X;",
+        "shift: add(X, c) = add(c, add(X, 1)); twice: add(X, X) = c;",
+    ] {
+        let text = format!("{THEORY} theory Wider for S extends T {{ {axioms} }}");
+        let file = File::parse(&text).unwrap();
+        let problem = file.theories()[1].parse_problem("exists X: Int; add(X, 1) =? 3;").unwrap();
+        // Long enough for a model to be sought.
+        let mut search = problem.unifiers_with(Options::new().with_max_steps(1500));
+        assert!(search.by_ref().count() > 0 || !search.is_complete(), "{axioms}");
+    }
+}

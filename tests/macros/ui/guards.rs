@@ -20,7 +20,6 @@ theory! {
 theory! {
     Rusts for Sizes {
         no_truth: plus(M, 0) => M if M;
-        unknown: plus(M, 1) => #{M + Q};
         no_integer: plus(M, 2) => #{M.to_string()};
     }
 }

@@ -142,12 +142,14 @@ fn keeping_a_result_undoes_the_rest() {
     assert!(solver.keep_only(before, [typed]).is_err());
 }
 
+type Replace<'a> = dyn FnMut(&mut fastrand::Rng, &str, &[String]) -> Option<String> + 'a;
+
 /// A term in which each variable is used at most once, so that it has a normal form. Each pair has
 /// the same term twice, the second with some parts replaced by what `replace` gives for them.
 fn affine(
     random: &mut fastrand::Rng,
     (size, scope, unused): (u32, &[String], &mut Vec<String>),
-    replace: &mut dyn FnMut(&mut fastrand::Rng, &str, &[String]) -> Option<String>,
+    replace: &mut Replace<'_>,
 ) -> [String; 2] {
     let [plain, changed] = match random.u8(..5) {
         _ if size == 0 => {

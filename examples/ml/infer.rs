@@ -71,7 +71,7 @@ impl<'a> Checker<'a> {
 
     fn binding(&mut self, Binding { name, is_recursive, value }: &Binding<'a>) -> Result<Scheme> {
         self.solver.enter_level();
-        let own = self.solver.build(unknown::<Ty>());
+        let own = self.at(&value.span).build(unknown::<Ty>());
         let visible = is_recursive.then(|| (*name, own.into()));
         let ty = self.with(visible, value)?;
         self.unify(ty, own, &value.span, &value.span)?;
@@ -169,7 +169,7 @@ impl<'a> Checker<'a> {
             }
             Kind::Fun(names, body) => {
                 let params =
-                    Vec::from_iter(names.iter().map(|_| self.solver.build(unknown::<Ty>())));
+                    Vec::from_iter(names.iter().map(|_| self.at(span).build(unknown::<Ty>())));
                 let outer = std::mem::replace(&mut self.effects, self.solver.build(pure()));
                 let result = self
                     .with(names.iter().zip(&params).map(|(name, &ty)| (*name, ty.into())), body)?;
@@ -178,9 +178,9 @@ impl<'a> Checker<'a> {
                 self.solver.build(fun(param, effects, result))
             }
             Kind::Apply(function, argument) => {
-                let [param, result] = [(); 2].map(|()| self.solver.build(unknown::<Ty>()));
+                let [param, result] = [(); 2].map(|()| self.at(span).build(unknown::<Ty>()));
                 let effects = self.solver.build(unknown::<Effects>());
-                let wanted = self.at(span).build(fun(param, effects, result));
+                let wanted = self.solver.build(fun(param, effects, result));
                 self.check(function, wanted, span)?;
                 self.check(argument, param, &function.span)?;
                 self.effects = self.solver.build(union(effects, self.effects));
@@ -202,7 +202,7 @@ impl<'a> Checker<'a> {
                 self.tuple(span, &items)
             }
             Kind::Array(items) => {
-                let ty = self.solver.build(unknown::<Ty>());
+                let ty = self.at(span).build(unknown::<Ty>());
                 items.iter().try_for_each(|item| self.check(item, ty, &items[0].span))?;
                 self.at(span).build(array(items.len() as i64, ty))
             }
@@ -221,8 +221,8 @@ impl<'a> Checker<'a> {
             }
             Kind::Select(whole, label) | Kind::Remove(whole, label) => {
                 let (ty, rest) =
-                    (self.solver.build(unknown::<Ty>()), self.solver.build(unknown::<Row>()));
-                let wanted = self.at(span).build(record(field(*label, ty, rest)));
+                    (self.at(span).build(unknown::<Ty>()), self.solver.build(unknown::<Row>()));
+                let wanted = self.solver.build(record(field(*label, ty, rest)));
                 self.check(whole, wanted, span)?;
                 if let Kind::Select(..) = **kind { ty } else { self.at(span).build(record(rest)) }
             }

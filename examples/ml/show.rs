@@ -41,7 +41,7 @@ impl Printer {
                 format!("({})", Vec::from_iter(items.iter().map(|it| self.show(it))).join(", "))
             }
             T::Array(size, item) => format!("[{}; {}]", self.show(item), self.show(size)),
-            T::Record(row) => self.show(row),
+            T::Record(row) => self.row(row),
             T::Empty | T::Field(..) => self.row(term),
             T::Union(left, right) => format!("{}, {}", self.show(left), self.show(right)),
             T::Effect(label) => self.show(label),
@@ -73,12 +73,16 @@ impl Printer {
     fn row(&mut self, mut row: &T) -> String {
         let mut fields = Vec::new();
         while let T::Field(label, ty, rest) = row {
-            fields.push(format!("{}: {}", self.show(label), self.show(ty)));
+            fields.push((self.show(label), ty));
             row = rest;
         }
+        // The sort is stable, so fields with one label keep their order.
+        fields.sort_by(|a, b| a.0.cmp(&b.0));
+        let fields =
+            Vec::from_iter(fields.iter().map(|(label, ty)| format!("{label}: {}", self.show(ty))));
         let rest =
             if let T::Empty = row { String::new() } else { format!(" | {}", self.show(row)) };
-        format!("{{{}{rest}}}", fields.join(", "))
+        format!("{{{}}}", (fields.join(", ") + &rest).trim_start())
     }
 
     fn unit(&mut self, unit: &T) -> String {

@@ -1,42 +1,22 @@
 //! The example elaborator as a whole process, beside Coq: `cargo bench --bench elaborator`.
 
+#[path = "support/examples.rs"]
+mod examples;
 #[allow(dead_code)]
 #[path = "support/report.rs"]
 mod report;
 #[path = "support/smalltt.rs"]
 mod smalltt;
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::process::Command;
 
-use report::{best, header, row, time, timed, times, verdict};
+use examples::run;
+use report::{header, row, time, times, verdict};
 
 const LINES: usize = 10_000;
 
-/// The path in `ELABORATOR`, or else a new release build.
-fn elaborator() -> PathBuf {
-    std::env::var_os("ELABORATOR").map(PathBuf::from).unwrap_or_else(|| {
-        let args = ["build", "--release", "--example", "elaborator"];
-        assert!(Command::new(env!("CARGO")).args(args).status().is_ok_and(|it| it.success()));
-        Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("release/examples/elaborator")
-    })
-}
-
-/// The best time of a command that must accept `text`, whose path is its last argument.
-fn run(mut command: Command, file: &str, text: &str, rounds: usize) -> Duration {
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(file);
-    std::fs::write(&path, text).expect("the file can be written");
-    command.arg(path).stdin(Stdio::null()).stdout(Stdio::null());
-    best(rounds, || {
-        let (status, total) = timed(|| command.status());
-        assert!(status.is_ok_and(|status| status.success()), "{command:?} failed");
-        total
-    })
-}
-
 fn main() {
-    let program = elaborator();
+    let program = examples::built("elaborator");
     let ours = |text: String, rounds| run(Command::new(&program), "load.stt", &text, rounds);
     let mut coq = Command::new("coqtop");
     coq.args(["-type-in-type", "-batch", "-l"]);

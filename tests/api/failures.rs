@@ -103,6 +103,17 @@ fn a_rollback_forgets_tags_and_causes() {
 }
 
 #[test]
+fn a_computed_literal_waits_for_its_operand() {
+    let source = "signature S { type N = i64; op plus(N, N) -> N; } theory T for S { sum: plus(M, N) => #{M + N}; }";
+    let file = File::parse(source).unwrap();
+    let (theory, mut solver) = (&file.theories()[0], Solver::new(&file.theories()[0]));
+    let [sum, five] = ["plus(X, 3)", "5"].map(|it| theory.signature().parse_term(it).unwrap());
+    solver.unify_terms(&sum, &five).unwrap();
+    let (waiting, x) = (solver.waiting().remove(0), solver.find_meta("X").unwrap());
+    assert_eq!((waiting.delay(), waiting.metas()), (&Delay::Operand, &[x][..]));
+}
+
+#[test]
 fn a_postponed_constraint_says_what_it_waits_for() {
     let mut solver = Solver::new(&Run);
     for (tag, left, right) in

@@ -6,7 +6,7 @@ use super::Incremental;
 use crate::outcome::StopReason;
 use crate::rewrite::Form;
 use crate::step::RuleView;
-use crate::store::{GoalId, Res};
+use crate::store::{GoalId, Priority, Res};
 
 /// Why a constraint has been postponed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub enum Delay {
     Rule,
     /// A metavariable has arguments that are not distinct variables, as in `F[a]`.
     Arguments,
+    /// A guard or a computed literal needs a value, as in `plus(X, 3)` under `plus(M, N) => #{M + N}`.
+    Operand,
     /// There are several ways to go on, as for `X + Y =? a + b`.
     Choice,
     /// A limit cut the work on it short.
@@ -45,8 +47,9 @@ impl Incremental {
         metas.retain(|&meta| self.machine.store.wakes(meta, id));
         let limit = self.stopped.binary_search_by_key(&id, |stopped| stopped.0).ok();
         let limit = limit.map(|place| Delay::Limit(self.stopped[place].1.clone()));
+        let needs_operand = self.machine.store.parked(id).priority == Priority::Waiting;
         let mut view = self.begin();
-        let delay = limit.or_else(|| {
+        let delay = limit.or(needs_operand.then_some(Delay::Operand)).or_else(|| {
             let own = |side| view.with_fuel(0, |view| delay(view, side)).ok()??;
             [goal.left, goal.right].into_iter().find_map(own)
         });

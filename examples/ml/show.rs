@@ -20,8 +20,10 @@ impl Printer {
     pub fn show(&mut self, term: &T) -> String {
         self.nodes += 1;
         match term {
-            _ if self.nodes > MOST_NODES => "…".to_owned(),
+            // Leaves are never left out, as a unit counts its equal factors.
             T::Meta(meta, _) => self.name(meta),
+            T::Label(label) => label.clone(),
+            _ if self.nodes > MOST_NODES => "…".to_owned(),
             T::Num(unit) => match &*self.show(unit) {
                 "1" => "num".to_owned(),
                 unit => format!("num<{unit}>"),
@@ -45,7 +47,6 @@ impl Printer {
             T::Empty | T::Field(..) => self.row(term),
             T::Union(left, right) => format!("{}, {}", self.show(left), self.show(right)),
             T::Effect(label) => self.show(label),
-            T::Label(label) => label.clone(),
             T::One | T::Base(_) | T::Inverse(_) | T::Times(..) => self.unit(term),
             T::Plus(left, right) => format!("{} + {}", self.show(left), self.show(right)),
             T::Product(..) => {

@@ -10,6 +10,14 @@ fn types() {
 }
 
 #[test]
+fn a_high_power_is_printed_whole() {
+    let program = "let tenth x = x * x * x * x * x * x * x * x * x * x
+let high = tenth (tenth (tenth 1<m>))";
+    let report = run("f".to_owned(), program.to_owned());
+    assert!(report.types.ends_with("num<m^1000>\n"), "{}", report.types);
+}
+
+#[test]
 fn errors() {
     let program = r#"let next n = n + 1
 let word = "two"

@@ -109,7 +109,9 @@ impl Tables {
         };
         let generics = self.op(constructor).generics;
         let type_slots = rule.slots.iter().filter(|slot| slot.result == TermId::KIND).count();
-        if !self.are_distinct_slots(base.args(rule.ty))
+        // The slot on the right of a schema stands for its result, and not for any value.
+        if rule.guarded.is_some()
+            || !self.are_distinct_slots(base.args(rule.ty))
             || !self.are_distinct_slots(&base.args(rule.left)[..generics])
             || base.arity(rule.ty) != generics
             || type_slots != generics

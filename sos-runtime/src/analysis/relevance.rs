@@ -60,7 +60,7 @@ impl Islands {
         }
         let mut users = vec![Vec::new(); theory.signature.ops.len()];
         for (number, axiom) in theory.axioms.iter().enumerate() {
-            let ops = heads(axiom).filter_map(operator);
+            let ops = parts(axiom).filter_map(|part| axiom.terms.op(part));
             ops.for_each(|op| users[op.index()].push(number));
         }
         let islands = seeds.into_iter().filter_map(|seed| Island::round(theory, &users, seed));
@@ -172,14 +172,6 @@ fn is_hindered(theory: &Tables) -> bool {
 
 fn parts(axiom: &AxiomData) -> impl Iterator<Item = TermId> {
     axiom.terms.reachable(&[axiom.left, axiom.right]).into_iter()
-}
-
-fn heads(axiom: &AxiomData) -> impl Iterator<Item = Head> {
-    parts(axiom).map(|part| axiom.terms.head(part))
-}
-
-fn operator(head: Head) -> Option<OpId> {
-    if let Head::Op(op) = head { Some(op) } else { None }
 }
 
 fn binds(terms: &Terms, term: TermId) -> bool {

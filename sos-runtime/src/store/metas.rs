@@ -86,7 +86,7 @@ impl<X> View<'_, X> {
 
     /// Makes a constant of a metavariable that has no value, and wakes what waits for it.
     pub(crate) fn make_rigid(&mut self, meta: MetaId) {
-        if self.meta(meta).value == UNSET && !self.meta(meta).rigid {
+        if self.is_open(meta) {
             let state = &mut *self.state;
             state.metas.details_mut(meta).rigid = true;
             state.trail.push(Undo::Rigid(meta));
